@@ -1,0 +1,128 @@
+// Walks a plan depth first, so that only one step's values for each depth are alive, and stay in the cache.
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <new>
+
+#include "kernels/cpu/simd.h"
+#include "kernels/lane.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+
+/// Aligned, padded scratch memory that only grows. Large buffers ask for huge pages, which spares the page faults.
+class Scratch {
+ public:
+  double* reserve(std::int64_t count) {
+    const std::size_t needed = static_cast<std::size_t>(count + simd::padding) * sizeof(double);
+    if (needed <= bytes_) return data_.get();
+    constexpr std::size_t huge_page = std::size_t{1} << 21, cache_line = 64;
+    const std::size_t alignment = needed >= huge_page ? huge_page : cache_line;
+    const std::size_t rounded = (needed + alignment - 1) / alignment * alignment;
+    data_.reset(static_cast<double*>(std::aligned_alloc(alignment, rounded)));
+    bytes_ = data_ ? rounded : 0;
+    if (!data_) throw std::bad_alloc();
+    if (alignment == huge_page) madvise(data_.get(), rounded, MADV_HUGEPAGE);
+    std::fill_n(data_.get(), rounded / sizeof(double), 0.0);
+    return data_.get();
+  }
+
+ private:
+  struct Free {
+    void operator()(double* memory) const { std::free(memory); }
+  };
+  std::unique_ptr<double, Free> data_;
+  std::size_t bytes_ = 0;
+};
+
+/// One component, along the step's axis.
+void interpolate_grid(const double* matrix, const Step& parent, const simd::Values& from, const Step& step,
+                      const simd::Values& to) {
+  const auto [nx, ny, nz] = step.size;
+  const int inner = parent.size[step.axis];
+  if (step.axis == 2) {
+    for (int j = 0; j < ny; ++j)
+      simd::multiply(
+          {matrix, from.data + j * from.row, to.data + j * to.row, nz, inner, nx, 1, nz, from.slice, to.slice});
+    return;
+  }
+  for (int k = 0; k < nz; ++k) {
+    const double* source = from.data + k * from.slice;
+    double* target = to.data + k * to.slice;
+    if (step.axis == 0)
+      simd::multiply({source, matrix, target, ny, inner, nx, from.row, 1, nx, to.row});
+    else
+      simd::multiply({matrix, source, target, ny, inner, nx, 1, ny, from.row, to.row});
+  }
+}
+
+class CpuLane final : public Lane {
+ public:
+  std::span<double> run(const Plan& plan) override {
+    const int components = component_count(plan.order);
+    double* result = result_.reserve(plan.points * components);
+    double* numbers = numbers_.reserve(std::ssize(plan.numbers));
+    std::copy(plan.numbers.begin(), plan.numbers.end(), numbers);
+
+    for (const Step& step : plan.steps) {
+      throw_if_cancelled();
+      if (step.depth >= std::ssize(levels_)) levels_.resize(step.depth + 1);
+      Level& level = levels_[step.depth];
+      if (step.output == absent)
+        level.values = {level.memory.reserve(step.points() * components), step.size[0],
+                        std::int64_t{step.size[0]} * step.size[1], step.points()};
+      else
+        level.values = {result + step.output, plan.row_stride, plan.slice_stride, plan.points};
+      inherit(plan, numbers, step, level.values);
+      // A long step goes in parts, so that an interrupt is seen in time.
+      const auto part = static_cast<std::size_t>(simd::run_length * (1 + (1 << 18) / step.points()));
+      for (std::span<const Charge> left = charges_of(plan, step); !left.empty(); throw_if_cancelled()) {
+        simd::add_charges(plan, numbers, step, left.first(std::min(part, left.size())), level.values);
+        left = left.subspan(std::min(part, left.size()));
+      }
+    }
+    return {result, static_cast<std::size_t>(plan.points * components)};
+  }
+
+ private:
+  struct Level {
+    Scratch memory;
+    simd::Values values{};
+  };
+
+  void inherit(const Plan& plan, const double* numbers, const Step& step, simd::Values to) const {
+    const int components = component_count(plan.order);
+    if (step.parent < 0) {
+      for (int c = 0; c < components; ++c)
+        for (int k = 0; k < step.size[2]; ++k)
+          for (int j = 0; j < step.size[1]; ++j)
+            std::fill_n(to.data + c * to.component + k * to.slice + j * to.row, step.size[0], 0.0);
+      return;
+    }
+    const Step& parent = plan.steps[step.parent];
+    simd::Values from = levels_[parent.depth].values;
+    if (step.list != absent) return simd::interpolate_list(numbers, parent, from, step, to, components);
+    for (int c = 0; c < components; ++c, from.data += from.component, to.data += to.component)
+      interpolate_grid(numbers + step.matrix, parent, from, step, to);
+  }
+
+  std::span<const Charge> charges_of(const Plan& plan, const Step& step) {
+    const std::vector<Charge>& table = *plan.tables[step.table];
+    if (step.indices == absent) return {table.data(), static_cast<std::size_t>(step.charge_count)};
+    gathered_.resize(step.charge_count);
+    for (int i = 0; i < step.charge_count; ++i) gathered_[i] = table[plan.indices[step.indices + i]];
+    return gathered_;
+  }
+
+  Scratch result_, numbers_;
+  std::vector<Level> levels_;
+  std::vector<Charge> gathered_;
+};
+
+}  // namespace
+
+std::unique_ptr<Lane> make_cpu_lane() { return std::make_unique<CpuLane>(); }
+
+}  // namespace potmap

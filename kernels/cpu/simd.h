@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+#include "kernels/plan.h"
+
+/// The vectorised loops, compiled once per instruction set and chosen at run time.
+namespace potmap::simd {
+
+/// Doubles that a loop may read past the end of an array: the widest vector.
+inline constexpr int padding = 8;
+
+/// Charges are summed in runs, and the runs added up, which keeps the rounding of long tables small.
+inline constexpr std::size_t run_length = 256;
+
+/// The name of the instruction set chosen on this machine.
+const char* instruction_set();
+
+/// Values of a step: component c of point (i, j, k) is at data[c * component + k * slice + j * row + i].
+struct Values {
+  double* data;
+  std::int64_t row, slice, component;
+};
+
+/// Adds scale * sum of q/r, with the plan's derivatives, to the values. `numbers` is a padded copy of plan.numbers.
+void add_charges(const Plan& plan, const double* numbers, const Step& step, std::span<const Charge> charges,
+                 const Values& values);
+
+/// c = a b. Entry (r, m) of a is a[r * a_row + m * a_column]; b and c have unit column stride.
+struct Product {
+  const double* a;
+  const double* b;
+  double* c;
+  int rows, inner, columns;
+  std::int64_t a_row, a_column, b_row, c_row;
+};
+void multiply(const Product& product);
+
+/// Evaluates the polynomial through the values of the grid `parent` at the points of the list `step`.
+void interpolate_list(const double* numbers, const Step& parent, const Values& from, const Step& step, const Values& to,
+                      int components);
+
+/// Weighted points inside the unit ball. Entries past `count` must be finite, with zero weight.
+struct MomentBatch {
+  static constexpr int capacity = 512;
+  static constexpr int granule = 4 * padding;
+  std::array<double, capacity> x, y, z, weight;
+  int count = 0;
+};
+
+inline constexpr int max_degree = 96;
+
+/// The recurrence of the monic solid harmonics Q_lm (x + iy)^m: Q_l = z Q_(l-1) - coefficient r^2 Q_(l-2), Q_m = 1.
+constexpr double harmonic_coefficient(int l, int m) {
+  return static_cast<double>((l - 1) * (l - 1) - m * m) / ((2 * l - 1) * (2 * l - 3));
+}
+constexpr int harmonic_index(int l, int m) { return l * (l + 1) / 2 + m; }
+
+/// Adds the sum of weight * Q_lm (x + iy)^m to moments[2 * harmonic_index(l, m)] (real) and the next (imaginary).
+void add_moments(const MomentBatch& batch, int degree, double* moments);
+
+}  // namespace potmap::simd

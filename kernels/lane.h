@@ -1,0 +1,45 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "kernels/plan.h"
+
+namespace potmap {
+
+/// Runs plans one at a time, for one host thread. Several lanes side by side overlap computing with writing.
+class Lane {
+ public:
+  virtual ~Lane() = default;
+  /// The result stays valid, and may be changed, until the next call.
+  virtual std::span<double> run(const Plan& plan) = 0;
+};
+
+std::unique_ptr<Lane> make_cpu_lane();
+
+/// A plan did not fit in a GPU's memory. The lane is still usable for smaller ones.
+class DeviceMemoryError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+struct GpuInfo {
+  std::string name;
+  int major = 0, minor = 0;  ///< compute capability
+  double memory_bytes = 0;
+  double pairs_per_second = 0;  ///< the ceiling that its double-precision rate implies; not a measurement
+};
+
+struct GpuSurvey {
+  std::vector<GpuInfo> gpus;
+  std::string why_none;
+};
+
+GpuSurvey survey_gpus();
+/// Lanes on one GPU, each with its own stream and pinned buffers. They share the uploaded tables.
+std::vector<std::unique_ptr<Lane>> make_cuda_lanes(int gpu, int count);
+
+}  // namespace potmap
