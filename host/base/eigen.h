@@ -1,0 +1,14 @@
+#pragma once
+
+#include "kernels/vec3.h"
+
+namespace potmap {
+
+struct Eigensystem {
+  Vec3 values;    ///< in order of growing size, whatever their sign
+  Basis vectors;  ///< one a row
+};
+
+Eigensystem eigensystem(const Basis& symmetric);
+
+}  // namespace potmap

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+
+/// Bounds on input, each far above real use, so that a slip is refused at once. docs/limits.md lists them.
+namespace potmap::limits {
+
+inline constexpr std::int64_t job_bytes = 4 << 20;
+inline constexpr std::int64_t structure_bytes = 256 << 20;
+inline constexpr std::int64_t points_bytes = std::int64_t{2} << 30;
+inline constexpr int nesting = 32;
+inline constexpr std::int64_t yaml_nodes = 3'000'000;  ///< with every alias expanded
+inline constexpr int ions = 200'000;
+inline constexpr int symmetry_operators = 1536;
+inline constexpr int miller_index = 100;
+inline constexpr int planes = 64;
+inline constexpr int defects = 100'000;
+inline constexpr double carved_ions = 4e6;
+inline constexpr int smallest_unit = 5, largest_unit = 61;
+inline constexpr int shells = 100'000;
+inline constexpr int dimension = 12;
+inline constexpr double madelung_terms = 2e8;
+inline constexpr double table_charges = 2e7;
+inline constexpr double streamed_ions = 1e10;
+inline constexpr std::int64_t grid_points = std::int64_t{1} << 40;
+inline constexpr int maps = 100'000;
+inline constexpr int name_bytes = 200;
+inline constexpr double coordinate = 1e9;
+inline constexpr double cell_length = 1e5;  ///< angstrom
+inline constexpr double charge = 1e3;
+inline constexpr double tightest_tolerance = 1e-13, loosest_tolerance = 1e-3;
+
+}  // namespace potmap::limits

@@ -1,0 +1,201 @@
+#include "host/base/text.h"
+
+#include <iconv.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <charconv>
+#include <cstring>
+#include <fstream>
+#include <numeric>
+
+#include "host/base/error.h"
+
+namespace potmap {
+namespace {
+using namespace std::string_view_literals;
+
+std::optional<std::string> convert_text(std::string_view bytes, const char* from, const char* to, std::size_t growth) {
+  iconv_t converter = iconv_open(to, from);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  std::string text(bytes.size() * growth, '\0');
+  char* in = const_cast<char*>(bytes.data());  // iconv only reads it
+  char* out = text.data();
+  std::size_t in_left = bytes.size(), out_left = text.size();
+  const bool whole = iconv(converter, &in, &in_left, &out, &out_left) != static_cast<std::size_t>(-1);
+  iconv_close(converter);
+  if (!whole) return std::nullopt;
+  text.resize(text.size() - out_left);
+  return text;
+}
+
+/// The wide encoding that the byte-order mark names, or that the zero bytes of the first letters betray.
+const char* wide_encoding(std::string_view bytes) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
+  if (bytes.size() < 2 || (bytes[0] == 0) == (bytes[1] == 0)) return nullptr;
+  return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
+}
+
+void replace_all(std::string& text, std::string_view what, std::string_view with) {
+  std::size_t found = text.find(what), done = 0;
+  if (found == std::string::npos) return;
+  std::string result;
+  for (; found != std::string::npos; found = text.find(what, done)) {
+    result.append(text, done, found - done).append(with);
+    done = found + what.size();
+  }
+  text = std::move(result.append(text, done));
+}
+
+std::optional<double> parse_decimal(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  std::string spelled;
+  if (const std::size_t fortran = text.find_first_of("dD"); fortran != std::string_view::npos) {
+    spelled = text;
+    spelled[fortran] = 'e';
+    text = spelled;
+  }
+  double value = 0;
+  const auto [end, status] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (status != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
+  return value;
+}
+
+/// Insertions, deletions and replacements that turn a into b.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t j = 1; j <= b.size(); ++j)
+      diagonal = std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter != b[j - 1])}));
+  }
+  return row.back();
+}
+
+}  // namespace
+
+std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes, std::string_view where) {
+  const std::string name = path.string();
+  const auto too_large = [&] {
+    refuse(where, "{} is larger than the limit of {} MB for such a file. Split it.", name, max_bytes >> 20);
+  };
+  std::error_code unknown;
+  if (std::filesystem::is_directory(path, unknown)) refuse(where, "{} is a folder. Name a file in it.", name);
+  std::ifstream file(path, std::ios::binary);
+  if (!file) refuse(where, "cannot read {}: {}. Check the path.", name, std::strerror(errno));
+  if (const auto size = std::filesystem::file_size(path, unknown); !unknown && std::cmp_greater(size, max_bytes))
+    too_large();
+  std::string bytes;
+  std::array<char, 1 << 16> piece{};
+  while (file.read(piece.data(), piece.size()) || file.gcount() > 0) {
+    bytes.append(piece.data(), static_cast<std::size_t>(file.gcount()));
+    if (std::ssize(bytes) > max_bytes) too_large();
+  }
+  if (file.bad()) refuse(where, "cannot read all of {}: {}. Check the disk.", name, std::strerror(errno));
+  return decode_text(bytes, name);
+}
+
+std::string decode_text(std::string_view bytes, std::string_view name) {
+  std::optional<std::string> text;
+  if (const char* encoding = wide_encoding(bytes))
+    text = convert_text(bytes, encoding, "UTF-8", 2);
+  else if (is_utf8(bytes))
+    text = bytes;
+  else if (bytes.remove_prefix(bytes.starts_with("\xEF\xBB\xBF") ? 3 : 0);
+           !(text = convert_text(bytes, "WINDOWS-1252", "UTF-8", 3)))
+    text = convert_text(bytes, "ISO-8859-1", "UTF-8", 2);
+  if (!text || text->find('\0') != std::string::npos)
+    refuse(name, "this is not a text file, or it is compressed or damaged. Save it as plain UTF-8 text.");
+  replace_all(*text, "\xEF\xBB\xBF", "");
+  replace_all(*text, "\r\r\n", "\n");
+  replace_all(*text, "\r\n", "\n");
+  std::replace(text->begin(), text->end(), '\r', '\n');
+  if (text->ends_with('\x1A')) text->pop_back();  // the end-of-file mark of DOS
+  return std::move(*text);
+}
+
+std::string plain_spacing(std::string text) {
+  replace_all(text, "\u00A0", " ");
+  replace_all(text, "\u200B", "");
+  replace_all(text, "\u2212", "-");
+  return text;
+}
+
+bool is_utf8(std::string_view text) {
+  const bool ascii = std::all_of(text.begin(), text.end(), [](unsigned char byte) { return byte < 0x80; });
+  return ascii || convert_text(text, "UTF-8", "UTF-16LE", 2).has_value();
+}
+
+std::string lowercase(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower)
+    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
+  return lower;
+}
+
+std::string_view trim(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(" \t\n");
+  return first == std::string_view::npos ? ""sv : text.substr(first, text.find_last_not_of(" \t\n") - first + 1);
+}
+
+std::vector<std::string_view> split_lines(std::string_view text) {
+  std::vector<std::string_view> lines;
+  while (!text.empty()) {
+    lines.push_back(text.substr(0, text.find('\n')));
+    text.remove_prefix(std::min(text.size(), lines.back().size() + 1));
+  }
+  return lines;
+}
+
+std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+  std::vector<std::string_view> pieces;
+  for (std::size_t first = text.find_first_not_of(separators); first != std::string_view::npos;) {
+    const std::size_t end = text.find_first_of(separators, first);
+    pieces.push_back(text.substr(first, end - first));
+    first = text.find_first_not_of(separators, end);
+  }
+  return pieces;
+}
+
+std::string excerpt(std::string_view text) {
+  text = trim(text);
+  std::size_t end = std::min({text.size(), text.find('\n'), std::size_t{60}});
+  while (end > 0 && end < text.size() && (text[end] & 0xC0) == 0x80) --end;  // not inside a letter
+  std::string shown(text.substr(0, end));
+  std::replace_if(
+      shown.begin(), shown.end(), [](unsigned char byte) { return byte < ' '; }, ' ');
+  return end < text.size() ? shown + "..." : shown;
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  text = trim(text);
+  const std::size_t slash = text.find('/');
+  if (slash == std::string_view::npos) return parse_decimal(text);
+  const auto above = parse_decimal(trim(text.substr(0, slash))), below = parse_decimal(trim(text.substr(slash + 1)));
+  if (!above || !below || *below == 0 || !std::isfinite(*above / *below)) return std::nullopt;
+  return *above / *below;
+}
+
+std::optional<std::int64_t> parse_integer(std::string_view text) {
+  const std::optional<double> value = parse_number(text);
+  if (!value || *value != std::floor(*value) || std::abs(*value) > 0x1p62) return std::nullopt;
+  return static_cast<std::int64_t>(*value);
+}
+
+std::string suggest(std::string_view word, const std::vector<std::string>& choices) {
+  const std::string typed = lowercase(word.substr(0, 64));
+  const std::string* best = nullptr;
+  std::size_t fewest = typed.size() < 4 ? 2 : 3;
+  for (const std::string& choice : choices)
+    if (const std::size_t edits = edit_distance(typed, lowercase(choice)); edits < fewest) {
+      fewest = edits;
+      best = &choice;
+    }
+  return best ? fmt::format("Did you mean '{}'?", *best) : fmt::format("Use {}.", show_list(choices, "or"));
+}
+
+}  // namespace potmap

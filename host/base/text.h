@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace potmap {
+
+/// A text file as UTF-8 with \n line ends, however it was saved. `where` names the place that asked for it.
+std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes, std::string_view where = {});
+
+/// Undoes byte-order marks, UTF-16 and UTF-32, Windows-1252 and CR line ends. `name` is for messages.
+std::string decode_text(std::string_view bytes, std::string_view name);
+
+/// Replaces no-break spaces and the typographic minus, which come with numbers pasted from documents.
+std::string plain_spacing(std::string text);
+
+bool is_utf8(std::string_view text);
+std::string lowercase(std::string_view text);
+std::string_view trim(std::string_view text);
+std::vector<std::string_view> split_lines(std::string_view text);
+/// The non-empty pieces between any of the separators.
+std::vector<std::string_view> split(std::string_view text, std::string_view separators = " \t");
+/// The start of a text, short enough to quote in a message.
+std::string excerpt(std::string_view text);
+
+/// A finite number: 0.5, +5e-1, 5.0D-1 or 1/2.
+std::optional<double> parse_number(std::string_view text);
+std::optional<std::int64_t> parse_integer(std::string_view text);
+
+/// "Did you mean 'x'?" if one choice is a near miss of `word`, or else the list of the choices.
+std::string suggest(std::string_view word, const std::vector<std::string>& choices);
+
+}  // namespace potmap

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "host/base/error.h"
+#include "kernels/vec3.h"
+
+namespace potmap {
+
+struct Ion {
+  std::string element;
+  std::string label;
+  double charge = 0;
+  Vec3 at;            ///< fractional
+  std::string where;  ///< file and line, for messages
+};
+
+/// A crystal as the user gave it, in angstrom.
+struct Cell {
+  Basis lattice{};
+  std::vector<Ion> ions;
+  std::array<bool, 3> periodic{true, true, true};
+  std::string where;
+
+  [[nodiscard]] int periodic_axes() const { return periodic[0] + periodic[1] + periodic[2]; }
+};
+
+/// Ions closer than this overlap, in angstrom.
+inline constexpr double overlap_distance = 0.1;
+
+/// Refuses a lattice that is flat or absurd in size.
+void check_lattice(const Basis& lattice, const std::string& where);
+
+/// ASE gives an open axis a zero vector. Replaces it by a long one, normal to the others.
+void fill_open_axes(Basis& lattice, const std::array<bool, 3>& periodic);
+
+/// a along x, b in the xy plane. Angles are in degrees.
+Basis lattice_from_parameters(const Vec3& lengths, const Vec3& angles, const std::string& where);
+
+/// Along each open axis, moves ions that were wrapped across the cell's border back to the rest.
+void unwrap_open_axes(Cell& cell, Notices& notices);
+
+Wide net_charge(const Cell& cell);
+/// A net charge under 1e-9 of the sum of |q| counts as none.
+bool is_neutral(const Cell& cell);
+
+struct Formula {
+  std::string text;  ///< "TiO2"
+  int units = 1;     ///< in the cell
+};
+Formula formula_of(const Cell& cell);
+
+}  // namespace potmap

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "kernels/vec3.h"
+
+/// Changes of lattice basis. They are integer matrices, one new vector a row, so they add no rounding.
+namespace potmap {
+
+using IntBasis = Basis3<std::int64_t>;
+
+template <class T>
+Basis3<T> transformed(const IntBasis& change, const Basis3<T>& rows) {
+  return {combine(change[0], rows), combine(change[1], rows), combine(change[2], rows)};
+}
+
+/// Makes the first `count` (2 or 3) vectors as short as they can be, shortest first (Minkowski reduction).
+IntBasis reduction(const WideBasis& rows, int count);
+
+/// Up to three independent vectors, followed by unit vectors normal to them.
+WideBasis completed(const std::vector<Wide3>& vectors);
+
+/// The vector divided by the greatest common divisor of its entries.
+Int3 coprime(const Int3& vector);
+
+/// For coprime Miller indices: the two shortest lattice vectors in the plane, and one that steps to the next plane.
+IntBasis plane_basis(const Int3& miller, const WideBasis& lattice);
+
+/// For a coprime direction: two vectors that are shortest when seen along it, and the direction itself.
+IntBasis row_basis(const Int3& direction, const WideBasis& lattice);
+
+/// The two shortest vectors in the plane, right-handed about its normal. Ties go to the simplest indices.
+std::array<Wide3, 2> surface_cell(const Int3& miller, const WideBasis& lattice);
+
+}  // namespace potmap

@@ -1,0 +1,142 @@
+#include "host/crystal/motif.h"
+
+#include <algorithm>
+#include <limits>
+#include <optional>
+#include <utility>
+
+#include "host/crystal/lattice.h"
+#include "host/crystal/neighbours.h"
+#include "host/crystal/symmetry.h"
+
+namespace potmap {
+namespace {
+
+std::vector<Vec3> positions_of(const Cell& cell) {
+  std::vector<Vec3> positions;
+  for (const Ion& ion : cell.ions) positions.push_back(combine(ion.at, cell.lattice));
+  return positions;
+}
+
+void refuse_overlaps(const Cell& cell, const std::vector<Vec3>& positions) {
+  const NeighbourSearch search(cell.lattice, positions);
+  for (int i = 0; i < std::ssize(positions); ++i)
+    search.within(positions[i], overlap_distance * (1 - 1e-12), [&](int other, const Vec3& offset) {
+      if (other >= i) return;
+      refuse(cell.ions[i].where, "the ions {} and {} ({}) overlap: they are {:.3g} A apart. Remove or move one.",
+             cell.ions[i].label, cell.ions[other].label, cell.ions[other].where, norm(offset));
+    });
+}
+
+Motif in_basis(const Cell& cell, const WideBasis& lattice) {
+  Motif motif;
+  motif.lattice = transformed(reduction(lattice, 3), lattice);
+  motif.reciprocal = dual(motif.lattice);
+  for (int ion = 0; ion < std::ssize(cell.ions); ++ion) {
+    const Wide3 at = project(motif.reciprocal, combine(cell.ions[ion].at, widen(cell.lattice)));
+    motif.sites.push_back({at - widen(nearest_integers(at)), cell.ions[ion].charge, ion});
+  }
+  return motif;
+}
+
+/// The cell folded into a smaller lattice, if every ion then falls on its copies to within `slack`.
+std::optional<Motif> folded(const Cell& cell, const Basis& smaller, double slack) {
+  // Take the smaller lattice as an exact fraction of the given one, not as its rounded vectors.
+  const WideBasis given = widen(cell.lattice), guess = dual(widen(smaller));
+  WideBasis multiples;
+  for (int axis = 0; axis < 3; ++axis) multiples[axis] = widen(nearest_integers(project(guess, given[axis])));
+  const std::int64_t copies = std::llrint(std::abs(determinant(multiples)));
+  if (copies < 2) return std::nullopt;
+  WideBasis lattice{};
+  for (int row = 0; row < 3; ++row)
+    for (int axis = 0; axis < 3; ++axis) lattice[row] += dual(multiples)[axis][row] * given[axis];
+
+  Motif motif = in_basis(cell, lattice);
+  motif.per_cell = copies;
+  const std::vector<Site> all = std::exchange(motif.sites, {});
+  const std::vector<Vec3> positions = positions_of(cell);
+  const NeighbourSearch search(narrow(motif.lattice), positions);
+  std::vector<bool> seen(all.size());
+  for (const Site& site : all) {
+    if (seen[site.ion]) continue;
+    std::int64_t found = 0;
+    search.within(positions[site.ion], overlap_distance / 4, [&](int other, const Vec3&) {
+      const Wide3 apart = all[other].at - site.at;
+      const bool copy = norm(combine(apart - widen(nearest_integers(apart)), motif.lattice)) <= slack;
+      found += copy && all[other].charge == site.charge;
+      seen[other] = true;
+    });
+    if (found != copies) return std::nullopt;
+    motif.sites.push_back(site);
+  }
+  return motif;
+}
+
+/// Orders the sites so that their running charge stays near zero, which keeps partial sums, and rounding, small.
+void alternate_signs(std::vector<Site>& sites) {
+  std::array<std::vector<Site>, 2> by_sign;
+  for (auto site = sites.rbegin(); site != sites.rend(); ++site) by_sign[site->charge > 0].push_back(*site);
+  double running = 0;
+  for (Site& site : sites) {
+    std::vector<Site>& source = by_sign[by_sign[0].empty() || (running <= 0 && !by_sign[1].empty())];
+    site = source.back();
+    source.pop_back();
+    running += site.charge;
+  }
+}
+
+}  // namespace
+
+Wide shortest_bond(const Cell& cell) {
+  const std::vector<Vec3> positions = positions_of(cell);
+  refuse_overlaps(cell, positions);
+  std::array<std::vector<int>, 2> by_sign;
+  std::vector<Vec3> anions;
+  for (int i = 0; i < std::ssize(positions); ++i) {
+    if (cell.ions[i].charge != 0) by_sign[cell.ions[i].charge > 0].push_back(i);
+    if (cell.ions[i].charge < 0) anions.push_back(positions[i]);
+  }
+  if (by_sign[0].empty() || by_sign[1].empty())
+    refuse(cell.where, "the crystal needs both cations and anions. Give charges of both signs.");
+
+  const NeighbourSearch search(cell.lattice, anions);
+  const WideBasis lattice = widen(cell.lattice), reciprocal = dual(lattice);
+  Wide shortest = std::numeric_limits<Wide>::infinity();
+  for (double radius = 3; std::isinf(shortest); radius *= 2)
+    for (const int cation : by_sign[1])
+      search.within(positions[cation], std::min<double>(radius, shortest * (1 + 1e-9L)),
+                    [&](int anion, const Vec3& to) {
+                      const Wide3 apart = widen(cell.ions[by_sign[0][anion]].at) - widen(cell.ions[cation].at);
+                      const Wide3 image = widen(nearest_integers(project(reciprocal, widen(to)) - apart));
+                      shortest = std::min(shortest, norm(combine(apart + image, lattice)));
+                    });
+  return shortest;
+}
+
+Motif make_motif(const Cell& cell, Wide length_unit, double slack) {
+  std::optional<Motif> smaller;
+  if (const std::optional<Basis> lattice = primitive_lattice(cell)) smaller = folded(cell, *lattice, slack);
+  Motif motif = smaller ? std::move(*smaller) : in_basis(cell, widen(cell.lattice));
+  for (Wide3& vector : motif.lattice) vector = vector / length_unit;
+  motif.reciprocal = dual(motif.lattice);
+  alternate_signs(motif.sites);
+  return motif;
+}
+
+void cancel_rounding_of_charges(Motif& motif) {
+  double largest = 0;
+  for (const Site& site : motif.sites) largest = std::max(largest, std::abs(site.charge));
+  // Every charge becomes a whole number of quanta, so that the sum is exact. The excess is shared out evenly.
+  const double quantum = std::ldexp(1.0, std::ilogb(largest) - 51);
+  std::uint64_t wrapped_sum = 0;
+  for (const Site& site : motif.sites) wrapped_sum += static_cast<std::uint64_t>(std::llrint(site.charge / quantum));
+  auto excess = static_cast<std::int64_t>(wrapped_sum);
+  std::int64_t left = std::ssize(motif.sites);
+  for (Site& site : motif.sites) {
+    const std::int64_t share = excess / left--;
+    site.charge = static_cast<double>(std::llrint(site.charge / quantum) - share) * quantum;
+    excess -= share;
+  }
+}
+
+}  // namespace potmap

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "host/crystal/solid.h"
+
+namespace potmap {
+
+/// A shape with one orientation of plane, seen as a stack of uniformly charged sheets: one-dimensional electrostatics.
+/// Heights are along the outward normal of the first plane. Potentials are bare sums of q/r.
+class Stack {
+ public:
+  /// A stretch of solid, by level. An open end is infinite.
+  struct Interval {
+    Wide low, high;
+  };
+  struct Mean {
+    Wide potential = 0, slope = 0;
+  };
+
+  /// Refuses a polar half-infinite crystal and a charged slab.
+  Stack(const Solid& solid, const Shape& shape);
+  /// The whole crystal, as layers parallel to this plane of the motif.
+  Stack(const Solid& solid, const Int3& miller);
+
+  [[nodiscard]] const Wide3& up() const { return up_; }
+  [[nodiscard]] Wide spacing() const { return spacing_; }
+  /// Of the surface cell.
+  [[nodiscard]] Wide area() const { return motif_.volume() / spacing_; }
+  [[nodiscard]] const std::vector<Interval>& intervals() const { return intervals_; }
+
+  /// The potential averaged over the plane at this height, and its slope. A sheet at that very height counts as below.
+  [[nodiscard]] Mean mean_at(Wide height) const;
+  /// The average potential deep in a half-infinite crystal, or in the vacuum under a slab.
+  [[nodiscard]] Wide level_far_below() const;
+
+  /// Calls visit(height above `base`, charge per area) for the sheets within `reach` of the height `base`.
+  template <class Visit>
+  void for_each_sheet(Wide base, Wide reach, Visit&& visit) const {
+    const Wide level = base / spacing_;
+    for (const Interval& interval : intervals_)
+      for (std::size_t j = 0; j < phases_.size(); ++j) {
+        const Wide from = std::max(interval.low, level - reach / spacing_);
+        const Wide to = std::min(interval.high, level + reach / spacing_);
+        for (Wide layer = std::ceil(from - phases_[j]); layer <= to - phases_[j]; ++layer)
+          visit((layer - (level - phases_[j])) * spacing_, motif_.sites[j].charge / area());
+      }
+  }
+
+ private:
+  static constexpr Wide infinity = std::numeric_limits<Wide>::infinity();
+
+  void find_intervals(const Shape& shape);
+  void check_convergence(const Solid& solid, const Shape& shape) const;
+  [[nodiscard]] Mean periodic_mean(Wide level) const;
+  [[nodiscard]] Mean one_sided_mean(Interval interval, Wide level, int side) const;
+
+  const Motif& motif_;
+  Wide3 up_;
+  Wide spacing_;
+  std::vector<Wide> phases_;
+  std::vector<Interval> intervals_;  ///< from the bottom up
+};
+
+}  // namespace potmap

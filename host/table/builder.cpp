@@ -1,0 +1,299 @@
+#include "host/table/builder.h"
+
+#include <algorithm>
+#include <limits>
+#include <random>
+
+#include "host/base/limits.h"
+#include "host/base/quadrature.h"
+#include "host/crystal/lattice.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+
+constexpr int default_unit = 13;
+/// In radii of the ball. Any closer, and the shell would need more degrees than the kernels have.
+constexpr double closest_shell = 1.5;
+constexpr double unbounded = std::numeric_limits<double>::infinity();
+
+double ball_volume(double radius) { return 4 * std::numbers::pi / 3 * radius * radius * radius; }
+
+/// Rock salt with only {100} faces: every open side ends in whole rows.
+std::optional<Chains> unit_axes_of(const Solid& solid) {
+  std::optional<Chains> chains = chains_of(solid);
+  if (!chains || !chains->rock_salt) return std::nullopt;
+  for (const SharedPlane& plane : solid.base.planes()) {
+    const Int3 along = nearest_integers(2.L * project(chains->cube, plane->normal));
+    if ((along.x != 0) + (along.y != 0) + (along.z != 0) != 1) return std::nullopt;
+  }
+  return chains;
+}
+
+/// The share of a ball that the base takes, from a fixed sample of points.
+double fill_of(const Shape& base, const Ball& ball) {
+  std::mt19937 random(1);
+  constexpr int samples = 2000;
+  int inside = 0, solid = 0;
+  const auto coordinate = [&] { return static_cast<Wide>(random()) / 0x1p31L - 1; };
+  while (inside < samples) {
+    const Wide3 offset{coordinate(), coordinate(), coordinate()};
+    if (norm(offset) > 1) continue;
+    ++inside;
+    solid += base.contains(ball.centre + Wide{ball.radius} * offset);
+  }
+  return static_cast<double>(solid) / samples;
+}
+
+}  // namespace
+
+/// Keeps the charges near the ball, and streams the others into the expansion.
+class TableBuilder::Collector {
+ public:
+  Collector(const Reach& reach, double beyond, const Basis& frame) : far(reach, beyond, frame) {}
+
+  void add(const Vec3& position, double q) {
+    const double distance = norm(position);
+    if (distance < far.radius())
+      near.push_back(charge_at(position, q));
+    else
+      far.add(position, distance, q);
+  }
+
+  std::vector<Charge> near;
+  Expansion far;
+};
+
+TableBuilder::TableBuilder(std::shared_ptr<const Solid> shared, double tolerance, std::optional<Summation> summation)
+    : solid_(std::move(shared)), tolerance_(tolerance), summation_(std::move(summation)) {
+  const Shape& base = solid_->base;
+  if (summation_)
+    paper_table_core(*solid_, *summation_);
+  else
+    periods_ = solid_->periods();
+  fill_ = base.empty ? 0 : base.planes().empty() ? 1 : 0.5;
+  if (base.empty) return;
+  corners_ = base.vertices();
+  unit_axes_ = unit_axes_of(*solid_);
+  if (base.periodicity() == 2 && Stack(*solid_, base).intervals().empty())
+    refuse(base.planes().front()->where, "the shape leaves no ions. Check the signs of 'miller' and 'at'.");
+  if (!unit_axes_) choose_radial_taper();
+  if (base.periodicity() < 2 && !summation_) confirm_by_two_sizes();
+}
+
+void TableBuilder::choose_radial_taper() {
+  const Solid& solid = *solid_;
+  const Motif& motif = solid.motif;
+  const int beta = taper_beta(tolerance_);
+  const auto width_for = [&](Wide wavelength) { return static_cast<double>(beta * wavelength / wide_pi); };
+  const std::vector<Wide3> periods = solid.periods();
+  if (periods.size() == 3) {
+    // In a long thin cell, the long waves are those between its layers. Sheets take them out of the taper's way.
+    const double negligible = std::exp(-beta) * solid.largest_charge / solid.bond / 2;
+    const Int3 layers = widest_planes(motif);
+    taper_width_ = bulk_taper_width(motif, beta, negligible, {});
+    if (const double across = bulk_taper_width(motif, beta, negligible, layers); across < 0.8 * taper_width_) {
+      taper_width_ = across;
+      remainder_ = make_sheets(Stack(solid, layers));
+    }
+  } else if (periods.size() == 2) {
+    taper_width_ = width_for(norm(cross(periods[0], periods[1])) / norm(periods[0]));
+    remainder_ = make_sheets(Stack(solid, solid.base));
+  } else if (periods.size() == 1) {
+    taper_width_ = width_for(norm(periods[0]));
+    remainder_ = make_rows(solid, tolerance_);
+  } else {
+    // Around a corner there is no remainder to be had, so none may be needed.
+    for (const Int3& edge : solid.base.edge_directions()) {
+      if (solid.base.far_along(edge).periodicity() != 1 && solid.base.far_along(-edge).periodicity() != 1) continue;
+      if (!sites_in_charged_rows(solid, edge).empty())
+        refuse(solid.base.planes().back()->where,
+               "potmap cannot reach the tolerance at this corner or kink, because the rows of ions along its edge {} "
+               "are charged. Close the shape into a finite pit, island or cluster instead.",
+               show(narrow(combine(edge, motif.lattice))));
+      taper_width_ = std::max(taper_width_, width_for(norm(combine(edge, motif.lattice))));
+    }
+    if (taper_width_ == 0) taper_width_ = width_for(norm(motif.lattice[2]));
+  }
+}
+
+/// The charges say that the sum converges; two tables of different size must agree that it has.
+void TableBuilder::confirm_by_two_sizes() const {
+  const Solid& solid = *solid_;
+  const Shape& base = solid.base;
+  const Wide3 place = corners_.empty() ? base.edge_points(base.edge_directions().front()).front() : corners_.front();
+  const Ball ball{place, solid.bond};
+  const double beyond = estimate(ball.radius, Order::potential).condense_beyond;
+  std::array<ChargeTable, 2> tables{build(ball, Order::potential, beyond, 1, 1),
+                                    build(ball, Order::potential, beyond, 1.3, 1)};
+  const auto potential = [&](const ChargeTable& table, const Vec3& point) {
+    Wide sum = 0;
+    for (const Charge& charge : *table.charges()) sum += charge.q / norm(widen(position_of(charge) - point));
+    return sum;
+  };
+  for (const Vec3& direction : {Vec3{0.31, 0.43, 0.59}, Vec3{-0.67, 0.23, -0.37}, Vec3{0.19, -0.71, -0.29}}) {
+    const Wide first = potential(tables[0], solid.bond * direction),
+               second = potential(tables[1], solid.bond * direction);
+    const Wide error = std::abs(first - second) / std::max<Wide>(std::abs(first), solid.largest_charge / solid.bond);
+    if (!(error <= tolerance_))
+      refuse(base.planes().back()->where,
+             "potmap cannot reach the tolerance of {:g} for this shape: tables of two sizes differ by {:.1e}. Loosen "
+             "'tolerance', or give the coordinates and charges in full.",
+             tolerance_, static_cast<double>(error));
+  }
+}
+
+/// How many sites RU-13's taper must stay from the ball. A tapered face is a checkerboard, whose potential falls by
+/// exp(-pi sqrt 2) with each step. An edge is a single chain, and its tapered end falls only as 12! / (2^12 r^13).
+double TableBuilder::unit_margin() const {
+  if (solid_->base.periodicity() >= 2)
+    return std::max(1.5, std::log(0.05 / tolerance_) / (std::numbers::pi * std::numbers::sqrt2));
+  const double edges = 2.0 * static_cast<double>(solid_->base.planes().size());
+  return std::max(1.5, std::pow(5 * edges * std::tgamma(default_unit) / 4096 / tolerance_, 1.0 / default_unit) - 5);
+}
+
+/// A corner has a charge of its own, so it must lie where the taper has not begun.
+double TableBuilder::corner_distance(const Wide3& centre) const {
+  Wide distance = 0;
+  for (const Wide3& corner : corners_) distance = std::max(distance, norm(corner - centre));
+  return static_cast<double>(distance);
+}
+
+TableBuilder::Estimate TableBuilder::estimate(double radius, Order order) const {
+  const Solid& solid = *solid_;
+  const Reach reach{radius, solid.bond, solid.largest_charge, {tolerance_, order}};
+  const auto density = static_cast<double>(solid.motif.sites.size() / solid.motif.volume());
+  Estimate best{0, unbounded, 0, density};
+  for (double ratio = closest_shell; ratio < 8; ratio *= 1.08) {
+    const double beyond = std::max(ratio * radius, radius + 1.5 * solid.bond);
+    const double charges = fill_ * (density * ball_volume(beyond)) + 2 * std::pow(reach.degree(beyond) - 1, 2);
+    if (charges < best.charges) best = {beyond, charges, 0, density};
+  }
+  if (summation_)
+    best.ions = std::pow(2.0 * summation_->shells + 5, 3) * fill_;
+  else if (unit_axes_)
+    best.ions = std::pow(2 * (radius / solid.bond + unit_margin()) + 2 * default_unit - 2, 3) * fill_;
+  else
+    best.ions = density * ball_volume(best.condense_beyond + taper_width_) * fill_;
+  best.charges = solid.base.empty ? 0 : std::min(best.charges, summation_ ? best.ions : unbounded);
+  best.charges += static_cast<double>(solid.added.size() + solid.removed.size());
+  return best;
+}
+
+void TableBuilder::check_size(const Ball& ball, Order order) const {
+  if (summation_ || solid_->base.empty) return;
+  const Estimate size = estimate(ball.radius, order);
+  const double outer = std::max(size.condense_beyond, corner_distance(ball.centre)) + taper_width_;
+  if (size.density * ball_volume(outer) < limits::table_charges) return;
+  const auto ions = [&](double r) { return size.density * ball_volume(r) * fill_of(solid_->base, {ball.centre, r}); };
+  const auto cells = static_cast<double>(ball_volume(outer) / solid_->motif.volume());
+  if (ions(size.condense_beyond) > limits::table_charges || std::max(cells, ions(outer)) > limits::streamed_ions)
+    refuse(solid_->spec.cell.where,
+           "the charge table would hold {:.2g} charges, drawn from {:.2g} ions; the limits are {:g} and {:g}. Use a "
+           "smaller region, nearer to any corner, a simpler face or a looser tolerance.",
+           ions(size.condense_beyond), std::max(cells, ions(outer)), limits::table_charges, limits::streamed_ions);
+}
+
+ChargeTable TableBuilder::build(const Ball& ball, Order order, int threads) const {
+  return build(ball, order, estimate(ball.radius, order).condense_beyond, 1, threads);
+}
+
+ChargeTable TableBuilder::build_smallest(const Ball& ball, int threads) const {
+  const double guess = estimate(ball.radius, Order::potential).condense_beyond;
+  ChargeTable best = build(ball, Order::potential, guess, 1, threads);
+  for (const double factor : {0.75, 0.82, 0.9, 1.1}) {
+    if (factor * guess < std::max(closest_shell * ball.radius, ball.radius + solid_->bond)) continue;
+    if (ChargeTable other = build(ball, Order::potential, factor * guess, 1, threads); other.size() < best.size())
+      best = std::move(other);
+  }
+  return best;
+}
+
+ChargeTable TableBuilder::build_whole(const Ball& ball) const { return build(ball, Order::potential, unbounded, 1, 1); }
+
+ChargeTable TableBuilder::build(const Ball& ball, Order order, double beyond, double stretch, int threads) const {
+  check_size(ball, order);
+  const Solid& solid = *solid_;
+  const Reach reach{ball.radius, solid.bond, solid.largest_charge, {tolerance_, order}};
+  Collector collector(reach, beyond, remainder_ ? narrow(frame_around(remainder_->axis())) : identity<double>());
+  if (summation_)
+    collect_paper_table(collector, ball);
+  else if (unit_axes_)
+    collect_unit_box(collector, ball, stretch);
+  else if (!solid.base.empty)
+    collect_ball(collector, ball, stretch, threads);
+  for (const Charge& charge : collector.far.equivalent_charges()) collector.near.push_back(charge);
+  return {std::move(collector.near), ball.radius, solid.bond};
+}
+
+void TableBuilder::collect_paper_table(Collector& collector, const Ball& ball) const {
+  std::call_once(paper_built_, [&] { paper_table_ = paper_table(*solid_, *summation_); });
+  for (const Charge& charge : paper_table_) collector.add(narrow(widen(position_of(charge)) - ball.centre), charge.q);
+}
+
+/// A box of rock salt whose weights are the product of RU-13's taper along each of its three axes.
+void TableBuilder::collect_unit_box(Collector& collector, const Ball& ball, double stretch) const {
+  const Chains& chains = *unit_axes_;
+  const RepeatUnit unit(default_unit);
+  const WideBasis to_sites = dual(chains.cube);
+  std::vector<Wide3> inside = corners_;
+  inside.push_back(ball.centre);
+  const Box sites = box_around(inside, to_sites).grown(ball.radius / solid_->bond + stretch * unit_margin());
+
+  std::array<std::vector<double>, 3> weights;
+  Int3 first;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Wide offset = dot(to_sites[axis], chains.origin);
+    const std::int64_t low = std::llrint(std::floor(sites.low[axis] - offset)) - unit.after() + 1;
+    std::int64_t high = std::llrint(std::ceil(sites.high[axis] - offset)) + unit.before() - 1;
+    high += (high - low) % 2;
+    first[axis] = low - unit.before();
+    for (std::int64_t x = first[axis]; x <= high + unit.after(); ++x)
+      weights[axis].push_back(x % 2 == 0 ? unit.weight(x, low, high) : -unit.weight(x, low, high));
+  }
+  for (std::int64_t k = 0; k < std::ssize(weights[2]); ++k) {
+    throw_if_cancelled();
+    for (std::int64_t j = 0; j < std::ssize(weights[1]); ++j) {
+      const Wide3 start = chains.origin + combine(first + Int3{0, j, k}, chains.cube);
+      for (std::int64_t i = 0; i < std::ssize(weights[0]); ++i) {
+        const Wide3 position = start + static_cast<Wide>(i) * chains.cube[0];
+        if (solid_->base.contains(position))
+          collector.add(narrow(position - ball.centre), chains.charge * weights[0][i] * weights[1][j] * weights[2][k]);
+      }
+    }
+  }
+}
+
+void TableBuilder::collect_ball(Collector& collector, const Ball& ball, double stretch, int threads) const {
+  const Motif& motif = solid_->motif;
+  const double beyond = collector.far.radius();
+  const RadialTaper taper{SmoothStep::with(taper_beta(tolerance_)), std::max(beyond, corner_distance(ball.centre)),
+                          stretch * taper_width_};
+  const BallWalk walk(motif, solid_->base, {ball.centre, taper.end()});
+
+  // The slices are dealt into a fixed number of parts, so that the table's bits do not depend on the threads.
+  const auto ions = static_cast<double>(ball_volume(taper.end()) / motif.volume() * motif.sites.size());
+  const auto count = static_cast<std::int64_t>(std::clamp(ions / 1e5, 1.0, 32.0));
+  std::vector<std::unique_ptr<Collector>> parts(count);
+  parallel_for(count, threads, [&](std::int64_t index, int) {
+    auto part = std::make_unique<Collector>(collector.far.reach(), beyond, collector.far.frame());
+    std::uint32_t walked = 0;
+    for (std::int64_t slice = index; slice < walk.slices(); slice += count)
+      walk.slice(slice, [&](const Site& site, const Int3& cell, const Vec3& offset) {
+        if (++walked % (1U << 20) == 0) throw_if_cancelled();
+        const double distance = norm(offset);
+        if (distance < beyond)
+          part->near.push_back(charge_at(narrow(motif.position(site, cell) - ball.centre), site.charge));
+        else
+          part->far.add(offset, distance, site.charge * taper.weight(distance));
+      });
+    parts[index] = std::move(part);
+  });
+  for (const auto& part : parts) {
+    collector.near.insert(collector.near.end(), part->near.begin(), part->near.end());
+    collector.far.absorb(part->far);
+  }
+  if (remainder_) remainder_->add_to(collector.far, ball.centre, taper);
+}
+
+}  // namespace potmap

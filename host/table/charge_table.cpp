@@ -1,0 +1,51 @@
+#include "host/table/charge_table.h"
+
+#include <algorithm>
+
+namespace potmap {
+namespace {
+
+/// A unit vector along which no lattice has many sites in one place.
+double sort_key(const Vec3& position) { return dot(unit(Vec3{0.7548776662, 0.5698402910, 0.3247179572}), position); }
+
+}  // namespace
+
+ChargeTable::ChargeTable(std::vector<Charge> charges, double radius, double margin) : radius_(radius) {
+  std::vector<std::pair<double, int>> sorted;
+  for (int index = 0; index < std::ssize(charges); ++index)
+    if (const Vec3 position = position_of(charges[index]); norm(position) <= radius + margin)
+      sorted.emplace_back(sort_key(position), index);
+  std::sort(sorted.begin(), sorted.end());
+  for (const auto& [key, index] : sorted) {
+    keys_.push_back(key);
+    inner_.push_back(index);
+  }
+  charges_ = std::make_shared<const std::vector<Charge>>(std::move(charges));
+}
+
+int ChargeTable::find(const Vec3& position, double distance) const {
+  const double key = sort_key(position);
+  for (auto at = std::lower_bound(keys_.begin(), keys_.end(), key - distance);
+       at != keys_.end() && *at <= key + distance; ++at) {
+    const int index = inner_[at - keys_.begin()];
+    if (norm(position_of((*charges_)[index]) - position) < distance) return index;
+  }
+  return -1;
+}
+
+ChargeTable with_changes(const ChargeTable& table, const Solid& solid, const Wide3& centre) {
+  std::vector<Charge> charges = *table.charges();
+  // A removed ion near the ball must leave the table: its opposite on top of it would cost digits next to the site.
+  for (const PlacedIon& ion : solid.removed) {
+    const Vec3 position = narrow(ion.position - centre);
+    if (const int index = table.find(position, solid.slack()); index >= 0)
+      charges[index].q -= ion.charge;
+    else
+      charges.push_back(charge_at(position, -ion.charge));
+  }
+  std::erase_if(charges, [](const Charge& charge) { return charge.q == 0; });
+  for (const PlacedIon& ion : solid.added) charges.push_back(charge_at(narrow(ion.position - centre), ion.charge));
+  return {std::move(charges), table.radius(), solid.bond};
+}
+
+}  // namespace potmap

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "host/crystal/solid.h"
+#include "kernels/plan.h"
+
+namespace potmap {
+
+/// What a table must deliver.
+struct Accuracy {
+  double tolerance = 1e-12;
+  Order order = Order::potential;
+  friend auto operator<=>(const Accuracy&, const Accuracy&) = default;
+};
+
+/// Charges whose plain sum of q/r is the solid's potential everywhere in a ball. Positions are relative to its centre.
+class ChargeTable {
+ public:
+  ChargeTable(std::vector<Charge> charges, double radius, double margin);
+
+  [[nodiscard]] const SharedCharges& charges() const { return charges_; }
+  [[nodiscard]] std::int64_t size() const { return std::ssize(*charges_); }
+  [[nodiscard]] double radius() const { return radius_; }
+
+  /// The charges within the margin of the ball, by index and sorted along a fixed direction.
+  [[nodiscard]] const std::vector<int>& inner() const { return inner_; }
+  /// The index of the inner charge within `distance` of a position, or -1.
+  [[nodiscard]] int find(const Vec3& position, double distance) const;
+
+ private:
+  SharedCharges charges_;
+  double radius_;
+  std::vector<int> inner_;
+  std::vector<double> keys_;
+};
+
+inline Vec3 position_of(const Charge& charge) { return {charge.x, charge.y, charge.z}; }
+inline Charge charge_at(const Vec3& position, double q) { return {position.x, position.y, position.z, q}; }
+
+/// A table of the solid's base, centred at `centre`, with the solid's removed and added ions entered.
+ChargeTable with_changes(const ChargeTable& table, const Solid& solid, const Wide3& centre);
+
+}  // namespace potmap

@@ -1,0 +1,202 @@
+#include "host/table/cross_section.h"
+
+#include <algorithm>
+#include <set>
+
+#include "host/base/limits.h"
+#include "host/base/quadrature.h"
+#include "host/table/remainder.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+using Complex = CrossSection::Complex;
+
+/// Without the checks for infinities that make the library's product slow.
+Complex times(Complex a, Complex b) {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
+/// -2 lambda ln|zeta - z| = -2 lambda ln|z| + Re sum of (2 lambda / n) (zeta / z)^n. The 2 / n is applied at the end.
+void add_line(CrossSection::Series& series, Complex z, Wide lambda, Wide radius, int degree) {
+  const Wide square = z.real() * z.real() + z.imag() * z.imag();
+  series.terms[0] -= lambda * std::log(square);
+  const Complex ratio = std::conj(z) * (radius / square);
+  Complex power = lambda;
+  for (int n = 1; n <= degree; ++n) series.terms[n] += power = times(power, ratio);
+}
+
+}  // namespace
+
+CrossSection::CrossSection(const Solid& solid, double tolerance)
+    : solid_(solid), where_(solid.base.planes().back()->where) {
+  const Int3 direction = solid.base.edge_directions().front();
+  basis_ = row_basis(direction, solid.motif.lattice);
+  frame_ = frame_around(combine(direction, solid.motif.lattice));
+  period_ = norm(combine(direction, solid.motif.lattice));
+  sites_ = sites_in_charged_rows(solid, direction);
+  corners_ = solid.base.edge_points(direction);
+  find_rays();
+
+  // The step is an error function, exact to 64 bits as these sums need. It ends at exp(-steepness^2), and passes
+  // exp(-(g L / (4 steepness))^2) of a wave; the factor 1.3 allows for two steps acting on one wave together.
+  steepness_ = std::sqrt(std::log(1 / Wide{tolerance}) + 11);
+  const Wide width_per_period = 1.3L * 4 * steepness_ * steepness_ / (2 * wide_pi);
+  skin_width_ = taper_width_ = width_per_period * std::abs(flat(combine(basis_[1], solid.motif.lattice)));
+  for (const Ray& ray : rays_) taper_width_ = std::max(taper_width_, width_per_period * ray.stack.area() / period_);
+
+  const Reach constant_only{0, solid.bond, solid.largest_charge, {tolerance, Order::potential}};
+  const Wide charge = outer_rows(corners_.front(), solid.bond, constant_only, solid.bond).charge * period_;
+  if (std::abs(charge) > std::max(1e-9, tolerance) * solid.largest_charge)
+    refuse(where_,
+           "the edge, step or wire along {} is charged, with {:+.6g} e in each repeat, so its potential is infinite. "
+           "Move a cut so that it keeps whole formula units, or choose another direction.",
+           show(narrow(period_ * frame_[2])), static_cast<double>(charge));
+  set_vacuum_level();
+}
+
+void CrossSection::find_rays() {
+  std::set<Int3> orientations;
+  for (const SharedPlane& plane : solid_.base.planes()) orientations.insert(std::max(plane->miller, -plane->miller));
+  for (const Int3& miller : orientations) {
+    const Int3 across = dot(miller, basis_[1]) * basis_[0] - dot(miller, basis_[0]) * basis_[1];
+    for (const Int3& away : {across, -across}) {
+      const Shape far = solid_.base.far_along(away);
+      if (far.planes().empty()) continue;
+      const Stack stack(solid_, far);
+      std::vector<Wide> faces;
+      for (const Stack::Interval& interval : stack.intervals())
+        for (const Wide end : {interval.low, interval.high})
+          if (!std::isinf(end)) faces.push_back(end * stack.spacing());
+      const Complex direction = flat(combine(away, solid_.motif.lattice));
+      if (!faces.empty()) rays_.push_back({direction / std::abs(direction), stack, faces.front(), faces.back()});
+    }
+  }
+}
+
+// Far away, a half-line with the dipole p per length gives 2 p (pi - angle from it). Unless the dipoles cancel, that
+// depends on the direction, and the vacuum has no one level.
+void CrossSection::set_vacuum_level() {
+  const Wide3 inside_vacuum = [&] {
+    if (!solid_.base.cuts.empty()) return solid_.base.cuts.front()->normal;
+    for (const Ray& ray : rays_)
+      if (!std::isinf(ray.stack.intervals().back().high))
+        return combine(Wide3{ray.direction.real(), ray.direction.imag(), 0}, frame_) + 1e-6L * ray.stack.up();
+    return frame_[0];
+  }();
+  Wide total = 0;
+  for (const Ray& ray : rays_) {
+    Wide dipole = 0;
+    for_each_skin_sheet(ray, corners_.front(), [&](Wide y, Wide sigma) { dipole += sigma * y; });
+    total += dipole;
+    vacuum_level_ -= 2 * dipole * std::arg(-flat(inside_vacuum) / ray.direction);
+  }
+  if (std::abs(total) > 1e4L * std::exp(-steepness_ * steepness_) * solid_.largest_charge / solid_.bond)
+    refuse(where_,
+           "the faces of this shape carry unlike dipole layers, whose steps in potential differ by {:.6g}{}, so the "
+           "vacuum has no single level. Use faces of one kind and termination.",
+           static_cast<double>(std::abs(4 * wide_pi * total) * solid_.coulomb()), solid_.coulomb() == 1 ? "" : " V");
+}
+
+Wide CrossSection::step(Wide t) const { return t <= 0 ? 1 : t >= 1 ? 0 : std::erfc((2 * t - 1) * steepness_) / 2; }
+
+void CrossSection::for_each_row(const Wide3& centre, Wide radius,
+                                const std::function<void(Complex, Wide)>& visit) const {
+  const Motif& motif = solid_.motif;
+  const WideBasis lattice = transformed(basis_, motif.lattice), reciprocal = dual(lattice);
+  std::vector<Complex> offsets;
+  Wide reach = radius;
+  for (const std::size_t site : sites_) {
+    offsets.push_back(flat(motif.position(motif.sites[site], {})));
+    reach = std::max(reach, radius + std::abs(offsets.back()));
+  }
+  const Wide3 middle = project(reciprocal, centre);
+  const Wide half_i = reach * norm(reciprocal[0]), half_j = reach * norm(reciprocal[1]);
+  if (4 * half_i * half_j * sites_.size() > limits::streamed_ions / 20)
+    refuse(where_,
+           "the points are too far from the edge, or too far apart, for the limit on a table. Move them nearer.");
+  for (auto j = std::llrint(std::floor(middle.y - half_j)); j <= middle.y + half_j && !sites_.empty(); ++j) {
+    throw_if_cancelled();
+    for (auto i = std::llrint(std::floor(middle.x - half_i)); i <= middle.x + half_i; ++i) {
+      const Int3 cell = combine(Int3{i, j, 0}, basis_);
+      if (solid_.base.misses(cell)) continue;
+      const Complex corner = flat(combine(cell, motif.lattice) - centre);
+      for (std::size_t n = 0; n < sites_.size(); ++n)
+        if (const Complex z = corner + offsets[n];
+            z.real() * z.real() + z.imag() * z.imag() < radius * radius && solid_.base.contains(sites_[n], cell))
+          visit(z, motif.sites[sites_[n]].charge / period_);
+    }
+  }
+}
+
+void CrossSection::for_each_skin_sheet(const Ray& ray, const Wide3& centre,
+                                       const std::function<void(Wide, Wide)>& visit) const {
+  const Wide middle = (ray.low + ray.high) / 2, half = (ray.high - ray.low) / 2;
+  const Wide left = (flat(ray.stack.up()) / ray.direction).imag() > 0 ? 1 : -1;
+  ray.stack.for_each_sheet(middle, half + skin_width_, [&](Wide height, Wide sigma) {
+    visit(left * (height + middle - dot(ray.stack.up(), centre)),
+          sigma * step((std::abs(height) - half) / skin_width_));
+  });
+}
+
+/// The taper starts beyond every corner, and where the skins have parted and run nearly radially.
+Wide CrossSection::taper_start(const Wide3& centre, Wide beyond) const {
+  Wide start = beyond;
+  for (const Wide3& corner : corners_) start = std::max(start, std::abs(flat(corner - centre)));
+  const auto half_width = [&](const Ray& ray) {
+    const Wide height = dot(ray.stack.up(), centre);
+    const std::vector<Stack::Interval>& solid = ray.stack.intervals();
+    return std::max(std::abs(ray.low - height - (std::isinf(solid.front().low) ? skin_width_ : 0)),
+                    std::abs(ray.high - height + (std::isinf(solid.back().high) ? skin_width_ : 0)));
+  };
+  for (const Ray& a : rays_) {
+    start = std::max(start, 1.5L * half_width(a));
+    for (const Ray& b : rays_)
+      if (const Complex turn = b.direction / a.direction; &a != &b && turn.real() > 0)
+        start = std::max(start, (half_width(a) + half_width(b)) / std::abs(turn.imag()));
+  }
+  return start;
+}
+
+void CrossSection::add_skins(Series& series, const Wide3& centre, Wide start, Wide radius) const {
+  const int degree = static_cast<int>(series.terms.size()) - 1;
+  const Wide end = start + taper_width_;
+  for (const Ray& ray : rays_)
+    for_each_skin_sheet(ray, centre, [&](Wide y, Wide sigma) {
+      throw_if_cancelled();
+      const Complex last(std::sqrt(end * end - y * y), y);
+      for_each_node(std::sqrt(start * start - y * y), last.real(), 4, [&](Wide s, Wide weight) {
+        const Wide lambda = sigma * weight * (1 - step((std::sqrt(s * s + y * y) - start) / taper_width_));
+        add_line(series, ray.direction * Complex(s, y), lambda, radius, degree);
+        series.charge += lambda;
+      });
+      // From the taper's end to infinity, in closed form. The parts that diverge cancel, as the skin is neutral.
+      series.charge -= sigma * last.real();
+      series.terms[0] += 2 * sigma * (last * std::log(last) - last).real();
+      series.terms[1] -= sigma * radius / ray.direction * std::log(last);
+      Complex power = sigma * radius / ray.direction;
+      for (int n = 2; n <= degree; ++n) series.terms[n] += (power *= radius / (ray.direction * last)) / Wide(n - 1);
+    });
+}
+
+CrossSection::Series CrossSection::outer_rows(const Wide3& centre, Wide beyond, const Reach& reach, Wide radius) const {
+  Series series{std::vector<Complex>(reach.degree(static_cast<double>(radius)) + 1)};
+  if (sites_.empty()) return series;
+  const int degree = static_cast<int>(series.terms.size()) - 1;
+  const Wide start = taper_start(centre, beyond);
+  // Distant rows need few degrees, but there are many of them.
+  const int far_degree = std::min(degree, reach.degree(static_cast<double>(3 * beyond)) + 2);
+  for_each_row(centre, start + taper_width_, [&](Complex z, Wide lambda) {
+    const Wide square = z.real() * z.real() + z.imag() * z.imag();
+    const Wide tapered = lambda * step((std::sqrt(square) - start) / taper_width_);
+    series.charge += tapered;
+    if (square >= beyond * beyond)
+      add_line(series, z, tapered, radius, square < 9 * beyond * beyond ? degree : far_degree);
+  });
+  add_skins(series, centre, start, radius);
+  series.terms[0] -= vacuum_level_;
+  for (int n = 1; n <= degree; ++n) series.terms[n] *= 2.L / n;
+  return series;
+}
+
+}  // namespace potmap

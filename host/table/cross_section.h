@@ -1,0 +1,68 @@
+#pragma once
+
+#include <complex>
+#include <functional>
+#include <vector>
+
+#include "host/crystal/lattice.h"
+#include "host/crystal/stack.h"
+#include "host/table/expansion.h"
+
+namespace potmap {
+
+/// A solid that repeats along one direction, seen end on: line charges in the complex plane, with the potential
+/// -2 lambda ln|zeta - zeta_j|. This is the three-dimensional method one dimension down. The lines are tapered
+/// radially, and what that takes away survives only in the skin of each infinite face, as uniform half-lines.
+class CrossSection {
+ public:
+  using Complex = std::complex<Wide>;
+
+  /// Refuses a polar face, a charged edge, and faces whose dipole layers differ.
+  CrossSection(const Solid& solid, double tolerance);
+
+  /// Its third axis is along the rows.
+  [[nodiscard]] const WideBasis& frame() const { return frame_; }
+
+  /// Calls visit(position relative to `centre`, charge per length) for the charged rows within `radius`.
+  void for_each_row(const Wide3& centre, Wide radius, const std::function<void(Complex, Wide)>& visit) const;
+
+  struct Series {
+    /// The potential is the real part of the sum of terms[n] (zeta / radius)^n, with its zero in the far vacuum.
+    std::vector<Complex> terms;
+    Wide charge = 0;  ///< per length, of the whole cross-section
+  };
+  /// The potential near `centre` of all rows farther than `beyond`.
+  [[nodiscard]] Series outer_rows(const Wide3& centre, Wide beyond, const Reach& reach, Wide radius) const;
+
+ private:
+  /// An infinite face, or a set of parallel ones, running off in one direction.
+  struct Ray {
+    Complex direction;
+    Stack stack;
+    Wide low, high;  ///< the heights of its outermost faces in the stack
+  };
+
+  void find_rays();
+  void set_vacuum_level();
+  [[nodiscard]] Complex flat(const Wide3& position) const {
+    return {dot(frame_[0], position), dot(frame_[1], position)};
+  }
+  [[nodiscard]] Wide step(Wide t) const;
+  [[nodiscard]] Wide taper_start(const Wide3& centre, Wide beyond) const;
+  /// Calls visit(offset to the left of the ray through `centre`, charge per area) for the sheets of its skin.
+  void for_each_skin_sheet(const Ray& ray, const Wide3& centre, const std::function<void(Wide, Wide)>& visit) const;
+  void add_skins(Series& series, const Wide3& centre, Wide start, Wide radius) const;
+
+  const Solid& solid_;
+  std::string where_;
+  IntBasis basis_;  ///< two lattice vectors across the rows, then the one along them
+  WideBasis frame_;
+  Wide period_;
+  std::vector<std::size_t> sites_;
+  std::vector<Wide3> corners_;
+  std::vector<Ray> rays_;
+  Wide steepness_, skin_width_, taper_width_;
+  Wide vacuum_level_ = 0;
+};
+
+}  // namespace potmap

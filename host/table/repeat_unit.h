@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "host/crystal/solid.h"
+#include "kernels/charge.h"
+
+/// The axial multipole units of Calara and Miller, and the crystals that can be built of them.
+namespace potmap {
+
+/// RU-p: the coefficients of (1 - x)^(p-1), over 2^(p-2). Moments 0 to p-2 vanish, so its potential falls as r^-p.
+class RepeatUnit {
+ public:
+  explicit RepeatUnit(int p);
+
+  /// A unit on site 0 has charges on the sites from -before() to after().
+  [[nodiscard]] int before() const { return (p_ - 1) / 2; }
+  [[nodiscard]] int after() const { return p_ - 1 - before(); }
+
+  /// The share of site x's charge that units on the sites first, first + 2, ... last supply together: 1 inside the
+  /// row, tapering at its ends. The numerator is exact.
+  [[nodiscard]] std::int64_t numerator(std::int64_t x, std::int64_t first, std::int64_t last) const;
+  [[nodiscard]] std::int64_t denominator() const { return std::int64_t{1} << (p_ - 2); }
+  [[nodiscard]] double weight(std::int64_t x, std::int64_t first, std::int64_t last) const {
+    return static_cast<double>(numerator(x, first, last)) / static_cast<double>(denominator());
+  }
+
+ private:
+  int p_;
+  std::vector<std::int64_t> binomials_;
+};
+
+/// Reads "RU-13", or just "13".
+int parse_unit(const std::string& text, const std::string& where);
+
+/// A crystal of alternating, evenly spaced chains: the rock-salt or the caesium chloride structure.
+struct Chains {
+  bool rock_salt;
+  Wide3 origin;   ///< the ion nearest to the origin
+  double charge;  ///< of that ion
+  /// The edges of the cube that shells count in: nearest-neighbour steps in rock salt, the cell in caesium chloride.
+  WideBasis cube;
+};
+std::optional<Chains> chains_of(const Solid& solid);
+
+enum class Growth : std::uint8_t { cube, sphere };
+
+/// The paper's finite sum: a unit on every site of the central ion's sign within `shells`.
+struct Summation {
+  int unit = 13;
+  int shells = 40;
+  Growth growth = Growth::cube;
+  std::string where;
+};
+
+/// The paper's table for the solid's base, each site once, in the crystal's own frame.
+std::vector<Charge> paper_table(const Solid& solid, const Summation& summation);
+/// Refuses what paper_table cannot build, and returns the ball in which its weights are all 1.
+Ball paper_table_core(const Solid& solid, const Summation& summation);
+
+}  // namespace potmap

@@ -1,0 +1,84 @@
+#include <numeric>
+
+#include "host/base/quadrature.h"
+#include "host/crystal/neighbours.h"
+#include "host/table/cross_section.h"
+#include "host/table/remainder.h"
+
+namespace potmap {
+namespace {
+
+class Rows final : public Remainder {
+ public:
+  Rows(const Solid& solid, double tolerance) : section_(solid, tolerance) {}
+
+  [[nodiscard]] Wide3 axis() const override { return section_.frame()[2]; }
+
+  void add_to(Expansion& expansion, const Wide3& centre, const RadialTaper& taper) const override {
+    section_.for_each_row(centre, taper.end(),
+                          [&](auto z, Wide lambda) { add_inner_row(expansion, taper, z, lambda); });
+    const auto outer = section_.outer_rows(centre, taper.end(), expansion.reach(), expansion.radius());
+    expansion.add_zonal(0, outer.terms[0].real());
+    for (int n = 1; n <= expansion.degree(); ++n) expansion.add_sectoral(n, outer.terms[n]);
+  }
+
+ private:
+  /// A row that cuts the taper's sphere, as Gauss points along both of its ends.
+  void add_inner_row(Expansion& expansion, const RadialTaper& taper, CrossSection::Complex z, Wide lambda) const {
+    const Wide square = std::norm(z), start = taper.start, end = taper.end();
+    const auto add_pair = [&](Wide t, Wide q) {
+      const Wide distance = std::sqrt(square + t * t);
+      for (const Wide along : {t, -t})
+        expansion.add(narrow(combine(Wide3{z.real(), z.imag(), along}, section_.frame())),
+                      static_cast<double>(distance), static_cast<double>(q));
+      return 2 * q / distance;
+    };
+    const Wide exit = std::sqrt(std::max(0.L, end * end - square));
+    for_each_node(std::sqrt(std::max(0.L, start * start - square)), exit, 3, [&](Wide t, Wide weight) {
+      add_pair(t, lambda * weight * (1 - Wide{taper.weight(static_cast<double>(std::sqrt(square + t * t)))}));
+    });
+    // Out to infinity the constant term grows as ln(length), alike for all rows; the rest of it is in closed form.
+    Wide constant = -2 * lambda * std::log(exit + end);
+    for_each_node(0, 1, 2, [&](Wide v, Wide weight) {
+      constant -= add_pair(exit + end * (1 - v) / v, lambda * weight * end / (v * v));
+    });
+    expansion.add_zonal(0, constant);
+  }
+
+  CrossSection section_;
+};
+
+}  // namespace
+
+std::unique_ptr<Remainder> make_rows(const Solid& solid, double tolerance) {
+  return std::make_unique<Rows>(solid, tolerance);
+}
+
+std::vector<std::size_t> sites_in_charged_rows(const Solid& solid, const Int3& direction) {
+  const Motif& motif = solid.motif;
+  Basis seen = narrow(transformed(row_basis(direction, motif.lattice), motif.lattice));
+  const Vec3 along = unit(seen[2]);
+  const auto end_on = [&](const Vec3& v) { return v - dot(v, along) * along; };
+  seen = {end_on(seen[0]), end_on(seen[1]), norm(end_on(seen[0])) * along};
+  std::vector<Vec3> positions;
+  for (const Site& site : motif.sites) positions.push_back(end_on(narrow(motif.position(site, {}))));
+
+  const NeighbourSearch search(seen, positions);
+  std::vector<std::size_t> charged;
+  for (std::size_t site = 0; site < positions.size(); ++site) {
+    Wide charge = 0;
+    search.within(positions[site], 1e-14 * solid.bond,
+                  [&](int other, const Vec3&) { charge += motif.sites[other].charge; });
+    if (charge != 0) charged.push_back(site);
+  }
+  // Rounding can put a site in its neighbour's row but not the other way round. What is left out must be neutral.
+  Wide net = 0;
+  for (const std::size_t site : charged) net += motif.sites[site].charge;
+  if (net != 0) {
+    charged.resize(positions.size());
+    std::iota(charged.begin(), charged.end(), 0);
+  }
+  return charged;
+}
+
+}  // namespace potmap
