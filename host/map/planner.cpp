@@ -1,0 +1,214 @@
+#include "host/map/planner.h"
+
+#include <algorithm>
+#include <numbers>
+#include <numeric>
+
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+
+/// The span's nodes, measured from its low end.
+std::vector<double> nodes_of(const Span& span) {
+  std::vector<double> nodes(span.nodes);
+  for (int i = 0; i < span.nodes; ++i)
+    nodes[i] = span.exact ? i : span.length / 2 * (1 - std::cos(std::numbers::pi * (i + 0.5) / span.nodes));
+  return nodes;
+}
+
+/// 1 over the product of a node's distances to the others.
+std::vector<Wide> barycentric_weights(const std::vector<double>& nodes) {
+  std::vector<Wide> weights(nodes.size(), 1);
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    for (std::size_t j = 0; j < nodes.size(); ++j)
+      if (j != i) weights[i] *= Wide{nodes[i]} - nodes[j];
+    weights[i] = 1 / weights[i];
+  }
+  return weights;
+}
+
+/// What identifies a span's nodes, apart from where it starts.
+Span moved_to(Span span, double low) {
+  span.low = low;
+  return span;
+}
+
+}  // namespace
+
+Planner::Planner(Plan& plan, const Basis& frame, std::optional<Tiling> tiling)
+    : plan_(plan), frame_(frame), tiling_(tiling) {}
+
+Planner::Range Planner::start(const SharedCharges& table, const Vec3& origin) {
+  table_ = static_cast<int>(std::find(plan_.tables.begin(), plan_.tables.end(), table) - plan_.tables.begin());
+  if (table_ == std::ssize(plan_.tables)) plan_.tables.push_back(table);
+  origin_ = origin;
+  pending_.resize(tiling_ ? table->size() : 0);
+  std::iota(pending_.begin(), pending_.end(), 0);
+  return {0, table->size()};
+}
+
+void Planner::add_grid(const SharedCharges& table, const Vec3& origin, const Int3& size, std::int64_t output) {
+  descend({grid_span(size.x), grid_span(size.y), grid_span(size.z)}, {}, start(table, origin), {}, output);
+}
+
+void Planner::add_list(const SharedCharges& table, std::span<ListedPoint> points, std::int64_t output) {
+  Spans box;
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto [low, high] = std::minmax_element(points.begin(), points.end(), [&](const auto& a, const auto& b) {
+      return a.position[axis] < b.position[axis];
+    });
+    // A floor on the length keeps the barycentric weights, which go as length^-15, finite.
+    const double length = high->position[axis] - low->position[axis];
+    box[axis] = {low->position[axis], length == 0 ? 0 : std::max(length, plan_.on_ion_radius)};
+  }
+  descend(box, {}, start(table, {}), points, output);
+}
+
+void Planner::descend(Spans box, Holder holder, Range charges, std::span<ListedPoint> points, std::int64_t output) {
+  const bool grid = box[0].count > 0;
+  if (!grid && points.empty()) return;
+  if (!tiling_) return add_leaf(box, holder, charges, points, output);
+  throw_if_cancelled();
+  const double count =
+      grid ? static_cast<double>(box[0].count) * box[1].count * box[2].count : static_cast<double>(points.size());
+  const double far = tiling_->choose_nodes(box);
+  if (node_count(box) >= count) return add_leaf(box, holder, charges, points, output);
+
+  const std::size_t stack_top = pending_.size();
+  const Range near = absorb_far(box, std::max(far, 2 * plan_.on_ion_radius), holder, charges);
+  const int axis =
+      far > plan_.on_ion_radius || grid ? tiling_->split_axis(box, count, static_cast<double>(near.count)) : -1;
+  if (axis < 0) {
+    add_leaf(box, holder, near, points, output);
+  } else {
+    Spans lower = box, upper = box;
+    lower[axis] = box[axis].half(0);
+    upper[axis] = box[axis].half(1);
+    const auto below = [&](const ListedPoint& point) { return point.position[axis] < upper[axis].low; };
+    const std::int64_t split = std::partition(points.begin(), points.end(), below) - points.begin();
+    const Int3 strides{1, plan_.row_stride, plan_.slice_stride};
+    descend(lower, holder, near, points.first(split), output);
+    descend(upper, holder, near, points.subspan(split), output + (grid ? lower[axis].count * strides[axis] : split));
+  }
+  pending_.resize(stack_top);
+}
+
+Planner::Range Planner::absorb_far(const Spans& box, double far, Holder& holder, Range charges) {
+  // The distance to an enclosing box in the orthonormal frame is never more than that to the box itself.
+  Vec3 centre = origin_, half;
+  for (int axis = 0; axis < 3; ++axis) {
+    centre += (box[axis].low + box[axis].length / 2) * plan_.axes[axis];
+    for (int row = 0; row < 3; ++row) half[row] += std::abs(dot(frame_[row], plan_.axes[axis])) * box[axis].length / 2;
+  }
+  const std::vector<Charge>& table = *plan_.tables[table_];
+  const std::size_t first_far = plan_.indices.size(), first_near = pending_.size();
+  plan_.indices.resize(first_far + charges.count);
+  pending_.resize(first_near + charges.count);
+  std::size_t far_count = 0, near_count = 0;
+  const Basis frame = frame_;
+  for (std::size_t n = 0; n < charges.count; ++n) {
+    const std::int32_t index = pending_[charges.first + n];
+    const Vec3 at = project(frame, position_of(table[index]) - centre);
+    const Vec3 beyond{std::abs(at.x) - half.x, std::abs(at.y) - half.y, std::abs(at.z) - half.z};
+    const Vec3 twice_outside = beyond + Vec3{std::abs(beyond.x), std::abs(beyond.y), std::abs(beyond.z)};
+    const bool is_far = dot(twice_outside, twice_outside) >= 4 * far * far;
+    plan_.indices[first_far + far_count] = pending_[first_near + near_count] = index;
+    far_count += is_far;
+    near_count += !is_far;
+  }
+  plan_.indices.resize(first_far + far_count);
+  pending_.resize(first_near + near_count);
+  if (far_count > 0) {
+    holder = carry(holder, box);
+    plan_.steps.back().indices = static_cast<std::int64_t>(first_far);
+    plan_.steps.back().charge_count = static_cast<int>(far_count);
+  }
+  return {first_near, near_count};
+}
+
+void Planner::add_leaf(const Spans& box, const Holder& holder, Range charges, std::span<ListedPoint> points,
+                       std::int64_t output) {
+  if (points.empty()) {
+    carry(holder, {box[0].at_points(), box[1].at_points(), box[2].at_points()});
+  } else {
+    Step& list = plan_.steps[add_step({}, holder.step)];
+    list.size = {static_cast<int>(points.size()), 1, 1};
+    list.list = std::ssize(plan_.numbers);
+    for (int axis = 0; axis < 3; ++axis)
+      for (const ListedPoint& point : points) plan_.numbers.push_back(point.position[axis]);
+  }
+  Step& leaf = plan_.steps.back();
+  leaf.output = output;
+  leaf.charge_count = static_cast<int>(charges.count);
+  if (charges.count == plan_.tables[table_]->size()) return;
+  leaf.indices = std::ssize(plan_.indices);
+  plan_.indices.insert(plan_.indices.end(), pending_.data() + charges.first,
+                       pending_.data() + charges.first + charges.count);
+}
+
+Planner::Holder Planner::carry(Holder holder, const Spans& box) {
+  if (holder.step < 0) return {add_step(box, -1), box};
+  // The axis that grows most goes last, so that the steps before it are small.
+  std::array<int, 3> order{2, 1, 0};
+  const Spans from = holder.box;
+  std::stable_sort(order.begin(), order.end(),
+                   [&](int a, int b) { return box[a].nodes * from[b].nodes < box[b].nodes * from[a].nodes; });
+  for (const int axis : order) {
+    if (from[axis] == box[axis]) continue;
+    holder.box[axis] = box[axis];
+    holder.step = add_step(holder.box, holder.step);
+    plan_.steps.back().axis = axis;
+    plan_.steps.back().matrix = matrix(from[axis], box[axis]);
+  }
+  return holder;
+}
+
+int Planner::add_step(const Spans& box, int parent) {
+  Step step;
+  step.origin = origin_ + combine(Vec3{box[0].low, box[1].low, box[2].low}, plan_.axes);
+  for (int axis = 0; axis < 3; ++axis) {
+    step.size[axis] = box[axis].nodes;
+    step.ticks[axis] = ticks(box[axis]);
+  }
+  step.parent = parent;
+  step.depth = parent < 0 ? 0 : plan_.steps[parent].depth + 1;
+  step.table = table_;
+  plan_.steps.push_back(step);
+  return static_cast<int>(plan_.steps.size()) - 1;
+}
+
+std::int64_t Planner::ticks(const Span& span) {
+  const auto [entry, fresh] = ticks_.try_emplace(moved_to(span, 0), std::ssize(plan_.numbers));
+  if (fresh) {
+    const std::vector<double> nodes = nodes_of(span);
+    plan_.numbers.insert(plan_.numbers.end(), nodes.begin(), nodes.end());
+    if (span.count == 0)
+      for (const Wide weight : barycentric_weights(nodes)) plan_.numbers.push_back(static_cast<double>(weight));
+  }
+  return entry->second;
+}
+
+std::int64_t Planner::matrix(const Span& from, const Span& to) {
+  const double shift = to.low - from.low;
+  const auto [entry, fresh] =
+      matrices_.try_emplace({moved_to(from, 0), moved_to(to, shift)}, std::ssize(plan_.numbers));
+  if (!fresh) return entry->second;
+  plan_.numbers.resize(plan_.numbers.size() + static_cast<std::size_t>(from.nodes) * to.nodes);
+  double* weights = plan_.numbers.data() + entry->second;
+  const std::vector<double> sources = nodes_of(from), targets = nodes_of(to);
+  const std::vector<Wide> barycentric = barycentric_weights(sources);
+  for (int target = 0; target < to.nodes; ++target) {
+    const Wide t = Wide{targets[target]} + shift;
+    const auto on_node = std::find(sources.begin(), sources.end(), t);
+    Wide all = 1;
+    for (const double node : sources) all *= t - node;
+    for (int source = 0; source < from.nodes; ++source)
+      weights[source * to.nodes + target] =
+          on_node != sources.end() ? source == on_node - sources.begin()
+                                   : static_cast<double>(all * barycentric[source] / (t - sources[source]));
+  }
+  return entry->second;
+}
+
+}  // namespace potmap

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <span>
+
+#include "host/map/tiling.h"
+
+namespace potmap {
+
+/// A point of a list, relative to its table's centre.
+struct ListedPoint {
+  Vec3 position;
+  std::int64_t index;
+};
+
+/// Writes the steps that sum tables over patches of a grid or over lists of points: one step each for the direct
+/// method, or a tree of boxes for the tiled one. There each box inherits its parent's far field on its own nodes,
+/// and adds the charges that have become far.
+class Planner {
+ public:
+  /// The plan's axes, order and strides must be set. Without a tiling the method is direct.
+  Planner(Plan& plan, const Basis& frame, std::optional<Tiling> tiling);
+
+  /// `origin` is relative to the table's centre.
+  void add_grid(const SharedCharges& table, const Vec3& origin, const Int3& size, std::int64_t output);
+  /// Reorders the points; their values appear in the new order, from `output` on.
+  void add_list(const SharedCharges& table, std::span<ListedPoint> points, std::int64_t output);
+
+ private:
+  /// A step that holds a far field, and its box.
+  struct Holder {
+    int step = -1;
+    Spans box{};
+  };
+  /// A stretch of `pending_`.
+  struct Range {
+    std::size_t first, count;
+  };
+
+  Range start(const SharedCharges& table, const Vec3& origin);
+  void descend(Spans box, Holder holder, Range charges, std::span<ListedPoint> points, std::int64_t output);
+  /// Gives the far charges to a new holder, and returns the near ones.
+  Range absorb_far(const Spans& box, double far, Holder& holder, Range charges);
+  void add_leaf(const Spans& box, const Holder& holder, Range charges, std::span<ListedPoint> points,
+                std::int64_t output);
+  /// Adds the steps that interpolate the holder's values to the box's nodes, one axis at a time.
+  Holder carry(Holder holder, const Spans& box);
+  int add_step(const Spans& box, int parent);
+  std::int64_t ticks(const Span& span);
+  std::int64_t matrix(const Span& from, const Span& to);
+
+  Plan& plan_;
+  Basis frame_;  ///< orthonormal, along the plan's axes as far as can be
+  std::optional<Tiling> tiling_;
+  int table_ = 0;
+  Vec3 origin_;
+  std::vector<std::int32_t> pending_;  ///< a stack of the charges still near at each depth
+  std::map<Span, std::int64_t> ticks_;
+  std::map<std::pair<Span, Span>, std::int64_t> matrices_;
+};
+
+}  // namespace potmap

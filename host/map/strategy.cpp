@@ -1,0 +1,159 @@
+#include "host/map/strategy.h"
+
+#include <algorithm>
+
+#include "host/map/table_cache.h"
+#include "host/map/tiling.h"
+
+namespace potmap {
+namespace {
+
+/// Measured against the term q/r: streaming one ion into a table, the rest of building it, copying one charge to
+/// enter defects, setting up one patch, and folding and sorting one listed point.
+constexpr double ion_cost = 70, table_overhead = 4e6, copy_cost = 10, patch_cost = 5000, listing_cost = 400;
+/// Bounds the tables that one block of patches can hold.
+constexpr std::int64_t smallest_patch = 256;
+
+std::int64_t block_capacity(Order order, bool list) { return list ? 1 << 17 : (1 << 20) / component_count(order); }
+double term_cost(Order order) { return order == Order::potential ? 1 : order == Order::field ? 1.4 : 2.2; }
+
+class Chooser {
+ public:
+  Chooser(const TableBuilder& builder, std::vector<Wide3> corners, double points, Order order, Method method)
+      : builder_(builder),
+        corners_(std::move(corners)),
+        whole_(corners_),
+        points_(points),
+        order_(order),
+        method_(method) {
+    // A few values of the paper's sum are worth having from the table as it is.
+    if (method == Method::automatic && builder.summation() && points * builder.estimate(0, order).ions < 1e9)
+      method_ = Method::direct;
+  }
+
+  /// `blocks` is how often the zones are visited over again.
+  void try_lists(double blocks) {
+    const Tiling tiling({builder_.tolerance(), order_}, {1, 1, 1});
+    for_each_zoning(0, [&](const Zones& zones, const TableBuilder::Estimate& table) {
+      const double groups = std::min(points_, changes() ? zones.count() : zones.distinct());
+      const double at_once =
+          std::clamp(points_ / groups / blocks, 1.0, static_cast<double>(block_capacity(order_, true)));
+      const Vec3 sides = 2.0 * zones.half_sides();
+      const double tiled = tiling.cost_per_point({Span{0, sides.x}, Span{0, sides.y}, Span{0, sides.z}}, at_once,
+                                                 table.charges, table.density);
+      const double overhead = listing_cost + (patch_cost + (changes() ? copy_cost * table.charges : 0)) / at_once;
+      consider(zones, table, {}, tiled, overhead, points_, blocks);
+    });
+  }
+
+  void try_patches(const Grid& grid) {
+    const Blocks blocks = blocks_of(grid.points, block_capacity(order_, false));
+    const Vec3 lengths{norm(grid.steps[0]), norm(grid.steps[1]), norm(grid.steps[2])};
+    const Tiling tiling({builder_.tolerance(), order_}, lengths);
+    Int3 patch;
+    for (double side = builder_.solid().bond; patch != blocks.size; side *= 1.5) {
+      Basis edges;
+      for (int axis = 0; axis < 3; ++axis) {
+        const auto most = static_cast<double>(blocks.size[axis]);
+        patch[axis] = std::llround(std::ceil(most / std::max(1.0, std::round(most * lengths[axis] / side))));
+        edges[axis] = static_cast<double>(patch[axis] - 1) * grid.steps[axis];
+      }
+      if (product(patch) < smallest_patch && patch != blocks.size) continue;
+      const auto size = static_cast<double>(product(patch));
+      for_each_zoning(half_diagonal(edges), [&](const Zones& zones, const TableBuilder::Estimate& table) {
+        const double tiled = tiling.cost_per_point({grid_span(patch.x), grid_span(patch.y), grid_span(patch.z)}, size,
+                                                   table.charges, table.density);
+        const double overhead = (patch_cost + (changes() ? copy_cost * table.charges : 0)) / size;
+        consider(zones, table, patch, tiled, overhead, points_ / size, static_cast<double>(blocks.count()));
+      });
+    }
+  }
+
+  [[nodiscard]] Strategy best() const { return *best_; }
+
+ private:
+  [[nodiscard]] bool changes() const { return !builder_.solid().added.empty() || !builder_.solid().removed.empty(); }
+
+  template <class Visit>
+  void for_each_zoning(double reach, Visit&& visit) const {
+    const double bond = builder_.solid().bond;
+    const auto with_estimate = [&](const Zones& zones) {
+      visit(zones, builder_.estimate(TableCache::served_radius(zones.radius(), bond), order_));
+    };
+    with_estimate(whole_);
+    for (double pitch = std::max(1.5 * bond, reach / 2); pitch < 4 * whole_.radius(); pitch *= 2) {
+      const Zones zones(builder_, corners_, pitch, reach);
+      with_estimate(zones);
+      if (zones.distinct() == 1) break;
+    }
+  }
+
+  void consider(const Zones& zones, const TableBuilder::Estimate& table, const std::optional<Int3>& patch, double tiled,
+                double overhead, double uses, double blocks) {
+    const bool cached =
+        zones.distinct() <= std::min<double>(TableCache::most_tables, TableCache::most_charges / table.charges);
+    const double builds = std::min(uses, zones.distinct() * (cached || zones.distinct() == 1 ? 1 : blocks));
+    for (const Method method : {Method::direct, Method::tiled}) {
+      if (method_ != Method::automatic && method != method_) continue;
+      const bool whole = method == Method::direct && builder_.summation();
+      const double charges = whole ? table.ions : table.charges;
+      const Strategy candidate{method,
+                               zones,
+                               patch,
+                               whole,
+                               charges,
+                               overhead + term_cost(order_) * (method == Method::tiled ? tiled : charges),
+                               builds * (table.ions * ion_cost + table_overhead)};
+      // Tables that would strain the memory come last, whatever their speed.
+      const double total = (candidate.table_cost + points_ * candidate.cost_per_point) *
+                           std::max(1.0, std::pow(table.charges / TableCache::most_charges, 3));
+      if (best_ && total >= best_total_) continue;
+      best_ = candidate;
+      best_total_ = total;
+    }
+  }
+
+  const TableBuilder& builder_;
+  std::vector<Wide3> corners_;
+  Zones whole_;
+  double points_;
+  Order order_;
+  Method method_;
+  std::optional<Strategy> best_;
+  double best_total_ = 0;
+};
+
+}  // namespace
+
+Strategy strategy_for_grid(const TableBuilder& builder, const Grid& grid, Order order, Method method) {
+  Chooser chooser(builder, grid.corners(), static_cast<double>(product(grid.points)), order, method);
+  chooser.try_patches(grid);
+  chooser.try_lists(static_cast<double>(blocks_of(grid.points, block_capacity(order, true)).count()));
+  return chooser.best();
+}
+
+Strategy strategy_for_list(const TableBuilder& builder, const std::vector<Wide3>& corners, std::int64_t points,
+                           Order order, Method method) {
+  Chooser chooser(builder, corners, static_cast<double>(points), order, method);
+  chooser.try_lists(1);
+  return chooser.best();
+}
+
+Blocks blocks_for(const Strategy& strategy, const Int3& points, Order order, bool for_gpu) {
+  const std::int64_t capacity = block_capacity(order, !strategy.patch);
+  const Blocks largest = blocks_of(points, capacity);
+  const double work = for_gpu ? 5e9 : strategy.method == Method::direct ? 3e7 : 2e8;
+  const auto wanted =
+      static_cast<std::int64_t>(std::clamp(work / strategy.cost_per_point, 64.0, static_cast<double>(capacity)));
+  if (strategy.method == Method::direct) return blocks_of(points, wanted);
+  // A tree is cheap only at the size that it was chosen for, so blocks shrink by whole patches.
+  if (!strategy.patch) return largest;
+  Blocks blocks = largest;
+  for (int axis = 2; axis >= 0; --axis) {
+    const std::int64_t each = (*strategy.patch)[axis], room = wanted / (product(blocks.size) / blocks.size[axis]);
+    if (room < blocks.size[axis]) blocks.size[axis] = std::max(each, room / each * each);
+  }
+  return blocks;
+}
+
+}  // namespace potmap

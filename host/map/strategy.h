@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+
+#include "host/map/grid.h"
+#include "host/map/zones.h"
+
+namespace potmap {
+
+enum class Method : std::uint8_t { automatic, direct, tiled };
+inline const char* method_name(Method method) { return method == Method::tiled ? "tiled" : "direct"; }
+
+/// The cheapest way to a set of values, by a model that counts in units of one term q/r. It depends on neither the
+/// machine nor the number of threads, so neither do the values.
+struct Strategy {
+  Method method;
+  Zones zones;
+  /// The largest box of a grid that is summed from one table. Without it, the points are summed as a list.
+  std::optional<Int3> patch;
+  bool whole_table;  ///< the paper's table, with nothing condensed
+  double charges;    ///< in a table, estimated
+  double cost_per_point, table_cost;
+};
+
+Strategy strategy_for_grid(const TableBuilder& builder, const Grid& grid, Order order, Method method);
+Strategy strategy_for_list(const TableBuilder& builder, const std::vector<Wide3>& corners, std::int64_t points,
+                           Order order, Method method);
+
+/// Blocks that take little memory, and little enough time to share out evenly. A GPU wants longer ones.
+Blocks blocks_for(const Strategy& strategy, const Int3& points, Order order, bool for_gpu);
+
+}  // namespace potmap

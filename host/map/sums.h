@@ -1,0 +1,73 @@
+#pragma once
+
+#include <functional>
+#include <span>
+#include <vector>
+
+#include "host/map/zoned_sum.h"
+
+namespace potmap {
+
+/// The values of one block of a map: one component after another, each with the first axis running fastest.
+struct BlockValues {
+  std::int64_t index;
+  Block block;
+  std::span<const double> values;
+  std::vector<Int3> on_ion;  ///< indices in the grid
+};
+
+/// Streams a map block by block through all of an engine's lanes.
+class MapSum {
+ public:
+  MapSum(Engine& engine, const SharedBuilder& builder, const Grid& grid, Order order);
+
+  [[nodiscard]] const Strategy& strategy() const { return sum_.strategy(); }
+  [[nodiscard]] const Blocks& blocks() const { return blocks_; }
+  [[nodiscard]] std::int64_t largest_table() const { return sum_.largest_table(); }
+
+  /// Calls `take`, from several threads at once, for each block from `first` to before `end` that is `wanted`.
+  /// `take` may use up to `copies` more of a block's memory.
+  void run(std::int64_t first, std::int64_t end, double copies, const std::function<bool(std::int64_t)>& wanted,
+           const std::function<void(const BlockValues&)>& take);
+
+ private:
+  Engine& engine_;
+  Grid grid_;
+  ZonedSum sum_;
+  Blocks blocks_;
+};
+
+/// The distance at which a map shows the ion that a point is on: the smaller of d/4 and half the shortest step.
+double on_ion_distance(const Solid& solid, const Grid& grid);
+
+/// Values at a list of points.
+struct PointValues {
+  std::int64_t points = 0;
+  std::vector<double> values;
+  std::vector<OnIon> on_ion;
+  Method method = Method::direct;
+
+  [[nodiscard]] double component(std::int64_t point, int c) const { return values[c * points + point]; }
+  [[nodiscard]] double potential(std::int64_t point) const { return component(point, 0); }
+  [[nodiscard]] Vec3 field(std::int64_t point) const {
+    return {component(point, 1), component(point, 2), component(point, 3)};
+  }
+  /// The potential's second derivatives.
+  [[nodiscard]] Basis gradient(std::int64_t point) const;
+};
+
+/// Sums at any points of a region, again and again from the same tables.
+class PointSum {
+ public:
+  /// `points` is about how many will be asked for in all.
+  PointSum(Engine& engine, const SharedBuilder& builder, const Box& region, std::int64_t points, Order order);
+  PointValues operator()(std::span<const Wide3> points);
+
+ private:
+  Engine& engine_;
+  ZonedSum sum_;
+};
+
+PointValues sum_at(Engine& engine, const SharedBuilder& builder, const std::vector<Wide3>& points, Order order);
+
+}  // namespace potmap

@@ -1,0 +1,50 @@
+#include "host/map/zones.h"
+
+#include <algorithm>
+
+#include "host/crystal/lattice.h"
+
+namespace potmap {
+
+Zones::Zones(const std::vector<Wide3>& corners) {
+  const Box box = box_around(corners);
+  anchor_ = box.ball().centre;
+  half_sides_ = narrow((box.high - box.low) / 2);
+  for (const Wide3& corner : corners) radius_ = std::max(radius_, static_cast<double>(norm(corner - anchor_)));
+}
+
+Zones::Zones(const TableBuilder& builder, const std::vector<Wide3>& corners, double pitch, double reach)
+    : axes_(completed(builder.periods())) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (axis < std::ssize(builder.periods())) repeat_[axis] = std::llrint(std::ceil(norm(axes_[axis]) / pitch));
+    axes_[axis] = repeat_[axis] > 0 ? axes_[axis] / static_cast<Wide>(repeat_[axis]) : Wide{pitch} * axes_[axis];
+  }
+  dual_ = dual(axes_);
+  const Box span = box_around(corners, dual_);
+  Wide3 middle = (span.low + span.high) / 2;
+  WideBasis taken;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Wide extent = span.high[axis] - span.low[axis];
+    auto zones = static_cast<double>(std::floor(extent + 1e-9L) + 1);
+    if (zones > 1 && repeat_[axis] > 0) {
+      middle[axis] = 0;  // the same zones for every map
+      ++zones;
+    } else if (std::fmod(zones, 2) == 0) {
+      middle[axis] += 0.5L;
+    }
+    taken[axis] = std::min<Wide>(extent, 1) * axes_[axis];
+    half_sides_[axis] = static_cast<double>(norm(taken[axis]) / 2);
+    count_ *= zones;
+    distinct_ *= repeat_[axis] > 0 ? std::min(zones, static_cast<double>(repeat_[axis])) : zones;
+  }
+  anchor_ = combine(middle, axes_);
+  radius_ = static_cast<double>(half_diagonal(taken)) + reach;
+}
+
+Int3 Zones::first_copy(Int3 zone) const {
+  for (int axis = 0; axis < 3; ++axis)
+    if (repeat_[axis] > 0) zone[axis] = (zone[axis] % repeat_[axis] + repeat_[axis]) % repeat_[axis];
+  return zone;
+}
+
+}  // namespace potmap
