@@ -1,0 +1,180 @@
+#include "host/job/cif_sites.h"
+
+#include <algorithm>
+#include <cctype>
+#include <set>
+
+#include "host/base/text.h"
+#include "host/crystal/elements.h"
+#include "host/crystal/neighbours.h"
+
+namespace potmap {
+namespace {
+
+/// In angstrom: as far apart as the rounding of coordinates to three decimals puts two copies of a site.
+constexpr double same_site = 0.02;
+constexpr double full_site = 1.05;
+
+Wide3 image(const Operation& operation, const Wide3& at) {
+  const WideBasis rotation{widen(operation.rotation[0]), widen(operation.rotation[1]), widen(operation.rotation[2])};
+  return project(rotation, at) + widen(operation.translation);
+}
+
+Wide3 nearest_offset(const Wide3& from, const Wide3& to) { return to - from - widen(nearest_integers(to - from)); }
+
+// Files print 1/3 as 0.3333. The mean of a site's nearby images lies on the symmetry element that they surround.
+// A site that is at most half full may really be split, so only rounding is forgiven there.
+Wide3 on_special_position(const ListedAtom& atom, const Setting& setting, const WideBasis& lattice) {
+  const double reach = atom.occupant.occupancy > 0.55 ? overlap_distance : same_site;
+  Wide3 at = widen(atom.at);
+  for (int round = 0; round < 3; ++round) {
+    Wide3 sum;
+    int images = 0;
+    for (const Operation& operation : setting.operations)
+      if (const Wide3 offset = nearest_offset(at, image(operation, at)); norm(combine(offset, lattice)) < reach) {
+        sum += offset;
+        ++images;
+      }
+    if (norm(sum) < 1e-17L) break;
+    at += sum / static_cast<Wide>(images);
+  }
+  return at;
+}
+
+std::vector<Vec3> orbit(const Wide3& at, const Setting& setting, bool keep_first) {
+  std::vector<Vec3> sites;
+  std::set<Int3> seen;
+  const auto add = [&](Wide3 site, bool wrap) {
+    Wide3 home;
+    for (int axis = 0; axis < 3; ++axis) home[axis] = site[axis] - std::floor(site[axis] + 1e-12L);
+    if (wrap) site = home;
+    for (int axis = 0; axis < 3; ++axis)
+      if (std::abs(site[axis]) < 1e-15L) site[axis] = 0;
+    // The odd scale keeps simple fractions and short decimals away from the borders of the rounding.
+    if (seen.insert(nearest_integers(1234567.891L * home + Wide3{0.123L, 0.123L, 0.123L})).second)
+      sites.push_back(narrow(site));
+  };
+  add(at, !keep_first);
+  for (const Operation& operation : setting.operations) add(image(operation, at), true);
+  return sites;
+}
+
+/// Adds an atom to a site that others already hold, unless it is one of them listed again.
+void share_site(StructureSite& site, std::vector<const ListedAtom*>& holders, const ListedAtom& atom) {
+  const Occupant& next = atom.occupant;
+  double total = next.occupancy;
+  for (const Occupant& occupant : site.occupants) total += occupant.occupancy;
+  for (const ListedAtom* holder : holders) {
+    const Occupant& other = holder->occupant;
+    const bool alike =
+        other.element == next.element && other.occupancy == next.occupancy && other.charge == next.charge;
+    if (alike && (total > full_site || norm(holder->at - atom.at) > 0.01)) return;
+  }
+  if (total > full_site)
+    refuse(next.where,
+           "the sites {} and {} overlap, with occupancies that add up to {:.4g}. Correct the positions, or "
+           "give occupancies that add up to at most 1.",
+           site.occupants.front().label, next.label, total);
+  site.occupants.push_back(next);
+  holders.push_back(&atom);
+}
+
+/// "(Fe6.1 Mg.9) Si8 O23.5" as amounts by element. Nothing if it is not of that simple form.
+std::map<std::string, double> parse_formula(std::string_view text) {
+  std::map<std::string, double> amounts;
+  while (!text.empty()) {
+    if (text.size() > 1 && text[0] == ')' && text[1] != ' ') return {};
+    if (text[0] == ' ' || text[0] == '(' || text[0] == ')' || text[0] == '\n' || text[0] == '\t') {
+      text.remove_prefix(1);
+      continue;
+    }
+    const std::size_t letters = std::min(text.find_first_of("0123456789. ()\n\t"), text.size());
+    const int number = atomic_number(text.substr(0, letters));
+    if (number == 0) return {};
+    text.remove_prefix(letters);
+    const std::size_t digits = std::min(text.find_first_not_of("0123456789."), text.size());
+    amounts[element_symbol(number)] += parse_number(text.substr(0, digits)).value_or(1);
+    text.remove_prefix(digits);
+  }
+  return amounts;
+}
+
+}  // namespace
+
+std::vector<StructureSite> expand_sites(const std::vector<ListedAtom>& atoms, const Setting& setting,
+                                        const Basis& lattice, Notices& notices) {
+  std::vector<Vec3> fractions, positions;
+  std::vector<const ListedAtom*> owners;
+  double farthest = 0;
+  for (const ListedAtom& atom : atoms) {
+    const Wide3 at = on_special_position(atom, setting, widen(lattice));
+    farthest = std::max(farthest, norm(combine(narrow(at) - atom.at, lattice)));
+    for (const Vec3& site : orbit(at, setting, setting.operations.size() == 1)) {
+      fractions.push_back(site);
+      positions.push_back(combine(site, lattice));
+      owners.push_back(&atom);
+    }
+    check_ion_count(static_cast<double>(owners.size()), atom.occupant.where);
+  }
+
+  const NeighbourSearch search(lattice, positions);
+  std::vector<StructureSite> sites;
+  std::vector<std::vector<const ListedAtom*>> holders;
+  std::vector<int> site_of(positions.size(), -1);
+  for (int index = 0; index < std::ssize(positions); ++index) {
+    int shared = -1;
+    search.within(positions[index], same_site, [&](int other, const Vec3& offset) {
+      if (site_of[other] < 0 || owners[other] == owners[index]) return;
+      shared = site_of[other];
+      farthest = std::max(farthest, norm(offset));
+    });
+    if (shared >= 0) {
+      share_site(sites[shared], holders[shared], *owners[index]);
+      continue;
+    }
+    site_of[index] = static_cast<int>(sites.size());
+    sites.push_back({fractions[index], {owners[index]->occupant}});
+    holders.push_back({owners[index]});
+  }
+  if (farthest > 1e-9)
+    notices.push_back(
+        fmt::format("rounded coordinates were moved onto their special positions, by at most {:.1e} A.", farthest));
+  return sites;
+}
+
+std::optional<std::string> formula_conflict(const CifBlock& block, const std::vector<StructureSite>& sites,
+                                            bool count_units) {
+  const std::optional<CifValue> stated = block.value({"_chemical_formula_sum"});
+  const std::map<std::string, double> formula = stated ? parse_formula(stated->text) : std::map<std::string, double>{};
+  std::map<std::string, double> found;
+  std::set<std::string> refined;  // a formula is often nominal where occupancies were refined
+  for (const StructureSite& site : sites)
+    for (const Occupant& occupant : site.occupants) {
+      found[occupant.element] += occupant.occupancy;
+      if (occupant.occupancy < 1) refined.insert(occupant.element);
+    }
+
+  std::vector<double> units;  // formula units in the cell, by each element
+  double hydrogen_units = 0;
+  for (const auto& [element, amount] : formula) {
+    const auto entry = found.find(element);
+    const double count = entry == found.end() ? 0 : entry->second;
+    if (refined.contains(element) || amount <= 0) continue;
+    if (amount != std::round(amount)) return std::nullopt;  // an analysis, whose elements stand in for each other
+    if (element == "H")
+      hydrogen_units = count / amount;  // often not located, so only too many is a fault
+    else
+      units.push_back(count / amount);
+  }
+  if (units.empty()) return std::nullopt;
+  if (const auto z = block.value({"_cell_formula_units_z"}); z && count_units) units.push_back(z->number("Z"));
+  const auto [fewest, most] = std::minmax_element(units.begin(), units.end());
+  if (std::max(*most, hydrogen_units) <= 1.3 * *fewest) return std::nullopt;
+  std::string contents;
+  for (const auto& [element, count] : found)
+    contents += fmt::format("{}{}{:g}", contents.empty() ? "" : " ", element, count);
+  return fmt::format("{}: the sites expand to {}, which contradicts the file's formula '{}'", stated->where, contents,
+                     excerpt(stated->text));
+}
+
+}  // namespace potmap

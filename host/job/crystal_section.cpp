@@ -1,0 +1,110 @@
+#include <glob.h>
+
+#include <algorithm>
+
+#include "host/base/limits.h"
+#include "host/base/text.h"
+#include "host/crystal/elements.h"
+#include "host/crystal/presets.h"
+#include "host/job/sections.h"
+
+namespace potmap {
+namespace {
+namespace fs = std::filesystem;
+
+bool is_pattern(const fs::path& folder, const std::string& name) {
+  std::error_code unknown;
+  return name.find_first_of("*?[") != std::string::npos && !fs::exists(folder / name, unknown);
+}
+
+std::vector<fs::path> matching_files(const fs::path& folder, const Node& entry) {
+  const std::string name = entry.text();
+  if (!is_pattern(folder, name)) return {folder / name};
+  std::string literal_folder;
+  for (const char letter : folder.string())
+    literal_folder += std::string_view("*?[\\").find(letter) == std::string_view::npos ? std::string{letter}
+                                                                                       : std::string{'\\', letter};
+  glob_t found{};
+  glob((fs::path(literal_folder) / name).c_str(), 0, nullptr, &found);
+  std::vector<fs::path> files(found.gl_pathv, found.gl_pathv + found.gl_pathc);
+  globfree(&found);
+  if (files.empty())
+    refuse(entry.where(), "no file matches '{}'. The pattern is relative to the job file.", excerpt(name));
+  return files;
+}
+
+Structure inline_structure(const Node& crystal) {
+  Structure structure;
+  const Node lattice = crystal.at("lattice", "[[4, 0, 0], [0, 4, 0], [0, 0, 4]]");
+  structure.where = lattice.where();
+  const std::vector<Node> rows = lattice.list(3, 3);
+  for (int axis = 0; axis < 3; ++axis) structure.lattice[axis] = rows[axis].vector();
+  check_lattice(structure.lattice, structure.where);
+  for (const Node& ion : crystal.at("ions", "[{element: Cs, charge: 1, at: [0, 0, 0]}]").list(1, limits::ions)) {
+    ion.allow_keys({"element", "charge", "at", "label"});
+    Occupant occupant;
+    occupant.element = read_element(ion.at("element", "Na"));
+    occupant.label = ion.find("label") ? ion.find("label")->text() : occupant.element;
+    occupant.where = ion.where();
+    if (const auto charge = ion.find("charge")) occupant.charge = charge->number(-limits::charge, limits::charge);
+    structure.sites.push_back({ion.at("at", "[0, 0, 0]").vector(), {occupant}});
+  }
+  return structure;
+}
+
+std::vector<GivenCharge> given_charges(const Node& crystal, const CrystalOptions& options) {
+  std::vector<GivenCharge> charges = options.charges;
+  if (const auto listed = crystal.find("charges"))
+    for (const Node& entry : listed->entries()) {
+      const auto same = [&](const GivenCharge& other) { return lowercase(other.key) == lowercase(entry.key()); };
+      if (std::none_of(options.charges.begin(), options.charges.end(), same))
+        charges.push_back({entry.key(), entry.number(-limits::charge, limits::charge), entry.where()});
+    }
+  return charges;
+}
+
+}  // namespace
+
+std::string element_named(std::string_view symbol, const std::string& where) {
+  const std::string_view text = trim(symbol);
+  if (lowercase(text) == "x") return "X";  // a bare point charge
+  if (atomic_number(text) == 0)
+    refuse(where, "'{}' is not an element. Give a symbol such as Na, or X for a bare charge.", excerpt(text));
+  return element_symbol(atomic_number(text));
+}
+
+std::vector<Variant<Cell>> read_crystal(const Node& crystal, const fs::path& folder, const CrystalOptions& options,
+                                        Notices& notices) {
+  crystal.allow_keys({"preset", "file", "lattice", "ions", "charges", "periodic", "neutralize", "block"});
+  const std::optional<Node> preset = crystal.find("preset"), files = crystal.find("file"),
+                            block = crystal.find("block");
+  if (preset.has_value() + files.has_value() + (crystal.find("lattice") || crystal.find("ions")) != 1)
+    refuse(crystal.where(), "'crystal' needs exactly one of 'preset', 'file', or 'lattice' with 'ions'. Keep one.");
+  if (block && !files) refuse(block->where(), "'block' chooses a structure in a file. Remove it, or add 'file'.");
+  const std::vector<GivenCharge> charges = given_charges(crystal, options);
+  const bool neutralize = options.neutralize || (crystal.find("neutralize") && crystal.find("neutralize")->boolean());
+
+  std::vector<Variant<Cell>> cells;
+  const auto add = [&](Structure structure, std::string suffix) {
+    if (const auto periodic = crystal.find("periodic"))
+      for (int axis = 0; axis < 3; ++axis) structure.periodic[axis] = periodic->list(3, 3)[axis].boolean();
+    cells.push_back({assign_charges(std::move(structure), charges, neutralize, notices), std::move(suffix)});
+  };
+  if (!files) {
+    add(preset ? structure_of(preset_cell(preset->text(), preset->where())) : inline_structure(crystal), "");
+    return cells;
+  }
+  const std::string chosen = !options.block.empty() || !block ? options.block : block->text();
+  const bool sweep = files->is_list() || is_pattern(folder, files->text());
+  for (const Node& entry : files->one_or_more())
+    for (const fs::path& file : matching_files(folder, entry)) {
+      // VASP's files all have one name, and are told apart by their folders.
+      const bool generic =
+          (file.filename() == "POSCAR" || file.filename() == "CONTCAR") && file.parent_path() != folder;
+      const std::string stem = generic ? file.parent_path().filename().string() : file.stem().string();
+      add(read_structure(file, chosen, entry.where(), notices), sweep ? "-" + stem : "");
+    }
+  return cells;
+}
+
+}  // namespace potmap

@@ -1,0 +1,83 @@
+// A job written back as YAML. Numbers have the fewest digits that give the same double.
+#include "host/job/job.h"
+
+namespace potmap {
+namespace {
+
+/// YAML 1.1 readers take 1e-12 for text, but 1.0e-12 for a number.
+std::string plain(double value) {
+  std::string text = fmt::format("{}", value + 0.0);
+  if (const std::size_t exponent = text.find('e'); exponent != std::string::npos && text.find('.') == std::string::npos)
+    text.insert(exponent, ".0");
+  return text;
+}
+
+std::string exact(const Vec3& v) { return fmt::format("[{}, {}, {}]", plain(v.x), plain(v.y), plain(v.z)); }
+
+std::string half_space(const HalfSpace& side) {
+  return fmt::format("{{miller: [{}, {}, {}]{}}}", side.miller.x, side.miller.y, side.miller.z,
+                     side.at ? ", at: " + plain(*side.at) : "");
+}
+
+std::string shape_text(const SolidSpec& spec) {
+  std::string text = spec.cuts.empty() && spec.carve.empty() ? "" : "shape:\n";
+  if (!spec.cuts.empty()) text += "  cuts:\n";
+  for (const HalfSpace& cut : spec.cuts) text += fmt::format("    - {}\n", half_space(cut));
+  if (!spec.carve.empty()) text += "  carve:\n";
+  for (const std::vector<HalfSpace>& region : spec.carve)
+    for (const HalfSpace& side : region)
+      text += fmt::format("    {} - {}\n", &side == region.data() ? '-' : ' ', half_space(side));
+  if (!spec.defects.empty()) text += "defects:\n";
+  for (const Defect& defect : spec.defects) {
+    if (defect.remove)
+      text += fmt::format("  - {{remove: {}}}\n", exact(defect.position));
+    else
+      text += fmt::format("  - {{{}: {}, element: {}, charge: {}}}\n", defect.in_place ? "substitute" : "add",
+                          exact(defect.position), yaml_string(defect.element), plain(defect.charge.value_or(0)));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string yaml_string(std::string_view text) {
+  std::string quoted = "\"";
+  for (const char letter : text) {
+    if (letter == '"' || letter == '\\') quoted += '\\';
+    quoted += static_cast<unsigned char>(letter) < ' ' ? fmt::format("\\x{:02x}", int{letter}) : std::string(1, letter);
+  }
+  return quoted + '"';
+}
+
+std::string describe_solid(const SolidSpec& spec, double tolerance, const std::optional<Summation>& summation) {
+  const Cell& cell = spec.cell;
+  std::string text =
+      fmt::format("crystal:\n  lattice: [{}, {}, {}]\n  periodic: [{}]\n  ions:\n", exact(cell.lattice[0]),
+                  exact(cell.lattice[1]), exact(cell.lattice[2]), fmt::join(cell.periodic, ", "));
+  for (const Ion& ion : cell.ions)
+    text += fmt::format("    - {{element: {}, charge: {}, at: {}{}}}\n", yaml_string(ion.element), plain(ion.charge),
+                        exact(ion.at), ion.label == ion.element ? "" : ", label: " + yaml_string(ion.label));
+  text += fmt::format("units: {}\ntolerance: {}\n{}", spec.units == Units::volt ? "volt" : "reduced", plain(tolerance),
+                      shape_text(spec));
+  if (summation)
+    text += fmt::format("summation: {{unit: RU-{}, shells: {}, growth: {}}}\n", summation->unit, summation->shells,
+                        summation->growth == Growth::cube ? "cube" : "sphere");
+  return text;
+}
+
+std::string describe_job(const TableBuilder& builder, const MapSpec& map) {
+  std::vector<std::string> axes, points;
+  for (int axis = 0; axis < std::ssize(map.axes); ++axis) {
+    axes.push_back(exact(map.axes[axis]));
+    points.push_back(std::to_string(map.points[axis]));
+  }
+  return describe_solid(builder.solid().spec, builder.tolerance(), builder.summation()) +
+         fmt::format(
+             "maps:\n  - name: {}\n    origin: {}\n    axes: [{}]\n    points: [{}]\n    endpoint: {}\n"
+             "    precision: {}\n    compression: {}\n    quantities: [potential{}{}]\n",
+             yaml_string(map.name), exact(map.origin), fmt::join(axes, ", "), fmt::join(points, ", "), map.endpoint,
+             map.single_precision ? "float32" : "float64", map.compression, map.field ? ", field" : "",
+             map.gradient ? ", gradient" : "");
+}
+
+}  // namespace potmap

@@ -1,0 +1,168 @@
+// POSCAR and CONTCAR files of VASP 4 to 6.
+#include <algorithm>
+#include <cctype>
+#include <numeric>
+
+#include "host/base/text.h"
+#include "host/crystal/elements.h"
+#include "host/job/structure.h"
+
+namespace potmap {
+namespace {
+
+class Lines {
+ public:
+  explicit Lines(const StructureText& source) : source_(source), lines_(split_lines(source.text)) {}
+
+  /// The next line's fields, without a trailing comment.
+  std::vector<std::string_view> next(std::string_view what) {
+    if (next_ >= lines_.size())
+      refuse(source_.line(next_ - (next_ > 0)), "the file ends before {}. It is truncated; restore it.", what);
+    const std::string_view line = lines_[next_++];
+    return split(line.substr(0, line.find_first_of("!#")));
+  }
+  [[nodiscard]] std::string_view raw() const { return lines_[next_ - 1]; }
+  [[nodiscard]] std::string where() const { return source_.line(next_ - 1); }
+
+ private:
+  const StructureText& source_;
+  std::vector<std::string_view> lines_;
+  std::size_t next_ = 0;
+};
+
+/// "Na", "Na_pv" or "Na_pv/6a2f546d" as an element; empty if it is none.
+std::string potential_element(std::string_view name) {
+  const int number = atomic_number(name.substr(0, name.find_first_of("_/.+-0123456789")));
+  return number == 0 ? "" : element_symbol(number);
+}
+
+/// VASP 4 names no species, but its comment often does: "Mg O", "MgO" or "Fe4P4O16". Stated counts must fit.
+std::vector<std::string> elements_in_comment(std::string_view comment, const std::vector<std::int64_t>& counts) {
+  std::vector<std::string> elements;
+  std::vector<double> amounts;
+  bool stated = false;
+  for (std::string_view word : split(comment, " \t,")) {
+    if (elements.size() >= counts.size()) break;
+    while (!word.empty()) {
+      const std::size_t run = std::min(word.find_first_of("0123456789"), word.size());
+      const bool two = run >= 2 && (std::islower(static_cast<unsigned char>(word[1])) ||
+                                    (run == 2 && atomic_number(word.substr(0, 2)) > 0));
+      const int number = atomic_number(word.substr(0, two ? 2 : 1));
+      if (number == 0) return {};
+      word.remove_prefix(two ? 2 : 1);
+      const std::size_t digits = std::min(word.find_first_not_of("0123456789."), word.size());
+      elements.push_back(element_symbol(number));
+      amounts.push_back(parse_number(word.substr(0, digits)).value_or(1));
+      stated = stated || digits > 0;
+      word.remove_prefix(digits);
+    }
+  }
+  if (elements.size() != counts.size()) return {};
+  for (std::size_t i = 0; stated && i < counts.size(); ++i)
+    if (amounts[i] * static_cast<double>(counts[0]) != amounts[0] * static_cast<double>(counts[i])) return {};
+  return elements;
+}
+
+/// Reads the scale and the vectors. Returns the factors for Cartesian coordinates.
+Vec3 read_lattice(Lines& lines, Structure& structure) {
+  const std::vector<std::string_view> fields = lines.next("the scale");
+  const std::string where = lines.where();
+  const std::optional<double> first = fields.empty() ? std::nullopt : parse_number(fields[0]);
+  if (!first || *first == 0)
+    refuse(where, "found '{}' for the scale. Give a number other than 0.", excerpt(lines.raw()));
+  const bool three = fields.size() > 1 && parse_number(fields[1]);
+  Vec3 scale = three ? read_three(fields, 0, where, "the scale") : Vec3{*first, *first, *first};
+  if (three && std::min({scale.x, scale.y, scale.z}) <= 0) refuse(where, "three scale factors must all be positive.");
+  for (Vec3& vector : structure.lattice) {
+    const std::vector<std::string_view> numbers = lines.next("the lattice vectors");
+    vector = read_three(numbers, 0, lines.where(), "a lattice vector");
+    if (structure.where.empty()) structure.where = lines.where();
+  }
+  if (*first < 0) {  // minus the volume
+    const double volume = std::abs(determinant(structure.lattice));
+    scale = (volume > 0 ? std::cbrt(-*first / volume) : 1) * Vec3{1, 1, 1};
+  }
+  for (Vec3& vector : structure.lattice) vector = {vector.x * scale.x, vector.y * scale.y, vector.z * scale.z};
+  check_lattice(structure.lattice, structure.where);
+  return scale;
+}
+
+/// The species, if they are named, and their counts. Either may run over several lines.
+std::vector<std::int64_t> read_counts(Lines& lines, std::vector<std::string>& names) {
+  std::vector<std::string_view> fields = lines.next("the species");
+  for (; !fields.empty() && !parse_number(fields[0]); fields = lines.next("the numbers of ions"))
+    for (const std::string_view name : fields) {
+      if (potential_element(name).empty())
+        refuse(lines.where(), "'{}' is not an element. Name each species by its symbol.", excerpt(name));
+      names.emplace_back(name.substr(0, name.find('/')));
+    }
+  std::vector<std::int64_t> counts;
+  double total = 0;
+  for (;; fields = lines.next("the numbers of ions")) {
+    const std::size_t before = counts.size();
+    for (const std::string_view field : fields) {
+      const std::optional<std::int64_t> count = parse_integer(field);
+      if (!count || *count < 0) break;
+      counts.push_back(*count);
+      check_ion_count(total += static_cast<double>(*count), lines.where());
+    }
+    if (counts.size() == before || (!names.empty() && counts.size() > names.size()))
+      refuse(lines.where(), "found '{}' for the numbers of ions. Give one whole number for each species.",
+             excerpt(lines.raw()));
+    if (counts.size() >= names.size()) return counts;
+  }
+}
+
+char first_letter(const std::vector<std::string_view>& fields) {
+  return fields.empty() ? 'd' : lowercase(fields[0])[0];
+}
+
+}  // namespace
+
+Structure read_poscar(const StructureText& source) {
+  static_cast<void>(source.choose({"1"}, "structure"));
+  Lines lines(source);
+  lines.next("its comment line");
+  const std::string_view comment = lines.raw();
+  Structure structure;
+  const Vec3 scale = read_lattice(lines, structure);
+  std::vector<std::string> names;
+  const std::vector<std::int64_t> counts = read_counts(lines, names);
+  const std::string counts_line = lines.where();
+
+  char mode = first_letter(lines.next("the word Direct or Cartesian"));
+  const bool selective = mode == 's';
+  if (selective) mode = first_letter(lines.next("the word Direct or Cartesian"));
+  if (mode < 'a' || mode > 'z')
+    refuse(lines.where(), "the word Direct or Cartesian is missing before the positions. Add it.");
+
+  const std::vector<std::string> from_comment = elements_in_comment(comment, counts);
+  const WideBasis reciprocal = dual(widen(structure.lattice));
+  bool used_comment = false;
+  for (std::size_t species = 0; species < counts.size(); ++species)
+    for (std::int64_t n = 0; n < counts[species]; ++n) {
+      const std::vector<std::string_view> numbers = lines.next("the last of its positions");
+      Vec3 at = read_three(numbers, 0, lines.where(), "a position");
+      if (mode == 'c' || mode == 'k')
+        at = narrow(project(reciprocal, widen(Vec3{at.x * scale.x, at.y * scale.y, at.z * scale.z})));
+      const std::vector<std::string_view> fields = split(lines.raw(), " \t!#");
+      const std::size_t after = selective ? 6 : 3;
+      const std::string_view tag = fields.size() > after ? fields[after] : "";
+      std::string name = !names.empty() ? names[species] : potential_element(tag).empty() ? "" : std::string(tag);
+      if (name.empty() && from_comment.empty())
+        refuse(counts_line, "the file does not name its elements. Add a line above this one, such as 'Mg O'.");
+      used_comment = used_comment || name.empty();
+      if (name.empty()) name = from_comment[species];
+      const std::string element = potential_element(name);
+      // pymatgen writes oxidation states after the positions, as in Fe3+.
+      const bool charged = potential_element(tag) == element && (tag.ends_with('+') || tag.ends_with('-'));
+      structure.sites.push_back(
+          {at, {{element, name, 1, charged ? charge_in_symbol(tag) : std::nullopt, lines.where()}}});
+    }
+  if (used_comment)
+    source.notices.push_back(fmt::format("{} has no species line; the elements {} are taken from its comment.",
+                                         source.name, show_list(from_comment)));
+  return structure;
+}
+
+}  // namespace potmap

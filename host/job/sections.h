@@ -1,0 +1,30 @@
+#pragma once
+
+#include "host/job/job.h"
+#include "host/job/yaml_tree.h"
+
+/// The sections of a job file.
+namespace potmap {
+
+/// One member of a sweep. Its maps' names end in `suffix`.
+template <class T>
+struct Variant {
+  T value;
+  std::string suffix;
+};
+
+std::vector<Variant<Cell>> read_crystal(const Node& crystal, const std::filesystem::path& folder,
+                                        const CrystalOptions& options, Notices& notices);
+
+/// Fills in the cuts, carved regions and defects. There is one spec for each face of a sweep.
+std::vector<Variant<SolidSpec>> read_shape(const Node& job);
+
+std::vector<MapSpec> read_maps(const Node& maps, const Solid& solid, const std::string& suffix, bool preview);
+
+/// Three Miller indices, or the four of a hexagonal lattice.
+Int3 miller_indices(const std::vector<std::int64_t>& indices, const std::string& where);
+/// The symbol in its usual spelling.
+std::string element_named(std::string_view symbol, const std::string& where);
+inline std::string read_element(const Node& node) { return element_named(node.text(), node.where()); }
+
+}  // namespace potmap

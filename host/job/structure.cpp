@@ -1,0 +1,116 @@
+#include "host/job/structure.h"
+
+#include <algorithm>
+
+#include "host/base/limits.h"
+#include "host/base/text.h"
+
+namespace potmap {
+namespace {
+
+bool starts_with_numbers(std::string_view line, std::size_t count) {
+  const std::vector<std::string_view> fields = split(line.substr(0, 400));
+  for (std::size_t i = 0; i < count; ++i)
+    if (i >= fields.size() || !parse_number(fields[i])) return false;
+  return true;
+}
+
+}  // namespace
+
+std::size_t StructureText::choose(const std::vector<std::string>& names, std::string_view kind) const {
+  if (block.empty()) {
+    if (names.size() > 1)
+      notices.push_back(fmt::format("{} holds {} {}s; using the first. Choose another with 'block' (--block).", name,
+                                    names.size(), kind));
+    return 0;
+  }
+  const std::optional<std::int64_t> number = parse_integer(block);
+  if (number && *number >= 1 && *number <= std::ssize(names)) return *number - 1;
+  for (std::size_t index = 0; index < names.size(); ++index)
+    if (lowercase(names[index]) == lowercase(block)) return index;
+  refuse(name, "there is no {} '{}'. Give a number from 1 to {}, or a block's name.", kind, excerpt(block),
+         names.size());
+}
+
+StructureFormat structure_format(const std::filesystem::path& path, std::string_view text) {
+  const std::vector<std::string_view> lines = split_lines(text.substr(0, 1 << 20));
+  if (lines.size() >= 5 && starts_with_numbers(lines[1], 1) && starts_with_numbers(lines[2], 3) &&
+      starts_with_numbers(lines[3], 3) && starts_with_numbers(lines[4], 3))
+    return StructureFormat::poscar;
+  const auto starts = [&](std::string_view word) {
+    return std::any_of(lines.begin(), lines.end(),
+                       [&](auto line) { return lowercase(trim(line).substr(0, 5)) == word; });
+  };
+  if (starts("data_") || starts("_cell")) return StructureFormat::cif;
+  if (const std::string_view body = trim(text); parse_integer(body.substr(0, body.find('\n'))))
+    return StructureFormat::xyz;
+
+  const std::string name = lowercase(path.filename().string());
+  if (name.ends_with("cif")) return StructureFormat::cif;
+  if (name.ends_with("xyz")) return StructureFormat::xyz;
+  const bool vasp =
+      name.ends_with(".vasp") || name.find("poscar") != std::string::npos || name.find("contcar") != std::string::npos;
+  return vasp ? StructureFormat::poscar : StructureFormat::unknown;
+}
+
+Structure parse_structure(const StructureText& source) {
+  switch (structure_format(source.name, source.text)) {
+    case StructureFormat::cif:
+      return read_cif(source);
+    case StructureFormat::poscar:
+      return read_poscar(source);
+    case StructureFormat::xyz:
+      return read_xyz(source);
+    default:
+      refuse(source.line(0), "this is not a CIF, POSCAR or extended XYZ file. Convert it to one of those.");
+  }
+}
+
+Structure read_structure(const std::filesystem::path& path, const std::string& block, const std::string& where,
+                         Notices& notices) {
+  return parse_structure(
+      {path.string(), plain_spacing(read_text(path, limits::structure_bytes, where)), block, notices});
+}
+
+Structure structure_of(const Cell& cell) {
+  Structure structure{cell.lattice, {}, cell.periodic, true, cell.where};
+  for (const Ion& ion : cell.ions)
+    structure.sites.push_back({ion.at, {{ion.element, ion.label, 1, ion.charge, ion.where}}});
+  return structure;
+}
+
+std::optional<double> charge_in_symbol(std::string_view symbol) {
+  const std::size_t start = symbol.find_first_of("0123456789+-");
+  if (start == std::string_view::npos) return std::nullopt;
+  std::string_view rest = trim(symbol.substr(start));
+  if (rest.ends_with(')') || rest.ends_with('}')) rest.remove_suffix(1);
+  if (rest.empty()) return std::nullopt;
+  const char sign = rest.front() == '+' || rest.front() == '-' ? rest.front() : rest.back();
+  if (sign != '+' && sign != '-') return std::nullopt;
+  std::optional<double> size = static_cast<double>(rest.size());
+  if (rest.find_first_not_of(sign) != std::string_view::npos)
+    size = parse_number(rest.front() == sign ? rest.substr(1) : rest.substr(0, rest.size() - 1));
+  if (!size || *size < 0) return std::nullopt;
+  return sign == '+' ? *size : -*size;
+}
+
+Vec3 read_three(const std::vector<std::string_view>& fields, std::size_t first, const std::string& where,
+                std::string_view what) {
+  Vec3 vector;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (first + axis >= fields.size())
+      refuse(where, "{} needs three numbers, and the line ends early. The file may be truncated; restore it.", what);
+    const std::optional<double> value = parse_number(fields[first + axis]);
+    if (!value || std::abs(*value) > limits::coordinate)
+      refuse(where, "found '{}' in {}. Give three finite numbers.", excerpt(fields[first + axis]), what);
+    vector[axis] = *value;
+  }
+  return vector;
+}
+
+void check_ion_count(double count, const std::string& where) {
+  if (count > limits::ions)
+    refuse(where, "the cell has more than the limit of {} ions. Use a smaller cell.", limits::ions);
+}
+
+}  // namespace potmap

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "host/crystal/cell.h"
+
+namespace potmap {
+
+/// One kind of atom on a site.
+struct Occupant {
+  std::string element, label;
+  double occupancy = 1;
+  std::optional<double> charge;
+  std::string where;
+};
+
+struct StructureSite {
+  Vec3 at;  ///< fractional
+  std::vector<Occupant> occupants;
+};
+
+/// What a structure file says, before its charges are settled.
+struct Structure {
+  Basis lattice{};
+  std::vector<StructureSite> sites;
+  std::array<bool, 3> periodic{true, true, true};
+  bool has_lattice = true;  ///< or else the lattice is only a box around the sites
+  std::string where;
+};
+
+/// A structure file's text, and what its reader should do with it.
+struct StructureText {
+  std::string name;
+  std::string text;
+  std::string block;  ///< the number or name of the block or frame to read; empty for the first
+  Notices& notices;
+
+  [[nodiscard]] std::string line(std::size_t index) const { return fmt::format("{}:{}", name, index + 1); }
+  /// Which of several blocks or frames to read, given their names.
+  [[nodiscard]] std::size_t choose(const std::vector<std::string>& names, std::string_view kind) const;
+};
+
+Structure read_cif(const StructureText& source);
+Structure read_poscar(const StructureText& source);
+Structure read_xyz(const StructureText& source);
+
+enum class StructureFormat : std::uint8_t { unknown, cif, poscar, xyz };
+/// By the content first, then by the name.
+StructureFormat structure_format(const std::filesystem::path& path, std::string_view text);
+Structure parse_structure(const StructureText& source);
+Structure read_structure(const std::filesystem::path& path, const std::string& block, const std::string& where,
+                         Notices& notices);
+
+Structure structure_of(const Cell& cell);
+
+/// The charge in a type symbol, however it is spelled: Fe3+, Fe+3, Fe+++, O2-, Na+, Fe2.5+.
+std::optional<double> charge_in_symbol(std::string_view symbol);
+/// Three numbers from the fields of a line, from `first` on.
+Vec3 read_three(const std::vector<std::string_view>& fields, std::size_t first, const std::string& where,
+                std::string_view what);
+void check_ion_count(double count, const std::string& where);
+
+}  // namespace potmap
