@@ -1,0 +1,31 @@
+# Sets POTMAP_HAS_CUDA, and with it the CUDA language.
+set(POTMAP_HAS_CUDA OFF)
+if(NOT POTMAP_CUDA)
+  return()
+endif()
+
+find_program(POTMAP_NVCC nvcc HINTS ENV CUDA_PATH PATHS /usr/local/cuda PATH_SUFFIXES bin)
+if(NOT CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX} AND POTMAP_NVCC)
+  set(CMAKE_CUDA_COMPILER ${POTMAP_NVCC})
+endif()
+if(CMAKE_CUDA_COMPILER OR DEFINED ENV{CUDACXX})
+  find_package(CUDAToolkit QUIET)
+endif()
+if(NOT CUDAToolkit_FOUND OR CUDAToolkit_VERSION VERSION_LESS 12.8)
+  if(NOT POTMAP_CUDA STREQUAL "AUTO")
+    message(FATAL_ERROR "The CUDA backend needs the CUDA Toolkit, 12.8 or later, with nvcc on the PATH.")
+  endif()
+  message(STATUS "No CUDA Toolkit of 12.8 or later: building for the CPU only")
+  return()
+endif()
+
+if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES)
+  set(CMAKE_CUDA_ARCHITECTURES "75-real;80-real;86-real;89-real;90-real;100-real;120")
+endif()
+enable_language(CUDA)
+# CMake 3.25.1 does not know that nvcc has C++20.
+set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
+set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
+set(CMAKE_CUDA_STANDARD 20)
+set(CMAKE_CUDA_RUNTIME_LIBRARY None)  # each program names its runtime: the real one, or the tests' emulator
+set(POTMAP_HAS_CUDA ON)

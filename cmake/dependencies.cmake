@@ -1,0 +1,36 @@
+# Finds every library, and names all that are missing at once.
+find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(HDF5 QUIET COMPONENTS C)
+foreach(package hwy fmt yaml-cpp nlohmann_json CLI11 Eigen3 Boost)
+  find_package(${package} QUIET CONFIG)
+endforeach()
+foreach(module spglib libdeflate libxxhash cairo)
+  pkg_check_modules(${module} QUIET IMPORTED_TARGET ${module})
+endforeach()
+find_path(gemmi_FOUND gemmi/cif.hpp)
+find_path(pegtl_FOUND tao/pegtl.hpp)
+
+set(missing "")
+foreach(pair
+    HDF5=libhdf5-dev hwy=libhwy-dev fmt=libfmt-dev yaml-cpp=libyaml-cpp-dev nlohmann_json=nlohmann-json3-dev
+    CLI11=libcli11-dev Eigen3=libeigen3-dev Boost=libboost-dev spglib=libsymspg-dev libdeflate=libdeflate-dev
+    libxxhash=libxxhash-dev cairo=libcairo2-dev gemmi=gemmi-dev pegtl=tao-pegtl-dev)
+  string(REPLACE "=" ";" pair ${pair})
+  list(GET pair 0 name)
+  list(GET pair 1 debian)
+  if(NOT ${name}_FOUND)
+    string(APPEND missing "\n  ${name} (${debian} on Debian)")
+  endif()
+endforeach()
+if(missing)
+  message(FATAL_ERROR "These libraries are missing:${missing}")
+endif()
+
+if(POTMAP_MPI AND NOT SKBUILD)
+  if(POTMAP_MPI STREQUAL "AUTO")
+    find_package(MPI QUIET COMPONENTS C)
+  else()
+    find_package(MPI REQUIRED COMPONENTS C)
+  endif()
+endif()

@@ -1,0 +1,40 @@
+# Everything but the command line and the public interface. Whatever links it also names a GPU backend.
+file(GLOB host_sources CONFIGURE_DEPENDS base/*.cpp crystal/*.cpp table/*.cpp map/*.cpp job/*.cpp output/*.cpp run/*.cpp)
+add_library(potmap_host STATIC ${host_sources})
+if(TARGET yaml-cpp::yaml-cpp)
+  set(yaml yaml-cpp::yaml-cpp)
+else()
+  set(yaml yaml-cpp)
+endif()
+target_include_directories(potmap_host SYSTEM PRIVATE ${gemmi_FOUND} ${pegtl_FOUND})
+target_link_libraries(potmap_host
+  PUBLIC potmap_kernels fmt::fmt HDF5::HDF5 nlohmann_json::nlohmann_json
+  PRIVATE ${yaml} Eigen3::Eigen Boost::headers PkgConfig::spglib PkgConfig::libdeflate PkgConfig::libxxhash
+          PkgConfig::cairo)
+
+add_library(potmap_api OBJECT api/potmap.cpp)
+target_link_libraries(potmap_api PUBLIC potmap_host)
+if(SKBUILD)
+  return()
+endif()
+
+add_library(potmap SHARED)
+add_library(potmap::potmap ALIAS potmap)
+target_link_libraries(potmap PRIVATE potmap_api potmap_gpu)
+target_include_directories(potmap INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(potmap INTERFACE cxx_std_17)
+target_link_options(potmap PRIVATE LINKER:--exclude-libs,ALL)  # only the public interface is exported
+set_target_properties(potmap PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_library(potmap_cli OBJECT ${cli_sources})
+target_link_libraries(potmap_cli PUBLIC potmap_host PRIVATE CLI11::CLI11)
+target_precompile_headers(potmap_cli PRIVATE <nlohmann/json.hpp> <fmt/format.h> <filesystem> <future>)
+if(MPI_C_FOUND)
+  target_compile_definitions(potmap_cli PRIVATE POTMAP_WITH_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  target_link_libraries(potmap_cli PUBLIC MPI::MPI_C)
+endif()
+
+add_executable(potmap_program)
+target_link_libraries(potmap_program PRIVATE potmap_cli potmap_gpu)
+set_target_properties(potmap_program PROPERTIES OUTPUT_NAME potmap)

@@ -1,0 +1,221 @@
+// All commands and options. CLI11 is slow to compile, so it stays in this one file.
+#include <CLI/CLI.hpp>
+
+#include "host/base/limits.h"
+#include "host/base/text.h"
+#include "host/cli/commands.h"
+
+namespace potmap::cli {
+namespace {
+
+class CommandLine {
+ public:
+  explicit CommandLine(Arguments& arguments) : a_(arguments) {
+    app_.set_version_flag("--version", "potmap " POTMAP_VERSION);
+    app_.footer("'potmap COMMAND --help' shows a command's options, and an example.");
+    app_.require_subcommand(0, 1);
+    add_maps();
+    add_points();
+    add_crystals();
+    add_files();
+  }
+
+  Command parse(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::Success& request) {
+      app_.exit(request);
+      return nullptr;
+    } catch (const CLI::ParseError& error) {
+      if (!app_.get_subcommands().empty())
+        refuse("", "{}. See 'potmap {} --help'.", error.what(), app_.get_subcommands().front()->get_name());
+    }
+    if (!app_.get_subcommands().empty()) return commands_.at(app_.get_subcommands().front()->get_name());
+    std::vector<std::string> names;
+    for (const auto& entry : commands_) names.push_back(entry.first);
+    if (argc < 2) refuse("", "a command is missing. Use {}; 'potmap --help' explains them.", show_list(names, "or"));
+    refuse("", "'{}' is not a command. {}", excerpt(argv[1]), suggest(argv[1], names));
+  }
+
+ private:
+  void add_maps() {
+    start("run", run, "Compute the maps of one or more jobs", "run configs/nacl_001.yaml -o out");
+    command_->add_option("JOB", a_.jobs, "Job files")->required();
+    text("-o,--output", a_.output, "Folder for the maps (default: one named after each job)", "DIR");
+    flag("--dry-run", a_.dry_run, "Check the jobs, and estimate table size, file size and time");
+    flag("--force", a_.force, "Replace files that another job made");
+    flag("--resume", a_.resume, "Skip finished maps, and continue half-written ones");
+    engine_options();
+
+    start("check", check, "Recompute sample points of a map, and verify its checksums", "check out/above.h5");
+    input("MAP", "A map's .h5 file");
+    command_->add_option("--samples", a_.samples, "Points to recompute (default 200)")->check(CLI::Range(1, 1'000'000));
+    engine_options();
+
+    start("devices", devices, "List the CPU and the GPUs", "devices");
+  }
+
+  void add_points() {
+    start("probe", probe, "The potential at a list of points",
+          "probe configs/nacl_001.yaml --points configs/points.csv --field");
+    crystal_input();
+    text("--points", a_.points, "File with x y z on each line", "FILE")->required();
+    derivative_flags("Add the field gradient");
+    flag("--csv", a_.csv, "Separate the columns by commas");
+    text("-o,--output", a_.output, "Write a CSV file", "FILE");
+    engine_options();
+
+    start("sites", sites, "Site potentials, the energy and the Madelung constant",
+          "sites configs/calcite.cif --charges Ca=2,C=4,O=-2 --gradient");
+    crystal_input();
+    derivative_flags("Add the field gradient's principal values and asymmetry");
+    number("--within", a_.within, 0, 1e6, "For a shaped crystal: how far from its surface, edge or defects to go");
+    engine_options();
+
+    start("extrema", extrema, "Points of zero field, and the highest and lowest potential",
+          "extrema configs/rutile_110.yaml --height 2");
+    crystal_input();
+    number("--clearance", a_.clearance, 0.01, 100, "Find the extremes at least this far from all ions");
+    number("--height", a_.height, 0.01, 100, "Find the extremes on the plane this far above the surface");
+    engine_options();
+  }
+
+  void add_crystals() {
+    start("madelung", madelung, "Madelung constants by the paper's repeat units",
+          "madelung NaCl --dimension 2 --site surface --shells 30");
+    input("CRYSTAL", "NaCl or CsCl");
+    command_->add_option("--dimension", a_.dimension, "1 to 12, for NaCl (default 3)");
+    text("--unit", a_.unit, "Repeat unit (default RU-13)", "RU-p");
+    command_->add_option_function<int>(
+        "--shells", [&](int n) { a_.shells = n; }, "The finite sum over this many shells, not the limit");
+    choice(
+        "--growth", {"cube", "sphere"}, [&](const std::string& word, int) { a_.growth = word; },
+        "The shape of the shells");
+    choice(
+        "--site", {"bulk", "surface", "edge", "corner"}, [&](const std::string& word, int) { a_.site = word; },
+        "None, one, two or three cuts");
+    engine_options("");
+
+    start("surfaces", surfaces, "The distinct terminations of a face, and their Tasker types",
+          "surfaces fluorite --miller 1 1 1");
+    crystal_input();
+    miller("The face: H K L, or H K I L")->required();
+
+    start("init", init, "Write a commented job for a structure file",
+          "init configs/calcite.cif --miller 1 0 4 -o out/calcite.yaml");
+    crystal_input("STRUCTURE", "A structure file or a preset");
+    miller("Map above this face, instead of the bulk");
+    text("-o,--output", a_.output, "The job file (default: the standard output)", "FILE");
+    flag("--force", a_.force, "Replace an existing file");
+  }
+
+  void add_files() {
+    start("table", table, "Write the charge table, or an embedding around a cluster",
+          "table MgO --exclude 0,0,0,2.2 --tolerance 1e-6 -o out/embedding.pc");
+    crystal_input();
+    text("-o,--output", a_.output, "The file to write", "FILE")->required();
+    text("--exclude", a_.exclude, "Leave out a cluster: a sphere, or a points or XYZ file of its ions", "X,Y,Z,R|FILE");
+    number("--margin", a_.margin, 0.01, 100, "How far beyond the cluster the tolerance must hold (default: d)");
+    choice(
+        "--format", {"xyzq", "orca"}, [&](const std::string& word, int) { a_.format = word; },
+        "Default: orca for .pc, else xyzq");
+    engine_options("");
+
+    start("plot", plot, "Draw a map as a PNG", "plot out/above.h5 -o out/picture.png");
+    input("MAP", "A map's .h5 file");
+    text("-o,--output", a_.output, "The picture (default: beside the map)", "FILE");
+
+    start("export", export_map, "Write a map as a Gaussian cube, XSF or CSV file",
+          "export out/cell.h5 -o out/cell.cube");
+    input("MAP", "A map's .h5 file");
+    text("-o,--output", a_.output, "The file to write (default: beside the map)", "FILE");
+    choice(
+        "--format", {"cube", "xsf", "csv"}, [&](const std::string& word, int) { a_.format = word; },
+        "Default: by the file's ending");
+  }
+
+  void start(const std::string& name, Command command, const std::string& summary, const std::string& example) {
+    command_ = app_.add_subcommand(name, summary)->footer("Example:\n  potmap " + example);
+    commands_[name] = command;
+    flag("--json", a_.json, "Print the result as one JSON object");
+    flag("-q,--quiet", a_.quiet, "Print no notes or progress");
+  }
+  void flag(const std::string& name, bool& value, const std::string& help) { command_->add_flag(name, value, help); }
+  void input(const std::string& name, const std::string& help) {
+    command_->add_option(name, a_.input, help)->required();
+  }
+  CLI::Option* text(const std::string& name, std::string& value, const std::string& help, const std::string& kind) {
+    return command_->add_option(name, value, help)->type_name(kind);
+  }
+  CLI::Option* miller(const std::string& help) {
+    return command_->add_option("--miller", a_.miller, help)->expected(3, 4)->allow_extra_args();
+  }
+
+  void number(const std::string& name, std::optional<double>& value, double low, double high, const std::string& help) {
+    const auto take = [name, &value, low, high](const std::string& word) {
+      value = parse_number(word);
+      if (!value || *value < low || *value > high)
+        refuse(name, "found '{}'. Give a number from {:g} to {:g}.", excerpt(word), low, high);
+    };
+    command_->add_option_function<std::string>(name, take, help)->type_name("NUMBER");
+  }
+
+  CLI::Option* choice(const std::string& name, const std::vector<std::string>& words,
+                      const std::function<void(const std::string&, int)>& set, const std::string& help) {
+    const auto take = [name, words, set](const std::string& word) {
+      const auto found = std::find(words.begin(), words.end(), lowercase(word));
+      if (found == words.end()) refuse(name, "'{}' is not a choice. {}", excerpt(word), suggest(word, words));
+      set(*found, static_cast<int>(found - words.begin()));
+    };
+    return command_->add_option_function<std::string>(name, take, help)
+        ->type_name(fmt::format("{}", fmt::join(words, "|")));
+  }
+
+  void derivative_flags(const std::string& gradient_help) {
+    flag("--field", a_.field, "Add the field");
+    flag("--gradient", a_.gradient, gradient_help);
+  }
+
+  void crystal_input(const std::string& name = "JOB", const std::string& help = "A job, a structure file or a preset") {
+    input(name, help);
+    text("--charges", a_.charges, "By element or site label", "Na=1,Cl=-1");
+    flag("--neutralize", a_.neutralize, "Spread a net charge evenly over the ions");
+    text("--block,--frame", a_.block, "Which structure of the file, counted from 1", "N|NAME");
+    choice(
+        "--units", {"volt", "reduced"}, [&](const std::string& word, int) { a_.units = word; },
+        "For a structure file or preset");
+    number("--tolerance", a_.tolerance, limits::tightest_tolerance, limits::loosest_tolerance,
+           "1e-13 to 1e-3 (default 1e-12)");
+  }
+
+  /// An empty group hides the options of a command that accepts them, so that scripts can pass them everywhere.
+  void engine_options(const std::string& group = "Computing") {
+    EngineOptions& engine = a_.engine;
+    command_->add_option("--threads", engine.threads, "Default: all cores")->check(CLI::Range(1, 4096))->group(group);
+    choice(
+        "--backend", {"auto", "cpu", "cuda"},
+        [&](const std::string&, int n) { engine.backend = static_cast<Backend>(n); }, "Default: a GPU if there is one")
+        ->group(group);
+    choice(
+        "--method", {"auto", "direct", "tiled"},
+        [&](const std::string&, int n) { engine.method = static_cast<Method>(n); }, "Default: the cheaper")
+        ->group(group);
+    command_->add_option("--device", engine.gpus, "GPUs by number, as in 0,2 (default: all)")
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->group(group);
+  }
+
+  Arguments& a_;
+  CLI::App app_{"Maps of the electrostatic potential in and above ionic crystals.", "potmap"};
+  CLI::App* command_ = nullptr;
+  std::map<std::string, Command> commands_;
+};
+
+}  // namespace
+
+Command parse_command_line(int argc, char** argv, Arguments& arguments) {
+  return CommandLine(arguments).parse(argc, argv);
+}
+
+}  // namespace potmap::cli

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "host/job/job.h"
+#include "host/map/engine.h"
+
+namespace potmap::cli {
+
+/// Everything that a command line can say. Each command reads its own part.
+struct Arguments {
+  std::vector<std::string> jobs;
+  std::string input, output, points;
+  bool json = false, quiet = false, csv = false;
+  bool dry_run = false, force = false, resume = false;
+  bool field = false, gradient = false;
+  EngineOptions engine;
+
+  std::string charges, block, units;
+  bool neutralize = false;
+  std::optional<double> tolerance;
+
+  int dimension = 3;
+  std::optional<int> shells;
+  std::string unit = "RU-13", growth = "cube", site = "bulk";
+
+  std::vector<std::int64_t> miller;
+  std::string exclude, format;
+  std::optional<double> within, margin, clearance, height;
+  std::int64_t samples = 200;
+
+  [[nodiscard]] Order order() const { return gradient ? Order::gradient : field ? Order::field : Order::potential; }
+};
+
+/// Each returns the exit status.
+using Command = int (*)(const Arguments&);
+int run(const Arguments& arguments);
+int probe(const Arguments& arguments);
+int sites(const Arguments& arguments);
+int surfaces(const Arguments& arguments);
+int extrema(const Arguments& arguments);
+int madelung(const Arguments& arguments);
+int table(const Arguments& arguments);
+int check(const Arguments& arguments);
+int plot(const Arguments& arguments);
+int export_map(const Arguments& arguments);
+int init(const Arguments& arguments);
+int devices(const Arguments& arguments);
+
+/// Returns the command to run, or nothing if help or the version was asked for and printed.
+Command parse_command_line(int argc, char** argv, Arguments& arguments);
+
+}  // namespace potmap::cli

@@ -1,0 +1,77 @@
+#include "host/run/extrema.h"
+
+#include "host/cli/console.h"
+
+namespace potmap::cli {
+namespace {
+
+/// Collects each list of points both ways, and prints one of them.
+class Report {
+ public:
+  explicit Report(const TableBuilder& builder)
+      : builder_(builder), text_(fmt::format("Units: {}\n", units_phrase(builder.solid()))) {}
+
+  void add_zero_field(const std::vector<SpecialPoint>& points) {
+    json_["zero_field"] = add("Points of zero field (all are saddles)", points, true);
+  }
+  void add_extremes(const char* key, double value, const std::string& place, const Extremes& extremes) {
+    json_[key] = {{"value", value},
+                  {"highest", add("Highest potential " + place, extremes.highest, false)},
+                  {"lowest", add("Lowest potential " + place, extremes.lowest, false)}};
+  }
+
+  void finish(bool as_json) {
+    add_zero(json_, builder_);
+    if (as_json) return print_json(json_);
+    print(text_ + '\n');
+    print_zero(builder_);
+  }
+
+ private:
+  Json add(const std::string& title, const std::vector<SpecialPoint>& points, bool saddles) {
+    text_ += fmt::format("\n{}\n{:>11}{:>11}{:>11}{:>17}  {:<14}{}\n", title, "x", "y", "z", "potential", "nearest ion",
+                         saddles ? "curvatures" : "");
+    Json list = Json::array();
+    for (const SpecialPoint& point : points) {
+      const double potential = std::abs(point.potential) < 5e-10 ? 0 : point.potential;
+      text_ += fmt::format("{}{:>17.9f}  {:<2} at {:<8.4f}{}{}\n", columns(narrow(point.position)), potential,
+                           point.nearest, point.clearance, saddles ? columns(point.curvatures, 10, 4) : "",
+                           point.degenerate ? "  degenerate" : "");
+      list.push_back({{"position", to_list(narrow(point.position))},
+                      {"potential", point.potential},
+                      {"nearest", point.nearest},
+                      {"distance", point.clearance},
+                      {"curvatures", to_list(point.curvatures)}});
+      if (saddles) list.back()["degenerate"] = point.degenerate;
+    }
+    if (points.empty()) text_ += "  none found\n";
+    return list;
+  }
+
+  const TableBuilder& builder_;
+  std::string text_;
+  Json json_;
+};
+
+}  // namespace
+
+int extrema(const Arguments& arguments) {
+  Notices notices;
+  const Job job = read_input(arguments, notices);
+  Engine engine(arguments.engine, notices);
+  const ExtremaSearch search(engine, job.builder);
+  const std::string length = job.solid().length_name();
+  Report report(*job.builder);
+  if (const auto height = arguments.height)
+    report.add_extremes("height", *height, fmt::format("{:g} {} above the surface", *height, length),
+                        search.on_plane(*height));
+  if (const auto clearance = arguments.clearance)
+    report.add_extremes("clearance", *clearance, fmt::format("at least {:g} {} from all ions", *clearance, length),
+                        search.at_clearance(*clearance));
+  if (!arguments.height && !arguments.clearance) report.add_zero_field(search.zero_field());
+  print_notices(notices, arguments);
+  report.finish(arguments.json);
+  return 0;
+}
+
+}  // namespace potmap::cli

@@ -1,0 +1,48 @@
+#include <atomic>
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <filesystem>
+
+#include "host/cli/commands.h"
+#include "host/output/file.h"
+#include "kernels/parallel.h"
+
+namespace {
+
+std::atomic<bool> interrupted{false};
+
+void stop_on_signals() {
+  struct sigaction action {};
+  action.sa_handler = [](int) { interrupted = true; };
+  action.sa_flags = SA_RESETHAND;  // the same signal again ends the program at once
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+}
+
+int fail(const char* message, int status) {
+  std::fprintf(stderr, "error: %s\n", message);
+  return status;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  using namespace potmap;
+  std::signal(SIGXFSZ, SIG_IGN);  // so that a file-size limit is an error that can be reported
+  const CancelScope scope(&interrupted);
+  try {
+    cli::Arguments arguments;
+    const cli::Command command = cli::parse_command_line(argc, argv, arguments);
+    if (command == cli::run || !arguments.output.empty()) stop_on_signals();  // the others leave nothing to tidy
+    const int status = command ? command(arguments) : 0;
+    if (std::fflush(stdout) != 0) fail_to_write("the standard output", errno);
+    return status;
+  } catch (const InputError& error) {
+    return fail(error.what(), 2);
+  } catch (const std::bad_alloc&) {
+    return fail("out of memory. Use fewer points or threads, or a looser tolerance.", 1);
+  } catch (const std::exception& error) {
+    return fail(error.what(), 1);
+  }
+}

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include "host/output/canvas.h"
+
+namespace potmap {
+
+/// Blue through white to red, with equal ranges on either side.
+struct ColourScale {
+  double centre = 0, half_range = 1;
+  bool clipped = false;  ///< some values lie beyond it
+
+  [[nodiscard]] Colour operator()(double value) const;
+};
+
+/// Centred on zero if the values are, roughly, and else on their median. With `poles`, the values near ions are left
+/// beyond its ends.
+ColourScale scale_for(std::vector<double> values, bool poles);
+
+}  // namespace potmap

@@ -1,0 +1,211 @@
+#include "host/output/file.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <chrono>
+#include <cstring>
+#include <limits>
+#include <thread>
+
+#include "host/base/error.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+namespace fs = std::filesystem;
+
+fs::path folder_of(const fs::path& file) { return file.has_parent_path() ? file.parent_path() : "."; }
+
+fs::path existing_ancestor(fs::path folder) {
+  for (std::error_code unknown; !fs::exists(fs::symlink_status(folder, unknown)) && folder != folder_of(folder);)
+    folder = folder_of(folder);
+  return folder;
+}
+
+fs::path hidden_beside(const fs::path& path, const char* suffix) {
+  return path.parent_path() / ("." + path.filename().string() + suffix);
+}
+
+/// The holder of a lock removes its file, so a lock counts only if the file is still there once it is ours.
+bool try_lock(const File& file, const fs::path& path) {
+  if (flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0) {
+    if (errno == EWOULDBLOCK || errno == EINTR) return false;
+    throw std::runtime_error(
+        fmt::format("cannot lock {}: {}. Write to a file system that has locks.", path.string(), std::strerror(errno)));
+  }
+  struct stat held {
+  }, named{};
+  return fstat(file.descriptor(), &held) == 0 && stat(path.c_str(), &named) == 0 && held.st_ino == named.st_ino;
+}
+
+}  // namespace
+
+void fail_to_write(const fs::path& path, int error) {
+  const std::string start = fmt::format("cannot write {}", path.string());
+  if (error == EFBIG)
+    throw NoSpaceError(start + ": it passes the file-size limit. Raise that (ulimit -f), or use fewer points.");
+  if (error == ENOSPC || error == EDQUOT)
+    throw NoSpaceError(start +
+                       ": no space is left on the disk or in your quota. Free some, or choose another folder with -o.");
+  throw std::runtime_error(
+      fmt::format("{}: {}. Check the folder and its disk.", start, std::strerror(error == 0 ? EIO : error)));
+}
+
+File::File(const fs::path& path, int flags, fs::path shown)
+    : shown_(std::move(shown)), descriptor_(open(path.c_str(), flags | O_CLOEXEC, 0666)) {
+  check(descriptor_ >= 0);
+}
+
+File::~File() { close(descriptor_); }
+
+void File::check(bool done) const {
+  if (!done) fail_to_write(shown_, errno);
+}
+
+void File::write_at(std::int64_t offset, const void* data, std::size_t bytes) const {
+  for (const char* next = static_cast<const char*>(data); bytes > 0;) {
+    ssize_t written = pwrite(descriptor_, next, bytes, offset);
+    if (written < 0 && errno == ESPIPE) written = write(descriptor_, next, bytes);
+    if (written < 0 && errno == EINTR) continue;
+    check(written > 0);
+    next += written;
+    offset += written;
+    bytes -= written;
+  }
+}
+
+bool File::read_at(std::int64_t offset, void* data, std::size_t bytes) const {
+  const ssize_t count = pread(descriptor_, data, bytes, offset);
+  check(count >= 0);
+  return static_cast<std::size_t>(count) == bytes;
+}
+
+void File::resize(std::int64_t bytes) const { check(ftruncate(descriptor_, bytes) == 0); }
+
+void File::reserve(std::int64_t bytes) const {
+  check(fallocate(descriptor_, 0, 0, bytes) == 0 || errno == EOPNOTSUPP || errno == EINTR);
+}
+
+void File::write_back(std::int64_t offset, std::int64_t bytes, bool wait) const {
+  const int status =
+      sync_file_range(descriptor_, offset, bytes, wait ? SYNC_FILE_RANGE_WAIT_BEFORE : SYNC_FILE_RANGE_WRITE);
+  check(status == 0 || (errno != EIO && errno != ENOSPC));  // it is only a hint, but reports a failed write just once
+}
+
+void File::sync() const { check(fsync(descriptor_) == 0 || errno == EINVAL); }
+
+std::int64_t File::size() const { return lseek(descriptor_, 0, SEEK_END); }
+
+PendingFile::PendingFile(fs::path path)
+    : path_(std::move(path)),
+      partial_(hidden_beside(path_, ".partial")),
+      journal_path_(hidden_beside(path_, ".journal")) {
+  while (true) {
+    journal_ = std::make_unique<File>(journal_path_, O_RDWR | O_CREAT | O_NOFOLLOW, path_);
+    if (try_lock(*journal_, journal_path_)) return;
+    throw_if_cancelled();
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  }
+}
+
+PendingFile::~PendingFile() {
+  if (kept_) return;
+  unlink(partial_.c_str());
+  unlink(journal_path_.c_str());
+}
+
+void PendingFile::write(std::string_view contents) const {
+  unlink(partial_.c_str());
+  const File file(partial_, O_WRONLY | O_CREAT | O_EXCL, path_);
+  file.write_at(0, contents.data(), contents.size());
+  file.sync();
+}
+
+void PendingFile::commit() const {
+  if (rename(partial_.c_str(), path_.c_str()) != 0) fail_to_write(path_, errno);
+}
+
+void sync_folder_of(const fs::path& file) { File(folder_of(file), O_RDONLY | O_DIRECTORY, file).sync(); }
+
+void write_whole(const fs::path& path, const std::function<void(const TextSink&)>& produce) {
+  const auto write_to = [&](const File& file) {
+    std::string buffer;
+    std::int64_t offset = 0;
+    const auto flush = [&] {
+      throw_if_cancelled();
+      file.write_at(offset, buffer.data(), buffer.size());
+      offset += std::ssize(buffer);
+      buffer.clear();
+    };
+    produce([&](std::string_view piece) {
+      if ((buffer += piece).size() > (1 << 20)) flush();
+    });
+    flush();
+    file.sync();
+  };
+  if (std::error_code unknown; fs::is_other(path, unknown) || path == "/dev/stdout")
+    return write_to(File(path, O_WRONLY | O_APPEND, path));  // a pipe or a terminal
+  const PendingFile pending(path);
+  unlink(pending.partial().c_str());
+  write_to(File(pending.partial(), O_WRONLY | O_CREAT | O_EXCL, path));
+  pending.commit();
+}
+
+void write_whole(const fs::path& path, std::string_view contents) {
+  write_whole(path, [&](const TextSink& sink) { sink(contents); });
+}
+
+void check_folder(const fs::path& folder, const std::string& where) {
+  const fs::path existing = existing_ancestor(folder);
+  if (std::error_code unknown; !fs::is_directory(existing, unknown))
+    refuse(where, "cannot write to the folder {}: {} is not a folder. Choose another with -o.", folder.string(),
+           existing.string());
+  // Permissions alone do not tell, for the superuser or on a network disk.
+  std::string probe = (existing / ".potmap-XXXXXX").string();
+  const int descriptor = mkstemp(probe.data());
+  if (descriptor < 0 && (errno == ENOSPC || errno == EDQUOT)) fail_to_write(folder, errno);
+  if (descriptor < 0)
+    refuse(where, "cannot write to the folder {}: {}. Choose another with -o.", folder.string(), std::strerror(errno));
+  close(descriptor);
+  unlink(probe.c_str());
+}
+
+void check_output_file(const fs::path& file, const fs::path& input) {
+  std::error_code unknown;
+  if (fs::is_other(file, unknown) || file == "/dev/stdout") return;
+  if (fs::is_directory(file, unknown) || !file.has_filename())
+    refuse("-o", "{} is a folder. Name a file.", file.string());
+  if (fs::equivalent(file, input, unknown)) refuse("-o", "{} is the input itself. Choose another name.", file.string());
+  check_folder(folder_of(file), "-o");
+  fs::create_directories(folder_of(file));
+}
+
+double free_bytes(const fs::path& folder) {
+  std::error_code failed;
+  const fs::space_info space = fs::space(existing_ancestor(folder), failed);
+  return failed || space.capacity == 0 ? std::numeric_limits<double>::infinity() : static_cast<double>(space.available);
+}
+
+void check_space(const fs::path& file, double bytes) {
+  if (rlimit limit{}; getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > static_cast<double>(limit.rlim_cur))
+    fail_to_write(file, EFBIG);
+  if (const double free = free_bytes(folder_of(file)); bytes > free)
+    throw NoSpaceError(
+        fmt::format("cannot write {}: it needs {} of space, and the disk has {} free. Free some, or choose "
+                    "another folder with -o.",
+                    file.string(), show_bytes(bytes), show_bytes(free)));
+}
+
+std::string show_bytes(double bytes) {
+  std::size_t power = 0;
+  constexpr std::array names{"B", "kB", "MB", "GB", "TB", "PB"};
+  for (; bytes >= 999.5 && power + 1 < names.size(); ++power) bytes /= 1000;
+  return fmt::format("{:.3g} {}", bytes, names[power]);
+}
+
+}  // namespace potmap

@@ -1,0 +1,181 @@
+#include "host/output/layout.h"
+
+#include <algorithm>
+#include <cstring>
+
+#include "host/crystal/elements.h"
+#include "host/map/sums.h"
+#include "host/output/coordinates.h"
+
+namespace potmap {
+namespace {
+
+template <class Bits>
+std::uint64_t checksum_with(const std::byte* stored, const Block& block, const Int3& points, int width) {
+  const std::int64_t length = block.size.x * width;
+  std::uint64_t checksum = 0;
+  for (std::int64_t row = 0; row < block.size.y * block.size.z; ++row) {
+    // As in Fletcher's sum: `weighted` counts the last value once, the one before twice, and so on.
+    std::uint64_t plain = 0, weighted = 0;
+#pragma GCC unroll 4
+    for (std::int64_t n = 0; n < length; ++n, stored += sizeof(Bits)) {
+      Bits bits = 0;
+      std::memcpy(&bits, stored, sizeof bits);
+      weighted += plain += std::uint64_t{bits} ^ (std::uint64_t{bits} >> 32);
+    }
+    const std::int64_t end =
+        flatten(block.first + Int3{0, row % block.size.y, row / block.size.y}, points) * width + length;
+    checksum += (2 * static_cast<std::uint64_t>(end) + 1) * plain - 2 * weighted;
+  }
+  return checksum;
+}
+
+/// The ions in and near a map: out to the nearest layer, for a map in the vacuum. A huge map gets its middle only.
+std::vector<PlacedIon> ions_to_show(const Solid& solid, const Grid& grid, bool& complete) {
+  const Box own = box_around(grid.corners(), widen(grid.frame()));
+  const Wide most_volume = 3e5L * solid.motif.volume() / solid.motif.sites.size();
+  for (const double margin : {1.05, 1.6, 2.6, 4.1}) {
+    Box box = own.grown(margin * solid.bond);
+    complete = solid.base.empty || box.volume() <= most_volume;
+    while (!complete && box.volume() > most_volume) {
+      const Wide3 sides = box.high - box.low;
+      const int longest = sides.x >= std::max(sides.y, sides.z) ? 0 : sides.y >= sides.z ? 1 : 2;
+      box.low[longest] += sides[longest] / 10;
+      box.high[longest] -= sides[longest] / 10;
+    }
+    if (std::vector<PlacedIon> ions = solid.ions_in(box); !ions.empty()) return ions;
+  }
+  return {};
+}
+
+void write_ions(const h5::File& file, const Solid& solid, const Grid& grid) {
+  bool complete = true;
+  std::vector<Vec3> positions;
+  std::vector<double> charges;
+  std::vector<std::int32_t> numbers;
+  for (const PlacedIon& ion : ions_to_show(solid, grid, complete)) {
+    positions.push_back(narrow(ion.position));
+    charges.push_back(ion.charge);
+    numbers.push_back(atomic_number(ion.element));
+  }
+  const hsize_t count = positions.size();
+  file.write_dataset("ions/position", H5T_NATIVE_DOUBLE, {count, 3}, positions.data());
+  file.write_dataset("ions/charge", H5T_NATIVE_DOUBLE, {count}, charges.data());
+  file.write_dataset("ions/atomic_number", H5T_NATIVE_INT32, {count}, numbers.data());
+  const int flag = complete;
+  file.write_attribute(file.own(H5Gopen2(file, "ions", H5P_DEFAULT)), "complete", H5T_NATIVE_INT, {}, &flag);
+}
+
+}  // namespace
+
+h5::Shape Quantity::shape(const Int3& points) const {
+  h5::Shape all = start(points);
+  if (width > 1) all.back() = width;
+  return all;
+}
+
+h5::Shape Quantity::start(const Int3& index) const {
+  h5::Shape all{static_cast<hsize_t>(index.z), static_cast<hsize_t>(index.y), static_cast<hsize_t>(index.x)};
+  if (width > 1) all.push_back(0);
+  return all;
+}
+
+std::string Quantity::units(Units units) const {
+  return units == Units::volt ? std::array{"V", "V/A", "V/A^2"}[derivatives] : "reduced";
+}
+
+std::vector<Quantity> quantities_of(const MapSpec& map) {
+  std::vector<Quantity> quantities{all_quantities[0]};
+  if (map.field) quantities.push_back(all_quantities[1]);
+  if (map.gradient) quantities.push_back(all_quantities[2]);
+  return quantities;
+}
+
+std::uint64_t checksum_of(std::span<const std::byte> stored, const Block& block, const Int3& points, int width) {
+  const bool single = std::ssize(stored) == product(block.size) * width * std::int64_t{sizeof(float)};
+  return (single ? checksum_with<std::uint32_t> : checksum_with<std::uint64_t>)(stored.data(), block, points, width);
+}
+
+void write_description(const h5::File& file, const MapRecord& record) {
+  const TableBuilder& builder = *record.builder;
+  const Solid& solid = builder.solid();
+  const Grid grid = record.map.grid();
+  const auto number = [&](const char* name, double value) {
+    file.write_attribute(file, name, H5T_NATIVE_DOUBLE, {}, &value);
+  };
+  file.write_attribute(file, "format_version", H5T_NATIVE_INT, {}, &format_version);
+  file.write_attribute(file, "origin", H5T_NATIVE_DOUBLE, {3}, &grid.origin);
+  file.write_attribute(file, "steps", H5T_NATIVE_DOUBLE, {3, 3}, grid.steps.data());
+  file.write_attribute(file, "potmap_version", POTMAP_VERSION);
+  file.write_attribute(file, "job_file", record.job_file);
+  file.write_attribute(file, "backend", record.backend);
+  file.write_attribute(file, "method", record.method);
+  file.write_attribute(file, "zero_of_potential", zero_of_potential(builder));
+  file.write_attribute(file, "sign", "the potential felt by a positive test charge");
+  file.write_attribute(file, "length_unit",
+                       solid.spec.units == Units::volt ? "angstrom" : "shortest cation-anion distance");
+  number("length_unit_angstrom", solid.length_unit);
+  number("tolerance", builder.tolerance());
+  number("on_ion_distance", on_ion_distance(solid, grid));
+  if (const std::optional<LevelBelow> level = level_below(builder)) number(level->name, level->value);
+  file.write_text_dataset("job", describe_job(builder, record.map));
+  write_ions(file, solid, grid);
+  if (!cartesian_axes(grid)) write_coordinates(file, grid);
+}
+
+h5::Handle create_values(const h5::File& file, const MapRecord& record, const Quantity& quantity, const Int3& points,
+                         hid_t properties) {
+  const hid_t type = record.map.single_precision ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
+  h5::Handle dataset = file.create_dataset(quantity.name, type, quantity.shape(points), properties);
+  file.write_attribute(dataset, "units", quantity.units(record.builder->solid().spec.units));
+  return dataset;
+}
+
+void write_checksums(const h5::File& file, const MapSpec& map, const Checksums& checksums) {
+  for (const Quantity& quantity : quantities_of(map))
+    file.write_attribute(file.dataset(quantity.name), "checksum", H5T_NATIVE_UINT64, {},
+                         &checksums[quantity.derivatives]);
+}
+
+double value_bytes(const MapSpec& map) {
+  double numbers = 0;
+  for (const Quantity& quantity : quantities_of(map)) numbers += quantity.width;
+  return numbers * static_cast<double>(product(map.points)) * (map.single_precision ? 4 : 8);
+}
+
+double file_bytes(const MapSpec& map) {
+  constexpr double description = 20e3;
+  return value_bytes(map) + coordinate_bytes(map.grid()) + description;
+}
+
+std::string zero_of_potential(const TableBuilder& builder) {
+  const Shape& base = builder.solid().base;
+  if (builder.summation()) return "at infinity, for the paper's finite table";
+  if (base.empty) return "the far vacuum";
+  const std::vector<SharedPlane> planes = base.planes();
+  bool vacuum = !base.cuts.empty() || base.periodicity() == 2;
+  // A carved region leaves a far vacuum unless it is a closed channel.
+  for (const Int3& edge : base.edge_directions())
+    for (const SharedPlane& plane : planes)
+      for (const Int3& away : {cross(edge, plane->miller), cross(plane->miller, edge)})
+        vacuum = vacuum || base.far_along(away).periodicity() < 3;
+  return !vacuum             ? "the cell average in the bulk"
+         : base.cuts.empty() ? "the far vacuum"
+                             : "the far vacuum beyond the first cut";
+}
+
+std::optional<LevelBelow> level_below(const TableBuilder& builder) {
+  const Solid& solid = builder.solid();
+  if (builder.summation() || solid.base.periodicity() != 2) return std::nullopt;
+  const Stack stack(solid, solid.base);
+  const auto level = static_cast<double>(stack.level_far_below());
+  const bool rounding = std::abs(level) < 1e-15 * solid.largest_charge / solid.bond;
+  const double value = rounding ? 0 : level * solid.coulomb();
+  const std::string shown = fmt::format("{:.12g}{}", value, solid.spec.units == Units::volt ? " V" : "");
+  if (std::isinf(stack.intervals().front().low))
+    return LevelBelow{"bulk_offset", value, fmt::format("the bulk's zero is offset by {} from the vacuum's", shown)};
+  return LevelBelow{"vacuum_level_below", value,
+                    fmt::format("the vacuum level is 0 above the slab and {} below it", shown)};
+}
+
+}  // namespace potmap

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "host/job/job.h"
+#include "host/output/hdf5.h"
+
+/// What a map file holds, and under which names. docs/output.md describes it.
+namespace potmap {
+
+inline constexpr int format_version = 1;
+
+/// A dataset of values, and where a plan's result holds them.
+struct Quantity {
+  const char* name;
+  int first_component, width;
+  int derivatives;
+
+  [[nodiscard]] h5::Shape shape(const Int3& points) const;
+  [[nodiscard]] h5::Shape start(const Int3& index) const;
+  [[nodiscard]] std::string units(Units units) const;
+};
+inline constexpr std::array<Quantity, 3> all_quantities{
+    {{"potential", 0, 1, 0}, {"field", 1, 3, 1}, {"gradient", 4, 6, 2}}};
+std::vector<Quantity> quantities_of(const MapSpec& map);
+
+/// One for each quantity of a map.
+using Checksums = std::array<std::uint64_t, 3>;
+
+/// A block's share of a dataset's checksum: the sum of (2 n + 1) (b xor (b >> 32)) modulo 2^64, for the value with bits
+/// b at flat index n. The factor is odd, so any change of one value changes the sum; and blocks may come in any order.
+/// `stored` is the block in the file's own type and order.
+std::uint64_t checksum_of(std::span<const std::byte> stored, const Block& block, const Int3& points, int width);
+
+/// Everything about a map but its values.
+struct MapRecord {
+  SharedBuilder builder;
+  MapSpec map;
+  std::string job_file;  ///< its name alone
+  std::string backend, method;
+};
+
+/// Writes the root attributes, the job, the ions and, if ParaView needs them, the points' coordinates.
+void write_description(const h5::File& file, const MapRecord& record);
+h5::Handle create_values(const h5::File& file, const MapRecord& record, const Quantity& quantity, const Int3& points,
+                         hid_t properties);
+void write_checksums(const h5::File& file, const MapSpec& map, const Checksums& checksums);
+
+/// Uncompressed.
+double value_bytes(const MapSpec& map);
+double file_bytes(const MapSpec& map);
+
+/// Where the potential is zero, in words.
+std::string zero_of_potential(const TableBuilder& builder);
+/// For a surface or slab, the potential far below it in the job's units: the bulk's average, or the second vacuum.
+struct LevelBelow {
+  const char* name;
+  double value;
+  std::string sentence;
+};
+std::optional<LevelBelow> level_below(const TableBuilder& builder);
+
+}  // namespace potmap

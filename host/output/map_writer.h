@@ -1,0 +1,70 @@
+#pragma once
+
+#include <chrono>
+#include <deque>
+#include <memory>
+
+#include "host/map/sums.h"
+#include "host/output/journal.h"
+
+namespace potmap {
+
+/// The blocks from `first` to before `end`: all of a map, or some whole layers of it along its last axis.
+struct BlockRange {
+  Blocks blocks;
+  std::int64_t first, end;
+
+  [[nodiscard]] bool whole() const { return first == 0 && end == blocks.count(); }
+  [[nodiscard]] Block box() const;
+};
+
+/// Stands for everything that decides a map's values.
+std::uint64_t identity_of(const MapRecord& record, const Blocks& blocks);
+
+/// Streams blocks into a pending HDF5 file. HDF5 is not open while they arrive, so no crash can catch it halfway:
+/// plain values go straight to the place that HDF5 set aside for them, and compressed ones wait in the journal.
+class MapWriter {
+ public:
+  MapWriter(const PendingFile& pending, MapRecord record, const BlockRange& range, bool resume);
+
+  [[nodiscard]] bool has(std::int64_t block) const { return journal_.has(block); }
+  [[nodiscard]] std::int64_t blocks_done() const { return journal_.blocks(); }
+  [[nodiscard]] bool resumable() const { return journal_.has_checkpoint(); }
+  /// How many copies of a block's values `write` holds.
+  [[nodiscard]] static double copies(const MapSpec& map);
+
+  /// Thread-safe.
+  void write(const BlockValues& block);
+  void checkpoint();
+  /// Completes and syncs the partial file.
+  void finish();
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  [[nodiscard]] bool compressed() const { return record_.map.compression > 0; }
+  [[nodiscard]] h5::File create_file() const;
+  void find_offsets(const h5::File& file);
+  void write_plain(const Quantity& quantity, const Block& block, std::span<const std::byte> stored);
+  [[nodiscard]] std::vector<std::byte> chunk_of(const Block& block, std::span<const std::byte> stored) const;
+  void copy_from_journal(const h5::File& file) const;
+
+  const PendingFile& pending_;
+  MapRecord record_;
+  BlockRange range_;
+  Block box_;
+  std::vector<Quantity> quantities_;
+  Journal journal_;
+  std::unique_ptr<File> values_;
+  std::array<std::int64_t, 3> offsets_{};
+
+  struct Flight {
+    std::int64_t offset, span, bytes;
+  };
+  std::mutex flight_mutex_, checkpoint_mutex_;
+  std::deque<Flight> in_flight_;  ///< ranges on their way to the disk
+  std::int64_t bytes_in_flight_ = 0;
+  Clock::time_point last_checkpoint_ = Clock::now();
+};
+
+}  // namespace potmap

@@ -1,0 +1,132 @@
+#include "host/output/stored_map.h"
+
+#include <algorithm>
+
+#include "host/crystal/elements.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+namespace fs = std::filesystem;
+
+fs::path data_file(fs::path path) { return path.extension() == ".xmf" ? path.replace_extension(".h5") : path; }
+
+Int3 points_in(const h5::Shape& shape) {
+  return {static_cast<std::int64_t>(shape[2]), static_cast<std::int64_t>(shape[1]),
+          static_cast<std::int64_t>(shape[0])};
+}
+
+}  // namespace
+
+StoredMap::StoredMap(fs::path path) : path_(data_file(std::move(path))), file_(path_, h5::File::Mode::read, path_) {
+  if (H5Aexists(file_, "format_version") <= 0 || !file_.has("potential") || !file_.has("job"))
+    refuse(path_.string(), "this HDF5 file is not a potmap map. Give a file that 'potmap run' wrote.");
+  int version = 0;
+  file_.read_attribute(file_, "format_version", H5T_NATIVE_INT, 1, &version);
+  if (version > format_version)
+    refuse(path_.string(), "the file has format version {}, and this potmap reads up to {}. Use a later release.",
+           version, format_version);
+  file_.read_attribute(file_, "origin", H5T_NATIVE_DOUBLE, 3, &grid_.origin);
+  file_.read_attribute(file_, "steps", H5T_NATIVE_DOUBLE, 9, grid_.steps.data());
+  for (const Quantity& quantity : all_quantities) {
+    if (!file_.has(quantity.name)) continue;
+    const h5::Shape shape = file_.shape_of(file_.dataset(quantity.name));
+    if (quantities_.empty() && shape.size() == 3) grid_.points = points_in(shape);
+    file_.check(shape == quantity.shape(grid_.points) && product(grid_.points) > 0 ? 0 : -1);
+    quantities_.push_back(quantity);
+  }
+}
+
+bool StoredMap::single_precision() const {
+  return H5Tget_size(file_.own(H5Dget_type(file_.dataset("potential")))) == sizeof(float);
+}
+
+Job StoredMap::job() const {
+  Notices unused;
+  std::vector<Job> jobs = JobReader(unused).parse(job_text(), path_.string() + ":/job");
+  file_.check(jobs.size() == 1 && jobs[0].maps.size() == 1 ? 0 : -1);
+  return std::move(jobs[0]);
+}
+
+std::vector<double> StoredMap::read(const Quantity& quantity, const Block& block, const Int3& stride) const {
+  throw_if_cancelled();
+  const h5::Handle dataset = file_.dataset(quantity.name);
+  const h5::Shape count = quantity.shape(block.size);
+  h5::Shape steps = quantity.start(stride);
+  if (quantity.width > 1) steps.back() = 1;
+  std::vector<double> values(product(block.size) * quantity.width);
+  file_.check(H5Dread(dataset, H5T_NATIVE_DOUBLE, file_.space(count),
+                      file_.select(dataset, quantity.start(block.first), count, steps), H5P_DEFAULT, values.data()));
+  return values;
+}
+
+std::vector<double> StoredMap::read_points(const Quantity& quantity, const std::vector<Int3>& indices) const {
+  // One open dataset, whose cache holds a row of compressed chunks.
+  const h5::Handle access = file_.own(H5Pcreate(H5P_DATASET_ACCESS));
+  file_.check(H5Pset_chunk_cache(access, 521, std::size_t{128} << 20, 0));
+  const h5::Handle dataset = file_.own(H5Dopen2(file_, quantity.name, access));
+  const h5::Shape count = quantity.shape({1, 1, 1});
+  std::vector<double> values(indices.size() * quantity.width);
+  for (std::size_t n = 0; n < indices.size(); ++n)
+    file_.check(H5Dread(dataset, H5T_NATIVE_DOUBLE, file_.space(count),
+                        file_.select(dataset, quantity.start(indices[n]), count), H5P_DEFAULT,
+                        &values[n * quantity.width]));
+  return values;
+}
+
+std::vector<PlacedIon> StoredMap::ions() const {
+  const auto positions = file_.read_dataset<double>("ions/position", H5T_NATIVE_DOUBLE);
+  const auto charges = file_.read_dataset<double>("ions/charge", H5T_NATIVE_DOUBLE);
+  const auto numbers = file_.read_dataset<std::int32_t>("ions/atomic_number", H5T_NATIVE_INT32);
+  file_.check(positions.size() == 3 * charges.size() && numbers.size() == charges.size() ? 0 : -1);
+  std::vector<PlacedIon> ions;
+  for (std::size_t n = 0; n < charges.size(); ++n)
+    ions.push_back(
+        {{positions[3 * n], positions[3 * n + 1], positions[3 * n + 2]}, charges[n], element_symbol(numbers[n])});
+  return ions;
+}
+
+std::int64_t StoredMap::ion_count() const {
+  return static_cast<std::int64_t>(file_.shape_of(file_.dataset("ions/charge")).at(0));
+}
+
+std::vector<Int3> StoredMap::on_ion(std::int64_t most) const {
+  const h5::Handle dataset = file_.dataset("on_ion");
+  const hsize_t rows = std::min<hsize_t>(file_.shape_of(dataset).at(0), most);
+  std::vector<Int3> indices(rows);
+  if (rows > 0)
+    file_.check(H5Dread(dataset, H5T_NATIVE_INT64, file_.space({rows, 3}), file_.select(dataset, {0, 0}, {rows, 3}),
+                        H5P_DEFAULT, indices.data()));
+  return indices;
+}
+
+bool StoredMap::has_all_pieces() const {
+  const h5::Handle properties = file_.own(H5Dget_create_plist(file_.dataset("potential")));
+  if (H5Pget_layout(properties) != H5D_VIRTUAL) return true;
+  const std::vector<double> column = read(all_quantities[0], {{}, {1, 1, grid_.points.z}});
+  return std::none_of(column.begin(), column.end(), [](double value) { return std::isnan(value); });
+}
+
+bool StoredMap::checksum_holds(const Quantity& quantity) const {
+  const h5::Handle dataset = file_.dataset(quantity.name), properties = file_.own(H5Dget_create_plist(dataset));
+  Blocks blocks = blocks_of(grid_.points, (1 << 21) / quantity.width);
+  if (h5::Shape chunk(4); H5Pget_layout(properties) == H5D_CHUNKED && H5Pget_chunk(properties, 4, chunk.data()) >= 3)
+    blocks.size = points_in(chunk);
+  const bool single = single_precision();
+  std::uint64_t sum = 0, stored = 0;
+  std::vector<std::byte> bytes;
+  for (std::int64_t index = 0; index < blocks.count(); ++index) {
+    throw_if_cancelled();
+    const Block block = blocks[index];
+    const h5::Shape count = quantity.shape(block.size);
+    bytes.resize(product(block.size) * quantity.width * (single ? sizeof(float) : sizeof(double)));
+    if (H5Dread(dataset, single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE, file_.space(count),
+                file_.select(dataset, quantity.start(block.first), count), H5P_DEFAULT, bytes.data()) < 0)
+      return false;
+    sum += checksum_of(bytes, block, grid_.points, quantity.width);
+  }
+  file_.read_attribute(dataset, "checksum", H5T_NATIVE_UINT64, 1, &stored);
+  return sum == stored;
+}
+
+}  // namespace potmap

@@ -1,0 +1,89 @@
+#include "host/output/xdmf.h"
+
+#include "host/output/coordinates.h"
+
+namespace potmap {
+namespace {
+
+std::string escaped(std::string_view text) {
+  std::string xml;
+  for (const char letter : text)
+    xml += letter == '&'   ? "&amp;"
+           : letter == '<' ? "&lt;"
+           : letter == '>' ? "&gt;"
+           : letter == '"' ? "&quot;"
+                           : std::string(1, letter);
+  return xml;
+}
+
+std::string stored(const std::string& name, std::string_view dataset, const h5::Shape& shape, int bytes = 8,
+                   std::string_view type = "Float") {
+  return fmt::format(
+      "<DataItem Format=\"HDF\" NumberType=\"{}\" Precision=\"{}\" Dimensions=\"{}\">{}.h5:/{}</DataItem>", type, bytes,
+      fmt::join(shape, " "), escaped(name), dataset);
+}
+
+std::string attribute(std::string_view name, std::string_view type, const std::string& item) {
+  return fmt::format(
+      "      <Attribute Name=\"{}\" Center=\"Node\" AttributeType=\"{}\">\n        {}\n      </Attribute>\n", name,
+      type, item);
+}
+
+std::string mesh(const std::string& topology, std::string_view geometry, const std::string& items) {
+  return fmt::format("      <Topology {}/>\n      <Geometry GeometryType=\"{}\">\n        {}\n      </Geometry>\n",
+                     topology, geometry, items);
+}
+
+std::string document(const std::string& name, const std::string& contents) {
+  return fmt::format(
+      "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}\n<Xdmf Version=\"3.0\">\n  <Domain>\n"
+      "    <Grid Name=\"{}\" GridType=\"Uniform\">\n{}    </Grid>\n  </Domain>\n</Xdmf>\n",
+      xdmf_mark, escaped(name), contents);
+}
+
+/// XDMF lists z first, in dimensions, origins and spacings alike.
+std::string grid_mesh(const Grid& grid, const std::string& name) {
+  const auto topology = [](std::string_view type, const Int3& n) {
+    return fmt::format(R"(TopologyType="{}" Dimensions="{} {} {}")", type, n.z, n.y, n.x);
+  };
+  const std::optional<std::array<int, 3>> axes = cartesian_axes(grid);
+  if (!axes)
+    return mesh(topology("3DSMesh", grid.points), "XYZ",
+                stored(name, "coordinates", all_quantities[1].shape(grid.points)));
+  Int3 points{1, 1, 1};
+  Vec3 spacing{1, 1, 1};
+  for (int direction = 0; direction < 3; ++direction)
+    if (const int axis = (*axes)[direction]; axis >= 0) {
+      points[direction] = grid.points[axis];
+      spacing[direction] = grid.steps[axis][direction];
+    }
+  const auto listed = [](const Vec3& v) {
+    return fmt::format(R"(<DataItem Format="XML" NumberType="Float" Precision="8" Dimensions="3">{} {} {}</DataItem>)",
+                       v.z, v.y, v.x);
+  };
+  return mesh(topology("3DCoRectMesh", points), "ORIGIN_DXDYDZ", listed(grid.origin) + "\n        " + listed(spacing));
+}
+
+}  // namespace
+
+std::string grid_xdmf(const StoredMap& map, const std::string& name) {
+  std::string contents = grid_mesh(map.grid(), name);
+  // Six components are a Matrix: as a Tensor6, the older reader would reorder them.
+  for (const Quantity& quantity : map.quantities())
+    contents +=
+        attribute(quantity.name, std::array{"Scalar", "Vector", "Matrix"}[quantity.derivatives],
+                  stored(name, quantity.name, quantity.shape(map.grid().points), map.single_precision() ? 4 : 8));
+  return document(name, contents);
+}
+
+std::string ions_xdmf(const StoredMap& map, const std::string& name) {
+  const auto count = static_cast<hsize_t>(map.ion_count());
+  if (count == 0) return "";
+  return document(name + " ions",
+                  mesh(fmt::format(R"(TopologyType="Polyvertex" NumberOfElements="{}" NodesPerElement="1")", count),
+                       "XYZ", stored(name, "ions/position", {count, 3})) +
+                      attribute("charge", "Scalar", stored(name, "ions/charge", {count})) +
+                      attribute("atomic_number", "Scalar", stored(name, "ions/atomic_number", {count}, 4, "Int")));
+}
+
+}  // namespace potmap

@@ -1,0 +1,127 @@
+#include "host/run/search_region.h"
+
+#include <algorithm>
+
+#include "host/crystal/lattice.h"
+#include "host/map/grid.h"
+#include "host/run/features.h"
+
+namespace potmap {
+namespace {
+
+constexpr double most_seeds = 60'000;
+
+/// Adds the points nearest to `position` on the circle where two spheres meet, and those where a third cuts it.
+void add_meetings(const std::vector<Wide3>& centres, std::size_t i, std::size_t j, const Wide3& position, Wide radius,
+                  std::vector<Wide3>& candidates) {
+  const Wide3 middle = (centres[i] + centres[j]) / 2, a = centres[j] - centres[i];
+  const Wide circle2 = radius * radius - dot(a, a) / 4;
+  if (circle2 <= 0) return;
+  const Wide3 outward = position - middle - dot(position - middle, a) / dot(a, a) * a;
+  if (norm(outward) > 0) candidates.push_back(middle + std::sqrt(circle2) * unit(outward));
+  for (std::size_t k = 0; k < j; ++k) {
+    const Wide3 b = centres[k] - centres[i], normal = cross(a, b);
+    if (dot(normal, normal) < 1e-12L * dot(a, a) * dot(b, b)) continue;
+    const Wide3 circumcentre = cross(dot(a, a) * b - dot(b, b) * a, normal) / (2 * dot(normal, normal));
+    if (const Wide height2 = radius * radius - dot(circumcentre, circumcentre); height2 > 0)
+      for (const Wide side : {-1, 1})
+        candidates.push_back(centres[i] + circumcentre + side * std::sqrt(height2) * unit(normal));
+  }
+}
+
+}  // namespace
+
+SearchRegion::SearchRegion(const TableBuilder& builder, double margin) : margin_(margin) {
+  const Solid& solid = builder.solid();
+  const bool changed = !solid.added.empty() || !solid.removed.empty();
+  const std::vector<Wide3> periods = changed ? std::vector<Wide3>{} : solid.periods();
+  periodic_ = static_cast<int>(periods.size());
+  edges_ = completed(periods);
+  std::vector<Wide3> places = features_of(solid);
+  if (const std::optional<Surface> surface = surface_of(solid); surface && places.empty())
+    places = {surface->top * surface->up};
+  if (places.empty()) places = {Wide3{}};
+  const Box span = box_around(places, dual(edges_)).grown(margin);
+  for (int axis = periodic_; axis < 3; ++axis) {
+    origin_ += span.low[axis] * edges_[axis];
+    edges_[axis] = (span.high[axis] - span.low[axis]) * edges_[axis];
+  }
+  dual_ = dual(edges_);
+  find_ions(solid);
+}
+
+void SearchRegion::find_ions(const Solid& solid) {
+  const Box around = box().grown(2 * margin_);
+  if (!solid.base.empty && around.volume() / solid.motif.volume() * solid.motif.sites.size() > 2e6)
+    refuse(solid.spec.cell.where, "the region to search holds too many ions. Use a smaller cell, clearance or height.");
+  ions_ = solid.ions_in(around);
+  if (ions_.empty())
+    refuse(solid.spec.cell.where, "there are no ions near the shape's edges to search around. Check the cuts.");
+  std::vector<Vec3> positions(ions_.size());
+  std::transform(ions_.begin(), ions_.end(), positions.begin(),
+                 [](const PlacedIon& ion) { return narrow(ion.position); });
+  const Vec3 sides = narrow(around.high - around.low);
+  search_.emplace(Basis{{{sides.x, 0, 0}, {0, sides.y, 0}, {0, 0, sides.z}}}, positions);
+}
+
+Box SearchRegion::box() const { return box_around(Grid{narrow(origin_), narrow(edges_), {2, 2, 2}}.corners()); }
+
+std::vector<Wide3> SearchRegion::seeds(double spacing, bool aligned) const {
+  spacing = std::max<double>(spacing, std::cbrt(norm(edges_[0]) * norm(edges_[1]) * norm(edges_[2]) / most_seeds));
+  Int3 counts;
+  for (int axis = 0; axis < 3; ++axis) counts[axis] = 4 * std::llround(std::ceil(norm(edges_[axis]) / spacing / 4));
+  const Wide3 shift = aligned ? Wide3{} : Wide3{0.371L, 0.613L, 0.229L};
+  std::vector<Wide3> points;
+  for (std::int64_t n = 0; n < product(counts); ++n) {
+    const Wide3 at = widen(unflatten(n, counts)) + shift;
+    points.push_back(origin_ + combine(Wide3{at.x / counts.x, at.y / counts.y, at.z / counts.z}, edges_));
+  }
+  return points;
+}
+
+std::optional<Wide3> SearchRegion::inside(const Wide3& position) const {
+  Wide3 at = project(dual_, position - origin_);
+  for (int axis = 0; axis < 3; ++axis) {
+    if (axis < periodic_) at[axis] -= std::floor(at[axis] + 1e-6L);
+    if (!(at[axis] >= -1e-6L && at[axis] <= 1)) return std::nullopt;
+  }
+  return origin_ + combine(at, edges_);
+}
+
+const PlacedIon& SearchRegion::nearest_ion(const Wide3& position) const {
+  const auto distance = [&](const PlacedIon& ion) { return norm(ion.position - position); };
+  const PlacedIon* best = nullptr;
+  search_->within(narrow(position), margin_, [&](int index, const Vec3&) {
+    if (!best || distance(ions_[index]) < distance(*best) - 1e-6L) best = &ions_[index];
+  });
+  if (best) return *best;
+  return *std::min_element(ions_.begin(), ions_.end(),
+                           [&](const auto& a, const auto& b) { return distance(a) < distance(b); });
+}
+
+// The nearest point outside a union of spheres lies on one of them, or where two or three meet.
+std::optional<Wide3> SearchRegion::clear_of_ions(const Wide3& position, Wide clearance) const {
+  const Wide farthest_move = std::min<Wide>(clearance / 2, margin_ / 6);
+  std::vector<Wide3> centres;
+  search_->within(narrow(position), static_cast<double>(clearance + farthest_move),
+                  [&](int index, const Vec3&) { centres.push_back(ions_[index].position); });
+  const auto is_clear = [&](const Wide3& point) {
+    return std::all_of(centres.begin(), centres.end(),
+                       [&](const Wide3& c) { return norm(point - c) >= clearance * (1 - 1e-16L); });
+  };
+  if (is_clear(position)) return position;
+  std::vector<Wide3> candidates;
+  for (std::size_t i = 0; i < centres.size(); ++i) {
+    if (norm(position - centres[i]) < clearance - farthest_move) return std::nullopt;
+    candidates.push_back(centres[i] + clearance * unit(position - centres[i]));
+  }
+  for (std::size_t i = 0; i < centres.size(); ++i)
+    for (std::size_t j = 0; j < i; ++j) add_meetings(centres, i, j, position, clearance, candidates);
+  std::optional<Wide3> best;
+  for (const Wide3& candidate : candidates)
+    if (norm(candidate - position) < (best ? norm(*best - position) : farthest_move) && is_clear(candidate))
+      best = candidate;
+  return best;
+}
+
+}  // namespace potmap
