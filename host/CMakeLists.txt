@@ -12,6 +12,9 @@ target_link_libraries(potmap_host
   PRIVATE ${yaml} Eigen3::Eigen Boost::headers PkgConfig::spglib PkgConfig::libdeflate PkgConfig::libxxhash
           PkgConfig::cairo)
 
+target_precompile_headers(potmap_host PRIVATE
+  <algorithm> <filesystem> <fmt/format.h> <functional> <future> <map> <optional> <set> <complex> <span> <vector>)
+
 add_library(potmap_api OBJECT api/potmap.cpp)
 target_link_libraries(potmap_api PUBLIC potmap_host)
 if(SKBUILD)

@@ -12,6 +12,8 @@ namespace potmap {
 
 /// The most interpolation nodes along one axis of a box.
 inline constexpr int max_nodes = 16;
+/// Rows of a multiple of this many doubles fill whole vectors and cache lines.
+inline constexpr int row_granule = 8;
 inline constexpr std::int64_t absent = -1;
 
 /// The only operation of a backend. For each point of a small grid or list,

@@ -40,12 +40,9 @@ Motif in_basis(const Cell& cell, const WideBasis& lattice) {
 }
 
 /// The cell folded into a smaller lattice, if every ion then falls on its copies to within `slack`.
-std::optional<Motif> folded(const Cell& cell, const Basis& smaller, double slack) {
-  // Take the smaller lattice as an exact fraction of the given one, not as its rounded vectors.
-  const WideBasis given = widen(cell.lattice), guess = dual(widen(smaller));
-  WideBasis multiples;
-  for (int axis = 0; axis < 3; ++axis) multiples[axis] = widen(nearest_integers(project(guess, given[axis])));
-  const std::int64_t copies = std::llrint(std::abs(determinant(multiples)));
+std::optional<Motif> folded(const Cell& cell, const IntBasis& change, double slack) {
+  const WideBasis given = widen(cell.lattice), multiples = transformed(change, identity<Wide>());
+  const std::int64_t copies = std::abs(determinant(change));
   if (copies < 2) return std::nullopt;
   WideBasis lattice{};
   for (int row = 0; row < 3; ++row)
@@ -115,7 +112,7 @@ Wide shortest_bond(const Cell& cell) {
 
 Motif make_motif(const Cell& cell, Wide length_unit, double slack) {
   std::optional<Motif> smaller;
-  if (const std::optional<Basis> lattice = primitive_lattice(cell)) smaller = folded(cell, *lattice, slack);
+  if (const std::optional<IntBasis> change = primitive_multiples(cell)) smaller = folded(cell, *change, slack);
   Motif motif = smaller ? std::move(*smaller) : in_basis(cell, widen(cell.lattice));
   for (Wide3& vector : motif.lattice) vector = vector / length_unit;
   motif.reciprocal = dual(motif.lattice);

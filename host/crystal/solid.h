@@ -58,6 +58,7 @@ struct Solid {
   double length_unit;  ///< in angstrom
   double largest_charge;
 
+  [[nodiscard]] bool has_changes() const { return !added.empty() || !removed.empty(); }
   [[nodiscard]] double coulomb() const { return spec.units == Units::volt ? coulomb_constant : 1; }
   /// Lengths that differ by less than this are equal.
   [[nodiscard]] double slack() const { return 1e-9 * bond; }

@@ -20,9 +20,9 @@ constexpr double precision = 1e-8;
 std::mutex spglib_mutex;
 
 struct SpglibCell {
-  explicit SpglibCell(const Cell& cell) {
+  SpglibCell(const Cell& cell, const Basis& rows) {
     for (int row = 0; row < 3; ++row)
-      for (int column = 0; column < 3; ++column) lattice[row][column] = cell.lattice[column][row];
+      for (int column = 0; column < 3; ++column) lattice[row][column] = rows[column][row];
     std::map<std::pair<std::string, double>, int> kinds;
     for (const Ion& ion : cell.ions) {
       positions.push_back({ion.at.x, ion.at.y, ion.at.z});
@@ -39,8 +39,12 @@ struct SpglibCell {
 
 }  // namespace
 
-std::optional<Basis> primitive_lattice(const Cell& cell) {
-  SpglibCell input(cell);
+std::optional<IntBasis> primitive_multiples(const Cell& cell) {
+  // Translations survive any strain. Rotations do not, and spglib would spend most of its time on those.
+  constexpr Basis strain{{{1, 0.0131, 0.0217}, {0, 1.0173, 0.0293}, {0, 0, 0.9811}}};
+  Basis strained;
+  for (int axis = 0; axis < 3; ++axis) strained[axis] = combine(cell.lattice[axis], strain);
+  SpglibCell input(cell, strained);
   std::vector<int> counts(input.types.size());
   for (const int type : input.types) ++counts[type];
   if (std::reduce(counts.begin(), counts.end(), 0, [](int a, int b) { return std::gcd(a, b); }) == 1)
@@ -51,14 +55,16 @@ std::optional<Basis> primitive_lattice(const Cell& cell) {
   const int count = spg_standardize_cell(input.lattice, input.position_rows(), input.types.data(), input.count(),
                                          to_primitive, keep_frame, precision);
   if (count == 0 || count == input.count()) return std::nullopt;
-  Basis lattice;
+  Basis primitive;
   for (int row = 0; row < 3; ++row)
-    for (int column = 0; column < 3; ++column) lattice[column][row] = input.lattice[row][column];
-  return lattice;
+    for (int column = 0; column < 3; ++column) primitive[column][row] = input.lattice[row][column];
+  IntBasis multiples;
+  for (int axis = 0; axis < 3; ++axis) multiples[axis] = nearest_integers(project(dual(primitive), strained[axis]));
+  return multiples;
 }
 
 Symmetry symmetry_of(const Cell& cell) {
-  SpglibCell input(cell);
+  SpglibCell input(cell, cell.lattice);
   const std::lock_guard lock(spglib_mutex);
   const std::unique_ptr<SpglibDataset, void (*)(SpglibDataset*)> found(
       spg_get_dataset(input.lattice, input.position_rows(), input.types.data(), input.count(), precision),

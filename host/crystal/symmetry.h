@@ -10,8 +10,8 @@
 /// What potmap asks of spglib. Two ions are alike if element and charge are the same.
 namespace potmap {
 
-/// A primitive lattice in the cell's own frame, if the cell is not primitive itself.
-std::optional<Basis> primitive_lattice(const Cell& cell);
+/// The cell's vectors as multiples of those of a primitive cell, if it is not primitive itself.
+std::optional<IntBasis> primitive_multiples(const Cell& cell);
 
 /// Fractional x goes to project(rotation, x) + translation.
 struct Operation {

@@ -24,9 +24,9 @@ std::vector<Layer> top_repeat(const Motif& motif, const Plane& plane, Wide slack
   return layers;
 }
 
-/// The number with the fewest decimals from `low` up to, but clear of, `high`.
-double shortest_decimal(Wide low, Wide high, Wide slack) {
-  for (Wide scale = 1; scale < 1e15L; scale *= 10)
+/// `low` to six decimals, or as many more as it takes to stay clear of `high`, and never rounded below itself.
+double rounded_up(Wide low, Wide high, Wide slack) {
+  for (Wide scale = 1e6L; scale < 1e15L; scale *= 10)
     if (const Wide candidate = std::ceil((low - slack / 4) * scale) / scale; candidate < high - 2 * slack)
       return static_cast<double>(candidate) + 0.0;
   return static_cast<double>(low);
@@ -59,8 +59,8 @@ std::vector<Termination> terminations_of(const Motif& motif, const Plane& face, 
     const Wide gap = (top == 0 ? repeat.back().level + 1 : repeat[top - 1].level) - repeat[top].level;
     const Wide level = repeat[top].level - std::ceil(repeat[top].level - 0.5L - 1e-12L);  // the copy nearest to 0
     Termination& termination = found.emplace_back();
-    termination.at = shortest_decimal(level / face.levels_per_at, (level + gap) / face.levels_per_at,
-                                      slack * per_length / face.levels_per_at);
+    termination.at = rounded_up(level / face.levels_per_at, (level + gap) / face.levels_per_at,
+                                slack * per_length / face.levels_per_at);
     termination.tasker = std::abs(dipole) > polar_limit ? 3 : neutral ? 1 : 2;
     termination.dipole = termination.tasker == 3 ? static_cast<double>(dipole_density(motif, face, dipole)) : 0;
     termination.gap = static_cast<double>(gap / per_length);

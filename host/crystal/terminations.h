@@ -16,7 +16,7 @@ struct Layer {
 
 /// One place to cut a face.
 struct Termination {
-  double at;                  ///< in the user's coordinates, with as few digits as select this cut
+  double at;                  ///< of the top layer, in the user's coordinates
   int tasker;                 ///< 1: neutral layers; 2: charged layers with no dipole; 3: polar
   double dipole;              ///< of one repeat of layers, per area, along the outward normal
   double gap;                 ///< between the top layer and the first one removed

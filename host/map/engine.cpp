@@ -65,7 +65,7 @@ double Engine::pair_rate() {
   plan.points = plan.slice_stride = std::int64_t{side} * side;
   plan.row_stride = side;
   const auto table = std::make_shared<const std::vector<Charge>>(charges, Charge{0, 0, 1, 1});
-  Planner(plan, identity<double>(), {}).add_grid(table, {}, {side, side, 1}, 0);
+  Planner(plan, identity<double>(), {}).add_patches(table, {{{}, {side, side, 1}, 0}});
   const auto start = std::chrono::steady_clock::now();
   lane(0).run(plan);
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;

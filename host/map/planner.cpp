@@ -48,8 +48,64 @@ Planner::Range Planner::start(const SharedCharges& table, const Vec3& origin) {
   return {0, table->size()};
 }
 
-void Planner::add_grid(const SharedCharges& table, const Vec3& origin, const Int3& size, std::int64_t output) {
-  descend({grid_span(size.x), grid_span(size.y), grid_span(size.z)}, {}, start(table, origin), {}, output);
+void Planner::add_patches(const SharedCharges& table, std::vector<Patch> patches) {
+  const Basis to_index = dual(spanning_axes(plan_.axes, frame_));
+  const auto across = [&](const Vec3& offset) {  // the part that leaves the grid's line or plane
+    Vec3 part;
+    for (int axis = 0; axis < 3; ++axis) part[axis] = plan_.axes[axis] == Vec3{} ? dot(frame_[axis], offset) : 0;
+    return part;
+  };
+  const auto level = [&](const Patch& patch) { return dot(across(patch.origin), Vec3{0, 0.618, 1}); };
+  std::stable_sort(patches.begin(), patches.end(), [&](const Patch& a, const Patch& b) { return level(a) < level(b); });
+
+  std::vector<PlacedBox> boxes;
+  for (std::size_t next = 0; next < patches.size(); boxes.clear()) {
+    const Vec3 origin = patches[next].origin;
+    for (; next < patches.size() && (tiling_ || boxes.empty()); ++next) {
+      // A patch joins if whole or broken steps from the first one lead to it, to within rounding.
+      const Patch& patch = patches[next];
+      Vec3 low = project(to_index, patch.origin - origin);
+      for (int axis = 0; axis < 3; ++axis)
+        if (plan_.axes[axis] == Vec3{}) low[axis] = 0;
+      if (norm(origin + combine(low, plan_.axes) - patch.origin) > 6e-16 * (norm(origin) + norm(patch.origin))) break;
+      PlacedBox& placed = boxes.emplace_back();
+      placed.output = patch.output;
+      for (int axis = 0; axis < 3; ++axis) placed.box[axis] = moved_to(grid_span(patch.size[axis]), low[axis]);
+    }
+    descend_together(boxes, {}, start(table, origin));
+  }
+}
+
+void Planner::descend_together(std::span<PlacedBox> boxes, Holder holder, Range charges) {
+  const std::size_t stack_top = pending_.size();
+  int widest = -1;  // the axis along which the boxes' starts are spread most, if enough to be worth a split
+  if (boxes.size() > 2) {
+    Spans hull;
+    double spread = 0, size = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto [first, last] = std::minmax_element(
+          boxes.begin(), boxes.end(), [&](const auto& a, const auto& b) { return a.box[axis].low < b.box[axis].low; });
+      hull[axis].low = first->box[axis].low;
+      for (const PlacedBox& placed : boxes)
+        hull[axis].length =
+            std::max(hull[axis].length, placed.box[axis].low + placed.box[axis].length - hull[axis].low);
+      size = std::max(size, hull[axis].length * norm(plan_.axes[axis]));
+      if (const double own = (last->box[axis].low - hull[axis].low) * norm(plan_.axes[axis]); own > spread)
+        std::tie(widest, spread) = std::pair(axis, own);
+    }
+    if (spread < 0.1 * size) widest = -1;
+    const double far = std::max(tiling_->choose_nodes(hull), 2 * plan_.on_ion_radius);
+    if (hull != holder.box) charges = absorb_far(hull, far, holder, charges);
+  }
+  if (widest < 0) {
+    for (const PlacedBox& placed : boxes) descend(placed.box, holder, charges, {}, placed.output);
+  } else {
+    std::stable_sort(boxes.begin(), boxes.end(),
+                     [&](const auto& a, const auto& b) { return a.box[widest].low < b.box[widest].low; });
+    descend_together(boxes.first(boxes.size() / 2), holder, charges);
+    descend_together(boxes.subspan(boxes.size() / 2), holder, charges);
+  }
+  pending_.resize(stack_top);
 }
 
 void Planner::add_list(const SharedCharges& table, std::span<ListedPoint> points, std::int64_t output) {
@@ -191,10 +247,10 @@ std::int64_t Planner::ticks(const Span& span) {
 
 std::int64_t Planner::matrix(const Span& from, const Span& to) {
   const double shift = to.low - from.low;
-  const auto [entry, fresh] =
-      matrices_.try_emplace({moved_to(from, 0), moved_to(to, shift)}, std::ssize(plan_.numbers));
+  const std::int64_t aligned = (std::ssize(plan_.numbers) + row_granule - 1) / row_granule * row_granule;
+  const auto [entry, fresh] = matrices_.try_emplace({moved_to(from, 0), moved_to(to, shift)}, aligned);
   if (!fresh) return entry->second;
-  plan_.numbers.resize(plan_.numbers.size() + static_cast<std::size_t>(from.nodes) * to.nodes);
+  plan_.numbers.resize(aligned + std::int64_t{from.nodes} * to.nodes);
   double* weights = plan_.numbers.data() + entry->second;
   const std::vector<double> sources = nodes_of(from), targets = nodes_of(to);
   const std::vector<Wide> barycentric = barycentric_weights(sources);

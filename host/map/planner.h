@@ -14,6 +14,20 @@ struct ListedPoint {
   std::int64_t index;
 };
 
+/// A box of grid points.
+struct Patch {
+  Vec3 origin;  ///< relative to its table's centre
+  Int3 size;
+  std::int64_t output;
+};
+
+/// A plan's axes, with a vector of the frame in place of each that is missing.
+inline Basis spanning_axes(Basis axes, const Basis& frame) {
+  for (int axis = 0; axis < 3; ++axis)
+    if (axes[axis] == Vec3{}) axes[axis] = frame[axis];
+  return axes;
+}
+
 /// Writes the steps that sum tables over patches of a grid or over lists of points: one step each for the direct
 /// method, or a tree of boxes for the tiled one. There each box inherits its parent's far field on its own nodes,
 /// and adds the charges that have become far.
@@ -22,8 +36,8 @@ class Planner {
   /// The plan's axes, order and strides must be set. Without a tiling the method is direct.
   Planner(Plan& plan, const Basis& frame, std::optional<Tiling> tiling);
 
-  /// `origin` is relative to the table's centre.
-  void add_grid(const SharedCharges& table, const Vec3& origin, const Int3& size, std::int64_t output);
+  /// Patches that the solid's periods have laid on top of each other share the far field that they have in common.
+  void add_patches(const SharedCharges& table, std::vector<Patch> patches);
   /// Reorders the points; their values appear in the new order, from `output` on.
   void add_list(const SharedCharges& table, std::span<ListedPoint> points, std::int64_t output);
 
@@ -38,7 +52,13 @@ class Planner {
     std::size_t first, count;
   };
 
+  struct PlacedBox {
+    Spans box;
+    std::int64_t output;
+  };
+
   Range start(const SharedCharges& table, const Vec3& origin);
+  void descend_together(std::span<PlacedBox> boxes, Holder holder, Range charges);
   void descend(Spans box, Holder holder, Range charges, std::span<ListedPoint> points, std::int64_t output);
   /// Gives the far charges to a new holder, and returns the near ones.
   Range absorb_far(const Spans& box, double far, Holder& holder, Range charges);

@@ -14,7 +14,11 @@ constexpr double ion_cost = 70, table_overhead = 4e6, copy_cost = 10, patch_cost
 /// Bounds the tables that one block of patches can hold.
 constexpr std::int64_t smallest_patch = 256;
 
-std::int64_t block_capacity(Order order, bool list) { return list ? 1 << 17 : (1 << 20) / component_count(order); }
+constexpr std::int64_t list_capacity = 1 << 17;
+/// Each block pays for a whole table at its root, and a volume's root has many nodes.
+std::int64_t grid_capacity(const Int3& points, Order order) {
+  return (points.y > 1 && points.z > 1 ? 1 << 21 : 1 << 20) / component_count(order);
+}
 double term_cost(Order order) { return order == Order::potential ? 1 : order == Order::field ? 1.4 : 2.2; }
 
 class Chooser {
@@ -36,8 +40,7 @@ class Chooser {
     const Tiling tiling({builder_.tolerance(), order_}, {1, 1, 1});
     for_each_zoning(0, [&](const Zones& zones, const TableBuilder::Estimate& table) {
       const double groups = std::min(points_, changes() ? zones.count() : zones.distinct());
-      const double at_once =
-          std::clamp(points_ / groups / blocks, 1.0, static_cast<double>(block_capacity(order_, true)));
+      const double at_once = std::clamp(points_ / groups / blocks, 1.0, static_cast<double>(list_capacity));
       const Vec3 sides = 2.0 * zones.half_sides();
       const double tiled = tiling.cost_per_point({Span{0, sides.x}, Span{0, sides.y}, Span{0, sides.z}}, at_once,
                                                  table.charges, table.density);
@@ -47,7 +50,7 @@ class Chooser {
   }
 
   void try_patches(const Grid& grid) {
-    const Blocks blocks = blocks_of(grid.points, block_capacity(order_, false));
+    const Blocks blocks = blocks_of(grid.points, grid_capacity(grid.points, order_));
     const Vec3 lengths{norm(grid.steps[0]), norm(grid.steps[1]), norm(grid.steps[2])};
     const Tiling tiling({builder_.tolerance(), order_}, lengths);
     Int3 patch;
@@ -61,8 +64,10 @@ class Chooser {
       if (product(patch) < smallest_patch && patch != blocks.size) continue;
       const auto size = static_cast<double>(product(patch));
       for_each_zoning(half_diagonal(edges), [&](const Zones& zones, const TableBuilder::Estimate& table) {
+        const double stacked =
+            std::min(zones.count(), static_cast<double>(product(blocks.size)) / size) / zones.distinct();
         const double tiled = tiling.cost_per_point({grid_span(patch.x), grid_span(patch.y), grid_span(patch.z)}, size,
-                                                   table.charges, table.density);
+                                                   table.charges, table.density, periods_stay_in(grid) ? stacked : 1);
         const double overhead = (patch_cost + (changes() ? copy_cost * table.charges : 0)) / size;
         consider(zones, table, patch, tiled, overhead, points_ / size, static_cast<double>(blocks.count()));
       });
@@ -72,7 +77,16 @@ class Chooser {
   [[nodiscard]] Strategy best() const { return *best_; }
 
  private:
-  [[nodiscard]] bool changes() const { return !builder_.solid().added.empty() || !builder_.solid().removed.empty(); }
+  [[nodiscard]] bool changes() const { return builder_.solid().has_changes(); }
+
+  /// True if the solid's periods move a patch only within the grid's own line, plane or volume.
+  [[nodiscard]] bool periods_stay_in(const Grid& grid) const {
+    const WideBasis frame = widen(grid.frame());
+    for (const Wide3& period : builder_.periods())
+      for (int axis = grid.dimensions(); axis < 3; ++axis)
+        if (std::abs(dot(frame[axis], unit(period))) > 1e-15L) return false;
+    return !changes();
+  }
 
   template <class Visit>
   void for_each_zoning(double reach, Visit&& visit) const {
@@ -128,7 +142,7 @@ class Chooser {
 Strategy strategy_for_grid(const TableBuilder& builder, const Grid& grid, Order order, Method method) {
   Chooser chooser(builder, grid.corners(), static_cast<double>(product(grid.points)), order, method);
   chooser.try_patches(grid);
-  chooser.try_lists(static_cast<double>(blocks_of(grid.points, block_capacity(order, true)).count()));
+  chooser.try_lists(static_cast<double>(blocks_of(grid.points, list_capacity).count()));
   return chooser.best();
 }
 
@@ -140,9 +154,12 @@ Strategy strategy_for_list(const TableBuilder& builder, const std::vector<Wide3>
 }
 
 Blocks blocks_for(const Strategy& strategy, const Int3& points, Order order, bool for_gpu) {
-  const std::int64_t capacity = block_capacity(order, !strategy.patch);
+  const std::int64_t capacity = strategy.patch ? grid_capacity(points, order) : list_capacity;
   const Blocks largest = blocks_of(points, capacity);
-  const double work = for_gpu ? 5e9 : strategy.method == Method::direct ? 3e7 : 2e8;
+  // Even a short map should come in enough blocks to keep several GPUs, and their double buffers, busy.
+  const double gpu_work =
+      std::min(5e9, strategy.cost_per_point * std::max(4096.0, static_cast<double>(product(points)) / 8));
+  const double work = for_gpu ? gpu_work : strategy.method == Method::direct ? 3e7 : 2e8;
   const auto wanted =
       static_cast<std::int64_t>(std::clamp(work / strategy.cost_per_point, 64.0, static_cast<double>(capacity)));
   if (strategy.method == Method::direct) return blocks_of(points, wanted);

@@ -9,7 +9,7 @@ namespace {
 
 /// Centres are rounded to multiples of this.
 double centre_spacing(double radius, double bond) {
-  return bond * std::exp2(std::floor(std::log2(std::clamp(radius / bond / 6, 0.125, 1.0))));
+  return bond * std::exp2(std::floor(std::log2(std::clamp(radius / bond / 12, 0.0625, 0.5))));
 }
 
 }  // namespace
@@ -32,7 +32,7 @@ PlacedTable TableCache::table_for(const SharedBuilder& builder, const Ball& ball
 
   PlacedTable placed{fetch({builder, centre, served_radius(ball.radius, solid.bond), order, whole}, threads),
                      centre + shift};
-  if (!solid.added.empty() || !solid.removed.empty())
+  if (solid.has_changes())
     placed.table = std::make_shared<const ChargeTable>(with_changes(*placed.table, solid, placed.centre));
   return placed;
 }

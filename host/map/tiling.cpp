@@ -7,6 +7,8 @@ namespace {
 
 /// Measured against the term q/r: a multiply-add of interpolation, sorting one charge into near or far, and one box.
 constexpr double multiply_add_cost = 1.0 / 14, sorting_cost = 10, box_cost = 3000;
+/// The matrices of a box that starts between grid points.
+constexpr double matrix_cost = 10'000;
 /// A leaf's matrices and intermediate values must stay in the cache.
 constexpr int longest_leaf = 512;
 constexpr double largest_leaf = 1 << 17;
@@ -22,7 +24,7 @@ Span Span::half(int which) const {
 Tiling::Tiling(const Accuracy& accuracy, const Vec3& step_lengths)
     : step_lengths_(step_lengths),
       // The margin covers the errors of many charges and levels adding up, and the sharper poles of the derivatives.
-      digits_(std::log(10 / accuracy.tolerance) + static_cast<int>(accuracy.order)),
+      digits_(std::log(5 / accuracy.tolerance) + static_cast<int>(accuracy.order)),
       nodes_(digits_ < 15 ? max_nodes / 2 : max_nodes),
       separation_(std::sinh(digits_ / nodes_)) {}
 
@@ -34,6 +36,7 @@ double Tiling::choose_nodes(Spans& box) const {
     Span& span = box[axis];
     const double half = span.length * step_lengths_[axis] / 2;
     double needed = half == 0 ? 1 : far == 0 ? span.count : std::ceil(digits_ / std::asinh(far / half) - 1e-9);
+    if (axis == 0 && half > 0) needed = std::ceil(needed / row_granule) * row_granule;  // a part row costs as much
     if (interpolates(span)) needed = std::min<double>(needed, nodes_);
     if (span.exact || (span.count > 0 && needed >= span.count))
       span = span.at_points();
@@ -63,15 +66,23 @@ int Tiling::split_axis(const Spans& box, double points, double near) const {
   return grid && points > largest_leaf ? longest : -1;
 }
 
-double Tiling::cost_per_point(Spans box, double points, double charges, double density) const {
+double Tiling::cost_per_point(Spans box, double points, double charges, double density, double sharing) const {
   const bool grid = box[0].count > 0;
   double cost = 0;
   for (int depth = 0;; ++depth) {
     const double far = choose_nodes(box), nodes = node_count(box);
     if (nodes >= points) return cost + charges;
-    double near = density;  // the box with a rounded margin of `far`
-    for (int axis = 0; axis < 3; ++axis) near *= box[axis].length * step_lengths_[axis] + 1.7 * far;
-    near = std::min(near, charges);
+    const auto near_within = [&](double stretch) {  // the box with a rounded margin of `far`
+      double count = density;
+      for (int axis = 0; axis < 3; ++axis) count *= stretch * (box[axis].length * step_lengths_[axis] + 1.7 * far);
+      return std::min(count, charges);
+    };
+    if (depth == 0 && sharing > 2) {
+      const double own = near_within(1.2);
+      cost += (4 * (charges - own) * (nodes + sorting_cost) / sharing + matrix_cost) / points;
+      charges = own;
+    }
+    const double near = near_within(1);
     cost +=
         ((charges - near) * nodes + charges * sorting_cost + box_cost + nodes * nodes_ * multiply_add_cost) / points;
     const int axis = depth < 100 ? split_axis(box, points, near) : -1;

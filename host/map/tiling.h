@@ -34,8 +34,10 @@ class Tiling {
   /// The axis along which to halve a box that has these points and near charges left, or -1 for a leaf.
   [[nodiscard]] int split_axis(const Spans& box, double points, double near) const;
 
-  /// For a box in a table of `charges`, with `density` charges per volume around it.
-  [[nodiscard]] double cost_per_point(Spans box, double points, double charges, double density) const;
+  /// For a box in a table of `charges`, with `density` charges per volume around it. `sharing` boxes lie nearly on
+  /// top of it, and have their first far field in common.
+  [[nodiscard]] double cost_per_point(Spans box, double points, double charges, double density,
+                                      double sharing = 1) const;
 
  private:
   [[nodiscard]] bool interpolates(const Span& span) const {

@@ -1,6 +1,7 @@
 #include "host/map/zoned_sum.h"
 
 #include <algorithm>
+#include <map>
 
 namespace potmap {
 namespace {
@@ -9,12 +10,10 @@ namespace {
 constexpr std::int64_t smallest_block = 64;
 
 /// Lists the points of a patch that are within `slack` of a charge. The patch's axes with one point come last.
-void find_on_ion(const ChargeTable& table, const Vec3& origin, const Plan& plan, const Basis& frame, const Int3& size,
-                 std::int64_t output, std::vector<OnIon>& on_ion) {
-  Basis spanning = plan.axes;
-  for (int axis = 0; axis < 3; ++axis)
-    if (spanning[axis] == Vec3{}) spanning[axis] = frame[axis];
-  const Basis to_index = dual(spanning);
+void find_on_ion(const ChargeTable& table, const Patch& patch, const Plan& plan, const Basis& frame,
+                 std::vector<OnIon>& on_ion) {
+  const auto& [origin, size, output] = patch;
+  const Basis to_index = dual(spanning_axes(plan.axes, frame));
   const Vec3 blur = plan.on_ion_radius * Vec3{norm(to_index[0]), norm(to_index[1]), norm(to_index[2])};
   for (const int index : table.inner()) {
     const Charge& charge = (*table.charges())[index];
@@ -75,18 +74,21 @@ Plan ZonedSum::plan_patches(const Grid& grid, const Block& block, std::vector<On
   Planner planner(plan, frame, tiling_for(plan));
 
   const Blocks patches{block.size, *strategy_.patch};
-  std::optional<Int3> zone;
-  PlacedTable placed;
+  std::map<Int3, std::vector<Patch>> by_zone;
+  std::map<Int3, PlacedTable> tables;
   for (std::int64_t index = 0; index < patches.count(); ++index) {
     const Block patch = patches[index];
     const Int3 first = block.first + patch.first;
-    const Int3 own_zone = strategy_.zones.zone_of(grid.position(widen(first) + widen(patch.size - Int3{1, 1, 1}) / 2));
-    if (std::exchange(zone, own_zone) != own_zone) placed = table_for(own_zone);
-    const Vec3 origin = narrow(grid.position(first) - placed.centre);
-    const std::int64_t output = flatten(patch.first, block.size);
-    planner.add_grid(placed.table->charges(), origin, ordered(patch.size), output);
-    find_on_ion(*placed.table, origin, plan, frame, ordered(patch.size), output, on_ion);
+    const Int3 zone = strategy_.zones.zone_of(grid.position(widen(first) + widen(patch.size - Int3{1, 1, 1}) / 2));
+    const Int3 home = home_of(zone);
+    if (!tables.contains(home)) tables[home] = table_for(home);
+    const PlacedTable& placed = tables[home];
+    const Wide3 shift = strategy_.zones.shift(zone - home);
+    const Patch& added = by_zone[home].emplace_back(Patch{narrow(grid.position(first) - shift - placed.centre),
+                                                          ordered(patch.size), flatten(patch.first, block.size)});
+    find_on_ion(*placed.table, added, plan, frame, on_ion);
   }
+  for (auto& [home, own] : by_zone) planner.add_patches(tables[home].table->charges(), std::move(own));
   return plan;
 }
 
@@ -133,12 +135,13 @@ std::span<double> ZonedSum::sum_halves(Lane& lane, const Grid& grid, const Block
   return spare;
 }
 
+Int3 ZonedSum::home_of(const Int3& zone) const {
+  return builder_->solid().has_changes() ? zone : strategy_.zones.first_copy(zone);
+}
+
 ZonedSum::ZonedPoint ZonedSum::in_zone(const Wide3& position, std::int64_t index) const {
-  const Solid& solid = builder_->solid();
   const Int3 zone = strategy_.zones.zone_of(position);
-  const bool repeats = solid.added.empty() && solid.removed.empty();
-  return {repeats ? strategy_.zones.first_copy(zone) : zone,
-          {narrow(position - strategy_.zones.ball(zone).centre), index}};
+  return {home_of(zone), {narrow(position - strategy_.zones.ball(zone).centre), index}};
 }
 
 void ZonedSum::sort_by_zone(std::vector<ZonedPoint>& points) {

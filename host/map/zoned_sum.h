@@ -45,6 +45,8 @@ class ZonedSum {
   void cross_check(const Wide3& position, const double* values, std::int64_t stride);
 
  private:
+  /// The zone whose table serves this one. Defects make every zone different.
+  [[nodiscard]] Int3 home_of(const Int3& zone) const;
   PlacedTable table_for(const Int3& zone);
   [[nodiscard]] Plan new_plan(const Basis& axes, std::int64_t points) const;
   [[nodiscard]] std::optional<Tiling> tiling_for(const Plan& plan) const;

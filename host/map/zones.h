@@ -20,7 +20,8 @@ class Zones {
   }
   /// The first zone that the solid's periods make equal to this one.
   [[nodiscard]] Int3 first_copy(Int3 zone) const;
-  [[nodiscard]] Ball ball(const Int3& zone) const { return {anchor_ + combine(zone, axes_), radius_}; }
+  [[nodiscard]] Wide3 shift(const Int3& zones) const { return combine(zones, axes_); }
+  [[nodiscard]] Ball ball(const Int3& zone) const { return {anchor_ + shift(zone), radius_}; }
 
   [[nodiscard]] double radius() const { return radius_; }
   /// Half the edges of the part of a zone that the region can take.

@@ -38,8 +38,7 @@ bool is_period(const Job& job, const Vec3& axis) {
   const std::vector<Wide3>& periods = job.builder->periods();
   Int3 multiple = nearest_integers(project(dual(completed(periods)), widen(axis)));
   for (int open = static_cast<int>(periods.size()); open < 3; ++open) multiple[open] = 0;
-  return job.solid().added.empty() && job.solid().removed.empty() &&
-         norm(combine(multiple, completed(periods)) - widen(axis)) < job.solid().slack();
+  return !job.solid().has_changes() && norm(combine(multiple, completed(periods)) - widen(axis)) < job.solid().slack();
 }
 
 /// Six values a line, and a new line at the end.

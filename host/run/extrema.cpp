@@ -83,19 +83,19 @@ class Search {
         Climber climber = climbers[n];
         if (const double height = sign * values.potential(n); height > climber.height) {
           const Wide3 gradient = widen(-sign * values.field(n)), moved = trials[n] - climber.position;
-          const Wide probe = 1e-7L * bond_ / std::max(norm(gradient), 1e-300L);
+          const Wide probe = 1e-9L * bond_ / std::max(norm(gradient), 1e-300L);
           const Wide3 slope = (allow(trials[n] + probe * gradient).value_or(trials[n]) - trials[n]) / probe;
           const Wide bend = iteration == 0 ? 0 : -dot(moved, slope - climber.slope);
           const auto home = region_.inside(trials[n]);
           if (!home) continue;
           climber = {*home, slope, height,
                      bend > 0 ? std::min(longest, norm(slope) * dot(moved, moved) / bend) : longest};
-          if (norm(slope) <= 1e-9L * norm(gradient)) climber.stride = 0;
+          if (norm(slope) <= 1e-8L * norm(gradient)) climber.stride = 0;
         } else {
           climber.stride /= 3;
         }
         std::optional<Wide3> trial;
-        while (climber.stride > 1e-8L * bond_ &&
+        while (climber.stride > 1e-9L * bond_ &&
                !(trial = allow(climber.position + climber.stride * unit(climber.slope))))
           climber.stride /= 2;
         if (!trial) summits.push_back(climber.position);
@@ -135,7 +135,8 @@ class Search {
     std::sort(all.begin(), all.end(), [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
     for (const SpecialPoint& point : all) {
       const auto same = [&](const SpecialPoint& other) {
-        if (std::abs(point.potential - other.potential) > std::max(1e-9, 10 * noise_) * scale_) return false;
+        if (std::abs(point.potential - other.potential) > std::max(lines ? 1e-9 : 1e-7, 10 * noise_) * scale_)
+          return false;
         return (point.degenerate && other.degenerate) ||
                (std::abs(point.clearance - other.clearance) < close * bond_ &&
                 norm(point.curvatures - other.curvatures) < 10 * close * (curvature + norm(point.curvatures)));

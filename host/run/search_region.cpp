@@ -33,8 +33,7 @@ void add_meetings(const std::vector<Wide3>& centres, std::size_t i, std::size_t 
 
 SearchRegion::SearchRegion(const TableBuilder& builder, double margin) : margin_(margin) {
   const Solid& solid = builder.solid();
-  const bool changed = !solid.added.empty() || !solid.removed.empty();
-  const std::vector<Wide3> periods = changed ? std::vector<Wide3>{} : solid.periods();
+  const std::vector<Wide3> periods = solid.has_changes() ? std::vector<Wide3>{} : solid.periods();
   periodic_ = static_cast<int>(periods.size());
   edges_ = completed(periods);
   std::vector<Wide3> places = features_of(solid);

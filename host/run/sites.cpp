@@ -51,7 +51,7 @@ std::vector<SiteValues> layer_sites(const Solid& solid, const Surface& surface, 
 
 /// The ions near the features. Along an edge, one period of them.
 std::vector<SiteValues> nearby_sites(const Solid& solid, double reach) {
-  const bool along_edge = solid.base.periodicity() == 1 && solid.added.empty() && solid.removed.empty();
+  const bool along_edge = solid.base.periodicity() == 1 && !solid.has_changes();
   const Wide3 period = along_edge ? solid.periods()[0] : Wide3{};
   check_ion_count(static_cast<double>(std::pow(reach, 3) * solid.motif.sites.size() / solid.motif.volume()),
                   "--within");
@@ -84,7 +84,7 @@ SitesResult select_sites(const Solid& solid, std::optional<double> reach) {
   if (solid.base.empty) {
     result.selection = Selection::cluster;
     for (const PlacedIon& ion : solid.added) result.sites.push_back(site_at(ion, 0));
-  } else if (surface && solid.added.empty() && solid.removed.empty()) {
+  } else if (surface && !solid.has_changes()) {
     result.selection = Selection::layers;
     result.sites = layer_sites(solid, *surface, reach);
   } else {

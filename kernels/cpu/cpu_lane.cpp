@@ -25,7 +25,6 @@ class Scratch {
     bytes_ = data_ ? rounded : 0;
     if (!data_) throw std::bad_alloc();
     if (alignment == huge_page) madvise(data_.get(), rounded, MADV_HUGEPAGE);
-    std::fill_n(data_.get(), rounded / sizeof(double), 0.0);
     return data_.get();
   }
 
@@ -58,6 +57,32 @@ void interpolate_grid(const double* matrix, const Step& parent, const simd::Valu
   }
 }
 
+void inherit(const Plan& plan, const double* numbers, const Step& step, simd::Values from, simd::Values to) {
+  const int components = component_count(plan.order);
+  if (step.parent < 0) {
+    for (int c = 0; c < components; ++c)
+      for (int k = 0; k < step.size[2]; ++k)
+        for (int j = 0; j < step.size[1]; ++j)
+          std::fill_n(to.data + c * to.component + k * to.slice + j * to.row, step.size[0], 0.0);
+    return;
+  }
+  const Step& parent = plan.steps[step.parent];
+  if (step.list != absent) return simd::interpolate_list(numbers, parent, from, step, to, components);
+  for (int c = 0; c < components; ++c, from.data += from.component, to.data += to.component)
+    interpolate_grid(numbers + step.matrix, parent, from, step, to);
+}
+
+void compute(const Plan& plan, const double* numbers, const Step& step, std::span<const Charge> charges,
+             const simd::Values& from, const simd::Values& to) {
+  inherit(plan, numbers, step, from, to);
+  // A long step goes in parts, so that an interrupt is seen in time.
+  const auto part = static_cast<std::size_t>(simd::run_length * (1 + (1 << 18) / step.points()));
+  for (; !charges.empty(); throw_if_cancelled()) {
+    simd::add_charges(plan, numbers, step, charges.first(std::min(part, charges.size())), to);
+    charges = charges.subspan(std::min(part, charges.size()));
+  }
+}
+
 class CpuLane final : public Lane {
  public:
   std::span<double> run(const Plan& plan) override {
@@ -75,13 +100,17 @@ class CpuLane final : public Lane {
                         std::int64_t{step.size[0]} * step.size[1], step.points()};
       else
         level.values = {result + step.output, plan.row_stride, plan.slice_stride, plan.points};
-      inherit(plan, numbers, step, level.values);
-      // A long step goes in parts, so that an interrupt is seen in time.
-      const auto part = static_cast<std::size_t>(simd::run_length * (1 + (1 << 18) / step.points()));
-      for (std::span<const Charge> left = charges_of(plan, step); !left.empty(); throw_if_cancelled()) {
-        simd::add_charges(plan, numbers, step, left.first(std::min(part, left.size())), level.values);
-        left = left.subspan(std::min(part, left.size()));
+      const simd::Values from = step.parent < 0 ? simd::Values{} : levels_[step.depth - 1].values;
+      const std::span<const Charge> charges = charges_of(plan, step);
+      if (step.output == absent || (step.parent >= 0 && step.axis == 2)) {
+        compute(plan, numbers, step, charges, from, level.values);
+        continue;
       }
+      // A leaf's rows lie far apart in the result. One slice at a time, they stay in the cache between both passes.
+      Step slice = step;
+      slice.size[2] = 1;
+      for (int k = 0; k < step.size[2]; ++k, ++slice.ticks[2])
+        compute(plan, numbers, slice, charges, from.from_slice(k), level.values.from_slice(k));
     }
     return {result, static_cast<std::size_t>(plan.points * components)};
   }
@@ -91,22 +120,6 @@ class CpuLane final : public Lane {
     Scratch memory;
     simd::Values values{};
   };
-
-  void inherit(const Plan& plan, const double* numbers, const Step& step, simd::Values to) const {
-    const int components = component_count(plan.order);
-    if (step.parent < 0) {
-      for (int c = 0; c < components; ++c)
-        for (int k = 0; k < step.size[2]; ++k)
-          for (int j = 0; j < step.size[1]; ++j)
-            std::fill_n(to.data + c * to.component + k * to.slice + j * to.row, step.size[0], 0.0);
-      return;
-    }
-    const Step& parent = plan.steps[step.parent];
-    simd::Values from = levels_[parent.depth].values;
-    if (step.list != absent) return simd::interpolate_list(numbers, parent, from, step, to, components);
-    for (int c = 0; c < components; ++c, from.data += from.component, to.data += to.component)
-      interpolate_grid(numbers + step.matrix, parent, from, step, to);
-  }
 
   std::span<const Charge> charges_of(const Plan& plan, const Step& step) {
     const std::vector<Charge>& table = *plan.tables[step.table];

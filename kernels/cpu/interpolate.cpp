@@ -27,7 +27,8 @@ HWY_INLINE void store_first(Real value, int count, double* out) {
 template <int Rows, int Vectors>
 HWY_INLINE void multiply_tile(const Product& p, int row, int column) {
   Real sums[Rows][Vectors];
-  for (auto& line : sums) std::fill_n(line, Vectors, hn::Zero(Tag()));
+#pragma GCC unroll 8
+  for (int n = 0; n < Rows * Vectors; ++n) sums[n / Vectors][n % Vectors] = hn::Zero(Tag());
   const double* a = p.a + row * p.a_row;
   const double* b = p.b + column;
   for (int m = 0; m < p.inner; ++m, a += p.a_column, b += p.b_row)
@@ -74,7 +75,8 @@ HWY_INLINE Real contract(const double* values, const std::array<int, 3>& size, c
   constexpr int group = 8;
   for (int first = 0; first < size[0]; first += group) {
     Real sums[group];
-    std::fill_n(sums, group, hn::Zero(Tag()));
+#pragma GCC unroll 8
+    for (Real& sum : sums) sum = hn::Zero(Tag());
     const double* row = values + first;
     for (int k = 0; k < size[2]; ++k)
       for (int j = 0; j < size[1]; ++j, row += size[0]) {

@@ -56,7 +56,8 @@ HWY_INLINE void sum_slots(const Plan& plan, const Slot* slots, std::span<const C
   const Real limit2 = constant(plan.on_ion_radius * plan.on_ion_radius), scale = constant(plan.scale);
   for (std::size_t first = 0; first < charges.size(); first += run_length) {
     Real sums[Slots][Components];
-    for (auto& slot : sums) std::fill_n(slot, Components, constant(0));
+#pragma GCC unroll 10
+    for (int n = 0; n < Slots * Components; ++n) sums[n / Components][n % Components] = constant(0);
     for (const Charge& charge : charges.subspan(first, std::min(run_length, charges.size() - first))) {
       const Real x = constant(charge.x), y = constant(charge.y), z = constant(charge.z), q = constant(charge.q);
 #pragma GCC unroll 4

@@ -22,6 +22,8 @@ const char* instruction_set();
 struct Values {
   double* data;
   std::int64_t row, slice, component;
+
+  [[nodiscard]] Values from_slice(int k) const { return {data + k * slice, row, slice, component}; }
 };
 
 /// Adds scale * sum of q/r, with the plan's derivatives, to the values. `numbers` is a padded copy of plan.numbers.

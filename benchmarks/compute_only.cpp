@@ -1,0 +1,22 @@
+// Prints the seconds that a job's first map takes from its file to its last value, table included, with no writing.
+#include <chrono>
+
+#include "host/job/job.h"
+#include "host/map/sums.h"
+
+int main(int argc, char** argv) try {
+  using namespace potmap;
+  if (argc != 3) refuse("usage", "compute_only JOB cpu|cuda");
+  Notices notices;
+  Engine engine({std::string(argv[2]) == "cuda" ? Backend::cuda : Backend::cpu, Method::automatic, 0, {}}, notices);
+  const auto start = std::chrono::steady_clock::now();
+  const Job job = JobReader(notices).read_one(argv[1]);
+  MapSum sum(engine, job.builder, job.maps.at(0).grid(), job.maps[0].order());
+  sum.run(
+      0, sum.blocks().count(), 0, [](std::int64_t) { return true; }, [](const BlockValues&) {});
+  fmt::print("{}\n", std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+  return 0;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
+}

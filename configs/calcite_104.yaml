@@ -1,0 +1,12 @@
+# Calcite's cleavage face, from a CIF. The charges are formal ones; use your own for a closer model of the carbonate.
+crystal:
+  file: calcite.cif                # relative to this job
+  charges: {Ca: 2, C: 4, O: -2}
+shape:
+  cuts:
+    - {miller: [1, 0, -1, 4]}      # without 'at', potmap picks the termination and says which
+preview: true
+maps:
+  - name: calcite
+    above: {height: 2.0, cells: [3, 2]}
+    points: [768, 768]

@@ -1,0 +1,11 @@
+# Rutile (110): rows of bridging oxygen, with five-coordinate titanium between them.
+crystal:
+  preset: rutile
+shape:
+  cuts:
+    - {miller: [1, 1, 0], at: 0.5}   # the one termination without a dipole; see 'potmap surfaces'
+preview: true
+maps:
+  - name: rutile
+    above: {height: 2.0, cells: [6, 3]}   # angstrom over the bridging oxygen; cells along [001] and [1-10]
+    points: [768, 768]

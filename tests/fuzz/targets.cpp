@@ -1,0 +1,71 @@
+#include "tests/fuzz/targets.h"
+
+#include <future>
+
+#include "host/base/text.h"
+#include "host/job/job.h"
+#include "host/job/points.h"
+#include "host/map/strategy.h"
+#include "kernels/parallel.h"
+
+namespace potmap::fuzz {
+namespace {
+
+bool taken(const std::function<void()>& read) {
+  try {
+    read();
+    return true;
+  } catch (const InputError& error) {
+    if (!is_utf8(error.what())) throw std::logic_error("a message is not valid text");
+    return false;
+  }
+}
+
+/// A sound job may take long to check. It is then interrupted, which must work.
+void with_time_limit(const std::function<void()>& work) {
+  std::atomic<bool> stop = false;
+  std::future<void> done = std::async(std::launch::async, [&] {
+    const CancelScope scope(&stop);
+    try {
+      work();
+    } catch (const Cancelled&) {
+    }
+  });
+  if (done.wait_for(std::chrono::milliseconds(300)) == std::future_status::timeout) stop = true;
+  done.get();
+}
+
+}  // namespace
+
+bool read_job(std::string_view bytes) {
+  return taken([&] {
+    const std::string text = decode_text(bytes, "job.yaml");
+    // The fuzzer's jobs must not name files: those have their own target.
+    if (lowercase(text).find("file") != std::string::npos || text.find('\\') != std::string::npos)
+      refuse("job.yaml", "skipped");
+    with_time_limit([&] {
+      Notices notices;
+      for (const Job& job : JobReader(notices).parse(text, "job.yaml"))
+        for (const MapSpec& map : job.maps) strategy_for_grid(*job.builder, map.grid(), map.order(), Method::automatic);
+    });
+  });
+}
+
+bool read_points(std::string_view bytes) {
+  return taken([&] { parse_points(decode_text(bytes, "points.csv"), "points.csv"); });
+}
+
+bool read_structure(std::string_view bytes) {
+  return taken([&] {
+    with_time_limit([&] {
+      Notices notices;
+      SolidSpec spec;
+      spec.cell =
+          assign_charges(parse_structure({"structure", plain_spacing(decode_text(bytes, "structure")), "", notices}),
+                         {}, true, notices);
+      make_solid(spec, 1e-6, notices);
+    });
+  });
+}
+
+}  // namespace potmap::fuzz

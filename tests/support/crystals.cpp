@@ -1,0 +1,132 @@
+#include "tests/support/crystals.h"
+
+#include <algorithm>
+
+namespace potmap::testing {
+
+double uniform(Random& random, double low, double high) { return std::uniform_real_distribution(low, high)(random); }
+int whole(Random& random, int low, int high) { return std::uniform_int_distribution(low, high)(random); }
+
+Vec3 random_vector(Random& random, double size) {
+  return {uniform(random, -size, size), uniform(random, -size, size), uniform(random, -size, size)};
+}
+
+std::vector<Wide3> random_points(Random& random, int count, double size, const Vec3& centre) {
+  std::vector<Wide3> points(count);
+  for (Wide3& point : points) point = widen(centre + random_vector(random, size));
+  return points;
+}
+
+Cell random_cell(Random& random, int ions, const Vec3& lengths) {
+  Cell cell;
+  const double shortest = std::min({lengths.x, lengths.y, lengths.z});
+  for (int axis = 0; axis < 3; ++axis)
+    cell.lattice[axis] = lengths[axis] * identity<double>()[axis] + random_vector(random, 0.2 * shortest);
+  double net = 0;
+  while (std::ssize(cell.ions) < ions) {
+    const Vec3 at = random_vector(random, 0.5);
+    const auto too_near = [&](const Ion& ion) {
+      return norm(combine(at - ion.at - narrow(nearest_integers(at - ion.at)), cell.lattice)) < 1.4;
+    };
+    if (std::any_of(cell.ions.begin(), cell.ions.end(), too_near)) continue;
+    double charge = (net > 0 ? -0.25 : 0.25) * whole(random, 3, 12);
+    if (std::ssize(cell.ions) + 2 == ions && net + charge == 0) charge *= 1.5;
+    if (std::ssize(cell.ions) + 1 == ions) charge = -net;
+    cell.ions.push_back({charge > 0 ? "Mg" : "O", "ion", charge, at, "test"});
+    net += charge;
+  }
+  return cell;
+}
+
+Cell supercell(const Cell& cell, const Int3& repeats) {
+  Cell large;
+  for (int axis = 0; axis < 3; ++axis) large.lattice[axis] = static_cast<double>(repeats[axis]) * cell.lattice[axis];
+  for (std::int64_t n = 0; n < product(repeats); ++n)
+    for (Ion ion : cell.ions) {
+      for (int axis = 0; axis < 3; ++axis)
+        ion.at[axis] =
+            (ion.at[axis] + static_cast<double>(unflatten(n, repeats)[axis])) / static_cast<double>(repeats[axis]);
+      large.ions.push_back(ion);
+    }
+  return large;
+}
+
+Job job_from(const std::string& yaml) {
+  Notices notices;
+  return JobReader(notices).parse(yaml, "job.yaml").front();
+}
+
+SharedBuilder builder_of(const SolidSpec& spec, double tolerance) {
+  Notices notices;
+  return JobReader(notices).builder_for(spec, tolerance, {});
+}
+
+SharedBuilder builder_of(const Cell& cell, double tolerance) { return builder_of(SolidSpec{cell}, tolerance); }
+
+PointValues values_at(const SharedBuilder& builder, const std::vector<Wide3>& points, Order order, Method method) {
+  Notices notices;
+  Engine engine({Backend::cpu, method}, notices);
+  return sum_at(engine, builder, points, order);
+}
+
+std::vector<double> map_values(const SharedBuilder& builder, const Grid& grid, Order order,
+                               const EngineOptions& options, std::vector<Int3>* on_ion) {
+  Notices notices;
+  Engine engine(options, notices);
+  MapSum sum(engine, builder, grid, order);
+  std::vector<double> values(product(grid.points) * component_count(order), NAN);
+  std::mutex mutex;
+  sum.run(
+      0, sum.blocks().count(), 0, [](std::int64_t) { return true; },
+      [&](const BlockValues& part) {
+        const std::int64_t count = product(part.block.size);
+        for (std::int64_t n = 0; n < std::ssize(part.values); ++n)
+          values[n / count * product(grid.points) +
+                 flatten(part.block.first + unflatten(n % count, part.block.size), grid.points)] = part.values[n];
+        const std::lock_guard lock(mutex);
+        if (on_ion) on_ion->insert(on_ion->end(), part.on_ion.begin(), part.on_ion.end());
+      });
+  if (on_ion) std::sort(on_ion->begin(), on_ion->end());
+  return values;
+}
+
+reference::Point to_reference(const Wide3& position) { return {position.x, position.y, position.z}; }
+
+std::vector<reference::Ion> reference_ions(const Cell& cell) {
+  std::vector<reference::Ion> ions;
+  for (const Ion& ion : cell.ions) {
+    ions.push_back({{}, ion.charge});
+    for (int row = 0; row < 3; ++row)
+      for (int axis = 0; axis < 3; ++axis)
+        ions.back().at[axis] += reference::Real{ion.at[row]} * cell.lattice[row][axis];
+  }
+  return ions;
+}
+
+reference::Bulk ewald_of(const Cell& cell) {
+  const WideBasis rows = widen(cell.lattice);
+  return {{to_reference(rows[0]), to_reference(rows[1]), to_reference(rows[2])}, reference_ions(cell)};
+}
+
+double scaled_error(const Solid& solid, double value, Wide bare, int derivatives) {
+  const Wide natural = solid.largest_charge / std::pow(solid.bond, derivatives + 1);
+  return static_cast<double>(std::abs(value / Wide{solid.coulomb()} - bare) / std::max(std::abs(bare), natural));
+}
+
+::testing::AssertionResult refuses(const std::function<void()>& action, const std::vector<std::string>& words) {
+  try {
+    action();
+  } catch (const InputError& error) {
+    for (const std::string& word : words)
+      if (std::string(error.what()).find(word) == std::string::npos)
+        return ::testing::AssertionFailure() << "'" << word << "' is not in: " << error.what();
+    return ::testing::AssertionSuccess();
+  }
+  return ::testing::AssertionFailure() << "nothing was refused";
+}
+
+::testing::AssertionResult job_is_refused(const std::string& yaml, const std::vector<std::string>& words) {
+  return refuses([&] { job_from(yaml); }, words);
+}
+
+}  // namespace potmap::testing

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+/// Independent sums in long double. They share no code, not even a vector type, with the product.
+/// All give bare sums of q/r, and leave out an ion within 1e-9 of the point.
+namespace reference {
+
+using Real = long double;
+using Point = std::array<Real, 3>;
+
+struct Ion {
+  Point at;  // Cartesian
+  Real charge;
+};
+
+struct Values {
+  Real potential = 0;
+  Point field{};
+  std::array<Real, 6> gradient{};  // xx yy zz xy yz xz
+};
+
+/// Ewald's sum and its derivatives for a neutral crystal, zero on average.
+class Bulk {
+ public:
+  Bulk(const std::array<Point, 3>& lattice, std::vector<Ion> ions);
+  Values operator()(const Point& point) const;
+
+ private:
+  struct Wave {
+    Point k;
+    Real cosine, sine;
+  };
+  std::array<Point, 3> lattice_, reciprocal_;
+  std::vector<Ion> ions_;
+  Real alpha_;
+  std::vector<Point> shifts_;
+  std::vector<Wave> waves_;
+};
+
+/// Parry's sum for a neutral slab that repeats along a and b. Zero in the vacuum on the side of a x b.
+Real slab(const Point& a, const Point& b, const std::vector<Ion>& ions, const Point& point);
+
+/// Rows of ions that repeat along `period`, neutral as a whole, by Bessel functions. The point must be off every row.
+Real rows(const Point& period, const std::vector<Ion>& ions, const Point& point);
+
+/// Charges (-1)^(i+j+k) on the integers within the limits, which may be infinite. 1/r is written as an integral over
+/// Gaussians, and the sum of each splits by axis.
+Real rock_salt_block(const std::array<std::array<Real, 2>, 3>& limits, const Point& point);
+
+}  // namespace reference

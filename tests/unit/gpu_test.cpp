@@ -1,0 +1,35 @@
+// The CUDA backend. This file runs twice: against a real GPU, where there is one, and against the emulator.
+#include "host/crystal/presets.h"
+#include "tests/support/crystals.h"
+#include "tests/support/lanes.h"
+
+namespace potmap::testing {
+namespace {
+
+class Gpu : public ::testing::Test {
+ protected:
+  void SetUp() override {
+    if (const GpuSurvey survey = survey_gpus(); survey.gpus.empty()) GTEST_SKIP() << "no GPU: " << survey.why_none;
+    lane = std::move(make_cuda_lanes(0, 1).front());
+  }
+  std::unique_ptr<Lane> lane;
+};
+
+TEST_F(Gpu, DirectSumsMatchTheSerialSum) { expect_right_direct_sums(*lane); }
+TEST_F(Gpu, TiledGridsMatchTheSerialSum) { expect_right_tiled_grids(*lane); }
+TEST_F(Gpu, TiledListsMatchTheSerialSum) { expect_right_tiled_lists(*lane); }
+
+TEST_F(Gpu, StreamsAMapThroughBothBuffers) {
+  const Cell cell = preset_cell("CsCl", "");
+  const SharedBuilder builder = builder_of(cell, 1e-3);
+  const reference::Bulk ewald = ewald_of(cell);
+  const Grid grid{{0.3, 0.4, 0.9}, {{{0.003, 0, 0}, {0, 0.005, 0}, {}}}, {97, 67, 1}};
+  const std::vector<double> values = map_values(builder, grid, Order::potential, {Backend::cuda, Method::direct});
+  for (std::int64_t n = 0; n < std::ssize(values); n += 211)
+    EXPECT_LT(scaled_error(builder->solid(), values[n],
+                           ewald(to_reference(grid.position(unflatten(n, grid.points)))).potential),
+              1e-3);
+}
+
+}  // namespace
+}  // namespace potmap::testing

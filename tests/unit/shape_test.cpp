@@ -1,0 +1,220 @@
+// Edges, corners, steps, wires, pits, islands, clusters and defects.
+#include <limits>
+
+#include "host/crystal/presets.h"
+#include "tests/support/crystals.h"
+
+namespace potmap::testing {
+namespace {
+
+constexpr Wide endless = std::numeric_limits<Wide>::infinity();
+using Limits = std::array<std::array<Wide, 2>, 3>;
+constexpr std::array<Wide, 2> all{-endless, endless}, below{-endless, 0};
+
+/// The half-spaces of a block of rock salt, with its limits in spacings.
+std::vector<HalfSpace> sides_of(const Limits& block) {
+  std::vector<HalfSpace> sides;
+  for (int axis = 0; axis < 3; ++axis)
+    for (const int sign : {-1, 1})
+      if (const Wide limit = block[axis][sign > 0]; !std::isinf(limit))
+        sides.push_back({sign * identity<std::int64_t>()[axis], static_cast<double>(sign * limit / 2), "test"});
+  return sides;
+}
+
+/// A block of rock salt, less some blocks inside it that do not overlap.
+void expect_blocks(const Limits& block, const std::vector<Limits>& holes, const Cell& cell = preset_cell("NaCl", "")) {
+  SolidSpec spec{cell, Units::reduced, sides_of(block)};
+  for (const Limits& hole : holes) spec.carve.push_back(sides_of(hole));
+  Random random(holes.size());
+  std::vector<Wide3> points = random_points(random, 4, 3);
+  points.insert(points.end(), {{0, 0, 0}, {1, 0, 0}, {-14.3, 9.2, 0.6}});
+  std::vector<Wide> right;
+  for (const Wide3& point : points) {
+    right.push_back(reference::rock_salt_block(block, to_reference(point)));
+    for (const Limits& hole : holes) right.back() -= reference::rock_salt_block(hole, to_reference(point));
+  }
+  for (const double tolerance : {1e-3, 1e-8, 1e-13}) {
+    const SharedBuilder builder = builder_of(spec, tolerance);
+    const PointValues values = values_at(builder, points);
+    for (int n = 0; n < values.points; ++n)
+      EXPECT_LE(scaled_error(builder->solid(), values.potential(n), right[n]), tolerance) << n;
+  }
+}
+
+TEST(Reference, BlocksGiveThePublishedCorner) {
+  EXPECT_NEAR(reference::rock_salt_block({below, below, below}, {}) + 1.344134444766416027L, 0, 1e-16);
+}
+
+TEST(RockSalt, EdgeCornerSlabAndWire) {
+  expect_blocks({all, below, below}, {});
+  expect_blocks({below, below, below}, {});
+  expect_blocks({all, all, {-2, 0}}, {});
+  expect_blocks({{{-1, 1}, all, {-2, 0}}}, {});
+  expect_blocks({{{-1, 1}, below, {-2, 0}}}, {});
+}
+
+TEST(RockSalt, StepKinkAndTrench) {
+  expect_blocks({all, all, below}, {{{{1, endless}, all, {0, 0}}}});
+  expect_blocks({all, all, below}, {{{{1, endless}, all, {0, 0}}}, {{{0, 0}, {1, endless}, {0, 0}}}});
+  expect_blocks({all, all, below}, {{{{1, 3}, all, {-1, 0}}}});
+  expect_blocks({all, all, all}, {{{{1, 2}, all, {-1, 0}}}});
+}
+
+TEST(RockSalt, PitIslandAndCluster) {
+  expect_blocks({all, all, below}, {{{{1, 3}, {-1, 1}, {-2, 0}}}});
+  expect_blocks({all, all, below}, {{{{2, endless}, all, {0, 0}}},
+                                    {{{-endless, -2}, all, {0, 0}}},
+                                    {{{-1, 1}, {2, endless}, {0, 0}}},
+                                    {{{-1, 1}, {-endless, -2}, {0, 0}}}});
+  expect_blocks({{{-2, 2}, {-1, 3}, {-4, 0}}}, {});
+}
+
+TEST(RockSalt, TheRadialTaperAgreesWithTheUnits) {
+  Cell cell = preset_cell("NaCl", "");
+  cell.ions[1].element = "K";  // the same charges, but no longer a crystal of two ions
+  expect_blocks({all, below, below}, {}, cell);
+  expect_blocks({below, below, below}, {}, cell);
+}
+
+TEST(Wire, AChainGivesTwiceTheLogarithmOfTwo) {
+  const Job job = job_from(
+      "crystal:\n  lattice: [[4, 0, 0], [0, 3, 0], [0, 0, 3]]\n  periodic: [true, false, false]\n"
+      "  ions: [{element: Na, at: [0, 0, 0]}, {element: Cl, at: [0.5, 0, 0]}]\nunits: reduced");
+  EXPECT_NEAR(values_at(job.builder, {{}}).potential(0), -2 * std::numbers::ln2, 1e-12);
+}
+
+TEST(Wire, RandomChargedRowsMatchBesselSums) {
+  for (int seed = 0; seed < 4; ++seed) {
+    Random random(seed);
+    Cell cell = random_cell(random, 7, {6, 5, 7});
+    for (Ion& ion : cell.ions) ion.at = {ion.at.x * 0.8, ion.at.y, ion.at.z * 0.8};
+    cell.periodic = {false, true, false};
+    const SharedBuilder builder = builder_of(cell, 1e-13);
+    for (const double size : {4.0, 8.0, 300.0}) {
+      const Wide3 point = widen(random_vector(random, size));
+      const Wide right = reference::rows(to_reference(widen(cell.lattice[1])),
+                                         reference_ions(builder->solid().spec.cell), to_reference(point));
+      EXPECT_LE(scaled_error(builder->solid(), values_at(builder, {point}).potential(0), right), 1e-13);
+    }
+  }
+}
+
+/// The limit of the potential of n x n (or n x 1) copies of a unit, by Richardson's extrapolation in 1/n.
+Wide limit_of_prisms(const std::vector<reference::Ion>& unit, const Wide3& period, const Wide3& across,
+                     const Wide3& down, const Wide3& point) {
+  std::vector<Wide> table, sizes;
+  for (const int n : {12, 16, 20, 24, 32, 40, 48, 64, 80, 96}) {
+    std::vector<reference::Ion> ions;
+    for (int j = 0; j < (down == Wide3{} ? 1 : n); ++j)
+      for (int i = 0; i < n; ++i)
+        for (reference::Ion ion : unit) {
+          for (int axis = 0; axis < 3; ++axis) ion.at[axis] += i * across[axis] + j * down[axis];
+          ions.push_back(ion);
+        }
+    table.push_back(reference::rows(to_reference(period), ions, to_reference(point)));
+    sizes.push_back(n);
+    for (auto k = std::ssize(table) - 2; k >= 0; --k)
+      table[k] = table[k + 1] + (table[k + 1] - table[k]) / (n / sizes[k] - 1);
+  }
+  return table[0];
+}
+
+constexpr const char* fluorite_111 = "crystal: {preset: fluorite}\nshape:\n  cuts: [{miller: [1, 1, 1], at: 0.25}";
+
+/// A cation in a ring of six anions. Its faces all carry the same dipole layer, and its edges no charge.
+Cell ring_crystal() {
+  Cell cell{lattice_from_parameters({5, 5, 3}, {90, 90, 120}, ""), {{"X", "X", 3, {}, ""}}};
+  for (const Vec3& at : {Vec3{0.25, 0, 0.1}, Vec3{0, 0.25, 0.3}, Vec3{0.25, 0.25, 0.45}})
+    for (const double side : {-1, 1}) cell.ions.push_back({"X", "X", -0.5, side * at, ""});
+  return cell;
+}
+
+TEST(ChargedRows, AnEdgeBetweenLikeDipoleLayersIsTheLimitOfPrisms) {
+  const Cell cell = ring_crystal();
+  const WideBasis lattice = widen(cell.lattice);
+  for (const int side : {-1, 1}) {  // 60 and 120 degrees
+    const SharedBuilder builder =
+        builder_of(SolidSpec{cell, Units::volt, {{{1, 0, 0}, 0.5, ""}, {{0, side, 0}, 0.5, ""}}});
+    for (const Wide3& point : {Wide3{1.3, 2.1, 0.4}, Wide3{-2.2, -1.1, 0.9}, Wide3{4.5, -0.8, 3.7}}) {
+      const Wide right = limit_of_prisms(reference_ions(cell), lattice[2], -lattice[0], -side * lattice[1], point);
+      EXPECT_LE(scaled_error(builder->solid(), values_at(builder, {point}).potential(0), right), 1e-12);
+    }
+  }
+}
+
+TEST(ChargedRows, AStepIsASurfacePlusHalfALayer) {
+  const Wide a = 5.463;
+  const std::vector<reference::Ion> unit{{{0, 0, 0}, 2}, {{a / 4, -a / 4, a / 4}, -1}, {{-a / 4, a / 4, -a / 4}, -1}};
+  const Job step = job_from(std::string(fluorite_111) +
+                            "]\n  carve: [[{miller: [-1, -1, -1], at: 0.5}, {miller: [-1, -1, 1], at: -0.5}]]");
+  const Job terrace = job_from("{crystal: {preset: fluorite}, shape: {cuts: [{miller: [1, 1, 1], at: -0.75}]}}");
+  for (const Wide3& point : {Wide3{1.3, 2.1, 0.4}, Wide3{-2.2, -1.1, 0.9}, Wide3{-1.5, 0.8, 3.7}}) {
+    const Wide layer = limit_of_prisms(unit, {a / 2, -a / 2, 0}, {-a / 2, 0, a / 2}, {}, point);
+    const Wide right = layer + values_at(terrace.builder, {point}).potential(0) / Wide{coulomb_constant};
+    EXPECT_LE(scaled_error(step.solid(), values_at(step.builder, {point}).potential(0), right), 1e-12);
+  }
+}
+
+TEST(ChargedRows, WhatDoesNotConvergeIsRefused) {
+  const std::string salt = "crystal: {preset: NaCl}\nshape:\n  cuts: [{miller: [0, 0, 1], at: 0}]\n";
+  EXPECT_TRUE(job_is_refused(salt + "  carve: [[{miller: [0, 0, -1], at: 0}, {miller: [-1, -1, 0], at: -0.5}]]",
+                             {"job.yaml:4", "is charged", "+0.5 e"}));
+  // Its rows form a checkerboard, whose corner holds a quarter of one row's charge of 2.
+  EXPECT_TRUE(job_is_refused(
+      "{crystal: {preset: perovskite}, shape: {cuts: [{miller: [0, 0, 1], at: 0}, {miller: [0, 1, 0], at: 0}]}}",
+      {"is charged", "+0.5 e"}));
+  EXPECT_TRUE(job_is_refused(std::string(fluorite_111) + ", {miller: [1, -1, 0], at: 0}]", {"unlike dipole layers"}));
+  EXPECT_TRUE(job_is_refused(
+      "crystal: {preset: NaCl}\nshape: {cuts: [{miller: [0, 0, 1], at: 0}, {miller: [1, 1, 1], at: 0}]}", {"polar"}));
+  EXPECT_TRUE(job_is_refused(
+      "crystal: {preset: perovskite}\nshape: {cuts: [{miller: [0, 0, 1], at: 0}, {miller: [0, 1, 0], at: 0}, "
+      "{miller: [1, 0, 0], at: 0}]}",
+      {"cannot reach the tolerance"}));
+}
+
+TEST(ChargedRows, TwoTableSizesCatchADipoleTooSmallToCountAsPolar) {
+  Cell cell = ring_crystal();
+  cell.ions[0].at.x += 1e-12;
+  const SolidSpec spec{cell, Units::volt, {{{1, 0, 0}, 0.5, "test"}, {{0, 1, 0}, 0.5, "test"}}};
+  EXPECT_TRUE(refuses([&] { builder_of(spec, 1e-12); }, {"tables of two sizes differ"}));
+  EXPECT_NO_THROW(builder_of(spec, 1e-6));
+}
+
+TEST(Defects, AddTheirOwnChargesToTheCrystal) {
+  const Job job = job_from(
+      "crystal: {preset: rutile}\ndefects:\n  - {remove: [0.05, 0, 0]}\n  - {add: [2.3, 0, 0.7], element: Li, charge: "
+      "1}\n"
+      "  - {substitute: [2.3, 2.3, 1.5], element: Nb, charge: 5}\n  - {move: [1.4, 1.4, 0], to: [1.5, 1.4, 0.2]}");
+  const Cell cell = preset_cell("rutile", "");
+  const reference::Bulk ewald = ewald_of(cell);
+  const auto site = [&](int ion) { return combine(cell.ions[ion].at, widen(cell.lattice)); };
+  const std::vector<std::pair<Wide3, int>> changes{
+      {site(0), -4}, {{2.3, 0, 0.7}, 1}, {site(1), 1}, {site(2), 2}, {{1.5, 1.4, 0.2}, -2}};
+  Random random(1);
+  std::vector<Wide3> points = random_points(random, 6, 5);
+  points.insert(points.end(), {site(0), site(1), site(2), {2.3, 0, 0.7}, {400.1, -900.2, 77.7}});
+  const PointValues values = values_at(job.builder, points);
+  for (int n = 0; n < values.points; ++n) {
+    Wide right = ewald(to_reference(points[n])).potential;
+    for (const auto& [position, charge] : changes)
+      right += norm(points[n] - position) < 1e-9 ? 0 : charge / norm(points[n] - position);
+    EXPECT_LE(scaled_error(job.solid(), values.potential(n), right), 1e-12) << n;
+  }
+}
+
+TEST(Defects, TheInsideOfAVacancyKeepsAllItsDigits) {
+  const Job job = job_from("{crystal: {preset: NaCl}, units: reduced, defects: [{remove: [201, 0, 0]}]}");
+  // The crystal's potential about a site is flat to fourth order.
+  EXPECT_NEAR(values_at(job.builder, {{201 + 1e-7, 1e-7, 0}, {0, 0, 0}}).potential(0), 1.747564594633182191, 1e-12);
+}
+
+TEST(Defects, SlipsAreRefusedWithTheNearestIon) {
+  const std::string salt = "crystal: {preset: NaCl}\nunits: reduced\ndefects:\n";
+  EXPECT_TRUE(job_is_refused(salt + "  - {remove: [0.8, 0, 0]}", {"job.yaml:4", "nearest is Cl at [1, 0, 0]"}));
+  EXPECT_TRUE(
+      job_is_refused(salt + "  - {remove: [1, 0, 0]}\n  - {remove: [1, 0, 0]}", {"job.yaml:5", "no ion to remove"}));
+  EXPECT_TRUE(job_is_refused(salt + "  - {add: [0.01, 0, 0], element: K, charge: 1}", {"overlaps the Na"}));
+}
+
+}  // namespace
+}  // namespace potmap::testing

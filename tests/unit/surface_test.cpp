@@ -1,0 +1,225 @@
+#include "host/crystal/lattice.h"
+#include "host/crystal/presets.h"
+#include "host/crystal/terminations.h"
+#include "host/output/layout.h"
+#include "tests/support/crystals.h"
+
+namespace potmap::testing {
+namespace {
+
+/// The ions with low <= miller . x <= high as a slab for Parry's sum, with its cell found by plain search.
+struct Slab {
+  Slab(const Cell& cell, const Int3& miller, double low, double high) {
+    std::vector<Int3> steps;
+    steps.reserve(std::size_t{13} * 13 * 13);
+    for (int n = 0; n < 13 * 13 * 13; ++n) steps.push_back(unflatten(n, {13, 13, 13}) - Int3{6, 6, 6});
+    const WideBasis lattice = widen(cell.lattice);
+    std::sort(steps.begin(), steps.end(),
+              [&](const Int3& u, const Int3& v) { return norm(combine(u, lattice)) < norm(combine(v, lattice)); });
+    const auto first = [&](const auto& wanted) { return *std::find_if(steps.begin(), steps.end(), wanted); };
+    const Int3 along = first([&](const Int3& n) { return n != Int3{} && dot(n, miller) == 0; });
+    const Int3 up = first([&](const Int3& n) { return dot(n, miller) == 1; });
+    a = combine(along, lattice);
+    b = combine(first([&](const Int3& n) { return cross(along, n) == (determinant(lattice) > 0 ? miller : -miller); }),
+                lattice);
+    for (const Ion& ion : cell.ions) {
+      const double level = dot(narrow(miller), ion.at);
+      for (auto n = std::llround(std::ceil(low - level - 1e-9)); static_cast<double>(n) <= high - level + 1e-9; ++n)
+        ions.push_back({to_reference(combine(widen(ion.at) + widen(n * up), lattice)), ion.charge});
+    }
+  }
+  [[nodiscard]] Wide operator()(const Wide3& point) const {
+    return reference::slab(to_reference(a), to_reference(b), ions, to_reference(point));
+  }
+
+  Wide3 a, b;
+  std::vector<reference::Ion> ions;
+};
+
+/// Points from 8 A below the cut to 8 A above it, far and wide along it.
+std::vector<Wide3> points_around(Random& random, const Cell& cell, const Int3& miller, double at, int count) {
+  const Vec3 normal = combine(miller, dual(cell.lattice));
+  std::vector<Wide3> points = random_points(random, count, 30);
+  for (Wide3& point : points)
+    point += widen((uniform(random, -8, 8) + (at - dot(narrow(point), normal)) / norm(normal)) * unit(normal));
+  return points;
+}
+
+void expect_slab(const SolidSpec& spec, const Slab& slab, const std::vector<Wide3>& points) {
+  std::vector<Wide> right(points.size());
+  std::transform(points.begin(), points.end(), right.begin(), slab);
+  for (const double tolerance : {1e-3, 1e-8, 1e-13}) {
+    const SharedBuilder builder = builder_of(spec, tolerance);
+    const PointValues values = values_at(builder, points);
+    for (int n = 0; n < values.points; ++n)
+      EXPECT_LE(scaled_error(builder->solid(), values.potential(n), right[n]), tolerance) << n;
+  }
+}
+
+/// A half-infinite crystal acts as a slab of whole repeats that is thick enough.
+void expect_half_crystal(Random& random, const Cell& cell, const Int3& miller, std::optional<double> given_at) {
+  const SolidSpec spec = builder_of(SolidSpec{cell, Units::volt, {{miller, given_at, "test"}}})->solid().spec;
+  const double at = *spec.cuts[0].at, per_length = norm(combine(miller, dual(cell.lattice)));
+  const Slab one(cell, miller, at, at);
+  const double repeats = std::ceil((8 + 6 * static_cast<double>(norm(one.b))) * per_length);
+  expect_slab(spec, Slab(cell, miller, at - repeats + 1e-7, at), points_around(random, cell, miller, at, 3));
+}
+
+Int3 random_face(Random& random) {
+  const Int3 miller{whole(random, -2, 2), whole(random, -2, 2), whole(random, -2, 2)};
+  return miller == Int3{} ? Int3{0, 0, 1} : coprime(miller);
+}
+
+TEST(Surface, RockSaltAtThreeHeights) {
+  const Job job = job_from("{crystal: {preset: NaCl}, units: reduced, shape: {cuts: [{miller: [0, 0, 1]}]}}");
+  const PointValues values = values_at(job.builder, {{0, 0, 0}, {0, 0, 0.5}, {0, 0, 1}, {0, 0, 1.5}});
+  const std::array right{-1.681553610673003457, 0.645397902206543, 0.066010983960179, 0.007133809527147};
+  for (int n = 0; n < 4; ++n) EXPECT_NEAR(values.potential(n), right[n], 1e-12);
+}
+
+TEST(Surface, FacesOfTextbookCrystals) {
+  Random random(1);
+  for (const auto& [name, miller] : std::vector<std::pair<std::string, Int3>>{{"NaCl", {0, 0, 1}},
+                                                                              {"NaCl", {1, 1, 0}},
+                                                                              {"NaCl", {3, 1, 0}},
+                                                                              {"CsCl", {1, -1, 0}},
+                                                                              {"fluorite", {1, 1, 1}},
+                                                                              {"rutile", {1, 1, 0}},
+                                                                              {"rutile", {1, 0, 1}},
+                                                                              {"wurtzite", {1, 0, 0}},
+                                                                              {"wurtzite", {1, 1, 0}},
+                                                                              {"perovskite", {0, 0, -1}}}) {
+    SCOPED_TRACE(name + show_miller(miller));
+    expect_half_crystal(random, preset_cell(name, ""), miller, {});
+  }
+}
+
+TEST(Surface, RandomFacesOfRandomCrystals) {
+  for (int seed = 0; seed < 8; ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    // Ions around a centre of inversion, all within one repeat of layers, have no dipole.
+    Cell cell = random_cell(random, 2, {5, 6, 7});
+    const Int3 miller = random_face(random);
+    cell.ions = {{"Ti", "Ti", 3.5, {}, ""}};
+    for (const double charge : {-1.0, -0.75}) {
+      Vec3 at;
+      while (std::abs(dot(narrow(miller), at)) > 0.45 || norm(at) < 0.3) at = random_vector(random, 0.4);
+      for (const Vec3& site : {at, -at}) cell.ions.push_back({"O", "O", charge, site, ""});
+    }
+    expect_half_crystal(random, cell, miller, 0.5 + whole(random, -3, 3));
+  }
+}
+
+TEST(Surface, RandomSlabsWithADipole) {
+  for (int seed = 0; seed < 8; ++seed) {
+    SCOPED_TRACE(seed);
+    Random random(seed);
+    const Cell cell = random_cell(random, 5, {5, 6, 7});
+    const Int3 miller = random_face(random);
+    const double top = uniform(random, -2, 2), bottom = top - whole(random, 1, 4);
+    expect_slab({cell, Units::volt, {{miller, top, ""}, {-miller, -bottom, ""}}}, Slab(cell, miller, bottom, top),
+                points_around(random, cell, miller, top - 1, 4));
+  }
+}
+
+TEST(Surface, DeepUnderFluoriteThePotentialIsOffsetFromTheBulk) {
+  const Job job = job_from("{crystal: {preset: fluorite}, shape: {cuts: [{miller: [1, 1, 1], at: 0.25}]}}");
+  const Wide a = 5.463;
+  for (const int cells : {10, 10'000})
+    EXPECT_LE(scaled_error(job.solid(), values_at(job.builder, {-cells * a * Wide3{1, 1, 1}}).potential(0),
+                           -6.518654656974957L / a),
+              1e-12);
+  EXPECT_NEAR(level_below(*job.builder)->value, coulomb_constant * std::numbers::pi / (3 * 5.463), 1e-13);
+  EXPECT_NEAR(values_at(job.builder, {{1e4, 1e4, 1e4}}).potential(0), 0, 1e-12);
+}
+
+TEST(Surface, FieldAndGradientAreThePotentialsDerivatives) {
+  const Cell cell = preset_cell("rutile", "");
+  const Slab slab(cell, {1, 1, 0}, -13.5, 0.5);
+  const SharedBuilder builder = builder_of(SolidSpec{cell, Units::volt, {{{1, 1, 0}, 0.5, ""}}});
+  const Wide3 point{1.9, 1.3, 0.7};
+  const PointValues values = values_at(builder, {point}, Order::gradient);
+  for (int axis = 0; axis < 3; ++axis) {
+    constexpr Wide h = 1e-3L;
+    const auto at = [&](int steps) { return slab(point + steps * h * identity<Wide>()[axis]); };
+    EXPECT_LE(
+        scaled_error(builder->solid(), values.field(0)[axis], (at(2) - 8 * at(1) + 8 * at(-1) - at(-2)) / (12 * h), 1),
+        1e-11);
+    EXPECT_LE(scaled_error(builder->solid(), values.component(0, 4 + axis),
+                           (16 * (at(1) + at(-1)) - at(2) - at(-2) - 30 * at(0)) / (12 * h * h), 2),
+              1e-10);
+  }
+}
+
+/// A polar layer with an adsorbate, in a cell whose open axis is `axis`, with `vacuum` around it.
+SolidSpec padded_slab(int axis, double vacuum, double start) {
+  Cell cell;
+  const Basis rows{{{4, 0, 0}, {1, 5, 0}, {0.7, 0.3, 4 + vacuum}}};
+  for (int row = 0; row < 3; ++row) cell.lattice[(axis + 1 + row) % 3] = rows[row];
+  cell.periodic[axis] = false;
+  for (const auto& [position, charge] :
+       {std::pair(Vec3{0, 0, 0}, 2.0), std::pair(Vec3{2, 1, 1.5}, -1.5), std::pair(Vec3{1, 3, 4}, -0.5)}) {
+    Vec3 at = project(dual(cell.lattice), position + Vec3{0, 0, start});
+    at[axis] -= std::floor(at[axis]);
+    cell.ions.push_back({"X", "X", charge, at, ""});
+  }
+  return {cell};
+}
+
+TEST(Slab, DoesNotDependOnPaddingAxisOrWrapping) {
+  Random random(4);
+  const std::vector<Wide3> points = random_points(random, 5, 9);
+  const Slab one(padded_slab(2, 10, 0).cell, {0, 0, 1}, -0.01, 0.9);
+  for (int axis = 0; axis < 3; ++axis)
+    for (const double vacuum : {10.0, 40.0})
+      for (const double start : {2.0, -1.0}) {
+        const SharedBuilder builder = builder_of(padded_slab(axis, vacuum, start));
+        for (const Wide3& point : points)
+          EXPECT_LE(
+              scaled_error(builder->solid(), values_at(builder, {point + Wide3{0, 0, start}}).potential(0), one(point)),
+              1e-12);
+        // The two vacuum levels differ by 4 pi times the dipole per area, and there is no field beyond.
+        const double step = -4 * std::numbers::pi * (-1.5 * 1.5 - 0.5 * 4) / 20 * coulomb_constant;
+        EXPECT_NEAR(level_below(*builder)->value, step, 1e-11);
+        const PointValues far = values_at(builder, {{0, 0, 500}, {0, 0, -500}});
+        EXPECT_NEAR(far.potential(0), 0, 1e-11);
+        EXPECT_NEAR(far.potential(1), step, 1e-11);
+      }
+}
+
+TEST(Terminations, AreListedOnceWithTheirTaskerTypes) {
+  const auto list = [](const std::string& name, const Int3& miller) {
+    const SharedBuilder builder = builder_of(preset_cell(name, ""));
+    const Solid& solid = builder->solid();
+    std::vector<std::pair<double, int>> found;
+    for (const Termination& cut :
+         distinct_terminations(solid.motif, solid.spec.cell, *solid.plane(miller, 0, ""), solid.slack(), 1))
+      found.emplace_back(cut.at, cut.tasker);
+    return found;
+  };
+  using List = std::vector<std::pair<double, int>>;
+  EXPECT_EQ(list("NaCl", {0, 0, 1}), (List{{0, 1}}));
+  EXPECT_EQ(list("NaCl", {1, 1, 1}), (List{{0, 3}, {0.5, 3}}));
+  EXPECT_EQ(list("perovskite", {0, 0, 1}), (List{{0, 1}, {0.5, 1}}));
+  EXPECT_EQ(list("fluorite", {1, 1, 1}), (List{{0.25, 2}, {0, 3}, {-0.25, 3}}));
+  EXPECT_EQ(list("rutile", {0, 0, 1}), (List{{0, 1}}));  // a screw axis relates its two layers
+  EXPECT_EQ(list("wurtzite", {0, 0, 1}).size(), 2U);
+}
+
+TEST(Terminations, PolarCutsAndChargedSlabsAreRefused) {
+  const auto cut = [](const std::string& preset, const std::string& cuts) {
+    return "crystal: {preset: " + preset + "}\nshape: {cuts: [" + cuts + "]}";
+  };
+  EXPECT_TRUE(job_is_refused(cut("NaCl", "{miller: [1, 1, 1], at: 0}"),
+                             {"job.yaml:2", "(1 1 1) is polar", "0.118199 e/A", "No termination"}));
+  EXPECT_TRUE(job_is_refused(cut("wurtzite", "{miller: [0, 0, 0, 1]}"), {"polar", "two cuts"}));
+  EXPECT_TRUE(job_is_refused(cut("fluorite", "{miller: [1, 1, 1], at: 0}"), {"polar", "at: 0.25"}));
+  EXPECT_TRUE(
+      job_is_refused(cut("NaCl", "{miller: [1, 1, 1], at: 0}, {miller: [-1, -1, -1], at: 2}"), {"net charge of +1"}));
+  EXPECT_TRUE(job_is_refused(cut("NaCl", "{miller: [0, 0, 1], at: 0}, {miller: [0, 0, -1], at: -3}"), {"no ions"}));
+  EXPECT_TRUE(job_is_refused(cut("wurtzite", "{miller: [1, 0, 1, 0]}"), {"-(h + k) = -1"}));
+}
+
+}  // namespace
+}  // namespace potmap::testing
