@@ -8,5 +8,5 @@ shape:
 preview: true
 maps:
   - name: calcite
-    above: {height: 2.0, cells: [3, 2]}
+    above: {height: 2.0, cells: [5, 1]}   # the hexagonal cell repeats on this face every 5 and 24 angstrom
     points: [768, 768]

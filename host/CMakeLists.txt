@@ -15,6 +15,8 @@ target_link_libraries(potmap_host
 target_precompile_headers(potmap_host PRIVATE
   <algorithm> <filesystem> <fmt/format.h> <functional> <future> <map> <optional> <set> <complex> <span> <vector>)
 
+set_source_files_properties(job/cif_syntax.cpp PROPERTIES COMPILE_OPTIONS -std=c++17 SKIP_PRECOMPILE_HEADERS ON)
+
 add_library(potmap_api OBJECT api/potmap.cpp)
 target_link_libraries(potmap_api PUBLIC potmap_host)
 if(SKBUILD)

@@ -25,5 +25,5 @@ for reader in "${readers[@]}"; do
   mkdir -p "$corpus"
   cp "${seeds[@]}" tests/fuzz/findings/"$reader"* "$corpus"
   "build-fuzz/fuzz_$reader" "$corpus" -max_total_time="$seconds" -max_len=4096 -timeout=20 -rss_limit_mb=4000 \
-    -dict=tests/fuzz/words.dict -artifact_prefix="build-fuzz/$reader-" -verbosity=0 -print_final_stats=1
+    -dict=tests/fuzz/words.dict -artifact_prefix="build-fuzz/$reader-" -verbosity=0 -print_funcs=0 -print_final_stats=1
 done

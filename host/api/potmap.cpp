@@ -95,6 +95,7 @@ const char* version() { return POTMAP_VERSION; }
 Crystal::Crystal(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
 
 Crystal Crystal::load(const std::filesystem::path& file, const CrystalSettings& settings) {
+  const CancelScope scope(settings.interrupt);
   auto data = std::make_shared<Data>();
   data->builder = JobReader(data->notices, crystal_options(settings)).read_one(file).builder;
   return Crystal(data);
@@ -102,6 +103,7 @@ Crystal Crystal::load(const std::filesystem::path& file, const CrystalSettings& 
 
 Crystal Crystal::from_atoms(const std::array<Triple, 3>& lattice, const std::vector<Atom>& atoms,
                             const std::array<bool, 3>& periodic, const CrystalSettings& settings) {
+  const CancelScope scope(settings.interrupt);
   Structure structure{{checked(lattice[0], "lattice"), checked(lattice[1], "lattice"), checked(lattice[2], "lattice")},
                       {},
                       periodic,
@@ -126,7 +128,9 @@ Crystal Crystal::from_atoms(const std::array<Triple, 3>& lattice, const std::vec
   return Crystal(data);
 }
 
-Crystal Crystal::cut(const std::vector<std::int64_t>& miller, std::optional<double> at) const {
+Crystal Crystal::cut(const std::vector<std::int64_t>& miller, std::optional<double> at,
+                     const std::atomic<bool>* interrupt) const {
+  const CancelScope scope(interrupt);
   const TableBuilder& whole = *data_->builder;
   SolidSpec spec = whole.solid().spec;
   if (at && !(std::abs(*at) <= 1e6)) refuse("at", "found {}. Give a finite number, of size at most 1e6.", *at);

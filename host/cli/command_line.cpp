@@ -39,7 +39,7 @@ class CommandLine {
 
  private:
   void add_maps() {
-    start("run", run, "Compute the maps of one or more jobs", "run configs/nacl_001.yaml -o out");
+    start("run", run, "Compute the maps of one or more jobs", "run configs/nacl_volume.yaml -o out");
     command_->add_option("JOB", a_.jobs, "Job files")->required();
     text("-o,--output", a_.output, "Folder for the maps (default: one named after each job)", "DIR");
     flag("--dry-run", a_.dry_run, "Check the jobs, and estimate table size, file size and time");
@@ -47,7 +47,7 @@ class CommandLine {
     flag("--resume", a_.resume, "Skip finished maps, and continue half-written ones");
     engine_options();
 
-    start("check", check, "Recompute sample points of a map, and verify its checksums", "check out/above.h5");
+    start("check", check, "Recompute sample points of a map, and verify its checksums", "check out/cell.h5");
     input("MAP", "A map's .h5 file");
     command_->add_option("--samples", a_.samples, "Points to recompute (default 200)")->check(CLI::Range(1, 1'000'000));
     engine_options();
@@ -121,7 +121,7 @@ class CommandLine {
         "Default: orca for .pc, else xyzq");
     engine_options("");
 
-    start("plot", plot, "Draw a map as a PNG", "plot out/above.h5 -o out/picture.png");
+    start("plot", plot, "Draw a map as a PNG", "plot out/cell.h5 -o out/picture.png");
     input("MAP", "A map's .h5 file");
     text("-o,--output", a_.output, "The picture (default: beside the map)", "FILE");
 

@@ -1,32 +1,28 @@
-// gemmi's grammar, with actions of our own: its document keeps no line for a loop's values, and rejects a repeated tag.
 #include "host/job/cif_block.h"
-
-#include <gemmi/cif.hpp>
 
 #include <algorithm>
 
 #include "host/base/limits.h"
 #include "host/base/text.h"
+#include "host/job/cif_syntax.h"
 
 namespace potmap {
 namespace {
-namespace rules = gemmi::cif::rules;
-namespace pegtl = gemmi::cif::pegtl;
 
-class Collector {
+class Collector final : public CifEvents {
  public:
   explicit Collector(const StructureText& source) : source_(source) {}
 
   std::vector<CifBlock> blocks;
 
-  void start_block(std::string name, std::size_t line) {
-    blocks.push_back({std::move(name), source_.line(line - 1), {}});
+  void start_block(const std::string& name, std::size_t line) override {
+    blocks.push_back({name, source_.line(line - 1), {}});
   }
-  void start_item() {
+  void start_item() override {
     open_.clear();
     values_ = 0;
   }
-  void add_tag(std::string_view tag) {
+  void add_tag(const std::string& tag) override {
     std::string name = lowercase(tag);
     std::replace(name.begin(), name.end(), '.', '_');
     // Reflection lists and the like can be huge, and are not needed.
@@ -34,14 +30,18 @@ class Collector {
         std::any_of(prefixes.begin(), prefixes.end(), [&](auto prefix) { return name.starts_with(prefix); });
     open_.push_back(wanted ? &blocks.back().columns.emplace(name, std::vector<CifValue>{})->second : nullptr);
   }
-  void add_value(const std::string& raw, std::size_t line) {
+  void add_value(const std::string& unquoted, std::size_t line) override {
     last_line_ = line;
     std::vector<CifValue>* column = open_[values_++ % open_.size()];
     if (!column) return;
-    column->push_back({std::string(trim(gemmi::cif::as_string(raw))), source_.line(line - 1)});
+    column->push_back({std::string(trim(unquoted)), source_.line(line - 1)});
     check_ion_count(static_cast<double>(column->size()), column->back().where);
   }
-  void end_loop() const {
+  void syntax_error(const std::string& message, std::size_t line) override {
+    refuse(source_.line(line - 1),
+           "this is not valid CIF ({}). The file may be truncated; check the quotes and semicolons here.", message);
+  }
+  void end_loop() override {
     if (values_ % open_.size() != 0)
       refuse(
           source_.line(last_line_ - 1),
@@ -56,28 +56,6 @@ class Collector {
   const StructureText& source_;
   std::vector<std::vector<CifValue>*> open_;
   std::size_t values_ = 0, last_line_ = 1;
-};
-
-template <class Rule, class... Rules>
-concept OneOf = (std::is_same_v<Rule, Rules> || ...);
-
-template <class Rule>
-struct Action : pegtl::nothing<Rule> {};
-
-template <OneOf<rules::datablockname, rules::str_global, rules::item_tag, rules::str_loop, rules::loop_tag,
-                rules::item_value, rules::loop_value, rules::loop>
-              Rule>
-struct Action<Rule> {
-  template <class Input>
-  static void apply(const Input& in, Collector& collector) {
-    if constexpr (OneOf<Rule, rules::datablockname, rules::str_global>)
-      collector.start_block(in.string(), in.iterator().line);
-    if constexpr (OneOf<Rule, rules::item_tag, rules::str_loop>) collector.start_item();
-    if constexpr (OneOf<Rule, rules::item_tag, rules::loop_tag>) collector.add_tag(in.string_view());
-    if constexpr (OneOf<Rule, rules::item_value, rules::loop_value>)
-      collector.add_value(in.string(), in.iterator().line);
-    if constexpr (OneOf<Rule, rules::loop>) collector.end_loop();
-  }
 };
 
 bool same_values(const std::vector<CifValue>& a, const std::vector<CifValue>& b) {
@@ -124,14 +102,7 @@ std::vector<CifBlock> parse_cif_blocks(const StructureText& source) {
   if (header == std::string::npos) text.insert(0, "data_ ");
 
   Collector collector(source);
-  try {
-    pegtl::memory_input input(text, source.name);
-    pegtl::parse<rules::file, Action, gemmi::cif::Errors>(input, collector);
-  } catch (const pegtl::parse_error& error) {
-    refuse(source.line(error.positions().front().line - 1),
-           "this is not valid CIF ({}). The file may be truncated; check the quotes and semicolons here.",
-           error.message());
-  }
+  parse_cif_syntax(text, collector);
   return std::move(collector.blocks);
 }
 

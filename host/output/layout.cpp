@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cstring>
+#include <limits>
+#include <numeric>
 
 #include "host/crystal/elements.h"
 #include "host/map/sums.h"
@@ -30,30 +32,43 @@ std::uint64_t checksum_with(const std::byte* stored, const Block& block, const I
   return checksum;
 }
 
-/// The ions in and near a map: out to the nearest layer, for a map in the vacuum. A huge map gets its middle only.
-std::vector<PlacedIon> ions_to_show(const Solid& solid, const Grid& grid, bool& complete) {
-  const Box own = box_around(grid.corners(), widen(grid.frame()));
-  const Wide most_volume = 3e5L * solid.motif.volume() / solid.motif.sites.size();
-  for (const double margin : {1.05, 1.6, 2.6, 4.1}) {
-    Box box = own.grown(margin * solid.bond);
-    complete = solid.base.empty || box.volume() <= most_volume;
-    while (!complete && box.volume() > most_volume) {
-      const Wide3 sides = box.high - box.low;
-      const int longest = sides.x >= std::max(sides.y, sides.z) ? 0 : sides.y >= sides.z ? 1 : 2;
-      box.low[longest] += sides[longest] / 10;
-      box.high[longest] -= sides[longest] / 10;
-    }
-    if (std::vector<PlacedIon> ions = solid.ions_in(box); !ions.empty()) return ions;
+/// The middle of a box, with no more ions than a picture or ParaView could use.
+Box manageable_part(Box box, const Solid& solid) {
+  while (!solid.base.empty && box.volume() * solid.motif.sites.size() > 3e5L * solid.motif.volume()) {
+    const Wide3 sides = box.high - box.low;
+    const int longest = sides.x >= std::max(sides.y, sides.z) ? 0 : sides.y >= sides.z ? 1 : 2;
+    box.low[longest] += sides[longest] / 10;
+    box.high[longest] -= sides[longest] / 10;
   }
-  return {};
+  return box;
+}
+
+/// Where to list the ions: within a bond of the map, or for a map in the vacuum, a little into the nearest surface.
+Box box_of_ions(const Solid& solid, const Grid& grid) {
+  const Box own = box_around(grid.corners(), widen(grid.frame()));
+  const Wide3 middle = (own.low + own.high) / 2, half = (own.high - own.low) / 2;
+  const Wide sample = 12 * solid.bond;  // of a wide map, its middle tells enough
+  const Wide3 part{std::min(half.x, sample), std::min(half.y, sample), std::min(half.z, sample)};
+  for (const double margin : {0.25, 2.0, 5.0}) {
+    Wide nearest = std::numeric_limits<Wide>::max();
+    for (const PlacedIon& ion :
+         solid.ions_in(Box{own.frame, middle - part, middle + part}.grown(margin * solid.bond))) {
+      const Wide3 at = project(own.frame, ion.position) - middle;
+      nearest =
+          std::min(nearest, std::max({std::abs(at.x) - half.x, std::abs(at.y) - half.y, std::abs(at.z) - half.z}));
+    }
+    if (nearest <= margin * solid.bond)
+      return own.grown(std::max<Wide>(1.05 * solid.bond, nearest + 0.77 * solid.bond));
+  }
+  return own.grown(1.05 * solid.bond);
 }
 
 void write_ions(const h5::File& file, const Solid& solid, const Grid& grid) {
-  bool complete = true;
+  const Box wanted = box_of_ions(solid, grid), listed = manageable_part(wanted, solid);
   std::vector<Vec3> positions;
   std::vector<double> charges;
   std::vector<std::int32_t> numbers;
-  for (const PlacedIon& ion : ions_to_show(solid, grid, complete)) {
+  for (const PlacedIon& ion : solid.ions_in(listed)) {
     positions.push_back(narrow(ion.position));
     charges.push_back(ion.charge);
     numbers.push_back(atomic_number(ion.element));
@@ -62,7 +77,9 @@ void write_ions(const h5::File& file, const Solid& solid, const Grid& grid) {
   file.write_dataset("ions/position", H5T_NATIVE_DOUBLE, {count, 3}, positions.data());
   file.write_dataset("ions/charge", H5T_NATIVE_DOUBLE, {count}, charges.data());
   file.write_dataset("ions/atomic_number", H5T_NATIVE_INT32, {count}, numbers.data());
-  const int flag = complete;
+  std::iota(numbers.begin(), numbers.end(), 0);  // ParaView draws only points that some cell names
+  file.write_dataset("ions/index", H5T_NATIVE_INT32, {count}, numbers.data());
+  const int flag = listed.low == wanted.low;
   file.write_attribute(file.own(H5Gopen2(file, "ions", H5P_DEFAULT)), "complete", H5T_NATIVE_INT, {}, &flag);
 }
 

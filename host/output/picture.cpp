@@ -118,7 +118,7 @@ class Picture {
     axes(x, y, label_along(slice, 0), label_along(slice, 1));
     canvas_.text(slice.caption, {(x.first + x.last) / 2, y.last - 15}, 0.5, 13);
 
-    const double radius = std::min(6.5, 0.11 * bond_ * pixels_per_length);
+    const double radius = std::min(6.5, 0.16 * bond_ * pixels_per_length);
     for (const PlacedIon& ion : slice.ions) {
       const Vec3 at = narrow(ion.position);
       const double v = at.y / across.y, u = (at.x - v * across.x) / along.x;
@@ -184,15 +184,18 @@ class Picture {
   }
 
   void mark(const PlacedIon& ion, Pixel at, double radius) {
-    static constexpr std::array<Colour, 6> palette{
-        {{1.0, 0.82, 0.2}, {0.35, 0.78, 0.42}, {1, 1, 1}, {0.72, 0.5, 0.9}, {0.3, 0.85, 0.85}, {0.4, 0.4, 0.4}}};
-    canvas_.disc(at, radius, legend_.try_emplace(ion.element, palette[legend_.size() % palette.size()]).first->second);
+    static constexpr std::array<Colour, 4> cations{{{1.0, 0.82, 0.2}, {0.72, 0.5, 0.9}, {1, 1, 1}, {0.45, 0.45, 0.45}}};
+    static constexpr std::array<Colour, 2> anions{{{0.35, 0.78, 0.42}, {0.3, 0.85, 0.85}}};
+    if (!legend_.contains(ion.element))
+      legend_[ion.element] = ion.charge < 0 ? anions[anions_++ % anions.size()] : cations[cations_++ % cations.size()];
+    canvas_.disc(at, radius, legend_[ion.element]);
   }
 
   Canvas canvas_;
   double width_, height_, bond_;
   std::string length_, value_label_;
   std::map<std::string, Colour> legend_;
+  std::size_t cations_ = 0, anions_ = 0;
 };
 
 /// The plane itself, or the three through the middle of a volume.

@@ -30,8 +30,8 @@ std::string attribute(std::string_view name, std::string_view type, const std::s
 }
 
 std::string mesh(const std::string& topology, std::string_view geometry, const std::string& items) {
-  return fmt::format("      <Topology {}/>\n      <Geometry GeometryType=\"{}\">\n        {}\n      </Geometry>\n",
-                     topology, geometry, items);
+  return fmt::format("      {}\n      <Geometry GeometryType=\"{}\">\n        {}\n      </Geometry>\n", topology,
+                     geometry, items);
 }
 
 std::string document(const std::string& name, const std::string& contents) {
@@ -44,7 +44,7 @@ std::string document(const std::string& name, const std::string& contents) {
 /// XDMF lists z first, in dimensions, origins and spacings alike.
 std::string grid_mesh(const Grid& grid, const std::string& name) {
   const auto topology = [](std::string_view type, const Int3& n) {
-    return fmt::format(R"(TopologyType="{}" Dimensions="{} {} {}")", type, n.z, n.y, n.x);
+    return fmt::format(R"(<Topology TopologyType="{}" Dimensions="{} {} {}"/>)", type, n.z, n.y, n.x);
   };
   const std::optional<std::array<int, 3>> axes = cartesian_axes(grid);
   if (!axes)
@@ -79,11 +79,13 @@ std::string grid_xdmf(const StoredMap& map, const std::string& name) {
 std::string ions_xdmf(const StoredMap& map, const std::string& name) {
   const auto count = static_cast<hsize_t>(map.ion_count());
   if (count == 0) return "";
-  return document(name + " ions",
-                  mesh(fmt::format(R"(TopologyType="Polyvertex" NumberOfElements="{}" NodesPerElement="1")", count),
-                       "XYZ", stored(name, "ions/position", {count, 3})) +
-                      attribute("charge", "Scalar", stored(name, "ions/charge", {count})) +
-                      attribute("atomic_number", "Scalar", stored(name, "ions/atomic_number", {count}, 4, "Int")));
+  return document(
+      name + " ions",
+      mesh(fmt::format(R"(<Topology TopologyType="Polyvertex" NumberOfElements="{}" NodesPerElement="1">{}</Topology>)",
+                       count, stored(name, "ions/index", {count}, 4, "Int")),
+           "XYZ", stored(name, "ions/position", {count, 3})) +
+          attribute("charge", "Scalar", stored(name, "ions/charge", {count})) +
+          attribute("atomic_number", "Scalar", stored(name, "ions/atomic_number", {count}, 4, "Int")));
 }
 
 }  // namespace potmap

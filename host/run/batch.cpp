@@ -58,7 +58,7 @@ void Batch::add(const Job& job) {
       job.builder->check_size(strategy.zones.ball(strategy.zones.zone_of(corner)), map.order());
     tasks_.push_back({job.builder, map, job.file,
                       options_.folder.value_or(default_folder(job.file)) / (map.name + ".h5"), strategy.method,
-                      strategy.charges,
+                      job.builder->summation() ? job.builder->estimate(0, map.order()).ions : strategy.charges,
                       strategy.table_cost + strategy.cost_per_point * static_cast<double>(product(map.points))});
   }
 }

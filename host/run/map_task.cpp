@@ -155,7 +155,7 @@ class MapRun {
       if (writer.resumable()) pending.keep_for_resume();
       throw;
     }
-    outcome_.charges = sum.largest_table();
+    outcome_.charges = std::max(sum.largest_table(), task_.builder->paper_table_size());
   }
 
   void commit() {

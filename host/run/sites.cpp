@@ -19,7 +19,7 @@ SiteValues site_at(const PlacedIon& ion, Wide distance) {
   SiteValues site;
   site.ion = ion;
   site.label = ion.element;
-  site.distance = static_cast<double>(distance);
+  site.distance = distance < 1e-12L ? 0 : static_cast<double>(distance);
   return site;
 }
 
@@ -43,7 +43,7 @@ std::vector<SiteValues> layer_sites(const Solid& solid, const Surface& surface, 
       at -= std::floor(dot(to_cell[0], at) + 1e-9L) * cell[0] + std::floor(dot(to_cell[1], at) + 1e-9L) * cell[1];
       if (solid.base.contains(at))
         sites.push_back(site_at({at, solid.spec.cell.ions[site.ion].charge, solid.element(site)},
-                                std::max(0.L, surface.top - dot(at, surface.up))));
+                                surface.top - dot(at, surface.up)));
     }
   }
   return sites;

@@ -68,7 +68,7 @@ TableBuilder::TableBuilder(std::shared_ptr<const Solid> shared, double tolerance
     : solid_(std::move(shared)), tolerance_(tolerance), summation_(std::move(summation)) {
   const Shape& base = solid_->base;
   if (summation_)
-    paper_table_core(*solid_, *summation_);
+    paper_estimate_ = estimate_paper_table(*solid_, *summation_);
   else
     periods_ = solid_->periods();
   fill_ = base.empty ? 0 : base.planes().empty() ? 1 : 0.5;
@@ -170,7 +170,7 @@ TableBuilder::Estimate TableBuilder::estimate(double radius, Order order) const 
     if (charges < best.charges) best = {beyond, charges, 0, density};
   }
   if (summation_)
-    best.ions = std::pow(2.0 * summation_->shells + 5, 3) * fill_;
+    best.ions = paper_estimate_ * fill_;
   else if (unit_axes_)
     best.ions = std::pow(2 * (radius / solid.bond + unit_margin()) + 2 * default_unit - 2, 3) * fill_;
   else
@@ -268,7 +268,7 @@ void TableBuilder::collect_ball(Collector& collector, const Ball& ball, double s
   const Motif& motif = solid_->motif;
   const double beyond = collector.far.radius();
   const RadialTaper taper{SmoothStep::with(taper_beta(tolerance_)), std::max(beyond, corner_distance(ball.centre)),
-                          stretch * taper_width_};
+                          stretch * taper_width_, stretch};
   const BallWalk walk(motif, solid_->base, {ball.centre, taper.end()});
 
   // The slices are dealt into a fixed number of parts, so that the table's bits do not depend on the threads.

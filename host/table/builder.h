@@ -39,6 +39,8 @@ class TableBuilder {
   /// The same with the fewest charges, found by trying.
   [[nodiscard]] ChargeTable build_smallest(const Ball& ball, int threads) const;
 
+  /// The number of charges in the paper's table, once a table has been built from it.
+  [[nodiscard]] std::int64_t paper_table_size() const { return std::ssize(paper_table_); }
   /// True if the weighted ions are the whole table, with no remainder: a table of repeat units.
   [[nodiscard]] bool made_of_units() const { return summation_ || unit_axes_; }
   /// Such a table with nothing condensed.
@@ -59,6 +61,7 @@ class TableBuilder {
   std::shared_ptr<const Solid> solid_;
   double tolerance_;
   std::optional<Summation> summation_;
+  double paper_estimate_ = 0;
   mutable std::once_flag paper_built_;
   mutable std::vector<Charge> paper_table_;
 

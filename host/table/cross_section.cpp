@@ -179,11 +179,12 @@ void CrossSection::add_skins(Series& series, const Wide3& centre, Wide start, Wi
     });
 }
 
-CrossSection::Series CrossSection::outer_rows(const Wide3& centre, Wide beyond, const Reach& reach, Wide radius) const {
+CrossSection::Series CrossSection::outer_rows(const Wide3& centre, Wide beyond, const Reach& reach, Wide radius,
+                                              Wide stretch) const {
   Series series{std::vector<Complex>(reach.degree(static_cast<double>(radius)) + 1)};
   if (sites_.empty()) return series;
   const int degree = static_cast<int>(series.terms.size()) - 1;
-  const Wide start = taper_start(centre, beyond);
+  const Wide start = stretch * taper_start(centre, beyond);
   // Distant rows need few degrees, but there are many of them.
   const int far_degree = std::min(degree, reach.degree(static_cast<double>(3 * beyond)) + 2);
   for_each_row(centre, start + taper_width_, [&](Complex z, Wide lambda) {

@@ -32,7 +32,8 @@ class CrossSection {
     Wide charge = 0;  ///< per length, of the whole cross-section
   };
   /// The potential near `centre` of all rows farther than `beyond`.
-  [[nodiscard]] Series outer_rows(const Wide3& centre, Wide beyond, const Reach& reach, Wide radius) const;
+  [[nodiscard]] Series outer_rows(const Wide3& centre, Wide beyond, const Reach& reach, Wide radius,
+                                  Wide stretch = 1) const;
 
  private:
   /// An infinite face, or a set of parallel ones, running off in one direction.

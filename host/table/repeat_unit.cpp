@@ -1,6 +1,8 @@
 #include "host/table/repeat_unit.h"
 
 #include <algorithm>
+#include <limits>
+#include <numbers>
 
 #include "host/base/limits.h"
 #include "host/base/text.h"
@@ -34,12 +36,18 @@ Int3 chain_stride(const Solid& solid, const Chains& chains, const std::string& w
   refuse(where, "the paper's units must lie parallel to every cut, and here none can. Remove 'summation'.");
 }
 
+/// The sites of the cube or sphere, and the ends that each row of units adds.
+double size_of(const Chains& chains, const Summation& summation) {
+  const double side = 2.0 * summation.shells + 1, ends = summation.unit - 2;
+  if (summation.growth == Growth::cube) return side * side * (chains.rock_salt ? side + ends : 2 * side + 3 * ends);
+  return std::numbers::pi * side * side * (chains.rock_salt ? side / 6 + ends / 4 : side / 3 + ends * 0.433);
+}
+
 Chains required_chains(const Solid& solid, const Summation& summation) {
   const std::optional<Chains> chains = chains_of(solid);
   if (!chains)
     refuse(summation.where, "the paper's table exists only for the NaCl and CsCl structures. Remove 'summation'.");
-  const double charges = std::pow(2.0 * summation.shells + 1, 2) * (2.0 * summation.shells + 3 * summation.unit) *
-                         (chains->rock_salt ? 1 : 2);
+  const double charges = size_of(*chains, summation);
   if (charges > limits::table_charges)
     refuse(summation.where, "{} shells make a table of about {:.2g} charges; the limit is {:g}. Use fewer shells.",
            summation.shells, charges, limits::table_charges);
@@ -103,9 +111,14 @@ std::optional<Chains> chains_of(const Solid& solid) {
   return chains;
 }
 
-Ball paper_table_core(const Solid& solid, const Summation& summation) {
+double estimate_paper_table(const Solid& solid, const Summation& summation) {
   const Chains chains = required_chains(solid, summation);
   chain_stride(solid, chains, summation.where);
+  return size_of(chains, summation);
+}
+
+Ball paper_table_core(const Solid& solid, const Summation& summation) {
+  const Chains chains = required_chains(solid, summation);
   return {chains.origin,
           summation.shells * static_cast<double>(norm(chains.cube[0])) - 0.5 * summation.unit * solid.bond};
 }

@@ -58,7 +58,9 @@ struct Summation {
 
 /// The paper's table for the solid's base, each site once, in the crystal's own frame.
 std::vector<Charge> paper_table(const Solid& solid, const Summation& summation);
-/// Refuses what paper_table cannot build, and returns the ball in which its weights are all 1.
+/// About how many charges the uncut table has. Refuses what paper_table cannot build.
+double estimate_paper_table(const Solid& solid, const Summation& summation);
+/// The ball in which its weights are all 1.
 Ball paper_table_core(const Solid& solid, const Summation& summation);
 
 }  // namespace potmap

@@ -17,7 +17,7 @@ class Rows final : public Remainder {
   void add_to(Expansion& expansion, const Wide3& centre, const RadialTaper& taper) const override {
     section_.for_each_row(centre, taper.end(),
                           [&](auto z, Wide lambda) { add_inner_row(expansion, taper, z, lambda); });
-    const auto outer = section_.outer_rows(centre, taper.end(), expansion.reach(), expansion.radius());
+    const auto outer = section_.outer_rows(centre, taper.end(), expansion.reach(), expansion.radius(), taper.stretch);
     expansion.add_zonal(0, outer.terms[0].real());
     for (int n = 1; n <= expansion.degree(); ++n) expansion.add_sectoral(n, outer.terms[n]);
   }

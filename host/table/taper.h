@@ -35,6 +35,7 @@ class SmoothStep {
 struct RadialTaper {
   const SmoothStep& step;
   double start, width;
+  double stretch;  ///< how much larger than needed it was made; a remainder's own tapers follow suit
 
   [[nodiscard]] double end() const { return start + width; }
   [[nodiscard]] double weight(double distance) const { return step((distance - start) * (1 / width)); }

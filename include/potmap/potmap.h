@@ -24,8 +24,9 @@ struct CrystalSettings {
   std::map<std::string, double> charges;  ///< by element or site label
   bool neutralize = false;
   bool reduced_units = false;
-  std::optional<double> tolerance;  ///< 1e-12, or a job's own
-  std::string block;                ///< which structure of a file: its number from 1, or its name
+  std::optional<double> tolerance;               ///< 1e-12, or a job's own
+  std::string block;                             ///< which structure of a file: its number from 1, or its name
+  const std::atomic<bool>* interrupt = nullptr;  ///< the work stops soon after this is set
 };
 
 struct ComputeSettings {
@@ -68,7 +69,8 @@ class Crystal {
                             const CrystalSettings& settings = {});
 
   /// Keeps h x + k y + l z <= at. Without `at`, a termination with no dipole is chosen.
-  [[nodiscard]] Crystal cut(const std::vector<std::int64_t>& miller, std::optional<double> at = {}) const;
+  [[nodiscard]] Crystal cut(const std::vector<std::int64_t>& miller, std::optional<double> at = {},
+                            const std::atomic<bool>* interrupt = nullptr) const;
 
   [[nodiscard]] Values at(const std::vector<Triple>& points, int derivatives = 0,
                           const ComputeSettings& settings = {}) const;

@@ -11,9 +11,10 @@ namespace potmap::gpu {
 inline void check(cudaError_t status, const char* action) {
   if (status == cudaSuccess) return;
   cudaGetLastError();  // otherwise the next launch would report this error as its own
-  const std::string what = std::string("the GPU failed to ") + action + ": " + cudaGetErrorString(status);
+  const std::string what = std::string("the GPU failed to ") + action + ": " + cudaGetErrorString(status) +
+                           ". Check the device and what else uses it, or run again with --backend cpu.";
   if (status == cudaErrorMemoryAllocation) throw DeviceMemoryError(what);
-  throw std::runtime_error(what + ". Check the device and its driver, or run again with --backend cpu.");
+  throw std::runtime_error(what);
 }
 
 }  // namespace potmap::gpu

@@ -1,0 +1,264 @@
+"""The electrostatic potential in and above ionic crystals.
+
+Lengths are in angstrom and potentials in volts, unless a crystal is made with units="reduced".
+Every computing call releases the GIL and can be interrupted with Ctrl-C.
+"""
+
+from __future__ import annotations
+
+import operator
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._core import InputError
+
+__all__ = ["Compute", "Crystal", "InputError", "Notice", "Sites", "run"]
+__version__ = _core.version()
+
+_Array = NDArray[np.float64]
+_Units = Literal["volt", "reduced"]
+_Charges = Mapping[str, float] | ArrayLike | None
+_Path = str | os.PathLike[str]
+_Atom = tuple[str, Sequence[float], float | None, float]
+_QUANTITIES = ("potential", "field", "gradient")
+
+
+class Notice(UserWarning):
+    """A choice that potmap made for you, such as the charges or a termination."""
+
+
+@dataclass(frozen=True)
+class Compute:
+    """Where and how to sum. threads=0 takes all cores."""
+
+    backend: Literal["auto", "cpu", "cuda"] = "auto"
+    method: Literal["auto", "direct", "tiled"] = "auto"
+    threads: int = 0
+
+
+@dataclass(frozen=True)
+class Sites:
+    """One entry for each ion. energy is half the sum of charge times potential."""
+
+    elements: list[str]
+    charges: _Array
+    positions: _Array
+    potential: _Array
+    energy: float
+
+
+class Crystal:
+    """A crystal, perhaps cut. It never changes.
+
+    Charges are a mapping by element or site label, or one number for each atom. Without them, they come from the
+    source, or else from the usual oxidation states if just one neutral choice exists.
+    """
+
+    def __init__(self, core: _core.Crystal, notices_given: int = 0) -> None:
+        """Use one of the from_ methods."""
+        self._core = core
+        for notice in core.notices()[notices_given:]:
+            warnings.warn(notice, Notice, stacklevel=3)
+
+    @classmethod
+    def from_file(
+        cls,
+        path: _Path,
+        charges: Mapping[str, float] | None = None,
+        *,
+        block: int | str = "",
+        neutralize: bool = False,
+        units: _Units = "volt",
+        tolerance: float | None = None,
+    ) -> Crystal:
+        """From a CIF, POSCAR or extended XYZ file, a preset's name, or a job file with its shape and defects."""
+        return cls(_core.Crystal.load(path, _settings(charges, neutralize, units, tolerance, str(block))))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        lattice: ArrayLike,
+        elements: Sequence[str],
+        fractional: ArrayLike,
+        charges: _Charges = None,
+        *,
+        periodic: Sequence[bool] = (True, True, True),
+        neutralize: bool = False,
+        units: _Units = "volt",
+        tolerance: float | None = None,
+    ) -> Crystal:
+        """From lattice vectors in angstrom, one a row, and fractional positions."""
+        positions = _numbers(fractional, "fractional", (len(elements), 3)).tolist()
+        atoms: list[_Atom] = [(str(element), at, None, 1.0) for element, at in zip(elements, positions, strict=True)]
+        return cls(_from_atoms(lattice, atoms, periodic, charges, neutralize, units, tolerance))
+
+    @classmethod
+    def from_ase(
+        cls,
+        atoms: Any,
+        charges: _Charges = None,
+        *,
+        neutralize: bool = False,
+        units: _Units = "volt",
+        tolerance: float | None = None,
+    ) -> Crystal:
+        """From an ASE Atoms, with its pbc, and its initial charges unless they are all zero."""
+        lattice = np.array(atoms.cell.complete())
+        lattice[~np.any(atoms.cell.array, axis=1) & ~atoms.pbc] *= 4096  # a missing vector wraps nothing
+        if np.any(~np.any(atoms.cell.array, axis=1) & atoms.pbc):
+            raise InputError("atoms: a periodic axis has no cell vector. Set the cell, or pbc.")
+        _refuse_ase_occupancies(atoms)
+        own = atoms.get_initial_charges()
+        rows: list[_Atom] = [
+            (symbol, at.tolist(), float(charge) if own.any() else None, 1.0)
+            for symbol, at, charge in zip(atoms.symbols, atoms.positions @ np.linalg.inv(lattice), own, strict=True)
+        ]
+        return cls(_from_atoms(lattice, rows, atoms.pbc, charges, neutralize, units, tolerance))
+
+    @classmethod
+    def from_pymatgen(
+        cls,
+        structure: Any,
+        charges: _Charges = None,
+        *,
+        neutralize: bool = False,
+        units: _Units = "volt",
+        tolerance: float | None = None,
+    ) -> Crystal:
+        """From a pymatgen Structure, with its oxidation states. A disordered site gets its mean charge."""
+        rows: list[_Atom] = [
+            (species.symbol, site.frac_coords.tolist(), getattr(species, "oxi_state", None), float(share))
+            for site in structure
+            for species, share in site.species.items()
+        ]
+        lattice = structure.lattice
+        return cls(_from_atoms(lattice.matrix, rows, lattice.pbc, charges, neutralize, units, tolerance))
+
+    def cut(self, miller: Sequence[int], at: float | None = None) -> Crystal:
+        """Keeps the ions with h x + k y + l z <= at. Without at, a termination with no dipole is chosen."""
+        indices = [operator.index(index) for index in miller]
+        return Crystal(self._core.cut(indices, at), len(self._core.notices()))
+
+    @property
+    def lattice(self) -> _Array:
+        """One vector a row, in the crystal's unit of length."""
+        return np.array(self._core.lattice())
+
+    @property
+    def job(self) -> str:
+        """The crystal as a job file without maps."""
+        return self._core.job()
+
+    def potential(self, points: ArrayLike, compute: Compute | None = None) -> _Array:
+        """At Cartesian points of shape (..., 3). An ion that a point is on is left out there."""
+        return self._at(points, 0, compute)
+
+    def field(self, points: ArrayLike, compute: Compute | None = None) -> _Array:
+        """Minus the potential's gradient, of shape (..., 3)."""
+        return self._at(points, 1, compute)
+
+    def gradient(self, points: ArrayLike, compute: Compute | None = None) -> _Array:
+        """The potential's second derivatives xx yy zz xy yz xz, of shape (..., 6)."""
+        return self._at(points, 2, compute)
+
+    def map(
+        self,
+        origin: ArrayLike,
+        axes: ArrayLike,
+        points: Sequence[int],
+        *,
+        endpoint: bool = True,
+        quantity: Literal["potential", "field", "gradient"] = "potential",
+        compute: Compute | None = None,
+    ) -> _Array:
+        """A line, plane or volume of shape (nx,), (ny, nx) or (nz, ny, nx), with the values that a job would store."""
+        if quantity not in _QUANTITIES:
+            raise InputError(f"quantity: '{quantity}' is not a choice. Use potential, field or gradient.")
+        order = _QUANTITIES.index(quantity)
+        counts = [operator.index(count) for count in points]
+        start, edges = _numbers(origin, "origin", (3,)), _numbers(axes, "axes", (len(counts), 3))
+        values = self._core.map(start.tolist(), edges.tolist(), counts, endpoint, order, _compute(compute))
+        return _shaped(values[order], counts[::-1], order)
+
+    def sites(self, compute: Compute | None = None) -> Sites:
+        """The ions of the cell in the order given; for a cut crystal, those near its surface, edge or defects."""
+        elements, charges, positions, values, energy = self._core.sites(0, _compute(compute))
+        return Sites(elements, np.array(charges), np.array(positions).reshape(-1, 3), values[0], energy)
+
+    def _at(self, points: ArrayLike, order: int, compute: Compute | None) -> _Array:
+        array = np.asarray(points, dtype=np.float64)
+        rows = np.ascontiguousarray(_numbers(array, "points", (*array.shape[:-1], 3)).reshape(-1, 3))
+        return _shaped(self._core.at(rows, order, _compute(compute))[order], array.shape[:-1], order)
+
+
+def run(
+    jobs: _Path | Iterable[_Path],
+    output: _Path | None = None,
+    *,
+    force: bool = False,
+    resume: bool = False,
+    compute: Compute | None = None,
+) -> list[Path]:
+    """Does what 'potmap run' does, and returns each map's .h5 file."""
+    files = [jobs] if isinstance(jobs, str | os.PathLike) else list(jobs)
+    return _core.run(files, output, force, resume, _compute(compute))
+
+
+def _compute(compute: Compute | None) -> tuple[str, str, int]:
+    chosen = compute or Compute()
+    return chosen.backend, chosen.method, chosen.threads
+
+
+def _settings(
+    charges: Mapping[str, float] | None, neutralize: bool, units: str, tolerance: float | None, block: str = ""
+) -> tuple[dict[str, float], bool, bool, float | None, str]:
+    if units not in ("volt", "reduced"):
+        raise InputError(f"units: '{units}' is not a choice. Use volt or reduced.")
+    by_name = {str(key): float(charge) for key, charge in (charges or {}).items()}
+    return by_name, bool(neutralize), units == "reduced", tolerance, block
+
+
+def _numbers(values: ArrayLike, name: str, shape: tuple[int, ...]) -> _Array:
+    array = np.asarray(values, dtype=np.float64)
+    if array.shape != shape:
+        raise InputError(f"{name}: found the shape {array.shape}. Give an array of shape {shape}.")
+    return array
+
+
+def _shaped(values: _Array, shape: Sequence[int], order: int) -> _Array:
+    return values.reshape((*shape, *((), (3,), (6,))[order]))
+
+
+def _refuse_ase_occupancies(atoms: Any) -> None:
+    """ASE keeps only the majority atom of a partial or mixed site, which would give wrong charges."""
+    for site in atoms.info.get("occupancy", {}).values():
+        if any(share not in (1, ".", "?") for share in site.values()):
+            raise InputError("atoms: some sites are partly occupied. Read the CIF with Crystal.from_file instead.")
+
+
+def _from_atoms(
+    lattice: ArrayLike,
+    atoms: list[_Atom],
+    periodic: Iterable[bool],
+    charges: _Charges,
+    neutralize: bool,
+    units: str,
+    tolerance: float | None,
+) -> _core.Crystal:
+    by_name = None
+    if isinstance(charges, Mapping):
+        by_name = charges
+    elif charges is not None:
+        each = _numbers(charges, "charges", (len(atoms),)).tolist()
+        atoms = [(element, at, charge, share) for (element, at, _, share), charge in zip(atoms, each, strict=True)]
+    flags = [bool(flag) for flag in _numbers(list(periodic), "periodic", (3,))]
+    rows = _numbers(lattice, "lattice", (3, 3)).tolist()
+    return _core.Crystal.from_atoms(rows, atoms, flags, _settings(by_name, neutralize, units, tolerance))

@@ -1,0 +1,135 @@
+import json
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from scipy.special import erfc
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("POTMAP_BUILD", ROOT / "build"))
+CONFIGS, DATA = ROOT / "configs", ROOT / "tests" / "data"
+VOLT = 14.399645468667815
+MADELUNG = 1.747564594633182191  # OEIS A085469
+
+SALT = {"crystal": {"preset": "NaCl"}, "units": "reduced"}
+SURFACE = {**SALT, "shape": {"cuts": [{"miller": [0, 0, 1], "at": 0}]}}
+TRICLINIC = {
+    "crystal": {
+        "lattice": [[4.1, 0.3, -0.2], [0.9, 4.7, 0.1], [-0.6, 1.1, 5.3]],
+        "ions": [
+            {"element": "Mg", "charge": 2, "at": [0.1, 0.15, 0.2]},
+            {"element": "Cl", "charge": -1, "at": [0.6, 0.3, 0.45]},
+            {"element": "F", "charge": -1, "at": [0.35, 0.7, 0.8]},
+        ],
+    }
+}
+
+
+class Potmap:
+    def __init__(self, name):
+        self.path = BUILD / name
+
+    def command(self, *arguments):
+        return [str(self.path), *map(str, arguments)]
+
+    def __call__(self, *arguments, status=0, env=None, **options):
+        done = subprocess.run(
+            self.command(*arguments), capture_output=True, text=True, timeout=300, env={**os.environ, **(env or {})}, **options
+        )
+        assert done.returncode == status, done.stderr
+        return done
+
+    def json(self, *arguments, **options):
+        return json.loads(self(*arguments, "--json", **options).stdout)
+
+    def start(self, *arguments):
+        return subprocess.Popen(self.command(*arguments), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+    def refuses(self, *arguments, words, **options):
+        """Exit status 2, no result, and one message with these words."""
+        done = self(*arguments, status=2, **options)
+        assert done.stdout == ""
+        assert len(done.stderr.splitlines()) == 1, done.stderr
+        for word in words:
+            assert word in done.stderr
+
+
+def need(what, present):
+    """Skips without it, or fails if POTMAP_REQUIRE names it."""
+    if not present:
+        (pytest.fail if what in os.environ.get("POTMAP_REQUIRE", "").split() else pytest.skip)(f"needs {what}")
+
+
+def pvpython(*arguments, screen=False):
+    need("paraview", shutil.which("pvpython") and (not screen or shutil.which("xvfb-run")))
+    # Debian's pvpython takes its modules from whichever python3 comes first.
+    environment = {**os.environ, "PATH": "/usr/bin:" + os.environ["PATH"]}
+    virtual_screen = ["xvfb-run", "-n", str(100 + os.getpid() % 900), "-a", "-s", "-screen 0 1280x800x24 -noreset"]
+    command = (virtual_screen if screen else []) + [shutil.which("pvpython"), *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=environment)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def write_job(base, *maps, name="job.yaml", **more):
+    Path(name).parent.mkdir(exist_ok=True)
+    Path(name).write_text(json.dumps({**base, **more, "maps": list(maps)}, indent=1, ensure_ascii=False))
+    return name
+
+
+def read(path, name="potential"):
+    with h5py.File(path) as file:
+        return file[name][()]
+
+
+def grid_points(origin, axes, points, endpoint=True):
+    """Of shape (nz, ny, nx, 3)."""
+    counts = [*points, 1, 1][:3]
+    steps = np.zeros((3, 3))
+    steps[: len(axes)] = np.array(axes) / np.maximum(np.array(points) - endpoint, 1)[:, None]
+    return np.array(origin) + np.indices(counts[::-1])[::-1].transpose(1, 2, 3, 0) @ steps
+
+
+def wait_until(condition, process):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert process.poll() is None, "the program ended first"
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def ewald(job, points):
+    """The bulk potential in volts by Ewald's sum, for a job with its lattice and ions written out."""
+    lattice = np.array(job["crystal"]["lattice"], float)
+    ions = np.array([ion["at"] for ion in job["crystal"]["ions"]]) @ lattice
+    charges = np.array([ion["charge"] for ion in job["crystal"]["ions"]])
+    volume = abs(np.linalg.det(lattice))
+    alpha = 2.0 / volume ** (1 / 3)
+    indices = np.indices((13, 13, 13)).reshape(3, -1).T - 6
+    waves = 2 * np.pi * indices[indices.any(axis=1)] @ np.linalg.inv(lattice).T
+    squares = (waves**2).sum(axis=1)
+    amplitudes = 4 * np.pi / volume * np.exp(-squares / (4 * alpha**2)) / squares * (np.exp(-1j * waves @ ions.T) @ charges)
+    values = []
+    for point in np.reshape(points, (-1, 3)):
+        offsets = point - ions
+        offsets -= np.round(offsets @ np.linalg.inv(lattice)) @ lattice
+        r = np.linalg.norm(offsets[:, None] + indices @ lattice, axis=2)
+        near = np.where(r < 1e-9, -2 * alpha / np.sqrt(np.pi), erfc(alpha * r) / np.maximum(r, 1e-9))
+        values.append(charges @ near.sum(axis=1) + (amplitudes * np.exp(1j * waves @ point)).real.sum())
+    return VOLT * np.reshape(values, np.shape(points)[:-1])
+
+
+def above_rock_salt(points):
+    """The potential over (001) in reduced units, as a Fourier series. Good from about half a spacing up."""
+    x, y, z = np.moveaxis(np.asarray(points, float), -1, 0)
+    total = 0
+    for m in range(1, 25, 2):
+        for n in range(1, 25, 2):
+            k = np.pi * np.hypot(m, n)
+            total = total + 8 * np.pi / k * np.cos(m * np.pi * x) * np.cos(n * np.pi * y) * np.exp(-k * z) / (1 + np.exp(-k))
+    return total

@@ -1,0 +1,104 @@
+"""The installed Python module, with the real ASE and pymatgen."""
+
+import _thread
+import re
+import threading
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+import potmap
+import pytest
+from ase import Atoms
+from ase.build import bulk
+from ase.io import read
+from pymatgen.analysis.ewald import EwaldSummation
+from pymatgen.core import Lattice, Structure
+
+ROOT = Path(__file__).resolve().parents[2]
+MADELUNG = 1.747564594633182191  # OEIS A085469
+VOLT = 14.399645468667815
+pytestmark = pytest.mark.filterwarnings("ignore::potmap.Notice")
+
+
+@pytest.fixture
+def surface():
+    return potmap.Crystal.from_file("NaCl", units="reduced").cut([0, 0, 1])
+
+
+def test_site_potentials_match_pymatgen():
+    lattice = Lattice.from_parameters(5, 6, 7, 80, 95, 105)
+    species = ["Ti4+", {"La3+": 0.5, "Li+": 0.5}, "O2-", "O2-", "O2-"]
+    structure = Structure(lattice, species, np.random.default_rng(3).random((5, 3)))
+    ewald = EwaldSummation(structure, acc_factor=16)
+    sites = potmap.Crystal.from_pymatgen(structure).sites()
+    assert sites.charges.tolist() == [4, 2, -2, -2, -2]
+    np.testing.assert_allclose(sites.positions, structure.cart_coords, atol=1e-13)
+    np.testing.assert_allclose(sites.charges * sites.potential / 2, [ewald.get_site_energy(n) for n in range(5)], rtol=1e-8)
+    assert sites.energy == pytest.approx(ewald.total_energy, rel=1e-8)
+
+
+def test_ase_crystals_chains_and_molecules():
+    salt = bulk("NaCl", "rocksalt", a=5.64)
+    with pytest.warns(potmap.Notice, match="Na \\+1, Cl -1"):
+        assert potmap.Crystal.from_ase(salt).sites().potential[0] == pytest.approx(-VOLT * MADELUNG / 2.82, abs=1e-11)
+    salt.set_initial_charges([0.5, -0.5])
+    assert potmap.Crystal.from_ase(salt, units="reduced").sites().energy == pytest.approx(-MADELUNG / 4, abs=1e-12)
+    chain = Atoms("NaCl", [[0, 0, 0], [0, 0, 2]], cell=[0, 0, 4], pbc=[False, False, True])
+    assert potmap.Crystal.from_ase(chain, [1, -1], units="reduced").potential([0, 0, 0]) == pytest.approx(-2 * np.log(2), abs=1e-12)
+    pair = potmap.Crystal.from_ase(Atoms("NaCl", [[0, 0, 0], [0, 0, 2]]), {"Na": 1, "Cl": -1})
+    assert pair.field([0, 0, 0]) == pytest.approx([0, 0, VOLT / 4])
+    with pytest.raises(potmap.InputError, match="partly occupied"):
+        potmap.Crystal.from_ase(Atoms("NaCl", [[0, 0, 0], [0, 0, 2]], info={"occupancy": {"0": {"Na": 0.5}}}))
+
+
+def test_files_and_arrays_agree_with_ase():
+    path = ROOT / "tests" / "data" / "cscl.POSCAR"
+    by_arrays = potmap.Crystal.from_arrays(4.123 * np.eye(3), ["Cs", "Cl"], [[0, 0, 0], [0.5, 0.5, 0.5]], [1, -1])
+    for crystal in (by_arrays, potmap.Crystal.from_file(path), potmap.Crystal.from_ase(read(path, format="vasp"))):
+        assert crystal.sites().energy == pytest.approx(-VOLT * 1.762674773070988 / (4.123 * 3**0.5 / 2), abs=1e-11)
+
+
+def test_shapes_and_values(surface):
+    points = np.array([[[0, 0, 1], [0, 0, 1.5]]], dtype=np.float32)
+    np.testing.assert_allclose(surface.potential(points), [[0.066010983960179, 0.007133809527147]], atol=1e-12)
+    assert (surface.field(points).shape, surface.gradient(points).shape) == ((1, 2, 3), (1, 2, 6))
+    assert surface.potential(np.empty((0, 3))).shape == (0,)
+    field = surface.map([0, 0, 1], [[1, 0, 0], [0, 2, 0]], [5, 3], quantity="field", compute=potmap.Compute(threads=1))
+    np.testing.assert_allclose(field[2, 1], surface.field([0.25, 2, 1]), atol=1e-11)
+
+
+def test_a_job_runs_and_matches_a_map(surface, tmp_path):
+    first, _ = potmap.run(ROOT / "configs" / "nacl_001.yaml", tmp_path)
+    with h5py.File(first) as file:
+        np.testing.assert_array_equal(file["potential"][0], surface.map([0, 0, 1], [[6, 0, 0], [0, 6, 0]], [1024, 1024]))
+
+
+def test_errors_are_the_command_lines(surface):
+    with pytest.raises(potmap.InputError, match=r"\(1 1 1\) is polar"):
+        potmap.Crystal.from_file("NaCl").cut([1, 1, 1])
+    with pytest.raises(ValueError, match=r"net charge of \+4"):
+        potmap.Crystal.from_file("NaCl", {"Na": 2})
+    for points in ([0, 0, np.nan], [[0, 1]]):
+        with pytest.raises(potmap.InputError, match="points: found"):
+            surface.potential(points)
+
+
+def test_other_threads_run_and_ctrl_c_stops_the_sum(surface):
+    """The timer's thread can interrupt only if the GIL is free. Unstopped, the sum would take minutes."""
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    started = time.monotonic()
+    with pytest.raises(KeyboardInterrupt):
+        surface.map([0, 0, 1], [[1, 0, 0], [0, 1, 0]], [8000, 8000], compute=potmap.Compute("cpu", "direct", 1))
+    assert time.monotonic() - started < 20
+    assert surface.potential([0, 0, 1]) == pytest.approx(0.066010983960179, abs=1e-12)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_manuals_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("configs").symlink_to(ROOT / "configs")
+    examples = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
+    assert examples
+    exec("\n".join(examples), {})
