@@ -37,9 +37,13 @@ class Paper:
 
     def tables(self) -> list[str]:
         return [
-            self.table("1D NaCl", [4, 10, 20, 40, 100, 1000], {f"RU-{p}": {"dimension": 1, "unit": p} for p in (5, 13)}),
+            self.table(
+                "1D NaCl", [4, 10, 20, 40, 100, 1000], {f"RU-{p}": {"dimension": 1, "unit": p} for p in (5, 13)}
+            ),
             self.table("3D NaCl", [3, 7, 10, 20, 30, 40], {shape: {"growth": shape} for shape in ("cube", "sphere")}),
-            self.table("Planar NaCl", [10, 20, 30], {"centre": {"dimension": 2}, "edge": {"dimension": 2, "site": "surface"}}),
+            self.table(
+                "Planar NaCl", [10, 20, 30], {"centre": {"dimension": 2}, "edge": {"dimension": 2, "site": "surface"}}
+            ),
             self.table("3D NaCl at cuts", [40], {site: {"site": site} for site in ("surface", "edge")}),
             self.table("Hypercubic NaCl", [30], {f"{d}D": {"dimension": d} for d in (4, 5, 6)}),
             self.table("CsCl", [5, 10, 20, 30], {"RU-13": {"crystal": "CsCl"}}),

@@ -72,7 +72,9 @@ def show_ions(path: Path, view: Any, longest_bond: float) -> None:
     """Anions are green, and cations yellow and smaller."""
     source, data = load(path)
     first = data.GetPoint(0)
-    nearest = min((math.dist(first, data.GetPoint(n)) for n in range(1, data.GetNumberOfPoints())), default=longest_bond)
+    nearest = min(
+        (math.dist(first, data.GetPoint(n)) for n in range(1, data.GetNumberOfPoints())), default=longest_bond
+    )
     sized = simple.Calculator(Input=source, ResultArrayName="radius", Function="if(charge < 0, 0.24, 0.17)")
     spheres = simple.Glyph(Input=sized, GlyphType="Sphere", GlyphMode="All Points", ScaleArray=["POINTS", "radius"])
     spheres.ScaleFactor = 2 * min(nearest, longest_bond)

@@ -5,8 +5,8 @@
 /// Bounds on input, each far above real use, so that a slip is refused at once. docs/limits.md lists them.
 namespace potmap::limits {
 
-inline constexpr std::int64_t job_bytes = 4 << 20;
-inline constexpr std::int64_t structure_bytes = 256 << 20;
+inline constexpr std::int64_t job_bytes = 8 << 20;
+inline constexpr std::int64_t structure_bytes = 64 << 20;
 inline constexpr std::int64_t points_bytes = std::int64_t{2} << 30;
 inline constexpr int nesting = 32;
 inline constexpr std::int64_t yaml_nodes = 3'000'000;  ///< with every alias expanded
@@ -14,7 +14,7 @@ inline constexpr int ions = 200'000;
 inline constexpr int symmetry_operators = 1536;
 inline constexpr int miller_index = 100;
 inline constexpr int planes = 64;
-inline constexpr int defects = 100'000;
+inline constexpr int defects = 10'000;
 inline constexpr double carved_ions = 4e6;
 inline constexpr int smallest_unit = 5, largest_unit = 61;
 inline constexpr int shells = 100'000;

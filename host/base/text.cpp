@@ -53,7 +53,7 @@ void replace_all(std::string& text, std::string_view what, std::string_view with
 std::optional<double> parse_decimal(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   std::string spelled;
-  if (const std::size_t fortran = text.find_first_of("dD"); fortran != std::string_view::npos) {
+  if (const std::size_t fortran = std::min(text.find('d'), text.find('D')); fortran != std::string_view::npos) {
     spelled = text;
     spelled[fortran] = 'e';
     text = spelled;
@@ -152,13 +152,17 @@ std::vector<std::string_view> split_lines(std::string_view text) {
 }
 
 std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+  std::array<bool, 256> separates{};
+  for (const unsigned char letter : separators) separates[letter] = true;
+  const auto is_separator = [&](unsigned char letter) { return separates[letter]; };
   std::vector<std::string_view> pieces;
-  for (std::size_t first = text.find_first_not_of(separators); first != std::string_view::npos;) {
-    const std::size_t end = text.find_first_of(separators, first);
-    pieces.push_back(text.substr(first, end - first));
-    first = text.find_first_not_of(separators, end);
+  pieces.reserve(4);
+  for (const auto* end = text.begin();;) {
+    const auto* first = std::find_if_not(end, text.end(), is_separator);
+    if (first == text.end()) return pieces;
+    end = std::find_if(first, text.end(), is_separator);
+    pieces.emplace_back(first, end);
   }
-  return pieces;
 }
 
 std::string excerpt(std::string_view text) {

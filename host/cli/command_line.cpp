@@ -45,12 +45,12 @@ class CommandLine {
     flag("--dry-run", a_.dry_run, "Check the jobs, and estimate table size, file size and time");
     flag("--force", a_.force, "Replace files that another job made");
     flag("--resume", a_.resume, "Skip finished maps, and continue half-written ones");
-    engine_options();
+    show_engine_options();
 
     start("check", check, "Recompute sample points of a map, and verify its checksums", "check out/cell.h5");
     input("MAP", "A map's .h5 file");
     command_->add_option("--samples", a_.samples, "Points to recompute (default 200)")->check(CLI::Range(1, 1'000'000));
-    engine_options();
+    show_engine_options();
 
     start("devices", devices, "List the CPU and the GPUs", "devices");
   }
@@ -63,21 +63,21 @@ class CommandLine {
     derivative_flags("Add the field gradient");
     flag("--csv", a_.csv, "Separate the columns by commas");
     text("-o,--output", a_.output, "Write a CSV file", "FILE");
-    engine_options();
+    show_engine_options();
 
     start("sites", sites, "Site potentials, the energy and the Madelung constant",
           "sites configs/calcite.cif --charges Ca=2,C=4,O=-2 --gradient");
     crystal_input();
     derivative_flags("Add the field gradient's principal values and asymmetry");
     number("--within", a_.within, 0, 1e6, "For a shaped crystal: how far from its surface, edge or defects to go");
-    engine_options();
+    show_engine_options();
 
     start("extrema", extrema, "Points of zero field, and the highest and lowest potential",
           "extrema configs/rutile_110.yaml --height 2");
     crystal_input();
     number("--clearance", a_.clearance, 0.01, 100, "Find the extremes at least this far from all ions");
     number("--height", a_.height, 0.01, 100, "Find the extremes on the plane this far above the surface");
-    engine_options();
+    show_engine_options();
   }
 
   void add_crystals() {
@@ -94,7 +94,6 @@ class CommandLine {
     choice(
         "--site", {"bulk", "surface", "edge", "corner"}, [&](const std::string& word, int) { a_.site = word; },
         "None, one, two or three cuts");
-    engine_options("");
 
     start("surfaces", surfaces, "The distinct terminations of a face, and their Tasker types",
           "surfaces fluorite --miller 1 1 1");
@@ -119,7 +118,6 @@ class CommandLine {
     choice(
         "--format", {"xyzq", "orca"}, [&](const std::string& word, int) { a_.format = word; },
         "Default: orca for .pc, else xyzq");
-    engine_options("");
 
     start("plot", plot, "Draw a map as a PNG", "plot out/cell.h5 -o out/picture.png");
     input("MAP", "A map's .h5 file");
@@ -139,6 +137,7 @@ class CommandLine {
     commands_[name] = command;
     flag("--json", a_.json, "Print the result as one JSON object");
     flag("-q,--quiet", a_.quiet, "Print no notes or progress");
+    hidden_engine_options();
   }
   void flag(const std::string& name, bool& value, const std::string& help) { command_->add_flag(name, value, help); }
   void input(const std::string& name, const std::string& help) {
@@ -188,27 +187,31 @@ class CommandLine {
            "1e-13 to 1e-3 (default 1e-12)");
   }
 
-  /// An empty group hides the options of a command that accepts them, so that scripts can pass them everywhere.
-  void engine_options(const std::string& group = "Computing") {
+  /// Every command accepts these, so that scripts can pass them everywhere. Those that sum also show them.
+  void hidden_engine_options() {
     EngineOptions& engine = a_.engine;
-    command_->add_option("--threads", engine.threads, "Default: all cores")->check(CLI::Range(1, 4096))->group(group);
-    choice(
-        "--backend", {"auto", "cpu", "cuda"},
-        [&](const std::string&, int n) { engine.backend = static_cast<Backend>(n); }, "Default: a GPU if there is one")
-        ->group(group);
-    choice(
-        "--method", {"auto", "direct", "tiled"},
-        [&](const std::string&, int n) { engine.method = static_cast<Method>(n); }, "Default: the cheaper")
-        ->group(group);
-    command_->add_option("--device", engine.gpus, "GPUs by number, as in 0,2 (default: all)")
-        ->delimiter(',')
-        ->allow_extra_args(false)
-        ->group(group);
+    engine_options_ = {
+        command_->add_option("--threads", engine.threads, "Default: all cores")->check(CLI::Range(1, 4096)),
+        choice(
+            "--backend", {"auto", "cpu", "cuda"},
+            [&](const std::string&, int n) { engine.backend = static_cast<Backend>(n); },
+            "Default: a GPU if there is one"),
+        choice(
+            "--method", {"auto", "direct", "tiled"},
+            [&](const std::string&, int n) { engine.method = static_cast<Method>(n); }, "Default: the cheaper"),
+        command_->add_option("--device", engine.gpus, "GPUs by number, as in 0,2 (default: all)")
+            ->delimiter(',')
+            ->allow_extra_args(false)};
+    for (CLI::Option* option : engine_options_) option->group("");
+  }
+  void show_engine_options() {
+    for (CLI::Option* option : engine_options_) option->group("Computing");
   }
 
   Arguments& a_;
   CLI::App app_{"Maps of the electrostatic potential in and above ionic crystals.", "potmap"};
   CLI::App* command_ = nullptr;
+  std::vector<CLI::Option*> engine_options_;
   std::map<std::string, Command> commands_;
 };
 

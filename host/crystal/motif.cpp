@@ -35,8 +35,47 @@ Motif in_basis(const Cell& cell, const WideBasis& lattice) {
   for (int ion = 0; ion < std::ssize(cell.ions); ++ion) {
     const Wide3 at = project(motif.reciprocal, combine(cell.ions[ion].at, widen(cell.lattice)));
     motif.sites.push_back({at - widen(nearest_integers(at)), cell.ions[ion].charge, ion});
+    motif.first_copy.push_back(ion);
   }
   return motif;
+}
+
+/// What spglib does for a small cell, in linear time: the shortest three independent translations are a basis.
+std::optional<IntBasis> supercell_multiples(const Cell& cell) {
+  const std::vector<Vec3> positions = positions_of(cell);
+  const NeighbourSearch search(cell.lattice, positions);
+  const auto alike = [&](int a, int b) {
+    return cell.ions[a].charge == cell.ions[b].charge && cell.ions[a].element == cell.ions[b].element;
+  };
+  const Basis reduced = narrow(transformed(reduction(widen(cell.lattice), 3), widen(cell.lattice)));
+  std::vector<Vec3> candidates(reduced.begin(), reduced.end());
+  const Basis reciprocal = dual(reduced);
+  for (int ion = 1; ion < std::ssize(positions); ++ion)
+    if (const Vec3 apart = positions[ion] - positions[0]; alike(0, ion))
+      candidates.push_back(apart - combine(nearest_integers(project(reciprocal, apart)), reduced));
+  std::stable_sort(candidates.begin(), candidates.end(),
+                   [](const Vec3& a, const Vec3& b) { return dot(a, a) < dot(b, b); });
+
+  std::vector<Wide3> basis;
+  int witness = 0;  // the ion that ruled out the last candidate will most likely rule out the next
+  for (const Vec3& shift : candidates) {
+    const Wide3 across = project(dual(completed(basis)), widen(shift));
+    if (std::hypot(basis.empty() ? across.x : 0, basis.size() < 2 ? across.y : 0, across.z) < overlap_distance / 2)
+      continue;
+    bool holds = true;
+    for (int tried = 0; holds && tried < std::ssize(positions); ++tried) {
+      holds = false;
+      search.within(positions[witness] + shift, 1e-8, [&](int other, const Vec3&) { holds = alike(witness, other); });
+      if (holds) witness = (witness + 1) % static_cast<int>(positions.size());
+    }
+    if (holds) basis.push_back(widen(shift));
+    if (basis.size() < 3) continue;
+    IntBasis multiples;
+    for (int axis = 0; axis < 3; ++axis)
+      multiples[axis] = nearest_integers(project(dual(completed(basis)), widen(cell.lattice[axis])));
+    return multiples;
+  }
+  return std::nullopt;
 }
 
 /// The cell folded into a smaller lattice, if every ion then falls on its copies to within `slack`.
@@ -53,15 +92,14 @@ std::optional<Motif> folded(const Cell& cell, const IntBasis& change, double sla
   const std::vector<Site> all = std::exchange(motif.sites, {});
   const std::vector<Vec3> positions = positions_of(cell);
   const NeighbourSearch search(narrow(motif.lattice), positions);
-  std::vector<bool> seen(all.size());
   for (const Site& site : all) {
-    if (seen[site.ion]) continue;
+    if (motif.first_copy[site.ion] != site.ion) continue;
     std::int64_t found = 0;
     search.within(positions[site.ion], overlap_distance / 4, [&](int other, const Vec3&) {
       const Wide3 apart = all[other].at - site.at;
       const bool copy = norm(combine(apart - widen(nearest_integers(apart)), motif.lattice)) <= slack;
       found += copy && all[other].charge == site.charge;
-      seen[other] = true;
+      motif.first_copy[other] = site.ion;
     });
     if (found != copies) return std::nullopt;
     motif.sites.push_back(site);
@@ -112,7 +150,9 @@ Wide shortest_bond(const Cell& cell) {
 
 Motif make_motif(const Cell& cell, Wide length_unit, double slack) {
   std::optional<Motif> smaller;
-  if (const std::optional<IntBasis> change = primitive_multiples(cell)) smaller = folded(cell, *change, slack);
+  const bool large = cell.ions.size() > most_ions_for_spglib;
+  if (const std::optional<IntBasis> change = large ? supercell_multiples(cell) : primitive_multiples(cell))
+    smaller = folded(cell, *change, slack);
   Motif motif = smaller ? std::move(*smaller) : in_basis(cell, widen(cell.lattice));
   for (Wide3& vector : motif.lattice) vector = vector / length_unit;
   motif.reciprocal = dual(motif.lattice);

@@ -16,7 +16,8 @@ struct Site {
 struct Motif {
   WideBasis lattice{}, reciprocal{};  ///< without the factor 2 pi
   std::vector<Site> sites;
-  std::int64_t per_cell = 1;  ///< copies in the cell that it was made from
+  std::vector<int> first_copy;  ///< for each of the user's ions, the one that stands for it among the sites
+  std::int64_t per_cell = 1;    ///< copies in the cell that it was made from
 
   [[nodiscard]] Wide volume() const { return std::abs(determinant(lattice)); }
   [[nodiscard]] Wide3 position(const Site& site, const Int3& cell) const {

@@ -103,7 +103,8 @@ Stack::Mean Stack::one_sided_mean(Interval interval, Wide level, int side) const
       charge += q;
     }
   }
-  if (std::abs(dipole) > 1e-15L * size) moment += repeats * dipole;  // less is the rounding of the coordinates
+  // In a half-infinite crystal, a dipole that is only the rounding of the coordinates must not add up with depth.
+  if (!std::isinf(interval.high - interval.low) || std::abs(dipole) > 2e-16L * size) moment += repeats * dipole;
   return {-4 * wide_pi * moment * spacing_ / area(), 4 * wide_pi * side * charge / area()};
 }
 

@@ -27,6 +27,7 @@ class Stack {
 
   [[nodiscard]] const Wide3& up() const { return up_; }
   [[nodiscard]] Wide spacing() const { return spacing_; }
+  [[nodiscard]] std::size_t sheets_per_repeat() const { return phases_.size(); }
   /// Of the surface cell.
   [[nodiscard]] Wide area() const { return motif_.volume() / spacing_; }
   [[nodiscard]] const std::vector<Interval>& intervals() const { return intervals_; }

@@ -63,20 +63,26 @@ std::optional<IntBasis> primitive_multiples(const Cell& cell) {
   return multiples;
 }
 
-Symmetry symmetry_of(const Cell& cell) {
-  SpglibCell input(cell, cell.lattice);
+Symmetry symmetry_of(const Motif& motif, const Cell& cell) {
+  Symmetry symmetry;
+  symmetry.first_equivalent = motif.first_copy;
+  if (motif.sites.size() > most_ions_for_spglib) return symmetry;
+  std::vector<Site> sites = motif.sites;
+  std::sort(sites.begin(), sites.end(), [](const Site& a, const Site& b) { return a.ion < b.ion; });
+  Cell primitive;
+  for (const Site& site : sites)
+    primitive.ions.push_back({cell.ions[site.ion].element, "", cell.ions[site.ion].charge, narrow(site.at), ""});
+  SpglibCell input(primitive, narrow(motif.lattice));
   const std::lock_guard lock(spglib_mutex);
   const std::unique_ptr<SpglibDataset, void (*)(SpglibDataset*)> found(
       spg_get_dataset(input.lattice, input.position_rows(), input.types.data(), input.count(), precision),
       spg_free_dataset);
-  Symmetry symmetry;
-  symmetry.first_equivalent.resize(cell.ions.size());
-  if (!found) {
-    std::iota(symmetry.first_equivalent.begin(), symmetry.first_equivalent.end(), 0);
-    return symmetry;
-  }
+  if (!found) return symmetry;
+
   symmetry.space_group = found->international_symbol;
-  std::copy_n(found->equivalent_atoms, cell.ions.size(), symmetry.first_equivalent.begin());
+  std::map<int, int> equivalent;
+  for (std::size_t n = 0; n < sites.size(); ++n) equivalent[sites[n].ion] = sites[found->equivalent_atoms[n]].ion;
+  for (int& ion : symmetry.first_equivalent) ion = equivalent[ion];
   for (int index = 0; index < found->n_operations; ++index) {
     Operation& operation = symmetry.operations.emplace_back();
     for (int row = 0; row < 3; ++row) {

@@ -79,12 +79,8 @@ std::vector<Termination> terminations_of(const Motif& motif, const Plane& face, 
 
 std::vector<Termination> distinct_terminations(const Motif& motif, const Cell& cell, const Plane& face, Wide slack,
                                                std::size_t layers) {
-  Cell primitive;
-  primitive.lattice = narrow(motif.lattice);
-  for (const Site& site : motif.sites)
-    primitive.ions.push_back({cell.ions[site.ion].element, "", cell.ions[site.ion].charge, narrow(site.at), ""});
   std::vector<double> shifts;  // of level, by the operations that keep the face's normal
-  for (const Operation& operation : symmetry_of(primitive).operations)
+  for (const Operation& operation : symmetry_of(motif, cell).operations)
     if (combine(face.miller, operation.rotation) == face.miller)
       shifts.push_back(dot(narrow(face.miller), operation.translation));
 

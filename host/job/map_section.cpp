@@ -8,17 +8,17 @@
 namespace potmap {
 namespace {
 
-/// ParaView reads a colon as the end of the file's name, and trims the spaces around it.
+/// ParaView reads a colon or a bar as the end of the file's name, and trims the spaces around it.
 void check_name(const MapSpec& map) {
   const std::string& name = map.name;
   const auto barred = [](unsigned char letter) {
     return letter < ' ' || letter == 0x7F ||
-           std::string_view("/\\:").find(static_cast<char>(letter)) != std::string_view::npos;
+           std::string_view("/\\:|").find(static_cast<char>(letter)) != std::string_view::npos;
   };
   if (name.empty() || name[0] == '.' || trim(name) != name || std::any_of(name.begin(), name.end(), barred) ||
       name.size() > limits::name_bytes || !is_utf8(name))
     refuse(map.where,
-           "'{}' is not a plain file name. Use at most {} bytes, with no slash, backslash or colon, no dot at "
+           "'{}' is not a plain file name. Use at most {} bytes, with no slash, backslash, colon or bar, no dot at "
            "the start and no space at either end.",
            excerpt(name), limits::name_bytes);
 }

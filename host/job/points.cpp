@@ -49,6 +49,16 @@ Fields fields_of(std::string_view line) {
   return fields;
 }
 
+/// A spreadsheet's error, such as #DIV/0! or #N/A, is a damaged value and no comment.
+std::size_t comment_start(std::string_view line) {
+  const std::size_t mark = line.find('#');
+  const std::string_view word = mark == none ? "" : line.substr(mark, line.find_first_of(" \t,;|", mark) - mark);
+  const bool shouted = word.size() > 3 && word.find_first_of("abcdefghijklmnopqrstuvwxyz") == none;
+  const bool error = shouted && (word.ends_with('!') || word.ends_with('?') || word.find('/') == 2) &&
+                     line.find_first_of("0123456789", mark + word.size()) != none;
+  return std::min(error ? none : mark, line.find("//"));
+}
+
 std::optional<double> number_in(std::string_view field) {
   if (field.find(',') == none) return parse_number(field);
   std::string dotted(field);
@@ -90,7 +100,7 @@ std::optional<std::array<std::size_t, 3>> named_columns(const Fields& header) {
 std::vector<Wide3> parse_points(const std::string& text, const std::string& name) {
   const std::string plain = plain_spacing(text);
   std::vector<Wide3> points;
-  Fields header;
+  Fields header, commented;
   std::optional<std::array<std::size_t, 3>> named;
   std::string doubtful;  // where a comma could mark thousands
   bool decimal_commas = false;
@@ -98,7 +108,10 @@ std::vector<Wide3> parse_points(const std::string& text, const std::string& name
   for (const std::string_view line : split_lines(plain)) {
     ++number;
     const auto where = [&] { return fmt::format("{}:{}", name, number); };
-    Fields fields = fields_of(line.substr(0, std::min(line.find('#'), line.find("//"))));
+    const std::string_view content = line.substr(0, comment_start(line));
+    Fields fields = fields_of(content);
+    if (points.empty() && fields.empty() && content.size() < line.size())
+      commented = fields_of(line.substr(content.size() + 1));
     if (fields.empty() || fields[0].starts_with('%') || fields[0].starts_with('!') ||
         (!points.empty() && fields == header))
       continue;
@@ -106,6 +119,10 @@ std::vector<Wide3> parse_points(const std::string& text, const std::string& name
       if (const auto columns = named_columns(fields); columns || !named)
         std::tie(header, named) = std::pair(fields, columns);
       continue;
+    }
+    if (points.empty() && !named && commented.size() == fields.size()) {  // NumPy writes its header as a comment
+      header = commented;
+      named = named_columns(header);
     }
     std::array<std::size_t, 3> columns{0, 1, 2};
     if (named && fields.size() <= header.size() && fields.size() > *std::max_element(named->begin(), named->end())) {

@@ -53,6 +53,7 @@ class Chooser {
     const Blocks blocks = blocks_of(grid.points, grid_capacity(grid.points, order_));
     const Vec3 lengths{norm(grid.steps[0]), norm(grid.steps[1]), norm(grid.steps[2])};
     const Tiling tiling({builder_.tolerance(), order_}, lengths);
+    const double share = share_in_common(grid);
     Int3 patch;
     for (double side = builder_.solid().bond; patch != blocks.size; side *= 1.5) {
       Basis edges;
@@ -67,7 +68,7 @@ class Chooser {
         const double stacked =
             std::min(zones.count(), static_cast<double>(product(blocks.size)) / size) / zones.distinct();
         const double tiled = tiling.cost_per_point({grid_span(patch.x), grid_span(patch.y), grid_span(patch.z)}, size,
-                                                   table.charges, table.density, periods_stay_in(grid) ? stacked : 1);
+                                                   table.charges, table.density, stacked * share);
         const double overhead = (patch_cost + (changes() ? copy_cost * table.charges : 0)) / size;
         consider(zones, table, patch, tiled, overhead, points_ / size, static_cast<double>(blocks.count()));
       });
@@ -79,13 +80,25 @@ class Chooser {
  private:
   [[nodiscard]] bool changes() const { return builder_.solid().has_changes(); }
 
-  /// True if the solid's periods move a patch only within the grid's own line, plane or volume.
-  [[nodiscard]] bool periods_stay_in(const Grid& grid) const {
+  /// The share of a zone's folded patches that lie in one line or plane, and so have a far field in common. The periods
+  /// must keep a patch in the grid's own span, or move it between a few parallel planes.
+  [[nodiscard]] double share_in_common(const Grid& grid) const {
+    if (changes()) return 0;
     const WideBasis frame = widen(grid.frame());
-    for (const Wide3& period : builder_.periods())
-      for (int axis = grid.dimensions(); axis < 3; ++axis)
-        if (std::abs(dot(frame[axis], unit(period))) > 1e-15L) return false;
-    return !changes();
+    double share = 1;
+    for (int axis = grid.dimensions(); axis < 3; ++axis) {
+      std::vector<Wide> rises;
+      for (const Wide3& period : builder_.periods())
+        if (std::abs(dot(frame[axis], unit(period))) > 1e-15L) rises.push_back(std::abs(dot(frame[axis], period)));
+      std::sort(rises.begin(), rises.end());
+      Wide levels = 0;
+      for (const Wide rise : rises) {
+        if (std::abs(std::remainder(rise, rises[0])) > 1e-15L * rise) return 0;
+        levels += rise / rises[0];
+      }
+      share /= std::max(1.0, static_cast<double>(levels));
+    }
+    return share;
   }
 
   template <class Visit>

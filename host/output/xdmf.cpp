@@ -16,11 +16,12 @@ std::string escaped(std::string_view text) {
   return xml;
 }
 
+/// The older reader strips accented letters from the start of a path, so it starts with "./".
 std::string stored(const std::string& name, std::string_view dataset, const h5::Shape& shape, int bytes = 8,
                    std::string_view type = "Float") {
   return fmt::format(
-      "<DataItem Format=\"HDF\" NumberType=\"{}\" Precision=\"{}\" Dimensions=\"{}\">{}.h5:/{}</DataItem>", type, bytes,
-      fmt::join(shape, " "), escaped(name), dataset);
+      "<DataItem Format=\"HDF\" NumberType=\"{}\" Precision=\"{}\" Dimensions=\"{}\">./{}.h5:/{}</DataItem>", type,
+      bytes, fmt::join(shape, " "), escaped(name), dataset);
 }
 
 std::string attribute(std::string_view name, std::string_view type, const std::string& item) {

@@ -118,7 +118,7 @@ void group_by_values(std::vector<SiteValues>& sites, double resolution) {
 }
 
 SitesResult::Bulk bulk_summary(const Solid& solid, SitesResult& result) {
-  const Symmetry symmetry = symmetry_of(solid.spec.cell);
+  const Symmetry symmetry = symmetry_of(solid.motif, solid.spec.cell);
   std::set<double> charges;
   for (std::size_t n = 0; n < result.sites.size(); ++n) {
     result.sites[n].group = symmetry.first_equivalent[n];

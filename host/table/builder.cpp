@@ -174,7 +174,8 @@ TableBuilder::Estimate TableBuilder::estimate(double radius, Order order) const 
   else if (unit_axes_)
     best.ions = std::pow(2 * (radius / solid.bond + unit_margin()) + 2 * default_unit - 2, 3) * fill_;
   else
-    best.ions = density * ball_volume(best.condense_beyond + taper_width_) * fill_;
+    best.ions =
+        density * ball_volume(best.condense_beyond + taper_width_) * fill_ + (remainder_ ? remainder_->cost() : 0);
   best.charges = solid.base.empty ? 0 : std::min(best.charges, summation_ ? best.ions : unbounded);
   best.charges += static_cast<double>(solid.added.size() + solid.removed.size());
   return best;

@@ -27,7 +27,7 @@ class TableBuilder {
   struct Estimate {
     double condense_beyond;  ///< the radius that makes the table smallest
     double charges;          ///< in the table
-    double ions;             ///< walked over to build it
+    double ions;             ///< streamed to build it, or work of the same size
     double density;          ///< ions per volume
   };
   [[nodiscard]] Estimate estimate(double radius, Order order) const;

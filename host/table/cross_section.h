@@ -23,6 +23,9 @@ class CrossSection {
   /// Its third axis is along the rows.
   [[nodiscard]] const WideBasis& frame() const { return frame_; }
 
+  /// In each cell.
+  [[nodiscard]] std::size_t charged_rows() const { return sites_.size(); }
+
   /// Calls visit(position relative to `centre`, charge per length) for the charged rows within `radius`.
   void for_each_row(const Wide3& centre, Wide radius, const std::function<void(Complex, Wide)>& visit) const;
 

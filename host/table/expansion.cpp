@@ -3,6 +3,9 @@
 // The moments are the sums of q H_lm(y') / |y|.
 #include "host/table/expansion.h"
 
+#include <numeric>
+#include <utility>
+
 #include "host/base/quadrature.h"
 
 namespace potmap {
@@ -49,7 +52,7 @@ int Reach::degree(double distance) const {
 }
 
 Expansion::Expansion(const Reach& reach, double radius, const Basis& frame)
-    : reach_(reach), radius_(radius), frame_(frame), degree_(reach.degree(radius)) {
+    : reach_(reach), radius_(radius), inverse_radius_(1 / radius), frame_(frame), degree_(reach.degree(radius)) {
   moments_.resize(harmonic_index(degree_ + 1, 0));
 }
 
@@ -62,6 +65,7 @@ simd::MomentBatch& Expansion::open(std::size_t ring) {
 
 void Expansion::flush(std::size_t ring) {
   simd::MomentBatch& batch = *batches_[ring];
+  monopole_ += std::accumulate(batch.weight.begin(), batch.weight.begin() + batch.count, Wide{0});
   std::fill(batch.weight.begin() + batch.count, batch.weight.end(), 0.0);
   simd::add_moments(batch, ring_degrees_[ring], reinterpret_cast<double*>(moments_.data()));
   batch.count = 0;

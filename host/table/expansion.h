@@ -38,9 +38,9 @@ class Expansion {
   /// A charge at `distance` = |position| >= radius(). It enters through its image in the sphere.
   void add(const Vec3& position, double distance, double q) {
     const double inverse = 1 / distance;
-    monopole_ += q * inverse;
+
     const Vec3 image = radius_ * inverse * inverse * project(frame_, position);
-    const std::size_t ring = ring_of(distance * (1 / radius_));
+    const std::size_t ring = ring_of(distance * inverse_radius_);
     simd::MomentBatch& batch = batches_[ring] ? *batches_[ring] : open(ring);
     batch.x[batch.count] = image.x;
     batch.y[batch.count] = image.y;
@@ -72,7 +72,7 @@ class Expansion {
   [[nodiscard]] int degree_needed() const;
 
   Reach reach_;
-  double radius_;
+  double radius_, inverse_radius_;
   Basis frame_;
   int degree_;
   Wide monopole_ = 0;  ///< apart, because millions of large terms cancel in it

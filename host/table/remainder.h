@@ -14,6 +14,8 @@ namespace potmap {
 class Remainder {
  public:
   virtual ~Remainder() = default;
+  /// About how many ions take as long to stream as this takes to add.
+  [[nodiscard]] virtual double cost() const = 0;
   /// The expansion's third axis must be along this direction.
   [[nodiscard]] virtual Wide3 axis() const = 0;
   /// Adds the mean charge times (1 - taper), around `centre`.

@@ -12,6 +12,7 @@ class Rows final : public Remainder {
  public:
   Rows(const Solid& solid, double tolerance) : section_(solid, tolerance) {}
 
+  [[nodiscard]] double cost() const override { return 3e5 * static_cast<double>(section_.charged_rows()); }
   [[nodiscard]] Wide3 axis() const override { return section_.frame()[2]; }
 
   void add_to(Expansion& expansion, const Wide3& centre, const RadialTaper& taper) const override {

@@ -7,6 +7,7 @@
 
 #include "host/base/quadrature.h"
 #include "host/table/remainder.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -21,10 +22,46 @@ void add_legendre_terms(std::vector<Wide>& terms, Wide factor, Wide cosine, Wide
   }
 }
 
+/// A height and a charge per area.
+using Sheet = std::pair<Wide, Wide>;
+
+/// The integrals are smooth in z. So where a stretch of this width holds many sheets, as in a disordered cell, their
+/// charge can go to a few Gauss nodes by Lagrange's weights. The sheets must be sorted.
+std::vector<Sheet> condensed(const std::vector<Sheet>& sheets, Wide width) {
+  const std::vector<QuadratureNode>& nodes = gauss_rule(24);
+  std::vector<Wide> barycentric(nodes.size(), 1), shares(nodes.size());
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    for (std::size_t j = 0; j < nodes.size(); ++j) barycentric[i] /= i == j ? 1 : nodes[i].at - nodes[j].at;
+
+  std::vector<Sheet> fewer;
+  for (auto first = sheets.begin(), end = first; first != sheets.end(); first = end) {
+    end = std::find_if(first, sheets.end(), [&](const Sheet& sheet) { return sheet.first > first->first + width; });
+    const Wide low = first->first, length = std::prev(end)->first - low;
+    if (end - first <= std::ssize(nodes) || length == 0) {
+      fewer.insert(fewer.end(), first, end);
+      continue;
+    }
+    const std::size_t start = fewer.size();
+    for (const QuadratureNode& node : nodes) fewer.emplace_back(low + node.at * length, 0);
+    for (auto sheet = first; sheet != end; ++sheet) {
+      const Wide t = (sheet->first - low) / length;
+      Wide product = sheet->second;
+      for (std::size_t i = 0; i < nodes.size(); product *= t - nodes[i++].at) shares[i] = product * barycentric[i];
+      product = 1;
+      for (std::size_t i = nodes.size(); i-- > 0; product *= t - nodes[i].at)
+        fewer[start + i].second += shares[i] * product;
+    }
+  }
+  return fewer;
+}
+
 class Sheets final : public Remainder {
  public:
   explicit Sheets(Stack stack) : stack_(std::move(stack)) {}
 
+  [[nodiscard]] double cost() const override {
+    return 3e4 * std::min(30.0, static_cast<double>(stack_.sheets_per_repeat()));
+  }
   [[nodiscard]] Wide3 axis() const override { return stack_.up(); }
 
   void add_to(Expansion& expansion, const Wide3& centre, const RadialTaper& taper) const override {
@@ -34,16 +71,20 @@ class Sheets final : public Remainder {
     terms[0] = mean.potential;
     terms[1] = mean.slope * radius;
 
-    for (const auto& [z, sigma] : layers_around(height, end)) {
+    // The first two degrees are taken less the whole sheet, which the mean potential already holds.
+    const std::vector<Sheet> layers = layers_around(height, end);
+    for (const auto& [z, sigma] : layers) {
+      terms[0] += 2 * wide_pi * sigma * (std::abs(z) - end);
+      terms[1] += 2 * wide_pi * sigma * radius * (z / end - (z > 0 ? 1 : -1));
+    }
+    for (const auto& [z, sigma] : condensed(layers, std::min(taper.width / 6, taper.start / 2))) {
+      throw_if_cancelled();
       const Wide strength = 2 * wide_pi * sigma, level = z;
       for_each_node(std::max<Wide>(std::abs(z), taper.start), end, 3, [&](Wide r, Wide weight) {
         const Wide lost = 1 - Wide{taper.weight(static_cast<double>(r))};
         add_legendre_terms(terms, strength * weight * lost, level / r, radius / r, 0);
       });
-      // Beyond the taper, in t = end / r, the integrand is a polynomial. The first two degrees are taken less the
-      // whole sheet, which the mean potential already holds.
-      terms[0] += strength * (std::abs(z) - end);
-      terms[1] += strength * radius * (z / end - (z > 0 ? 1 : -1));
+      // Beyond the taper, in t = end / r, the integrand is a polynomial.
       for (const QuadratureNode& t : gauss_rule(expansion.degree()))
         add_legendre_terms(terms, strength * t.weight * end / (t.at * t.at), z * t.at / end, radius * t.at / end, 2);
     }
@@ -51,9 +92,9 @@ class Sheets final : public Remainder {
   }
 
  private:
-  /// Heights and charges per area, with the sheets at one height merged and the neutral ones left out.
-  [[nodiscard]] std::vector<std::pair<Wide, Wide>> layers_around(Wide height, Wide reach) const {
-    std::vector<std::pair<Wide, Wide>> sheets, layers;
+  /// From the bottom up, with the sheets at one height merged and the neutral ones left out.
+  [[nodiscard]] std::vector<Sheet> layers_around(Wide height, Wide reach) const {
+    std::vector<Sheet> sheets, layers;
     stack_.for_each_sheet(height, reach, [&](Wide z, Wide sigma) { sheets.emplace_back(z, sigma); });
     std::sort(sheets.begin(), sheets.end());
     for (const auto& [z, sigma] : sheets) {

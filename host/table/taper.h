@@ -19,9 +19,9 @@ class SmoothStep {
     if (t <= 0 || t >= 1) return t <= 0 ? 1 : 0;
     const int piece = static_cast<int>(t * pieces);
     const double x = t * pieces - piece - 0.5;
-    double value = 0;
-    for (const double coefficient : polynomials_[piece]) value = value * x + coefficient;
-    return value;
+    const std::array<double, terms>& c = polynomials_[piece];
+    const double x2 = x * x;  // Estrin's order, whose steps do not wait for each other
+    return ((c[0] * x + c[1]) * x2 + (c[2] * x + c[3])) * (x2 * x2) + (c[4] * x + c[5]) * x2 + c[6] * x + c[7];
   }
 
  private:
@@ -36,9 +36,10 @@ struct RadialTaper {
   const SmoothStep& step;
   double start, width;
   double stretch;  ///< how much larger than needed it was made; a remainder's own tapers follow suit
+  double inverse_width = 1 / width;
 
   [[nodiscard]] double end() const { return start + width; }
-  [[nodiscard]] double weight(double distance) const { return step((distance - start) * (1 / width)); }
+  [[nodiscard]] double weight(double distance) const { return step((distance - start) * inverse_width); }
 };
 
 /// The beta that leaves less than a tenth of the tolerance.

@@ -39,7 +39,12 @@ class Potmap:
 
     def __call__(self, *arguments, status=0, env=None, **options):
         done = subprocess.run(
-            self.command(*arguments), capture_output=True, text=True, timeout=300, env={**os.environ, **(env or {})}, **options
+            self.command(*arguments),
+            capture_output=True,
+            text=True,
+            timeout=300,
+            env={**os.environ, **(env or {})},
+            **options,
         )
         assert done.returncode == status, done.stderr
         return done
@@ -113,7 +118,9 @@ def ewald(job, points):
     indices = np.indices((13, 13, 13)).reshape(3, -1).T - 6
     waves = 2 * np.pi * indices[indices.any(axis=1)] @ np.linalg.inv(lattice).T
     squares = (waves**2).sum(axis=1)
-    amplitudes = 4 * np.pi / volume * np.exp(-squares / (4 * alpha**2)) / squares * (np.exp(-1j * waves @ ions.T) @ charges)
+    amplitudes = (
+        4 * np.pi / volume * np.exp(-squares / (4 * alpha**2)) / squares * (np.exp(-1j * waves @ ions.T) @ charges)
+    )
     values = []
     for point in np.reshape(points, (-1, 3)):
         offsets = point - ions
@@ -131,5 +138,7 @@ def above_rock_salt(points):
     for m in range(1, 25, 2):
         for n in range(1, 25, 2):
             k = np.pi * np.hypot(m, n)
-            total = total + 8 * np.pi / k * np.cos(m * np.pi * x) * np.cos(n * np.pi * y) * np.exp(-k * z) / (1 + np.exp(-k))
+            total = total + 8 * np.pi / k * np.cos(m * np.pi * x) * np.cos(n * np.pi * y) * np.exp(-k * z) / (
+                1 + np.exp(-k)
+            )
     return total

@@ -27,4 +27,7 @@ def describe(source):
 
 
 with open(sys.argv[1], "w") as report:
-    json.dump([[describe(simple.OpenDataFile(path)), describe(simple.XDMFReader(FileNames=[path]))] for path in sys.argv[2:]], report)
+    json.dump(
+        [[describe(simple.OpenDataFile(path)), describe(simple.XDMFReader(FileNames=[path]))] for path in sys.argv[2:]],
+        report,
+    )

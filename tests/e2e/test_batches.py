@@ -72,7 +72,8 @@ def test_resume_skips_only_what_is_unchanged(potmap):
 
 
 @pytest.mark.parametrize(
-    ("stop", "storage"), [(signal.SIGINT, {}), (signal.SIGTERM, {"compression": 1}), (signal.SIGKILL, {"precision": "float32"})]
+    ("stop", "storage"),
+    [(signal.SIGINT, {}), (signal.SIGTERM, {"compression": 1}), (signal.SIGKILL, {"precision": "float32"})],
 )
 def test_a_stopped_run_continues_to_the_same_values(potmap, stop, storage):
     job = write_job(SURFACE, {**SLOW, **storage}, {"name": "next", **SMALL})
@@ -144,7 +145,9 @@ def test_a_file_size_limit_gives_one_message_and_keeps_the_old_map(potmap, stora
     potmap("run", write_job(SALT, {"name": "m", **SMALL}))
     before = {path.name: path.read_bytes() for path in Path("job").glob("m.*")}
     job = write_job(SALT, {"name": "m", **SMALL, "points": [900, 900], **storage})
-    done = potmap("run", job, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20)))
+    done = potmap(
+        "run", job, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
+    )
     assert_one_message(done.stderr, "file-size limit")
     assert {path.name: path.read_bytes() for path in Path("job").glob("*m.*")} == before
 
@@ -158,7 +161,9 @@ def test_a_full_disk_gives_one_message(potmap, size, storage):
     need("a private mount", subprocess.run([*private, mount], capture_output=True).returncode == 0)
     job = write_job(SALT, {"name": "m", **SMALL, "points": [900, 900], **storage})
     script = f'{mount} && "$@"; status=$?; ls -A disk; exit $status'
-    done = subprocess.run([*private, script, "sh", *potmap.command("run", job, "-o", "disk")], capture_output=True, text=True)
+    done = subprocess.run(
+        [*private, script, "sh", *potmap.command("run", job, "-o", "disk")], capture_output=True, text=True
+    )
     assert done.returncode == 1
     assert_one_message(done.stderr, "space")
     assert done.stdout.split() == ["potmap-manifest.json"]
@@ -166,7 +171,11 @@ def test_a_full_disk_gives_one_message(potmap, size, storage):
 
 def test_two_runs_into_one_folder(potmap):
     jobs = [
-        write_job(SURFACE, *({"name": f"m{n}", "above": {"height": 1}, "points": [size, 300]} for n in range(12)), name=f"{size}/job.yaml")
+        write_job(
+            SURFACE,
+            *({"name": f"m{n}", "above": {"height": 1}, "points": [size, 300]} for n in range(12)),
+            name=f"{size}/job.yaml",
+        )
         for size in (500, 501)
     ]
     processes = [potmap.start("run", job, "-o", "out") for job in jobs]
@@ -180,7 +189,9 @@ def test_two_runs_into_one_folder(potmap):
 def test_a_terminal_gets_a_progress_bar(potmap):
     job = write_job(SURFACE, {**SLOW, "points": [1001, 1001]})
     ours, theirs = pty.openpty()
-    subprocess.run(potmap.command("run", job, "--method", "direct"), stderr=theirs, stdout=subprocess.DEVNULL, check=True)
+    subprocess.run(
+        potmap.command("run", job, "--method", "direct"), stderr=theirs, stdout=subprocess.DEVNULL, check=True
+    )
     shown = os.read(ours, 1 << 16)
     assert b"[#" in shown
     assert b" s left" in shown

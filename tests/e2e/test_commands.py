@@ -10,7 +10,20 @@ import yaml
 from ase.io import read as read_atoms
 from ase.io.cube import read_cube
 from ase.io.xsf import iread_xsf
-from helpers import CONFIGS, DATA, MADELUNG, SALT, SURFACE, TRICLINIC, VOLT, above_rock_salt, ewald, grid_points, read, write_job
+from helpers import (
+    CONFIGS,
+    DATA,
+    MADELUNG,
+    SALT,
+    SURFACE,
+    TRICLINIC,
+    VOLT,
+    above_rock_salt,
+    ewald,
+    grid_points,
+    read,
+    write_job,
+)
 from matplotlib.image import imread
 
 LATTICE = np.array(TRICLINIC["crystal"]["lattice"])
@@ -50,7 +63,9 @@ def test_probe_in_every_form(potmap):
 def test_sites_of_a_crystal(potmap):
     report = potmap.json("sites", write_job(TRICLINIC))
     np.testing.assert_allclose([site["position"] for site in report["sites"]], IONS, atol=1e-14)
-    np.testing.assert_allclose([site["potential"] for site in report["sites"]], ewald(TRICLINIC, IONS), atol=2e-11, rtol=0)
+    np.testing.assert_allclose(
+        [site["potential"] for site in report["sites"]], ewald(TRICLINIC, IONS), atol=2e-11, rtol=0
+    )
     assert report["energy"] == pytest.approx(CHARGES @ ewald(TRICLINIC, IONS) / 2, abs=1e-10)
     text = potmap("sites", "fluorite", "--units", "reduced").stdout
     for words in ("-3.276110106778", "5.038784879849", "minus the energy per formula unit", "2.519392439924"):
@@ -156,7 +171,10 @@ def test_cube_xsf_and_csv_read_back(potmap):
 
 def test_a_picture_shows_the_sign_the_right_way_up(potmap):
     # Sodium is under the lower left corner, and the map is twice as wide as it is high.
-    potmap("run", write_job(SURFACE, {"name": "m", "origin": [0, 0, 1], "axes": [[0.8, 0, 0], [0, 0.4, 0]], "points": [40, 40]}))
+    potmap(
+        "run",
+        write_job(SURFACE, {"name": "m", "origin": [0, 0, 1], "axes": [[0.8, 0, 0], [0, 0.4, 0]], "points": [40, 40]}),
+    )
     potmap("plot", "job/m.xmf")
     image = imread("job/m.png")[:, :-140]  # without the colour bar
     warmth = image[..., 0] - image[..., 2]
@@ -175,7 +193,9 @@ def test_init_writes_jobs_that_run(potmap):
     potmap.refuses("init", "NaCl", "-o", "jobs/face.yaml", words=["--force"])
     potmap("run", "jobs/bulk.yaml", "jobs/face.yaml")
     assert read("face/above.h5").shape == (1, 512, 512)
-    assert potmap.json("sites", "jobs/bulk.yaml")["energy"] == pytest.approx(potmap.json("sites", "perovskite")["energy"])
+    assert potmap.json("sites", "jobs/bulk.yaml")["energy"] == pytest.approx(
+        potmap.json("sites", "perovskite")["energy"]
+    )
     for job in Path("jobs").iterdir():
         jsonschema.validate(yaml.safe_load(job.read_text()), SCHEMA)
 

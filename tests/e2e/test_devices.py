@@ -32,7 +32,10 @@ def assert_right():
 def test_blocks_spread_over_the_gpus_and_each_gets_the_table_once(emulated):
     machine = {"EMULATED_GPUS": "3", "EMULATED_LOG": "log"}
     assert len(emulated.json("devices", env=machine)["gpus"]) == 3
-    assert emulated.json("run", "job.yaml", "--method", "direct", "--device", "0,2", env=machine)["maps"][0]["backend"] == "cuda"
+    assert (
+        emulated.json("run", "job.yaml", "--method", "direct", "--device", "0,2", env=machine)["maps"][0]["backend"]
+        == "cuda"
+    )
     assert_right()
     assert events().keys() == {"table 0", "table 2", "launch 0", "launch 2"}
     assert events()["table 0"] == events()["table 2"] == 1
@@ -51,7 +54,11 @@ def test_too_little_memory_falls_back_to_smaller_blocks(emulated):
 
 @pytest.mark.parametrize(
     ("fault", "words"),
-    [({"EMULATED_MEMORY": "10"}, "out of memory"), ({"EMULATED_LOSE_AFTER": "1"}, "timed out"), ({"EMULATED_SKEW": "1"}, "disagree")],
+    [
+        ({"EMULATED_MEMORY": "10"}, "out of memory"),
+        ({"EMULATED_LOSE_AFTER": "1"}, "timed out"),
+        ({"EMULATED_SKEW": "1"}, "disagree"),
+    ],
 )
 def test_a_failing_gpu_is_one_clear_error_and_no_map(emulated, fault, words):
     (message,) = emulated("run", "job.yaml", "--method", "direct", status=1, env=fault).stderr.splitlines()
@@ -64,8 +71,24 @@ def mpirun(potmap, ranks, *arguments, status=0):
     linked = "libmpi" in subprocess.run(["ldd", potmap.path], capture_output=True, text=True).stdout
     need("mpi", shutil.which("mpirun") and linked)
     # Everything stays on this machine: shared memory between the ranks, and loopback to the launcher.
-    local = ["--oversubscribe", "--mca", "btl", "self,vader", "--mca", "pml", "ob1", "--mca", "oob_tcp_if_include", "lo"]
-    environment = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1", "OMPI_MCA_plm": "isolated"}
+    local = [
+        "--oversubscribe",
+        "--mca",
+        "btl",
+        "self,vader",
+        "--mca",
+        "pml",
+        "ob1",
+        "--mca",
+        "oob_tcp_if_include",
+        "lo",
+    ]
+    environment = {
+        **os.environ,
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMPI_MCA_plm": "isolated",
+    }
     command = ["mpirun", "-n", str(ranks), *local, *potmap.command(*arguments)]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=environment)
     assert done.returncode == status, done.stderr
@@ -79,13 +102,18 @@ def test_ranks_share_a_batch_and_split_a_volume(potmap, ranks, storage):
     report = json.loads(mpirun(potmap, ranks, "run", job, "-o", "shared", "--json").stdout)
     assert [entry["status"] for entry in report["maps"]] == ["done"] * 5
     assert len(list(Path("shared/100% volume.pieces").iterdir())) == ranks
-    assert json.loads(mpirun(potmap, ranks, "run", job, "-o", "shared", "--json", "--resume").stdout)["summary"]["skipped"] == 5
+    assert (
+        json.loads(mpirun(potmap, ranks, "run", job, "-o", "shared", "--json", "--resume").stdout)["summary"]["skipped"]
+        == 5
+    )
 
     Path("shared").rename("moved")
     potmap("run", job, "-o", "alone")
     for entry in report["maps"]:
         for name in ("potential", "on_ion"):
-            np.testing.assert_array_equal(read(f"moved/{entry['name']}.h5", name), read(f"alone/{entry['name']}.h5", name))
+            np.testing.assert_array_equal(
+                read(f"moved/{entry['name']}.h5", name), read(f"alone/{entry['name']}.h5", name)
+            )
     potmap("check", "moved/100% volume.h5")
     next(Path("moved/100% volume.pieces").iterdir()).unlink()
     potmap("check", "moved/100% volume.h5", status=1)

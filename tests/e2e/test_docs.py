@@ -18,7 +18,9 @@ def blocks(page, language):
 
 
 def shell(line):
-    done = subprocess.run(line, shell=True, capture_output=True, text=True, env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"})
+    done = subprocess.run(
+        line, shell=True, capture_output=True, text=True, env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
+    )
     assert done.returncode == 0, f"{line}\n{done.stderr}"
 
 

@@ -7,7 +7,19 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from helpers import CONFIGS, DATA, MADELUNG, SALT, SURFACE, TRICLINIC, above_rock_salt, ewald, grid_points, read, write_job
+from helpers import (
+    CONFIGS,
+    DATA,
+    MADELUNG,
+    SALT,
+    SURFACE,
+    TRICLINIC,
+    above_rock_salt,
+    ewald,
+    grid_points,
+    read,
+    write_job,
+)
 
 SHEARED = {"origin": [0.3, -0.2, 0.1], "axes": [[2, 0.5, 0], [0.4, 3, 0.2], [-0.3, 0.6, 2.5]], "points": [3, 4, 5]}
 
@@ -29,7 +41,11 @@ def test_layout_and_attributes(potmap):
     points = grid_points(**SHEARED)
     with h5py.File("job/v.h5") as file:
         assert [file[name].shape for name in ("field", "gradient", "on_ion")] == [(5, 4, 3, 3), (5, 4, 3, 6), (0, 3)]
-        assert (file.attrs["format_version"], file.attrs["tolerance"], file["potential"].attrs["units"]) == (1, 1e-12, "V")
+        assert (file.attrs["format_version"], file.attrs["tolerance"], file["potential"].attrs["units"]) == (
+            1,
+            1e-12,
+            "V",
+        )
         assert "cell average" in file.attrs["zero_of_potential"]
         np.testing.assert_allclose(file.attrs["origin"] + [2, 3, 4] @ file.attrs["steps"], points[4, 3, 2], atol=1e-15)
         np.testing.assert_allclose(file["coordinates"][()], points, atol=1e-15)
@@ -45,7 +61,9 @@ def test_layout_and_attributes(potmap):
 
 @pytest.mark.parametrize("method", ["direct", "tiled"])
 def test_points_on_ions_show_their_sign_and_are_listed(potmap, method):
-    potmap("run", write_job(SALT, {"name": "m", "axes": [[2, 0, 0], [0, 1, 0]], "points": [41, 51]}), "--method", method)
+    potmap(
+        "run", write_job(SALT, {"name": "m", "axes": [[2, 0, 0], [0, 1, 0]], "points": [41, 51]}), "--method", method
+    )
     values = read("job/m.h5")[0]
     assert sorted(map(tuple, read("job/m.h5", "on_ion"))) == [(i, j, 0) for i in (0, 20, 40) for j in (0, 50)]
     np.testing.assert_allclose([values[0, 0], values[0, 20]], [100 - MADELUNG, MADELUNG - 100], rtol=1e-14)
@@ -55,7 +73,9 @@ def test_points_on_ions_show_their_sign_and_are_listed(potmap, method):
 def test_storage_changes_no_value(potmap):
     base = {"axes": [[3, 0, 0], [0, 3, 0], [0, 0, 2]], "points": [101, 77, 69], "quantities": ["field"]}
     variants = {"plain": {}, "packed": {"compression": 1}, "single": {"precision": "float32", "compression": 3}}
-    potmap("run", write_job(SURFACE, *({"name": name, **base, **more} for name, more in variants.items()), tolerance=1e-6))
+    potmap(
+        "run", write_job(SURFACE, *({"name": name, **base, **more} for name, more in variants.items()), tolerance=1e-6)
+    )
     for quantity in ("potential", "field"):
         plain = read("job/plain.h5", quantity)
         np.testing.assert_array_equal(read("job/packed.h5", quantity), plain)
@@ -101,7 +121,9 @@ def test_check_finds_one_damaged_bit_and_a_wrong_job(potmap):
         file["potential"][33, 17, 5] = np.nextafter(file["potential"][33, 17, 5], 9)
     assert not potmap.json("check", "bit.h5", status=1)["checksum_ok"]
     with h5py.File("job.h5", "r+") as file:
-        file["job"][()] = file["job"][()].replace(b"charge: 1,", b"charge: 1.001,").replace(b"charge: -1,", b"charge: -1.001,")
+        file["job"][()] = (
+            file["job"][()].replace(b"charge: 1,", b"charge: 1.001,").replace(b"charge: -1,", b"charge: -1.001,")
+        )
     report = potmap.json("check", "job.h5", status=1)
     assert report["checksum_ok"]
     assert report["worst_error"] == pytest.approx(1e-3, rel=0.01)

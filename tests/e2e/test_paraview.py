@@ -15,7 +15,7 @@ GRIDS = {
     "normal to y": {"axes": [[1.2, 0, 0], [0, 0, 0.5]], "points": [37, 21]},
     "normal to z": {"axes": [[1.2, 0, 0], [0, 0.9, 0]], "points": [37, 29]},
     "swapped and reversed": {"axes": [[0, 0.9, 0], [-1.2, 0, 0]], "points": [29, 37]},
-    "tilted é & <plane> 5%": {"axes": [[1.1, 0.2, 0.3], [-0.2, 0.9, 0.1]], "points": [37, 29]},
+    "é & tilted <plane> 5%": {"axes": [[1.1, 0.2, 0.3], [-0.2, 0.9, 0.1]], "points": [37, 29]},
     "box": {"axes": [[0.9, 0, 0], [0, 0.6, 0], [0, 0, 0.4]], "points": [27, 19, 13]},
     "sheared": {"axes": [[0.9, 0.1, 0], [0.3, 0.6, 0.1], [0.1, -0.1, 0.4]], "points": [27, 19, 13]},
 }
@@ -33,10 +33,16 @@ def test_coordinates_values_and_contours(potmap):
 
     for (name, grid), readers in zip(GRIDS.items(), grids, strict=True):
         for seen in readers:
-            np.testing.assert_allclose(seen["points"], grid_points(ORIGIN, **grid).reshape(-1, 3), atol=1e-14, err_msg=name)
-            np.testing.assert_allclose(np.ravel(seen["potential"]), above_rock_salt(seen["points"]), atol=1e-12, err_msg=name)
+            np.testing.assert_allclose(
+                seen["points"], grid_points(ORIGIN, **grid).reshape(-1, 3), atol=1e-14, err_msg=name
+            )
+            np.testing.assert_allclose(
+                np.ravel(seen["potential"]), above_rock_salt(seen["points"]), atol=1e-12, err_msg=name
+            )
             for quantity in ("field", "gradient"):
-                np.testing.assert_array_equal(np.ravel(seen[quantity]), read(f"{FOLDER}/{name}.h5", quantity).ravel(), name)
+                np.testing.assert_array_equal(
+                    np.ravel(seen[quantity]), read(f"{FOLDER}/{name}.h5", quantity).ravel(), name
+                )
             assert seen["contour"], name
             np.testing.assert_allclose(above_rock_salt(seen["contour"]), 0.01, atol=3e-4, err_msg=name)
     for seen in ions:

@@ -35,7 +35,9 @@ def test_site_potentials_match_pymatgen():
     sites = potmap.Crystal.from_pymatgen(structure).sites()
     assert sites.charges.tolist() == [4, 2, -2, -2, -2]
     np.testing.assert_allclose(sites.positions, structure.cart_coords, atol=1e-13)
-    np.testing.assert_allclose(sites.charges * sites.potential / 2, [ewald.get_site_energy(n) for n in range(5)], rtol=1e-8)
+    np.testing.assert_allclose(
+        sites.charges * sites.potential / 2, [ewald.get_site_energy(n) for n in range(5)], rtol=1e-8
+    )
     assert sites.energy == pytest.approx(ewald.total_energy, rel=1e-8)
 
 
@@ -46,7 +48,9 @@ def test_ase_crystals_chains_and_molecules():
     salt.set_initial_charges([0.5, -0.5])
     assert potmap.Crystal.from_ase(salt, units="reduced").sites().energy == pytest.approx(-MADELUNG / 4, abs=1e-12)
     chain = Atoms("NaCl", [[0, 0, 0], [0, 0, 2]], cell=[0, 0, 4], pbc=[False, False, True])
-    assert potmap.Crystal.from_ase(chain, [1, -1], units="reduced").potential([0, 0, 0]) == pytest.approx(-2 * np.log(2), abs=1e-12)
+    assert potmap.Crystal.from_ase(chain, [1, -1], units="reduced").potential([0, 0, 0]) == pytest.approx(
+        -2 * np.log(2), abs=1e-12
+    )
     pair = potmap.Crystal.from_ase(Atoms("NaCl", [[0, 0, 0], [0, 0, 2]]), {"Na": 1, "Cl": -1})
     assert pair.field([0, 0, 0]) == pytest.approx([0, 0, VOLT / 4])
     with pytest.raises(potmap.InputError, match="partly occupied"):
@@ -72,7 +76,9 @@ def test_shapes_and_values(surface):
 def test_a_job_runs_and_matches_a_map(surface, tmp_path):
     first, _ = potmap.run(ROOT / "configs" / "nacl_001.yaml", tmp_path)
     with h5py.File(first) as file:
-        np.testing.assert_array_equal(file["potential"][0], surface.map([0, 0, 1], [[6, 0, 0], [0, 6, 0]], [1024, 1024]))
+        np.testing.assert_array_equal(
+            file["potential"][0], surface.map([0, 0, 1], [[6, 0, 0], [0, 6, 0]], [1024, 1024])
+        )
 
 
 def test_errors_are_the_command_lines(surface):

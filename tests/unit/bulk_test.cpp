@@ -70,8 +70,8 @@ TEST(Bulk, RandomTriclinicCrystalsMatchEwaldWithFieldAndGradient) {
 
 TEST(Bulk, LongThinFlatAndLargeCells) {
   Random random(7);
-  for (const auto& [ions, lengths] :
-       {std::pair(30, Vec3{3, 3, 60}), std::pair(30, Vec3{3, 17, 19}), std::pair(300, Vec3{17, 18, 19})}) {
+  for (const auto& [ions, lengths] : {std::pair(30, Vec3{3, 3, 60}), std::pair(30, Vec3{3, 17, 19}),
+                                      std::pair(200, Vec3{17, 18, 19}), std::pair(200, Vec3{9, 10, 50})}) {
     SCOPED_TRACE(show(lengths));
     const Cell cell = random_cell(random, ions, lengths);
     expect_ewald(cell, points_and_sites(random, cell, 5, 40), {1e-6, 1e-13});
@@ -101,6 +101,7 @@ TEST(Bulk, ValuesAndCostDoNotDependOnHowTheCellIsGiven) {
       EXPECT_NEAR(builder->estimate(3, Order::potential).ions / original->estimate(3, Order::potential).ions, 1, 0.01);
     };
     expect_same(supercell(cell, {2, 3, 1}), points);
+    expect_same(supercell(cell, {7, 6, 5}), points);
 
     Cell skewed = cell, shuffled = cell, shifted = cell, turned = cell;
     skewed.lattice[1] += 7.0 * cell.lattice[0];

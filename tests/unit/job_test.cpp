@@ -94,6 +94,7 @@ TEST(Job, SlipsAreRefusedWithLineAndRemedy) {
       {map("name: a, above: {height: 1}, points: 2"), {"needs a surface"}},
       {map("name: ../a, cells: [1, 1, 1], points: 2"), {"job.yaml:4", "plain file name"}},
       {map("name: 'a:b', cells: [1, 1, 1], points: 2"), {"plain file name"}},
+      {map("name: 'a|b', cells: [1, 1, 1], points: 2"), {"plain file name"}},
       {map("name: '', cells: [1, 1, 1], points: 2"), {"plain file name"}},
       {map("name: a, cells: [1, 1, 1], points: 2, precision: float16"), {"Did you mean"}}};
   for (const auto& [yaml, words] : cases) EXPECT_TRUE(job_is_refused(yaml, words)) << yaml;
@@ -116,7 +117,7 @@ TEST(Points, AreReadHoweverTheyAreWritten) {
         "x (A)\ty (A)\tz (A)\n0.5\t-1\t0.25\n\n0\t1/3\t2.0D+01",
         "# probes\nRun 3 of the series\n\n0.5 -1 0.25 # first\n+0 1/3 20",
         "\"x\",\"y\",\"z\"\n\"0,5\",\"-1\",\"0,25\"\n0,1/3,20", "name,z,y,x\n\"A, 1\",0.25,-1,0.5\nB,20,1/3,0",
-        ",x,y,z\n0,0.5,-1,0.25\n1,0,1/3,20", "0,5 \u22121 0,25\n0\u00A01/3 20"})
+        "# z y x\n0.25 -1 0.5\n20 1/3 0", ",x,y,z\n0,0.5,-1,0.25\n1,0,1/3,20", "0,5 \u22121 0,25\n0\u00A01/3 20"})
     EXPECT_TRUE(parse_points(text, "points") == expected) << text;
 }
 
@@ -130,6 +131,8 @@ TEST(Points, AreRefusedWhereTheyAreDamagedOrAmbiguous) {
       {"1 2 3\nx y z", {"points:2"}},
       {"nan nan nan\n1 2 3", {"points:1", "finite"}},
       {"1,,3", {"points:1"}},
+      {"1,2,3\n#DIV/0!,2,3", {"points:2", "#DIV/0!"}},
+      {"#N/A,2,3\n1,2,3", {"points:1"}},
       {"0,5,1,5,2,5", {"decimal commas"}},
       {"1,250;2;3", {"points:1", "thousands"}}};
   for (const auto& each : cases)

@@ -172,12 +172,10 @@ TEST(ChargedRows, WhatDoesNotConvergeIsRefused) {
       {"cannot reach the tolerance"}));
 }
 
-TEST(ChargedRows, TwoTableSizesCatchADipoleTooSmallToCountAsPolar) {
-  Cell cell = ring_crystal();
-  cell.ions[0].at.x += 1e-12;
-  const SolidSpec spec{cell, Units::volt, {{{1, 0, 0}, 0.5, "test"}, {{0, 1, 0}, 0.5, "test"}}};
-  EXPECT_TRUE(refuses([&] { builder_of(spec, 1e-12); }, {"tables of two sizes differ"}));
-  EXPECT_NO_THROW(builder_of(spec, 1e-6));
+TEST(Shape, TwoTableSizesShowWhenTheToleranceIsOutOfReach) {
+  const SolidSpec spec{preset_cell("NaCl", ""), Units::volt, {{{1, 1, 0}, 0, "test"}, {{1, 0, 0}, 0, "test"}}};
+  EXPECT_TRUE(refuses([&] { builder_of(spec, 1e-18); }, {"tables of two sizes differ"}));
+  EXPECT_NO_THROW(builder_of(spec, 1e-13));
 }
 
 TEST(Defects, AddTheirOwnChargesToTheCrystal) {

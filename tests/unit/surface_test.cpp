@@ -188,6 +188,13 @@ TEST(Slab, DoesNotDependOnPaddingAxisOrWrapping) {
       }
 }
 
+TEST(Slab, KeepsEvenTheSmallestDipole) {
+  const Job job = job_from(
+      "crystal:\n  lattice: [[4, 0, 0], [0, 4, 0], [0, 0, 80]]\n  periodic: [true, true, false]\n"
+      "  ions: [{element: Na, at: [0, 0, 0]}, {element: Cl, at: [0.5, 0.5, 1e-15]}]");
+  EXPECT_NEAR(level_below(*job.builder)->value, 4 * std::numbers::pi * 8e-14 / 16 * coulomb_constant, 1e-15);
+}
+
 TEST(Terminations, AreListedOnceWithTheirTaskerTypes) {
   const auto list = [](const std::string& name, const Int3& miller) {
     const SharedBuilder builder = builder_of(preset_cell(name, ""));

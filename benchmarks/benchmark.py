@@ -1,0 +1,299 @@
+"""potmap's speed and memory, as ratios of medians taken side by side in one run. Prints Markdown tables."""
+
+from __future__ import annotations
+
+import argparse
+import importlib.util
+import json
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import h5py
+import numpy as np
+from jobs import CASES, SURFACE, VOLT, Json, displaced_salt, reference_terms
+
+BUILD = Path(__file__).resolve().parent.parent / "build"
+
+
+def output_of(*command: object, given: str | None = None) -> str:
+    return subprocess.run(list(map(str, command)), input=given, text=True, check=True, capture_output=True).stdout
+
+
+def seconds_of(action: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def installed(module: str) -> bool:
+    return importlib.util.find_spec(module) is not None
+
+
+def table(*headings: str) -> None:
+    print("\n| " + " | ".join(headings) + " |\n" + "| --- " * len(headings) + "|")
+
+
+def row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def ratio_row(what: str, figures: str, ratio: float, target: float, at_most: bool) -> None:
+    met = ratio <= target if at_most else ratio >= target
+    shown = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.2f}"
+    row(what, figures, shown, f"{'at most' if at_most else 'at least'} {target:,g}", "met" if met else "MISSED")
+
+
+class Benchmark:
+    def __init__(self, folder: Path, rounds: int, backend: str) -> None:
+        self.folder, self.rounds, self.backend = folder, rounds, backend
+        self.out = folder / "out"
+
+    def save(self, name: str, job: Json) -> Path:
+        path = self.folder / f"{name}.yaml"
+        path.write_text(json.dumps(job))
+        return path
+
+    def timed(self, *command: object) -> tuple[float, float]:
+        """The seconds and peak megabytes of a whole process, started on an idle disk."""
+        shutil.rmtree(self.out, ignore_errors=True)
+        self.out.mkdir()
+        output_of("sync")
+        memory = self.folder / "memory"
+        seconds = seconds_of(lambda: output_of("/usr/bin/time", "-f", "%M", "-o", memory, *command))
+        return seconds, int(memory.read_text()) * 1024 / 1e6
+
+    def run(self, job: Path) -> tuple[float, float]:
+        return self.timed(BUILD / "potmap", "run", job, "-o", self.out, "--backend", self.backend)
+
+    def compute(self, job: Path) -> float:
+        return float(output_of(BUILD / "compute_only", job, self.backend))
+
+    def side_by_side(self, *measures: Callable[[], Any], rounds: int | None = None) -> list[Any]:
+        results = np.array([[measure() for measure in measures] for _ in range(rounds or self.rounds)])
+        return list(np.median(results, axis=0))
+
+    def error(self, name: str) -> float:
+        """The worst error of the map just made, at its corners and seeded points, on the scale of the tolerance."""
+        with h5py.File(self.out / "m.h5") as file:
+            shape = np.array(file["potential"].shape[::-1])
+            indices = np.r_[[0 * shape, shape - 1], np.random.default_rng(1).integers(0, shape, (30, 3))]
+            indices = indices[[not (file["on_ion"][()] == index).all(axis=1).any() for index in indices]]
+            points = (file.attrs["origin"] + indices @ file.attrs["steps"]).tolist()
+            values = np.array([file["potential"][k, j, i] for i, j, k in indices])
+            right = sum(
+                weight
+                * np.array(
+                    json.loads(output_of(BUILD / "ewald_points", given=json.dumps({**request, "points": points})))
+                )
+                for weight, request in reference_terms(name, file["job"][()])
+            )
+        sites = json.loads(output_of(BUILD / "potmap", "sites", self.folder / f"{name}.yaml", "--json"))
+        scale = max(abs(site["charge"]) for site in sites["sites"]) / sites["shortest_distance"]
+        return float(
+            np.max(
+                np.abs(values - right) / np.maximum(np.abs(right), scale * (VOLT if sites["units"] == "volt" else 1))
+            )
+        )
+
+    def maps(self) -> None:
+        table("Map", "Seconds", "Floor", "Ratio", "Target", "", "Computing alone", "Peak MB", "Error")
+        for name, case in CASES.items():
+            job = self.save(name, case.job())
+            floor, (seconds, memory) = self.side_by_side(
+                partial(self.timed, BUILD / "write_floor", self.out / "f.h5"), partial(self.run, job)
+            )
+            error, alone = self.error(name), median(self.compute(job) for _ in range(self.rounds))
+            verdict = "WRONG" if error > 1e-12 else "met" if seconds <= case.target * floor[0] else "MISSED"
+            figures = f"{seconds:.2f}", f"{floor[0]:.2f}", f"{seconds / floor[0]:.2f}", f"{case.target:g}"
+            row(case.title, *figures, verdict, f"{alone:.3f}", f"{memory:.0f}", f"{error:.0e}")
+
+    def kernels(self) -> None:
+        options = [
+            f"--benchmark_repetitions={3 * self.rounds}",
+            "--benchmark_enable_random_interleaving=true",
+            "--benchmark_min_time=0.2",
+        ]
+        report = json.loads(output_of(BUILD / "benchmark_kernels", *options, "--benchmark_format=json"))
+        rates = {
+            entry["run_name"]: entry["items_per_second"]
+            for entry in report["benchmarks"]
+            if entry.get("aggregate_name") == "median"
+        }
+        scalar, one, two = (rates[f"{name}/real_time"] for name in ("scalar_loop", "direct_sum/1", "direct_sum/2"))
+        ratio_row(
+            "Direct sum on one core, against a scalar loop",
+            f"{one:.2e} and {scalar:.2e} terms/s",
+            one / scalar,
+            5,
+            False,
+        )
+        ratio_row("Direct sum on two cores, against one", f"{two:.2e} terms/s", two / one, 1.8, False)
+        if gpu := rates.get("direct_sum_on_gpu/real_time"):
+            row("Direct sum on the GPU, against two cores", f"{gpu:.2e} terms/s", f"{gpu / two:.1f}", "", "")
+
+    def scaling(self) -> None:
+        for name, larger in (("above", [12953, 12953]), ("cell", [552, 551, 552])):
+            jobs = self.save(name, CASES[name].job()), self.save("larger", CASES[name].job(points=larger))
+            small, large = self.side_by_side(*(partial(self.run, job) for job in jobs), rounds=3)
+            ratio_row(
+                f"Ten times the points: {CASES[name].title}",
+                f"{large[0]:.2f} and {small[0]:.2f} s",
+                large[0] / small[0],
+                11,
+                True,
+            )
+            ratio_row("  its peak memory in MB", f"{small[1]:.0f} MB before", large[1], 256, True)
+
+        def batch(count: int) -> Path:
+            heights = np.linspace(1, 3, count).tolist()
+            return self.save(
+                f"batch{count}", {**SURFACE, "maps": [{"name": "m", "above": {"height": heights}, "points": 64}]}
+            )
+
+        few, many = self.side_by_side(partial(self.run, batch(100)), partial(self.run, batch(1000)), rounds=3)
+        ratio_row("1,000 small maps, against 100", f"{many[0]:.2f} and {few[0]:.2f} s", many[0] / few[0], 11, True)
+        row("  their peak memory", f"{many[1]:.1f} and {few[1]:.1f} MB", f"{many[1] / few[1]:.2f}", "no more", "")
+
+    def interrupts(self) -> None:
+        """The longest wait after SIGINT, at several moments of a map that keeps the disk busy."""
+        job, waits = self.save("larger", CASES["above"].job(points=[12953, 12953])), []
+        for moment in (0.05, 0.3, 0.7, 1.1, 1.5):
+            command = [str(word) for word in (BUILD / "potmap", "run", job, "-o", self.out, "--backend", self.backend)]
+            with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+                time.sleep(moment)
+                process.send_signal(signal.SIGINT)
+                waits.append(seconds_of(process.wait))
+        ratio_row("Seconds to stop after SIGINT", "the worst of five", max(waits), 1, True)
+
+    def salt_file(self, repeats: tuple[int, int, int]) -> Path:
+        lattice, at, charges = displaced_salt(repeats)
+        cell = " ".join(map(str, lattice.ravel()))
+        rows = (
+            f"{'Na' if q > 0 else 'Cl'} {x} {y} {z} {q}\n" for (x, y, z), q in zip(at @ lattice, charges, strict=True)
+        )
+        path = self.folder / f"salt{len(at)}.xyz"
+        path.write_text(f'{len(at)}\nLattice="{cell}" Properties=species:S:1:pos:R:3:charge:R:1\n' + "".join(rows))
+        return path
+
+    def sites(self) -> None:
+        files = [self.salt_file(repeats) for repeats in ((3, 3, 3), (6, 6, 7), (13, 14, 14))]
+        command = BUILD / "potmap", "sites", "--backend", self.backend, "--json"
+        small, middle, large = self.side_by_side(*(partial(self.timed, *command, file) for file in files), rounds=3)
+        ratio_row(
+            "`sites` on 2,016 ions, against 216",
+            f"{middle[0]:.2f} and {small[0]:.2f} s",
+            middle[0] / small[0],
+            15,
+            True,
+        )
+        ratio_row("`sites` on 20,384 ions, against 2,016", f"{large[0]:.2f} s", large[0] / middle[0], 15, True)
+        ratio_row("  peak memory in MB on 2,016 ions", f"{large[1]:.0f} MB on 20,384", middle[1], 1000, True)
+        if not installed("pymatgen"):
+            return
+        from pymatgen.analysis.ewald import EwaldSummation
+        from pymatgen.core import Structure
+
+        lattice, at, charges = displaced_salt((6, 6, 7))
+        structure = Structure(lattice, ["Na+" if q > 0 else "Cl-" for q in charges], at)
+        start = time.perf_counter()
+        energy = EwaldSummation(structure).total_energy
+        theirs = time.perf_counter() - start
+        difference = abs(json.loads(output_of(*command, files[1]))["energy"] / energy - 1)
+        ratio_row(
+            "pymatgen's EwaldSummation on 2,016 ions, against `sites`",
+            f"{theirs:.0f} s; energies differ by {difference:.0e}",
+            theirs / middle[0],
+            20,
+            False,
+        )
+
+    def fft(self, program: Path) -> None:
+        job = self.save("cell", CASES["cell"].job())
+        theirs, ours = self.side_by_side(
+            lambda: json.loads(output_of(program, "fft", self.folder / "fft.h5"))["compute_s"],
+            partial(self.compute, job),
+            rounds=3 * self.rounds,
+        )
+        ratio_row(
+            "FFT Ewald on the 256^3 cell, computing alone", f"{theirs:.3f} and {ours:.3f} s", theirs / ours, 4, False
+        )
+
+    def fmm(self, name: str) -> None:
+        """FMM3D gets the table that 'potmap table' writes, on 2^18 and 2^19 points. The slope is scaled up to 2^24."""
+        import fmm3dpy
+
+        job = self.save(name, CASES[name].job())
+        output_of(BUILD / "potmap", "table", job, "-o", self.folder / "table.txt")
+        charges = np.loadtxt(self.folder / "table.txt")
+
+        def theirs(points: list[int]) -> float:
+            self.run(self.save("small", CASES[name].job(points=points)))
+            with h5py.File(self.out / "m.h5") as file:
+                values, (origin, steps) = file["potential"][()], (file.attrs["origin"], file.attrs["steps"])
+            targets = (origin + np.indices(values.shape)[::-1].reshape(3, -1).T @ steps).T.copy()
+            start = time.perf_counter()
+            result = fmm3dpy.lfmm3d(
+                eps=1e-12, sources=charges[:, :3].T.copy(), charges=charges[:, 3].copy(), targets=targets, pgt=1
+            )
+            seconds = time.perf_counter() - start
+            if not np.median(np.abs(4 * np.pi * result.pottarg - values.ravel())) < 1e-9:
+                raise RuntimeError("FMM3D and potmap do not give the same map")
+            return seconds
+
+        half, whole = map(theirs, ([64, 64, 64], [128, 64, 64]) if name == "cell" else ([512, 512], [1024, 512]))
+        scaled, ours = whole + 62 * max(whole - half, 0), median(self.compute(job) for _ in range(self.rounds))
+        ratio_row(f"FMM3D, scaled: {CASES[name].title}", f"{scaled:.0f} and {ours:.3f} s", scaled / ours, 1000, False)
+
+    def epstein(self) -> None:
+        from epsteinlib import epstein_zeta
+
+        points, basis, signs = np.random.default_rng(1).random((2000, 3)), np.eye(3), np.full(3, 0.5)
+        rate = len(points) / seconds_of(lambda: [epstein_zeta(1.0, basis, point, signs) for point in points])
+        ours = 2**24 / self.compute(self.save("cell", CASES["cell"].job()))
+        row(
+            "epsteinlib on one core, against the 256^3 cell",
+            f"{rate:.1e} and {ours:.1e} points/s",
+            f"{ours / rate:,.0f}",
+            "",
+            "",
+        )
+
+    def peers(self) -> None:
+        for name in ("above", "interior", "cell") if installed("fmm3dpy") else ():
+            self.fmm(name)
+        if installed("epsteinlib"):
+            self.epstein()
+
+
+def main() -> None:
+    parts = ["maps", "kernels", "scaling", "interrupts", "sites", "peers"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--backend", choices=["cpu", "cuda"], default="cpu")
+    parser.add_argument("--folder", type=Path, default=BUILD, help="on the disk to be measured; it needs 2 GB")
+    parser.add_argument("--fft", type=Path, help="an FFT Ewald program: 'PROGRAM fft FILE' prints JSON with compute_s")
+    arguments = parser.parse_args()
+    print(output_of(BUILD / "potmap", "devices"), end="")
+    with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
+        benchmark = Benchmark(Path(folder), arguments.rounds, arguments.backend)
+        if "maps" in arguments.only:
+            benchmark.maps()
+        table("Comparison", "Figures", "Ratio", "Target", "")
+        if arguments.fft:
+            benchmark.fft(arguments.fft.resolve())
+        for part in parts[1:]:
+            if part in arguments.only:
+                getattr(benchmark, part)()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,103 @@
+"""The jobs that are timed, each with an independent way to its right values."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+Json = dict[str, Any]
+VOLT = 14.399645468667815
+ENDLESS = 1e9
+
+SALT: Json = {"crystal": {"preset": "NaCl"}, "units": "reduced"}
+TOP: Json = {"miller": [0, 0, 1], "at": 0}
+SURFACE: Json = {**SALT, "shape": {"cuts": [TOP]}}
+STEP: Json = {
+    **SALT,
+    "shape": {"cuts": [TOP], "carve": [[{"miller": [0, 0, -1], "at": 0}, {"miller": [-1, 0, 0], "at": -0.5}]]},
+}
+PLANE, VOLUME = [4096, 4096], [256, 256, 256]
+
+
+@dataclass(frozen=True)
+class Case:
+    title: str
+    solid: Json
+    map: Json
+    target: float  # times the write floor
+
+    def job(self, **changes: Any) -> Json:
+        return {**self.solid, "maps": [{"name": "m", **self.map, **changes}]}
+
+
+CASES = {
+    "above": Case(
+        "4096^2 above NaCl (001), 3 x 3 cells", SURFACE, {"above": {"height": 1, "cells": [3, 3]}, "points": PLANE}, 1.3
+    ),
+    "interior": Case("4096^2 interior (001) plane", SALT, {"axes": [[6, 0, 0], [0, 6, 0]], "points": PLANE}, 1.3),
+    "cell": Case("256^3 cell of NaCl", SALT, {"cells": [1, 1, 1], "points": VOLUME}, 1.5),
+    "wide": Case(
+        "4096^2 above (001), 200 x 200 spacings",
+        SURFACE,
+        {"above": {"height": 1, "cells": [100, 100]}, "points": PLANE},
+        10,
+    ),
+    "pyrope": Case(
+        "256^3 cell of pyrope",
+        {"crystal": {"file": str(Path(__file__).resolve().with_name("pyrope.cif"))}},
+        {"cells": [1, 1, 1], "points": VOLUME},
+        5,
+    ),
+    "rutile": Case(
+        "4096^2 above rutile (110), 3 x 3 cells",
+        {"crystal": {"preset": "rutile"}, "shape": {"cuts": [{"miller": [1, 1, 0], "at": 0.5}]}},
+        {"above": {"height": 2, "cells": [3, 3]}, "points": PLANE},
+        2,
+    ),
+    "step": Case(
+        "4096^2 over a step, 40 spacings wide",
+        STEP,
+        {"origin": [-20, -20, 1], "axes": [[40, 0, 0], [0, 40, 0]], "points": PLANE},
+        4,
+    ),
+}
+
+
+def reference_terms(name: str, stored_job: bytes) -> list[tuple[float, Json]]:
+    """Requests for ewald_points whose weighted sum is the map's potential."""
+    crystal = yaml.safe_load(stored_job)["crystal"]
+    lattice = np.array(crystal["lattice"], float)
+    at, charges = np.array([ion["at"] for ion in crystal["ions"]]), np.array([ion["charge"] for ion in crystal["ions"]])
+    everywhere = [-ENDLESS, ENDLESS]
+    if name == "step":
+        return [
+            (1, {"limits": [everywhere, everywhere, [-ENDLESS, -1]]}),
+            (1, {"limits": [[-ENDLESS, 0], everywhere, [0, 0]]}),
+        ]
+    scale = VOLT
+    if CASES[name].solid.get("units") == "reduced":
+        lattice, scale = 2 * np.eye(3), 1
+    if "shape" not in CASES[name].solid:
+        return [(scale, {"lattice": lattice.tolist(), "ions": np.c_[at @ lattice, charges].tolist()})]
+    # A slab so thick that its underside no longer matters.
+    cut = CASES[name].solid["shape"]["cuts"][0]
+    plane, down = (
+        (np.array([[0, 0, 1], [1, -1, 0]]), np.array([-1, 0, 0]))
+        if name == "rutile"
+        else (np.eye(3)[:2], np.array([0, 0, -1]))
+    )
+    top = at + np.ceil(at @ cut["miller"] - cut["at"] - 1e-9)[:, None] * down
+    ions = np.concatenate([np.c_[(top + n * down) @ lattice, charges] for n in range(12)])
+    return [(scale, {"lattice": (plane @ lattice).tolist(), "ions": ions.tolist()})]
+
+
+def displaced_salt(repeats: tuple[int, int, int]) -> tuple[Any, Any, Any]:
+    """A supercell of 8 ions a cell, each moved at random by about 0.1 A: lattice, fractional positions, charges."""
+    shape = 2 * np.array(repeats)
+    sites = np.indices(shape).reshape(3, -1).T
+    shifts = np.random.default_rng(1).normal(0, 0.1 / 2.82, sites.shape)
+    return np.diag(2.82 * shape), (sites + shifts) / shape, 1 - 2 * (sites.sum(axis=1) % 2)
