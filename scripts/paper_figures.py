@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Redraws the result figures and tables of Calara and Miller's paper from potmap's output. Needs h5py and matplotlib."""
+"""Redraws the figures and tables of Calara and Miller's paper from potmap's output. Needs h5py and matplotlib."""
 
 import argparse
 import json
@@ -30,7 +30,7 @@ class Paper:
     def table(self, title: str, shells: list[int], columns: dict[str, dict[str, Any]]) -> str:
         lines = [f"## {title}", "", "| Shells | " + " | ".join(columns) + " |", "| --- " * (len(columns) + 1) + "|"]
         for count in [*shells, None]:
-            size = {} if count is None else {"shells": count}
+            size: dict[str, Any] = {} if count is None else {"shells": count}
             values = (f"{self.madelung(**options, **size):.15f}" for options in columns.values())
             lines.append(f"| {count or 'limit'} | " + " | ".join(values) + " |")
         return "\n".join(lines) + "\n"

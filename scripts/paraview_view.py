@@ -1,5 +1,5 @@
 #!/usr/bin/env pvpython
-"""Shows a potmap map in ParaView, with its ions as spheres: a plane as a relief, a volume by contours, a line as a tube.
+"""Shows a map in ParaView, with its ions as spheres: a plane as a relief, a volume by contours, a line as a tube.
 
     pvpython paraview_view.py MAP.xmf [--screenshot FILE.png] [--state FILE.pvsm]
 

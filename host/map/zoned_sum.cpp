@@ -9,6 +9,11 @@ namespace {
 /// Below this many points, a GPU that is out of memory will not be helped by fewer.
 constexpr std::int64_t smallest_block = 64;
 
+/// Outside its ball a table gives wrong values, and nothing else would show it.
+void require_served(const ChargeTable& table, const Vec3& position) {
+  if (!(norm(position) <= table.radius() * (1 + 1e-6))) throw std::logic_error("a point lies outside its charge table");
+}
+
 /// Lists the points of a patch that are within `slack` of a charge. The patch's axes with one point come last.
 void find_on_ion(const ChargeTable& table, const Patch& patch, const Plan& plan, const Basis& frame,
                  std::vector<OnIon>& on_ion) {
@@ -86,6 +91,8 @@ Plan ZonedSum::plan_patches(const Grid& grid, const Block& block, std::vector<On
     const Wide3 shift = strategy_.zones.shift(zone - home);
     const Patch& added = by_zone[home].emplace_back(Patch{narrow(grid.position(first) - shift - placed.centre),
                                                           ordered(patch.size), flatten(patch.first, block.size)});
+    for (const Wide3& corner : Grid{added.origin, axes, added.size}.corners())
+      require_served(*placed.table, narrow(corner));
     find_on_ion(*placed.table, added, plan, frame, on_ion);
   }
   for (auto& [home, own] : by_zone) planner.add_patches(tables[home].table->charges(), std::move(own));
@@ -178,6 +185,7 @@ std::size_t ZonedSum::sum_some(Lane& lane, std::span<const ZonedPoint> points, d
     while (listed.size() < points.size() && points[listed.size()].zone == zone) {
       const ListedPoint& point = points[listed.size()].point;
       listed.push_back({centre + point.position, point.index});
+      require_served(*placed.table, listed.back().position);
       if (const int ion = placed.table->find(listed.back().position, plan.on_ion_radius); ion >= 0)
         on_ion.push_back({point.index, (*placed.table->charges())[ion].q});
     }

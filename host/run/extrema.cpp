@@ -159,7 +159,8 @@ std::vector<Wide3> allowed_seeds(const SearchRegion& region, const Constraint& a
   std::vector<Wide3> seeds;
   std::set<Int3> taken;
   for (const Wide3& seed : region.seeds(spacing, false))
-    if (const auto point = allow(seed); point && taken.insert(nearest_integers(*point / Wide{spacing / 2})).second)
+    if (const auto point = allow(seed);
+        point && region.inside(*point) && taken.insert(nearest_integers(*point / Wide{spacing / 2})).second)
       seeds.push_back(*point);
   return seeds;
 }

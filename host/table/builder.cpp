@@ -7,6 +7,7 @@
 #include "host/base/limits.h"
 #include "host/base/quadrature.h"
 #include "host/crystal/lattice.h"
+#include "host/crystal/terminations.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
@@ -28,6 +29,38 @@ std::optional<Chains> unit_axes_of(const Solid& solid) {
     if ((along.x != 0) + (along.y != 0) + (along.z != 0) != 1) return std::nullopt;
   }
   return chains;
+}
+
+/// For the two shortest vectors of a plane, shortest first.
+Wide longest_wave_in_plane(const Wide3& a, const Wide3& b) { return norm(cross(a, b)) / norm(a); }
+
+/// Around a corner there is no remainder to be had, so its edges and faces must need none. Returns the longest
+/// wavelength of charge along them.
+Wide longest_wave_at_corner(const Solid& solid) {
+  const Motif& motif = solid.motif;
+  const auto refuse_charged = [&](const std::string& what) {
+    refuse(solid.base.planes().back()->where,
+           "potmap cannot reach the tolerance at this corner or kink, because {} are charged. Close the shape into a "
+           "finite pit, island or cluster instead.",
+           what);
+  };
+  Wide longest = norm(motif.lattice[2]);
+  for (const Int3& edge : solid.base.edge_directions())
+    for (const Shape& far : {solid.base.far_along(edge), solid.base.far_along(-edge)}) {
+      const Wide3 period = combine(edge, motif.lattice);
+      if (far.periodicity() == 1) {
+        if (!sites_in_charged_rows(solid, edge).empty())
+          refuse_charged("the rows of ions along its edge " + show(narrow(period)));
+        longest = std::max(longest, norm(period));
+      } else if (far.periodicity() == 2) {
+        const SharedPlane face = far.planes().front();
+        if (terminations_of(motif, *face, 1e-5 * solid.slack()).front().tasker != 1)
+          refuse_charged("the layers of its face " + show_miller(face->given_miller));
+        const WideBasis cell = transformed(plane_basis(face->miller, motif.lattice), motif.lattice);
+        longest = std::max(longest, longest_wave_in_plane(cell[0], cell[1]));
+      }
+    }
+  return longest;
 }
 
 /// The share of a ball that the base takes, from a fixed sample of points.
@@ -97,23 +130,13 @@ void TableBuilder::choose_radial_taper() {
       remainder_ = make_sheets(Stack(solid, layers));
     }
   } else if (periods.size() == 2) {
-    taper_width_ = width_for(norm(cross(periods[0], periods[1])) / norm(periods[0]));
+    taper_width_ = width_for(longest_wave_in_plane(periods[0], periods[1]));
     remainder_ = make_sheets(Stack(solid, solid.base));
   } else if (periods.size() == 1) {
     taper_width_ = width_for(norm(periods[0]));
     remainder_ = make_rows(solid, tolerance_);
   } else {
-    // Around a corner there is no remainder to be had, so none may be needed.
-    for (const Int3& edge : solid.base.edge_directions()) {
-      if (solid.base.far_along(edge).periodicity() != 1 && solid.base.far_along(-edge).periodicity() != 1) continue;
-      if (!sites_in_charged_rows(solid, edge).empty())
-        refuse(solid.base.planes().back()->where,
-               "potmap cannot reach the tolerance at this corner or kink, because the rows of ions along its edge {} "
-               "are charged. Close the shape into a finite pit, island or cluster instead.",
-               show(narrow(combine(edge, motif.lattice))));
-      taper_width_ = std::max(taper_width_, width_for(norm(combine(edge, motif.lattice))));
-    }
-    if (taper_width_ == 0) taper_width_ = width_for(norm(motif.lattice[2]));
+    taper_width_ = width_for(longest_wave_at_corner(solid));
   }
 }
 

@@ -52,7 +52,7 @@ CrossSection::CrossSection(const Solid& solid, double tolerance)
            "the edge, step or wire along {} is charged, with {:+.6g} e in each repeat, so its potential is infinite. "
            "Move a cut so that it keeps whole formula units, or choose another direction.",
            show(narrow(period_ * frame_[2])), static_cast<double>(charge));
-  set_vacuum_level();
+  set_vacuum_level(tolerance);
 }
 
 void CrossSection::find_rays() {
@@ -76,7 +76,7 @@ void CrossSection::find_rays() {
 
 // Far away, a half-line with the dipole p per length gives 2 p (pi - angle from it). Unless the dipoles cancel, that
 // depends on the direction, and the vacuum has no one level.
-void CrossSection::set_vacuum_level() {
+void CrossSection::set_vacuum_level(double tolerance) {
   const Wide3 inside_vacuum = [&] {
     if (!solid_.base.cuts.empty()) return solid_.base.cuts.front()->normal;
     for (const Ray& ray : rays_)
@@ -91,7 +91,8 @@ void CrossSection::set_vacuum_level() {
     total += dipole;
     vacuum_level_ -= 2 * dipole * std::arg(-flat(inside_vacuum) / ray.direction);
   }
-  if (std::abs(total) > 1e4L * std::exp(-steepness_ * steepness_) * solid_.largest_charge / solid_.bond)
+  // A mismatch moves the potential by up to 2 pi times itself. The floor is the rounding of the coordinates.
+  if (std::abs(total) > std::max(0.08 * tolerance, 1e-14) * solid_.largest_charge / solid_.bond)
     refuse(where_,
            "the faces of this shape carry unlike dipole layers, whose steps in potential differ by {:.6g}{}, so the "
            "vacuum has no single level. Use faces of one kind and termination.",

@@ -47,7 +47,7 @@ class CrossSection {
   };
 
   void find_rays();
-  void set_vacuum_level();
+  void set_vacuum_level(double tolerance);
   [[nodiscard]] Complex flat(const Wide3& position) const {
     return {dot(frame_[0], position), dot(frame_[1], position)};
   }

@@ -69,6 +69,48 @@ TEST(RockSalt, PitIslandAndCluster) {
   expect_blocks({{{-2, 2}, {-1, 3}, {-4, 0}}}, {});
 }
 
+/// The potential of any such shape, summed over the blocks into which its planes, at -1.5 and 0.5 spacings, cut space.
+Wide sum_of_blocks(const Limits& block, const std::vector<Limits>& holes, const Wide3& point) {
+  constexpr std::array<std::array<Wide, 2>, 3> thirds{{{-endless, -2}, {-1, 0}, {1, endless}}};
+  Wide sum = 0;
+  for (int n = 0; n < 27; ++n) {
+    const Limits part{thirds[n % 3], thirds[n / 3 % 3], thirds[n / 9]};
+    const auto holds = [&](const Limits& outer) {
+      return std::equal(part.begin(), part.end(), outer.begin(),
+                        [](auto& a, auto& b) { return a[0] >= b[0] && a[1] <= b[1]; });
+    };
+    if (holds(block) && std::none_of(holes.begin(), holes.end(), holds))
+      sum += reference::rock_salt_block(part, to_reference(point));
+  }
+  return sum;
+}
+
+TEST(RockSalt, RandomCutsAndOverlappingCarves) {
+  Random random(1);
+  const auto random_block = [&] {
+    constexpr std::array<std::array<Wide, 2>, 7> choices{
+        {all, all, below, {-endless, -2}, {-1, 0}, {-1, endless}, {1, endless}}};
+    return Limits{choices[whole(random, 0, 6)], choices[whole(random, 0, 6)], choices[whole(random, 2, 6)]};
+  };
+  for (int trial = 0; trial < 30; ++trial) {
+    const Limits block = trial % 3 == 0   ? Limits{all, all, all}
+                         : trial % 3 == 1 ? Limits{all, all, below}
+                                          : random_block();
+    const std::vector<Limits> holes{random_block(), random_block(), random_block()};
+    SolidSpec spec{preset_cell("NaCl", ""), Units::reduced, sides_of(block)};
+    if (trial % 2 == 1) spec.cell.ions[1].element = "K";  // for the radial taper
+    for (const Limits& hole : holes) spec.carve.push_back(sides_of(hole));
+    const Wide3 point = widen(random_vector(random, 4));
+    const Wide right = sum_of_blocks(block, holes, point);
+    if (right == 0) {
+      EXPECT_TRUE(refuses([&] { builder_of(spec); }, {"no ions"})) << trial;
+    } else {
+      EXPECT_NEAR(values_at(builder_of(spec), {point}).potential(0), right, 1e-12 * std::max(1.L, std::abs(right)))
+          << trial;
+    }
+  }
+}
+
 TEST(RockSalt, TheRadialTaperAgreesWithTheUnits) {
   Cell cell = preset_cell("NaCl", "");
   cell.ions[1].element = "K";  // the same charges, but no longer a crystal of two ions
@@ -159,6 +201,10 @@ TEST(ChargedRows, WhatDoesNotConvergeIsRefused) {
   const std::string salt = "crystal: {preset: NaCl}\nshape:\n  cuts: [{miller: [0, 0, 1], at: 0}]\n";
   EXPECT_TRUE(job_is_refused(salt + "  carve: [[{miller: [0, 0, -1], at: 0}, {miller: [-1, -1, 0], at: -0.5}]]",
                              {"job.yaml:4", "is charged", "+0.5 e"}));
+  // The rows along this hole are neutral, but the surface's layers are not.
+  EXPECT_TRUE(job_is_refused(std::string(fluorite_111) + "]\n  carve: [[{miller: [1, -1, 0], at: 1}, {miller: [0, 1, "
+                                                         "-1], at: 1}, {miller: [-1, 0, 1], at: 1}]]\ntolerance: 1e-3",
+                             {"the layers of its face (1 1 1)"}));
   // Its rows form a checkerboard, whose corner holds a quarter of one row's charge of 2.
   EXPECT_TRUE(job_is_refused(
       "{crystal: {preset: perovskite}, shape: {cuts: [{miller: [0, 0, 1], at: 0}, {miller: [0, 1, 0], at: 0}]}}",
