@@ -27,6 +27,7 @@ inline constexpr int maps = 100'000;
 inline constexpr int name_bytes = 200;
 inline constexpr double coordinate = 1e9;
 inline constexpr double cell_length = 1e5;  ///< angstrom
+inline constexpr double bond = 100;         ///< angstrom
 inline constexpr double charge = 1e3;
 inline constexpr double tightest_tolerance = 1e-13, loosest_tolerance = 1e-3;
 

@@ -32,8 +32,8 @@ class BallWalk {
       const Wide spare = reach_ * reach_ - dot(nearest, nearest);
       if (spare < 0) continue;
       const Wide half = std::sqrt(spare / dot(step, step));
-      const std::int64_t end = std::llrint(std::floor(middle + half));
-      for (cell.x = std::llrint(std::ceil(middle - half)); cell.x <= end; ++cell.x) {
+      const std::int64_t end = std::min<std::int64_t>(last_.x, std::llrint(std::floor(middle + half)));
+      for (cell.x = std::max<std::int64_t>(first_.x, std::llrint(std::ceil(middle - half))); cell.x <= end; ++cell.x) {
         if (shape_.misses(cell)) continue;
         const Vec3 corner = narrow(start + static_cast<Wide>(cell.x) * step);
         for (std::size_t site = 0; site < offsets_.size(); ++site) {

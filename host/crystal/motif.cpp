@@ -5,9 +5,11 @@
 #include <optional>
 #include <utility>
 
+#include "host/base/limits.h"
 #include "host/crystal/lattice.h"
 #include "host/crystal/neighbours.h"
 #include "host/crystal/symmetry.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -110,7 +112,7 @@ std::optional<Motif> folded(const Cell& cell, const IntBasis& change, double sla
 /// Orders the sites so that their running charge stays near zero, which keeps partial sums, and rounding, small.
 void alternate_signs(std::vector<Site>& sites) {
   std::array<std::vector<Site>, 2> by_sign;
-  for (auto site = sites.rbegin(); site != sites.rend(); ++site) by_sign[site->charge > 0].push_back(*site);
+  for (const Site& site : sites) by_sign[site.charge > 0].push_back(site);
   double running = 0;
   for (Site& site : sites) {
     std::vector<Site>& source = by_sign[by_sign[0].empty() || (running <= 0 && !by_sign[1].empty())];
@@ -137,14 +139,20 @@ Wide shortest_bond(const Cell& cell) {
   const NeighbourSearch search(cell.lattice, anions);
   const WideBasis lattice = widen(cell.lattice), reciprocal = dual(lattice);
   Wide shortest = std::numeric_limits<Wide>::infinity();
-  for (double radius = 3; std::isinf(shortest); radius *= 2)
-    for (const int cation : by_sign[1])
+  for (double radius = limits::bond / 32; std::isinf(shortest); radius *= 2) {
+    if (radius > limits::bond)
+      refuse(cell.where, "no cation is within the limit of {:g} A of an anion. Give lengths in angstrom.",
+             limits::bond);
+    for (const int cation : by_sign[1]) {
+      throw_if_cancelled();
       search.within(positions[cation], std::min<double>(radius, shortest * (1 + 1e-9L)),
                     [&](int anion, const Vec3& to) {
                       const Wide3 apart = widen(cell.ions[by_sign[0][anion]].at) - widen(cell.ions[cation].at);
                       const Wide3 image = widen(nearest_integers(project(reciprocal, widen(to)) - apart));
                       shortest = std::min(shortest, norm(combine(apart + image, lattice)));
                     });
+    }
+  }
   return shortest;
 }
 

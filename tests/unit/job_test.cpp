@@ -139,7 +139,7 @@ TEST(Points, AreRefusedWhereTheyAreDamagedOrAmbiguous) {
     EXPECT_TRUE(refuses([&] { parse_points(each.first, "points"); }, each.second)) << each.first;
 }
 
-TEST(Fuzzing, NoFindingComesBack) {
+TEST(Fuzzing, EveryFindingIsNowRefused) {
   int replayed = 0;
   for (const auto& entry : std::filesystem::directory_iterator(TESTS_FOLDER "/fuzz/findings")) {
     std::ifstream file(entry.path(), std::ios::binary);
@@ -147,7 +147,7 @@ TEST(Fuzzing, NoFindingComesBack) {
     const auto read = name.starts_with("job")      ? fuzz::read_job
                       : name.starts_with("points") ? fuzz::read_points
                                                    : fuzz::read_structure;
-    EXPECT_EQ(read(bytes), name.find("sound") != std::string::npos) << name;
+    EXPECT_FALSE(read(bytes)) << name;
     ++replayed;
   }
   EXPECT_GT(replayed, 0);
