@@ -73,6 +73,9 @@ class Benchmark:
     def run(self, job: Path) -> tuple[float, float]:
         return self.timed(BUILD / "potmap", "run", job, "-o", self.out, "--backend", self.backend)
 
+    def floor(self, maps: int = 1) -> tuple[float, float]:
+        return self.timed(BUILD / "write_floor", self.out / "f.h5", maps)
+
     def compute(self, job: Path) -> float:
         return float(output_of(BUILD / "compute_only", job, self.backend))
 
@@ -107,9 +110,7 @@ class Benchmark:
         table("Map", "Seconds", "Floor", "Ratio", "Target", "", "Computing alone", "Peak MB", "Error")
         for name, case in CASES.items():
             job = self.save(name, case.job())
-            floor, (seconds, memory) = self.side_by_side(
-                partial(self.timed, BUILD / "write_floor", self.out / "f.h5"), partial(self.run, job)
-            )
+            floor, (seconds, memory) = self.side_by_side(self.floor, partial(self.run, job))
             error, alone = self.error(name), median(self.compute(job) for _ in range(self.rounds))
             verdict = "WRONG" if error > 1e-12 else "met" if seconds <= case.target * floor[0] else "MISSED"
             figures = f"{seconds:.2f}", f"{floor[0]:.2f}", f"{seconds / floor[0]:.2f}", f"{case.target:g}"
@@ -151,6 +152,15 @@ class Benchmark:
                 True,
             )
             ratio_row("  its peak memory in MB", f"{small[1]:.0f} MB before", large[1], 256, True)
+
+        small, large = self.side_by_side(self.floor, partial(self.floor, 10), rounds=3)
+        row(
+            "Ten times the bytes: the floor itself",
+            f"{large[0]:.2f} and {small[0]:.2f} s",
+            f"{large[0] / small[0]:.2f}",
+            "",
+            "",
+        )
 
         def batch(count: int) -> Path:
             heights = np.linspace(1, 3, count).tolist()

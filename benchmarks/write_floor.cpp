@@ -1,14 +1,15 @@
-// The floor for a map of 2^24 doubles: the same bytes streamed through HDF5 and synced, with nothing computed.
+// The floor for MAPS maps of 2^24 doubles: the same bytes streamed through HDF5 and synced, with nothing computed.
 #include <fcntl.h>
 #include <hdf5.h>
 #include <unistd.h>
 
 #include <cstdio>
+#include <cstdlib>
 #include <vector>
 
 int main(int argc, char** argv) {
-  if (argc != 2) return std::fputs("usage: write_floor FILE\n", stderr), 2;
-  constexpr hsize_t total = hsize_t{1} << 24, part = hsize_t{1} << 17;
+  if (argc != 3) return std::fputs("usage: write_floor FILE MAPS\n", stderr), 2;
+  const hsize_t total = std::strtoull(argv[2], nullptr, 10) << 24, part = hsize_t{1} << 17;
   const std::vector<double> values(part, 0.5);
   const hid_t file = H5Fcreate(argv[1], H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
   const hid_t whole = H5Screate_simple(1, &total, nullptr), piece = H5Screate_simple(1, &part, nullptr);

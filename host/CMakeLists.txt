@@ -41,5 +41,6 @@ if(MPI_C_FOUND)
 endif()
 
 add_executable(potmap_program)
-target_link_libraries(potmap_program PRIVATE potmap_cli potmap_gpu)
+target_link_libraries(potmap_program PRIVATE potmap_cli potmap_host ${POTMAP_STATIC_HDF5} potmap_gpu)
+target_link_options(potmap_program PRIVATE LINKER:--as-needed)
 set_target_properties(potmap_program PROPERTIES OUTPUT_NAME potmap)

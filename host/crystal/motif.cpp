@@ -171,6 +171,7 @@ Motif make_motif(const Cell& cell, Wide length_unit, double slack) {
 void cancel_rounding_of_charges(Motif& motif) {
   double largest = 0;
   for (const Site& site : motif.sites) largest = std::max(largest, std::abs(site.charge));
+  if (largest < 1e-250) largest = 1e-250;  // a crystal's proxies can all be zero
   // Every charge becomes a whole number of quanta, so that the sum is exact. The excess is shared out evenly.
   const double quantum = std::ldexp(1.0, std::ilogb(largest) - 51);
   std::uint64_t wrapped_sum = 0;

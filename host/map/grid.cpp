@@ -43,7 +43,7 @@ Block Blocks::operator[](std::int64_t index) const {
 Blocks blocks_of(const Int3& points, std::int64_t most) {
   const bool volume = points.y > 1 && points.z > 1;
   const auto side =
-      static_cast<std::int64_t>(volume ? std::min(64.0, std::cbrt(most) / 1.5) : std::min(256.0, std::sqrt(most) / 2));
+      static_cast<std::int64_t>(volume ? std::min(32.0, std::cbrt(most) / 1.5) : std::min(256.0, std::sqrt(most) / 2));
   Int3 size{1, std::clamp<std::int64_t>(side, 1, points.y), std::clamp<std::int64_t>(side, 1, points.z)};
   for (int axis = 0; axis < 3; ++axis) {
     const std::int64_t room = std::clamp<std::int64_t>(most / (product(size) / size[axis]), 1, points[axis]);

@@ -93,6 +93,26 @@ class TableBuilder::Collector {
       far.add(position, distance, q);
   }
 
+  /// Calls fill(part, slice) for every slice. They are dealt into a number of parts that follows from the work alone,
+  /// so that the table's bits do not depend on the threads.
+  void add_slices(std::int64_t slices, double ions, int threads,
+                  const std::function<void(Collector&, std::int64_t)>& fill) {
+    const auto count = static_cast<std::int64_t>(std::clamp(ions / 2e4, 1.0, 32.0));
+    std::vector<std::unique_ptr<Collector>> parts(count);
+    parallel_for(count, threads, [&](std::int64_t index, int) {
+      parts[index] = std::make_unique<Collector>(far.reach(), far.radius(), far.frame());
+      for (std::int64_t slice = index; slice < slices; slice += count) {
+        throw_if_cancelled();
+        fill(*parts[index], slice);
+      }
+      parts[index]->far.flush_all();
+    });
+    for (const auto& part : parts) {
+      near.insert(near.end(), part->near.begin(), part->near.end());
+      far.absorb(part->far);
+    }
+  }
+
   std::vector<Charge> near;
   Expansion far;
 };
@@ -124,19 +144,22 @@ void TableBuilder::choose_radial_taper() {
     // In a long thin cell, the long waves are those between its layers. Sheets take them out of the taper's way.
     const double negligible = std::exp(-beta) * solid.largest_charge / solid.bond / 2;
     const Int3 layers = widest_planes(motif);
-    taper_width_ = bulk_taper_width(motif, beta, negligible, {});
-    if (const double across = bulk_taper_width(motif, beta, negligible, layers); across < 0.8 * taper_width_) {
-      taper_width_ = across;
-      remainder_ = make_sheets(Stack(solid, layers));
+    const double start = 1.6 * std::cbrt(static_cast<double>(motif.volume()));
+    std::vector<Tier> plain = bulk_tiers(motif, beta, bulk_taper_width(motif, beta, negligible, {}));
+    tiers_ = bulk_tiers(motif, beta, bulk_taper_width(motif, beta, negligible, layers));
+    remainder_ = make_sheets(Stack(solid, layers));
+    if (charges_in(plain, start) < charges_in(tiers_, start) + remainder_->cost()) {
+      tiers_ = std::move(plain);
+      remainder_.reset();
     }
   } else if (periods.size() == 2) {
-    taper_width_ = width_for(longest_wave_in_plane(periods[0], periods[1]));
+    tiers_ = {{motif, width_for(longest_wave_in_plane(periods[0], periods[1]))}};
     remainder_ = make_sheets(Stack(solid, solid.base));
   } else if (periods.size() == 1) {
-    taper_width_ = width_for(norm(periods[0]));
+    tiers_ = {{motif, width_for(norm(periods[0]))}};
     remainder_ = make_rows(solid, tolerance_);
   } else {
-    taper_width_ = width_for(longest_wave_at_corner(solid));
+    tiers_ = {{motif, width_for(longest_wave_at_corner(solid))}};
   }
 }
 
@@ -197,8 +220,7 @@ TableBuilder::Estimate TableBuilder::estimate(double radius, Order order) const 
   else if (unit_axes_)
     best.ions = std::pow(2 * (radius / solid.bond + unit_margin()) + 2 * default_unit - 2, 3) * fill_;
   else
-    best.ions =
-        density * ball_volume(best.condense_beyond + taper_width_) * fill_ + (remainder_ ? remainder_->cost() : 0);
+    best.ions = charges_in(tiers_, best.condense_beyond) * fill_ + (remainder_ ? remainder_->cost() : 0);
   best.charges = solid.base.empty ? 0 : std::min(best.charges, summation_ ? best.ions : unbounded);
   best.charges += static_cast<double>(solid.added.size() + solid.removed.size());
   return best;
@@ -207,15 +229,19 @@ TableBuilder::Estimate TableBuilder::estimate(double radius, Order order) const 
 void TableBuilder::check_size(const Ball& ball, Order order) const {
   if (summation_ || solid_->base.empty) return;
   const Estimate size = estimate(ball.radius, order);
-  const double outer = std::max(size.condense_beyond, corner_distance(ball.centre)) + taper_width_;
+  const double start = std::max(size.condense_beyond, corner_distance(ball.centre));
+  const double outer = start + (tiers_.empty() ? 0 : tiers_.back().width);
   if (size.density * ball_volume(outer) < limits::table_charges) return;
-  const auto ions = [&](double r) { return size.density * ball_volume(r) * fill_of(solid_->base, {ball.centre, r}); };
-  const auto cells = static_cast<double>(ball_volume(outer) / solid_->motif.volume());
-  if (ions(size.condense_beyond) > limits::table_charges || std::max(cells, ions(outer)) > limits::streamed_ions)
+  const double stored =
+      size.density * ball_volume(size.condense_beyond) * fill_of(solid_->base, {ball.centre, size.condense_beyond});
+  const double all = tiers_.empty() ? size.density * ball_volume(outer) : charges_in(tiers_, start);
+  const double walked = std::max(all * fill_of(solid_->base, {ball.centre, outer}),
+                                 static_cast<double>(ball_volume(outer) / solid_->motif.volume()));
+  if (stored > limits::table_charges || walked > limits::streamed_ions)
     refuse(solid_->spec.cell.where,
            "the charge table would hold {:.2g} charges, drawn from {:.2g} ions; the limits are {:g} and {:g}. Use a "
            "smaller region, nearer to any corner, a simpler face or a looser tolerance.",
-           ions(size.condense_beyond), std::max(cells, ions(outer)), limits::table_charges, limits::streamed_ions);
+           stored, walked, limits::table_charges, limits::streamed_ions);
 }
 
 ChargeTable TableBuilder::build(const Ball& ball, Order order, int threads) const {
@@ -243,7 +269,7 @@ ChargeTable TableBuilder::build(const Ball& ball, Order order, double beyond, do
   if (summation_)
     collect_paper_table(collector, ball);
   else if (unit_axes_)
-    collect_unit_box(collector, ball, stretch);
+    collect_unit_box(collector, ball, stretch, threads);
   else if (!solid.base.empty)
     collect_ball(collector, ball, stretch, threads);
   for (const Charge& charge : collector.far.equivalent_charges()) collector.near.push_back(charge);
@@ -256,7 +282,7 @@ void TableBuilder::collect_paper_table(Collector& collector, const Ball& ball) c
 }
 
 /// A box of rock salt whose weights are the product of RU-13's taper along each of its three axes.
-void TableBuilder::collect_unit_box(Collector& collector, const Ball& ball, double stretch) const {
+void TableBuilder::collect_unit_box(Collector& collector, const Ball& ball, double stretch, int threads) const {
   const Chains& chains = *unit_axes_;
   const RepeatUnit unit(default_unit);
   const WideBasis to_sites = dual(chains.cube);
@@ -275,49 +301,49 @@ void TableBuilder::collect_unit_box(Collector& collector, const Ball& ball, doub
     for (std::int64_t x = first[axis]; x <= high + unit.after(); ++x)
       weights[axis].push_back(x % 2 == 0 ? unit.weight(x, low, high) : -unit.weight(x, low, high));
   }
-  for (std::int64_t k = 0; k < std::ssize(weights[2]); ++k) {
-    throw_if_cancelled();
+  const Shape& base = solid_->base;
+  const bool whole = base.planes().empty();
+  const auto ions = static_cast<double>(weights[0].size() * weights[1].size() * weights[2].size());
+  collector.add_slices(std::ssize(weights[2]), ions, threads, [&](Collector& part, std::int64_t k) {
     for (std::int64_t j = 0; j < std::ssize(weights[1]); ++j) {
       const Wide3 start = chains.origin + combine(first + Int3{0, j, k}, chains.cube);
       for (std::int64_t i = 0; i < std::ssize(weights[0]); ++i) {
         const Wide3 position = start + static_cast<Wide>(i) * chains.cube[0];
-        if (solid_->base.contains(position))
-          collector.add(narrow(position - ball.centre), chains.charge * weights[0][i] * weights[1][j] * weights[2][k]);
+        if (whole || base.contains(position))
+          part.add(narrow(position - ball.centre), chains.charge * weights[0][i] * weights[1][j] * weights[2][k]);
       }
     }
-  }
+  });
 }
 
 void TableBuilder::collect_ball(Collector& collector, const Ball& ball, double stretch, int threads) const {
-  const Motif& motif = solid_->motif;
-  const double beyond = collector.far.radius();
-  const RadialTaper taper{SmoothStep::with(taper_beta(tolerance_)), std::max(beyond, corner_distance(ball.centre)),
-                          stretch * taper_width_, stretch};
-  const BallWalk walk(motif, solid_->base, {ball.centre, taper.end()});
+  const double start = std::max(collector.far.radius(), corner_distance(ball.centre));
+  const auto taper_of = [&](const Tier& tier) {
+    return RadialTaper{SmoothStep::with(taper_beta(tolerance_)), start, stretch * tier.width, stretch};
+  };
+  for (std::size_t n = 0; n < tiers_.size(); ++n)
+    collect_tier(collector, tiers_[n].motif, ball.centre, taper_of(tiers_[n]),
+                 n == 0 ? std::nullopt : std::optional(taper_of(tiers_[n - 1])), threads);
+  if (remainder_) remainder_->add_to(collector.far, ball.centre, taper_of(tiers_.back()));
+}
 
-  // The slices are dealt into a fixed number of parts, so that the table's bits do not depend on the threads.
+/// The weight is what `taper` keeps, less what the `inner` tier has already supplied.
+void TableBuilder::collect_tier(Collector& collector, const Motif& motif, const Wide3& centre, const RadialTaper& taper,
+                                const std::optional<RadialTaper>& inner, int threads) const {
+  const double beyond = collector.far.radius();
+  const BallWalk walk(motif, solid_->base, {centre, taper.end()});
   const auto ions = static_cast<double>(ball_volume(taper.end()) / motif.volume() * motif.sites.size());
-  const auto count = static_cast<std::int64_t>(std::clamp(ions / 1e5, 1.0, 32.0));
-  std::vector<std::unique_ptr<Collector>> parts(count);
-  parallel_for(count, threads, [&](std::int64_t index, int) {
-    auto part = std::make_unique<Collector>(collector.far.reach(), beyond, collector.far.frame());
+  collector.add_slices(walk.slices(), ions, threads, [&](Collector& part, std::int64_t slice) {
     std::uint32_t walked = 0;
-    for (std::int64_t slice = index; slice < walk.slices(); slice += count)
-      walk.slice(slice, [&](const Site& site, const Int3& cell, const Vec3& offset) {
-        if (++walked % (1U << 20) == 0) throw_if_cancelled();
-        const double distance = norm(offset);
-        if (distance < beyond)
-          part->near.push_back(charge_at(narrow(motif.position(site, cell) - ball.centre), site.charge));
-        else
-          part->far.add(offset, distance, site.charge * taper.weight(distance));
-      });
-    parts[index] = std::move(part);
+    walk.slice(slice, [&](const Site& site, const Int3& cell, const Vec3& offset) {
+      if (++walked % (1U << 18) == 0) throw_if_cancelled();
+      const double distance = norm(offset);
+      if (distance >= beyond)
+        part.far.add(offset, distance, site.charge * (taper.weight(distance) - (inner ? inner->weight(distance) : 0)));
+      else if (!inner)
+        part.near.push_back(charge_at(narrow(motif.position(site, cell) - centre), site.charge));
+    });
   });
-  for (const auto& part : parts) {
-    collector.near.insert(collector.near.end(), part->near.begin(), part->near.end());
-    collector.far.absorb(part->far);
-  }
-  if (remainder_) remainder_->add_to(collector.far, ball.centre, taper);
 }
 
 }  // namespace potmap

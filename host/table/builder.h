@@ -7,6 +7,7 @@
 #include "host/table/charge_table.h"
 #include "host/table/remainder.h"
 #include "host/table/repeat_unit.h"
+#include "host/table/tiers.h"
 
 namespace potmap {
 
@@ -52,11 +53,14 @@ class TableBuilder {
   void choose_radial_taper();
   void confirm_by_two_sizes() const;
   [[nodiscard]] double unit_margin() const;
+
   [[nodiscard]] double corner_distance(const Wide3& centre) const;
   [[nodiscard]] ChargeTable build(const Ball& ball, Order order, double beyond, double stretch, int threads) const;
   void collect_paper_table(Collector& collector, const Ball& ball) const;
-  void collect_unit_box(Collector& collector, const Ball& ball, double stretch) const;
+  void collect_unit_box(Collector& collector, const Ball& ball, double stretch, int threads) const;
   void collect_ball(Collector& collector, const Ball& ball, double stretch, int threads) const;
+  void collect_tier(Collector& collector, const Motif& motif, const Wide3& centre, const RadialTaper& taper,
+                    const std::optional<RadialTaper>& inner, int threads) const;
 
   std::shared_ptr<const Solid> solid_;
   double tolerance_;
@@ -66,7 +70,7 @@ class TableBuilder {
   mutable std::vector<Charge> paper_table_;
 
   std::optional<Chains> unit_axes_;  ///< where RU-13's own taper fits all sides
-  double taper_width_ = 0;           ///< of the radial taper, elsewhere
+  std::vector<Tier> tiers_;          ///< for the radial taper, elsewhere
   std::unique_ptr<Remainder> remainder_;
   std::vector<Wide3> periods_, corners_;
   double fill_ = 1;  ///< about how much of space the base takes

@@ -53,6 +53,8 @@ class Expansion {
   void add_zonal(int l, Wide coefficient);
   /// Adds Re(coefficient * ((x + iy) / radius)^n), in the frame's first two axes.
   void add_sectoral(int n, std::complex<Wide> coefficient);
+  /// Sums the charges that still wait in batches, and frees those.
+  void flush_all();
   void absorb(Expansion& other);
 
   /// The fewest charges on the sphere that give the series within the tolerance.
@@ -68,7 +70,7 @@ class Expansion {
   }
   simd::MomentBatch& open(std::size_t ring);
   void flush(std::size_t ring);
-  void flush_all();
+
   [[nodiscard]] int degree_needed() const;
 
   Reach reach_;

@@ -1,0 +1,92 @@
+#include "host/table/tiers.h"
+
+#include <algorithm>
+
+#include "host/base/quadrature.h"
+
+namespace potmap {
+namespace {
+
+/// A grid of n = 2m - 1 points along an axis holds the waves up to index m - 1.
+Int3 grid_for(const Motif& motif, Wide wavelength) {
+  Int3 points;
+  for (int axis = 0; axis < 3; ++axis)
+    points[axis] = 2 * std::llrint(std::ceil(norm(motif.lattice[axis]) / wavelength - 1e-9L)) - 1;
+  return points;
+}
+
+/// Trigonometric interpolation: the share of a charge at x that goes to each of the points k / n.
+std::vector<Wide> shares_of(Wide x, std::int64_t points) {
+  std::vector<Wide> shares(points);
+  for (std::int64_t k = 0; k < points; ++k) {
+    const Wide apart = x - static_cast<Wide>(k) / points, angle = wide_pi * (apart - std::rint(apart));
+    const auto sine = [](Wide of) { return std::sin(static_cast<double>(of)); };
+    shares[k] = std::abs(angle) < 1e-12L ? 1 : sine(points * angle) / (points * Wide{sine(angle)});
+  }
+  return shares;
+}
+
+Motif proxies_of(const Motif& motif, const Int3& points) {
+  std::vector<Wide> charges(points.x * points.y * points.z);
+  for (const Site& site : motif.sites) {
+    const std::vector<Wide> along = shares_of(site.at.x, points.x), across = shares_of(site.at.y, points.y);
+    auto charge = charges.begin();
+    for (const Wide z : shares_of(site.at.z, points.z))
+      for (const Wide y : across)
+        for (const Wide x : along) *charge++ += site.charge * z * y * x;
+  }
+  Motif proxies{motif.lattice, motif.reciprocal};
+  auto charge = charges.begin();
+  for (Wide k = 0; k < points.z; ++k)
+    for (Wide j = 0; j < points.y; ++j)
+      for (Wide i = 0; i < points.x; ++i) {
+        const Wide3 at{i / points.x, j / points.y, k / points.z};
+        proxies.sites.push_back({at - widen(nearest_integers(at)), static_cast<double>(*charge++), 0});
+      }
+  cancel_rounding_of_charges(proxies);
+  return proxies;
+}
+
+}  // namespace
+
+double charges_in(const std::vector<Tier>& tiers, double start) {
+  Wide count = 0;
+  for (const Tier& tier : tiers)
+    count += tier.motif.sites.size() / tier.motif.volume() * 4 * wide_pi / 3 * std::pow(start + tier.width, 3);
+  return static_cast<double>(count);
+}
+
+std::vector<Tier> bulk_tiers(const Motif& motif, int beta, double width) {
+  // A choice is a list of wavelengths, each a whole fraction of the longest lattice vector. The cost is the number of
+  // charges in the tapers, around a ball the size of the cell.
+  const Wide longest = norm(motif.lattice[2]), start = 1.6L * std::cbrt(motif.volume());
+  const auto width_for = [&](int fraction) { return static_cast<double>(beta * longest / fraction / wide_pi); };
+  const auto cost_of = [&](const std::vector<int>& fractions) {
+    Wide cost = 0, charges = static_cast<Wide>(motif.sites.size());
+    for (const int fraction : fractions) {
+      cost += charges * std::pow(start + width_for(fraction), 3);
+      const Wide3 points = widen(grid_for(motif, longest / fraction));
+      charges = points.x * points.y * points.z;
+    }
+    return cost + charges * std::pow(start + width, 3);
+  };
+  std::vector<int> best;
+  Wide lowest = 0.7L * cost_of({});
+  constexpr int finest = 16;
+  for (int fine = 2; fine <= finest; ++fine)
+    for (int coarse = 2; coarse <= fine; ++coarse)
+      if (const auto choice = coarse < fine ? std::vector{fine, coarse} : std::vector{fine};
+          width_for(coarse) < width && cost_of(choice) < lowest) {
+        best = choice;
+        lowest = cost_of(choice);
+      }
+
+  std::vector<Tier> tiers{{motif, width}};
+  for (const int fraction : best) {
+    tiers.back().width = width_for(fraction);
+    tiers.push_back({proxies_of(tiers.back().motif, grid_for(motif, longest / fraction)), width});
+  }
+  return tiers;
+}
+
+}  // namespace potmap
