@@ -14,7 +14,7 @@ test_packages=(libgtest-dev python3-venv)
 require() {
   local missing=() package sudo=()
   if ! command -v dpkg-query >/dev/null; then
-    [[ -e $root/build/build.ninja ]] || echo "potmap needs your system's equivalents of these Debian packages: $*" >&2
+    [[ -e $root/build/cmake_install.cmake ]] || echo "potmap needs your system's equivalents of these Debian packages: $*" >&2
     return
   fi
   for package in "$@"; do
@@ -40,8 +40,8 @@ build() {
     shift
   done
   shift
-  if [[ ! -e $folder/build.ninja ]] || ((${#options[@]})); then
-    log=$(cmake -S "$root" -B "$folder" -G Ninja "${options[@]}" 2>&1) || {
+  if [[ ! -e $folder/cmake_install.cmake ]] || ((${#options[@]})); then
+    log=$(CMAKE_GENERATOR=Ninja cmake -S "$root" -B "$folder" "${options[@]}" 2>&1) || {
       echo "$log" >&2
       return 1
     }

@@ -62,7 +62,7 @@ void Planner::add_patches(const SharedCharges& table, std::vector<Patch> patches
   for (std::size_t next = 0; next < patches.size(); boxes.clear()) {
     const Vec3 origin = patches[next].origin;
     for (; next < patches.size() && (tiling_ || boxes.empty()); ++next) {
-      // A patch joins if whole or broken steps from the first one lead to it, to within rounding.
+      // A patch joins if a move along the grid's axes leads to it from the first one, to within rounding.
       const Patch& patch = patches[next];
       Vec3 low = project(to_index, patch.origin - origin);
       for (int axis = 0; axis < 3; ++axis)
