@@ -12,10 +12,8 @@ target_link_libraries(potmap_host
   PRIVATE ${yaml} Eigen3::Eigen Boost::headers PkgConfig::spglib PkgConfig::libdeflate PkgConfig::libxxhash
           PkgConfig::cairo)
 
-target_precompile_headers(potmap_host PRIVATE
-  <algorithm> <filesystem> <fmt/format.h> <functional> <future> <map> <optional> <set> <complex> <span> <vector>)
-
-set_source_files_properties(job/cif_syntax.cpp PROPERTIES COMPILE_OPTIONS -std=c++17 SKIP_PRECOMPILE_HEADERS ON)
+compile_by_folder(potmap_host)
+set_source_files_properties(job/cif_syntax.cpp PROPERTIES COMPILE_OPTIONS -std=c++17 SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_library(potmap_api OBJECT api/potmap.cpp)
 target_link_libraries(potmap_api PUBLIC potmap_host)
@@ -34,7 +32,7 @@ set_target_properties(potmap PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${P
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(potmap_cli OBJECT ${cli_sources})
 target_link_libraries(potmap_cli PUBLIC potmap_host PRIVATE CLI11::CLI11)
-target_precompile_headers(potmap_cli PRIVATE <nlohmann/json.hpp> <fmt/format.h> <filesystem> <future>)
+compile_by_folder(potmap_cli)
 if(MPI_C_FOUND)
   target_compile_definitions(potmap_cli PRIVATE POTMAP_WITH_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
   target_link_libraries(potmap_cli PUBLIC MPI::MPI_C)

@@ -15,11 +15,11 @@ shellcheck --external-sources scripts/*.sh .ci/run
 .venv/bin/ruff format --check .
 .venv/bin/mypy
 
-# clang-tidy cannot read GCC's precompiled headers, or files for nvcc. It sees the kernel through the emulator.
-cmake -S . -B build-lint -G Ninja -DPOTMAP_TESTS=ON -DPOTMAP_BENCHMARKS=ON -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON >/dev/null
+# clang-tidy cannot read files for nvcc. It sees the kernel through the emulator.
+cmake -S . -B build-lint -G Ninja -DPOTMAP_TESTS=ON -DPOTMAP_BENCHMARKS=ON >/dev/null
 sed -i 's/ -fschedule-insns//' build-lint/compile_commands.json
-git ls-files '*.cpp' | grep -Ff <(sed -n "s|^ *\"file\": \"$root/\(.*\)\".*|\1|p" build-lint/compile_commands.json) |
-  xargs -P "$(nproc)" -n 1 clang-tidy --quiet -p build-lint 2> >(grep -v "warnings\? generated" >&2)
+sed -n 's/^ *"file": "\(.*\.c[px][px]\)".*/\1/p' build-lint/compile_commands.json | sort -u |
+  xargs -d '\n' -P "$(nproc)" -n 1 clang-tidy --quiet -p build-lint 2> >(grep -v "warnings\? generated" >&2)
 python_headers=$(.venv/bin/python -c 'import sysconfig; print(sysconfig.get_path("include"))')
 clang-tidy --quiet python/core.cpp tests/fuzz/entry.cpp tests/package/consumer/main.cpp kernels/cuda/without_cuda.cpp -- \
   -std=c++20 -I. -Iinclude -DFUZZ_TARGET=read_job -isystem "$python_headers" \

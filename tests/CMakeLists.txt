@@ -12,7 +12,7 @@ list(FILTER unit_sources EXCLUDE REGEX "gpu_test")
 add_executable(unit_tests ${unit_sources} fuzz/targets.cpp)
 target_link_libraries(unit_tests PRIVATE gpu_tests test_support hwy::hwy potmap_gpu)
 target_compile_definitions(unit_tests PRIVATE TESTS_FOLDER="${CMAKE_CURRENT_SOURCE_DIR}")
-target_precompile_headers(unit_tests PRIVATE support/crystals.h)
+compile_by_folder(unit_tests)
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST)
 
 if(POTMAP_HAS_CUDA AND CUDAToolkit_VERSION_MAJOR EQUAL 13)

@@ -9,11 +9,11 @@
 namespace potmap::testing {
 namespace {
 
-const std::string salt = "crystal: {preset: NaCl}\nunits: reduced\n";
-const std::string surface = salt + "shape: {cuts: [{miller: [0, 0, 1], at: 0}]}\n";
+const std::string salt_job = "crystal: {preset: NaCl}\nunits: reduced\n";
+const std::string surface = salt_job + "shape: {cuts: [{miller: [0, 0, 1], at: 0}]}\n";
 
 TEST(Job, AboveSpansTheSurfaceCellOverTheOutermostIons) {
-  const Job job = job_from(salt +
+  const Job job = job_from(salt_job +
                            "shape: {cuts: [{miller: [0, 0, 2], at: 1.7}]}\n"
                            "maps: [{name: h, above: {height: [1, 1.5], cells: [3, 2]}, points: [7, 5]}]");
   ASSERT_EQ(job.maps.size(), 2U);
@@ -31,7 +31,7 @@ TEST(Job, AboveSpansTheSurfaceCellOverTheOutermostIons) {
 }
 
 TEST(Job, CellsLeavesOutTheEndPoints) {
-  const Job job = job_from(salt + "maps: [{name: c, cells: [1, 2, 1], points: [4, 4, 8]}]");
+  const Job job = job_from(salt_job + "maps: [{name: c, cells: [1, 2, 1], points: [4, 4, 8]}]");
   EXPECT_EQ(job.maps[0].grid().steps, (Basis{{{0.5, 0, 0}, {0, 1, 0}, {0, 0, 0.25}}}));
 }
 
@@ -43,7 +43,7 @@ TEST(Job, SpellingDoesNotMatter) {
   EXPECT_EQ(text("Crystal: {PRESET: nacl}\nUnits: Reduced\ntolerance: 1.0E-12\nmaps:\n- &first {name: a, axes: [[1/4, "
                  "+0, .0]], points: [1e1], endpoint: No}\n"
                  "- {<<: *first, name: '007', precision: FLOAT64}"),
-            text(salt + "maps: [{name: \"007\", axes: [[0.25, 0, 0]], points: [10], endpoint: false}]"));
+            text(salt_job + "maps: [{name: \"007\", axes: [[0.25, 0, 0]], points: [10], endpoint: false}]"));
 }
 
 TEST(Job, ItsDescriptionGivesTheSameJobAgain) {
@@ -65,25 +65,25 @@ TEST(Job, ItsDescriptionGivesTheSameJobAgain) {
 }
 
 TEST(Job, SlipsAreRefusedWithLineAndRemedy) {
-  const auto map = [](const std::string& keys) { return salt + "maps:\n  - {" + keys + "}"; };
+  const auto map = [](const std::string& keys) { return salt_job + "maps:\n  - {" + keys + "}"; };
   const std::vector<std::pair<std::string, std::vector<std::string>>> cases{
       {"", {"job.yaml:1", "empty"}},
       {"units: volt", {"'crystal' is missing"}},
-      {salt + "tolerence: 1e-6", {"job.yaml:3", "Did you mean 'tolerance'?"}},
-      {salt + "shap:\n  cuts: []", {"job.yaml:3", "Did you mean 'shape'?"}},
-      {salt + "units: volt", {"job.yaml:3", "repeated"}},
-      {salt + "Units: volt", {"job.yaml:3", "repeated"}},
-      {salt + "tolerance: [1]", {"job.yaml:3", "a list of 1", "number"}},
-      {salt + "tolerance:\nmaps: []", {"job.yaml:3", "nothing"}},
-      {salt + "tolerance: .nan", {"job.yaml:3", "finite"}},
-      {salt + "tolerance: 1e-15", {"1e-13 to 0.001"}},
-      {salt + "maps: [", {"not valid YAML"}},
-      {salt + "---\n" + salt, {"second YAML document"}},
+      {salt_job + "tolerence: 1e-6", {"job.yaml:3", "Did you mean 'tolerance'?"}},
+      {salt_job + "shap:\n  cuts: []", {"job.yaml:3", "Did you mean 'shape'?"}},
+      {salt_job + "units: volt", {"job.yaml:3", "repeated"}},
+      {salt_job + "Units: volt", {"job.yaml:3", "repeated"}},
+      {salt_job + "tolerance: [1]", {"job.yaml:3", "a list of 1", "number"}},
+      {salt_job + "tolerance:\nmaps: []", {"job.yaml:3", "nothing"}},
+      {salt_job + "tolerance: .nan", {"job.yaml:3", "finite"}},
+      {salt_job + "tolerance: 1e-15", {"1e-13 to 0.001"}},
+      {salt_job + "maps: [", {"not valid YAML"}},
+      {salt_job + "---\n" + salt_job, {"second YAML document"}},
       {"crystal: {preset: NaCI}", {"Did you mean 'NaCl'?"}},
       {"crystal: {preset: NaCl, file: a.cif}", {"exactly one"}},
       {"crystal:\n  file: absent.cif", {"job.yaml:2", "absent.cif", "No such file"}},
-      {salt + "shape: {cuts: [{miller: [0, 0, 0]}]}", {"job.yaml:3", "all zero"}},
-      {salt + "shape: {carve: [[{miller: [0, 0, 1]}]]}", {"Add 'at'"}},
+      {salt_job + "shape: {cuts: [{miller: [0, 0, 0]}]}", {"job.yaml:3", "all zero"}},
+      {salt_job + "shape: {carve: [[{miller: [0, 0, 1]}]]}", {"Add 'at'"}},
       {map("name: a, axes: [[1, 0, 0]], points: [0]"), {"job.yaml:4", "'0' for 'points'"}},
       {map("name: a, axes: [[1, 0, 0]], points: [2.5]"), {"whole number"}},
       {map("name: a, axes: [[1, 0, 0]], points: [2, 2]"), {"a list of 1"}},
