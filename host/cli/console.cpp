@@ -41,7 +41,7 @@ int good_decimals(const TableBuilder& builder) {
 
 std::string units_phrase(const Solid& solid) {
   if (solid.spec.units == Units::volt) return "lengths in A, potentials in V";
-  return fmt::format("reduced units: lengths in d = {:.10g} A, potentials as the bare sum of q/r", solid.length_unit);
+  return fmt::format("reduced, with lengths in d = {:.10g} A and potentials as the bare sum of q/r", solid.length_unit);
 }
 
 CrystalOptions crystal_options(const Arguments& arguments) {
