@@ -110,9 +110,9 @@ std::optional<Wide3> SearchRegion::clear_of_ions(const Wide3& position, Wide cle
   };
   if (is_clear(position)) return position;
   std::vector<Wide3> candidates;
-  for (std::size_t i = 0; i < centres.size(); ++i) {
-    if (norm(position - centres[i]) < clearance - farthest_move) return std::nullopt;
-    candidates.push_back(centres[i] + clearance * unit(position - centres[i]));
+  for (const Wide3& centre : centres) {
+    if (norm(position - centre) < clearance - farthest_move) return std::nullopt;
+    candidates.push_back(centre + clearance * unit(position - centre));
   }
   for (std::size_t i = 0; i < centres.size(); ++i)
     for (std::size_t j = 0; j < i; ++j) add_meetings(centres, i, j, position, clearance, candidates);

@@ -16,7 +16,7 @@ namespace potmap {
 class TableBuilder {
  public:
   /// Refuses a solid whose potential does not exist, or cannot be had to the tolerance.
-  TableBuilder(std::shared_ptr<const Solid> solid, double tolerance, std::optional<Summation> summation = {});
+  TableBuilder(std::shared_ptr<const Solid> shared, double tolerance, std::optional<Summation> summation = {});
 
   [[nodiscard]] const Solid& solid() const { return *solid_; }
   [[nodiscard]] const std::shared_ptr<const Solid>& shared_solid() const { return solid_; }

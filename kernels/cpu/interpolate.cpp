@@ -31,7 +31,7 @@ HWY_INLINE void multiply_tile(const Product& p, int row, int column) {
   for (int n = 0; n < Rows * Vectors; ++n) sums[n / Vectors][n % Vectors] = hn::Zero(Tag());
   const double* a = p.a + row * p.a_row;
   const double* b = p.b + column;
-  for (int m = 0; m < p.inner; ++m, a += p.a_column, b += p.b_row)
+  for (int m = 0; m < p.inner; ++m, a += p.a_column, b += p.b_row) {
 #pragma GCC unroll 4
     for (int r = 0; r < Rows; ++r) {
       const Real factor = hn::Set(Tag(), a[r * p.a_row]);
@@ -39,6 +39,7 @@ HWY_INLINE void multiply_tile(const Product& p, int row, int column) {
       for (std::int64_t v = 0; v < Vectors; ++v)
         sums[r][v] = hn::MulAdd(factor, hn::LoadU(Tag(), b + v * width), sums[r][v]);
     }
+  }
 #pragma GCC unroll 4
   for (int r = 0; r < Rows; ++r)
 #pragma GCC unroll 2

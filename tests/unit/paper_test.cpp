@@ -26,7 +26,7 @@ TEST(RepeatUnit, LowMomentsVanishAndRowsAddUpToOne) {
     for (int order = 0; order < p; ++order) {
       __extension__ __int128 moment = 0;
       for (int x = -unit.before(); x <= unit.after(); ++x) {
-        decltype(moment) term = (x % 2 == 0 ? 1 : -1) * unit.numerator(x, 0, 0);
+        decltype(moment) term = x % 2 == 0 ? unit.numerator(x, 0, 0) : -unit.numerator(x, 0, 0);
         for (int n = 0; n < order; ++n) term *= x;
         moment += term;
       }
