@@ -2,6 +2,7 @@
 
 import _thread
 import re
+import signal
 import threading
 import time
 from pathlib import Path
@@ -93,6 +94,7 @@ def test_errors_are_the_command_lines(surface):
 
 def test_other_threads_run_and_ctrl_c_stops_the_sum(surface):
     """The timer's thread can interrupt only if the GIL is free. Unstopped, the sum would take minutes."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
     threading.Timer(0.3, _thread.interrupt_main).start()
     started = time.monotonic()
     with pytest.raises(KeyboardInterrupt):
