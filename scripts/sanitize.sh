@@ -20,6 +20,7 @@ plain_addresses=(setarch -R)
   --tests-regex '^(emulated|Cpu.Any|Parallel|Tiled.Wide)'
 
 # The writer's threads meet only in the program itself.
+export LSAN_OPTIONS=suppressions=$root/tests/leaks.supp:print_suppressions=0
 for folder in build-asan build-tsan; do
   POTMAP_BUILD=$root/$folder "${plain_addresses[@]}" .venv/bin/python -m pytest tests/e2e/test_maps.py --quiet
 done
