@@ -8,14 +8,13 @@ endforeach()
 foreach(module spglib libdeflate libxxhash cairo)
   pkg_check_modules(${module} QUIET IMPORTED_TARGET ${module})
 endforeach()
-find_path(gemmi_FOUND gemmi/cif.hpp)
-find_path(pegtl_FOUND tao/pegtl.hpp)
+find_path(gemmi_FOUND gemmi/symmetry.hpp)
 
 set(missing "")
 foreach(pair
     HDF5=libhdf5-dev hwy=libhwy-dev fmt=libfmt-dev yaml-cpp=libyaml-cpp-dev nlohmann_json=nlohmann-json3-dev
     CLI11=libcli11-dev Eigen3=libeigen3-dev Boost=libboost-dev spglib=libsymspg-dev libdeflate=libdeflate-dev
-    libxxhash=libxxhash-dev cairo=libcairo2-dev gemmi=gemmi-dev pegtl=tao-pegtl-dev)
+    libxxhash=libxxhash-dev cairo=libcairo2-dev gemmi=gemmi-dev)
   string(REPLACE "=" ";" pair ${pair})
   list(GET pair 0 name)
   list(GET pair 1 debian)

@@ -1,19 +1,18 @@
 # Everything but the command line and the public interface. Whatever links it also names a GPU backend.
-file(GLOB host_sources CONFIGURE_DEPENDS base/*.cpp crystal/*.cpp table/*.cpp map/*.cpp job/*.cpp output/*.cpp run/*.cpp)
+file(GLOB host_sources CONFIGURE_DEPENDS base/*.cpp crystal/*.cpp structure/*.cpp table/*.cpp map/*.cpp job/*.cpp output/*.cpp run/*.cpp)
 add_library(potmap_host STATIC ${host_sources})
 if(TARGET yaml-cpp::yaml-cpp)
   set(yaml yaml-cpp::yaml-cpp)
 else()
   set(yaml yaml-cpp)
 endif()
-target_include_directories(potmap_host SYSTEM PRIVATE ${gemmi_FOUND} ${pegtl_FOUND})
+target_include_directories(potmap_host SYSTEM PRIVATE ${gemmi_FOUND})
 target_link_libraries(potmap_host
   PUBLIC potmap_kernels fmt::fmt HDF5::HDF5 nlohmann_json::nlohmann_json
   PRIVATE ${yaml} Eigen3::Eigen Boost::headers PkgConfig::spglib PkgConfig::libdeflate PkgConfig::libxxhash
           PkgConfig::cairo)
 
 compile_by_folder(potmap_host)
-set_source_files_properties(job/cif_syntax.cpp PROPERTIES COMPILE_OPTIONS -std=c++17 SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_library(potmap_api OBJECT api/potmap.cpp)
 target_link_libraries(potmap_api PUBLIC potmap_host)
@@ -27,7 +26,7 @@ target_link_libraries(potmap PRIVATE potmap_api potmap_gpu)
 target_include_directories(potmap INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(potmap INTERFACE cxx_std_17)
 target_link_options(potmap PRIVATE LINKER:--exclude-libs,ALL)  # only the public interface is exported
-set_target_properties(potmap PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+set_target_properties(potmap PROPERTIES SOVERSION 2)  # raised whenever a public struct changes its layout
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(potmap_cli OBJECT ${cli_sources})

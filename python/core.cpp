@@ -22,7 +22,8 @@ using namespace potmap;
 using Array = nb::ndarray<nb::numpy, double, nb::ndim<1>>;
 using Points = nb::ndarray<const double, nb::shape<-1, 3>, nb::c_contig, nb::device::cpu>;
 using Compute = std::tuple<std::string, std::string, int>;
-using Settings = std::tuple<std::map<std::string, double>, bool, bool, std::optional<double>, std::string>;
+using Settings = std::tuple<std::map<std::string, double>, bool, bool, std::optional<double>, std::string, std::string,
+                            std::optional<double>, std::optional<bool>>;
 
 /// Runs the work on another thread, without the GIL. This one looks in now and then for Ctrl-C.
 template <class Work>
@@ -44,8 +45,8 @@ ComputeSettings compute_settings(const Compute& compute, const std::atomic<bool>
 }
 
 CrystalSettings crystal_settings(const Settings& settings, const std::atomic<bool>* interrupt) {
-  const auto& [charges, neutralize, reduced, tolerance, block] = settings;
-  return {charges, neutralize, reduced, tolerance, block, interrupt};
+  const auto& [charges, neutralize, reduced, tolerance, block, charge_column, symmetrize, unwrap] = settings;
+  return {charges, neutralize, reduced, tolerance, block, interrupt, charge_column, symmetrize, unwrap};
 }
 
 /// The array takes over the values without a copy.
@@ -88,7 +89,28 @@ auto sites(const Crystal& crystal, int derivatives, const Compute& compute) {
   SitePotentials found =
       interruptibly([&](auto* stop) { return crystal.sites(derivatives, compute_settings(compute, stop)); });
   return std::tuple(std::move(found.elements), std::move(found.charges), std::move(found.positions),
-                    to_arrays(std::move(found.values)), found.energy);
+                    to_arrays(std::move(found.values)), found.energy, found.surface_energy, std::move(found.notices));
+}
+
+/// The notes are handed over also if the run fails.
+std::vector<std::filesystem::path> run(const std::vector<std::filesystem::path>& jobs,
+                                       const std::optional<std::filesystem::path>& folder, bool force, bool resume,
+                                       const Compute& compute, nb::list notices) {
+  std::vector<std::string> heard;
+  const auto hand_over = [&] {
+    for (const std::string& text : heard) notices.append(nb::steal(PyUnicode_DecodeFSDefault(text.c_str())));
+  };
+  try {
+    auto files = interruptibly([&](auto* stop) {
+      return run_jobs(jobs, {folder, force, resume, [&](const std::string& text) { heard.push_back(text); }},
+                      compute_settings(compute, stop));
+    });
+    hand_over();
+    return files;
+  } catch (const std::runtime_error&) {
+    hand_over();
+    throw;
+  }
 }
 
 }  // namespace
@@ -115,13 +137,6 @@ NB_MODULE(_core, module) {
       .def("lattice", &Crystal::lattice)
       .def("notices", &Crystal::notices)
       .def("job", &Crystal::job);
-  module.def(
-      "run",
-      [](const std::vector<std::filesystem::path>& jobs, const std::optional<std::filesystem::path>& folder, bool force,
-         bool resume, const Compute& compute) {
-        return interruptibly([&](auto* stop) {
-          return run_jobs(jobs, {folder, force, resume}, compute_settings(compute, stop));
-        });
-      },
-      nb::arg("jobs"), nb::arg("folder").none(), nb::arg("force"), nb::arg("resume"), nb::arg("compute"));
+  module.def("run", run, nb::arg("jobs"), nb::arg("folder").none(), nb::arg("force"), nb::arg("resume"),
+             nb::arg("compute"), nb::arg("notices"));
 }

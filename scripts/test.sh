@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs the tests. Those that need a GPU, ParaView or MPI are skipped without it,
-# unless POTMAP_REQUIRE names it, as in POTMAP_REQUIRE="paraview mpi".
+# unless POTMAP_REQUIRE names it, as in POTMAP_REQUIRE="gpu paraview mpi".
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"

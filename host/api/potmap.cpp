@@ -1,6 +1,7 @@
 #include "potmap/potmap.h"
 
 #include <algorithm>
+#include <set>
 
 #include "host/base/limits.h"
 #include "host/base/text.h"
@@ -15,7 +16,7 @@ namespace potmap {
 
 struct Crystal::Data {
   SharedBuilder builder;
-  Notices notices;
+  std::vector<std::string> notices;
 };
 
 namespace {
@@ -62,7 +63,17 @@ struct Computation {
 };
 
 CrystalOptions crystal_options(const CrystalSettings& settings) {
-  CrystalOptions options{{}, settings.neutralize, settings.block, {}, settings.tolerance};
+  CrystalOptions options{{},
+                         settings.neutralize,
+                         {settings.block, settings.charge_column},
+                         {},
+                         settings.tolerance,
+                         settings.symmetrize,
+                         settings.unwrap};
+  if (settings.symmetrize &&
+      !(*settings.symmetrize >= limits::finest_symmetry && *settings.symmetrize <= limits::coarsest_symmetry))
+    refuse("symmetrize", "found {}. Give a length from {:g} to {:g} A.", *settings.symmetrize, limits::finest_symmetry,
+           limits::coarsest_symmetry);
   if (settings.reduced_units) options.units = Units::reduced;
   for (const auto& [key, charge] : settings.charges)
     options.charges.push_back({key, checked_charge(charge), "charges"});
@@ -71,6 +82,14 @@ CrystalOptions crystal_options(const CrystalSettings& settings) {
     refuse("tolerance", "found {}. Give a number from {:g} to {:g}.", *settings.tolerance, limits::tightest_tolerance,
            limits::loosest_tolerance);
   return options;
+}
+
+std::vector<std::string> texts_of(const Notices& notices) {
+  std::vector<std::string> texts;
+  std::set<std::string> said;
+  for (const Notice& notice : notices)
+    if (said.insert(notice.message).second) texts.push_back(notice.text(Audience::library));
+  return texts;
 }
 
 Values room_for(std::int64_t points, Order order) {
@@ -96,9 +115,9 @@ Crystal::Crystal(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
 
 Crystal Crystal::load(const std::filesystem::path& file, const CrystalSettings& settings) {
   const CancelScope scope(settings.interrupt);
-  auto data = std::make_shared<Data>();
-  data->builder = JobReader(data->notices, crystal_options(settings)).read_one(file).builder;
-  return Crystal(data);
+  Notices notices;
+  const SharedBuilder builder = JobReader(notices, crystal_options(settings)).read_one(file).builder;
+  return Crystal(std::make_shared<Data>(Data{builder, texts_of(notices)}));
 }
 
 Crystal Crystal::from_atoms(const std::array<Triple, 3>& lattice, const std::vector<Atom>& atoms,
@@ -123,9 +142,9 @@ Crystal Crystal::from_atoms(const std::array<Triple, 3>& lattice, const std::vec
         .occupants.push_back({element, element, atom.occupancy,
                               atom.charge ? std::optional(checked_charge(*atom.charge)) : std::nullopt, where});
   }
-  auto data = std::make_shared<Data>();
-  data->builder = JobReader(data->notices, crystal_options(settings)).bulk_of(std::move(structure));
-  return Crystal(data);
+  Notices notices;
+  const SharedBuilder builder = JobReader(notices, crystal_options(settings)).bulk_of(std::move(structure));
+  return Crystal(std::make_shared<Data>(Data{builder, texts_of(notices)}));
 }
 
 Crystal Crystal::cut(const std::vector<std::int64_t>& miller, std::optional<double> at,
@@ -138,7 +157,9 @@ Crystal Crystal::cut(const std::vector<std::int64_t>& miller, std::optional<doub
     refuse("cut", "a shape can have at most {} planes.", limits::planes);
   spec.cuts.push_back({miller_indices(miller, "cut"), at, "cut"});
   auto data = std::make_shared<Data>(*data_);
-  data->builder = JobReader(data->notices).builder_for(std::move(spec), whole.tolerance(), whole.summation());
+  Notices notices;
+  data->builder = JobReader(notices).builder_for(std::move(spec), whole.tolerance(), whole.summation());
+  for (std::string& text : texts_of(notices)) data->notices.push_back(std::move(text));
   return Crystal(data);
 }
 
@@ -183,8 +204,15 @@ Values Crystal::map(const Triple& origin, const std::vector<Triple>& axes, const
 
 SitePotentials Crystal::sites(int derivatives, const ComputeSettings& settings) const {
   Computation work(settings, derivatives);
-  const SitesResult result = site_values(work.engine, data_->builder, work.order);
-  SitePotentials sites{{}, {}, {}, room_for(std::ssize(result.sites), work.order), result.energy};
+  Notices notices;
+  const SitesResult result = site_values(work.engine, data_->builder, work.order, {}, notices);
+  SitePotentials sites{{},
+                       {},
+                       {},
+                       room_for(std::ssize(result.sites), work.order),
+                       result.energy,
+                       result.surface_energy,
+                       texts_of(notices)};
   for (const SiteValues& site : result.sites) {
     std::array<double, 10> all{site.potential, site.field.x, site.field.y, site.field.z};
     std::copy(site.gradient.begin(), site.gradient.end(), all.begin() + 4);
@@ -214,12 +242,21 @@ std::vector<std::filesystem::path> run_jobs(const std::vector<std::filesystem::p
   static std::mutex hdf5_mutex;  // not every build of HDF5 is thread-safe
   const std::lock_guard lock(hdf5_mutex);
   Computation work(settings, 0);
-  Batch batch(jobs, {run.folder, run.force, run.resume, false, work.engine.method()}, work.notices);
+  Notices notices;
+  const auto pass_on = [&] {
+    for (const std::string& text : texts_of(std::exchange(notices, {})))
+      if (run.notify) run.notify(text);
+  };
+  Batch batch(jobs, {run.folder, run.force, run.resume, false, work.engine.method()}, notices);
+  pass_on();
   batch.run(work.engine, Cluster(), {});
+  for (const std::string& error : batch.side_errors()) notices.push_back(warning("", "{}", error));
+  pass_on();
   throw_if_cancelled();
   std::vector<std::filesystem::path> files;
   for (std::size_t n = 0; n < batch.tasks().size(); ++n) {
-    if (batch.outcomes()[n].status == MapStatus::failed) throw std::runtime_error(batch.outcomes()[n].error);
+    if (batch.outcomes()[n].status == MapStatus::failed)
+      throw std::runtime_error(worded_for(Audience::library, batch.outcomes()[n].error));
     files.push_back(batch.tasks()[n].file);
   }
   return files;

@@ -5,7 +5,7 @@
 /// Bounds on input, each far above real use, so that a slip is refused at once. docs/limits.md lists them.
 namespace potmap::limits {
 
-inline constexpr std::int64_t job_bytes = 8 << 20;
+inline constexpr std::int64_t job_bytes = 64 << 20;  ///< room for the largest cell, written out
 inline constexpr std::int64_t structure_bytes = 64 << 20;
 inline constexpr std::int64_t points_bytes = std::int64_t{2} << 30;
 inline constexpr int nesting = 32;
@@ -14,8 +14,9 @@ inline constexpr int ions = 200'000;
 inline constexpr int symmetry_operators = 1536;
 inline constexpr int miller_index = 100;
 inline constexpr int planes = 64;
-inline constexpr int defects = 10'000;
+inline constexpr int defects = 10'000;  ///< ions removed, and as many added
 inline constexpr double carved_ions = 4e6;
+inline constexpr double exported_ions = 2e6;
 inline constexpr int smallest_unit = 5, largest_unit = 61;
 inline constexpr int shells = 100'000;
 inline constexpr int dimension = 12;
@@ -29,6 +30,7 @@ inline constexpr double coordinate = 1e9;
 inline constexpr double cell_length = 1e5;  ///< angstrom
 inline constexpr double bond = 100;         ///< angstrom
 inline constexpr double charge = 1e3;
+inline constexpr double finest_symmetry = 1e-8, coarsest_symmetry = 0.3;  ///< angstrom
 inline constexpr double tightest_tolerance = 1e-13, loosest_tolerance = 1e-3;
 
 }  // namespace potmap::limits

@@ -1,12 +1,14 @@
 #include "host/base/text.h"
 
 #include <iconv.h>
+#include <libdeflate.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <charconv>
 #include <cstring>
 #include <fstream>
+#include <memory>
 #include <numeric>
 
 #include "host/base/error.h"
@@ -64,6 +66,32 @@ std::optional<double> parse_decimal(std::string_view text) {
   return value;
 }
 
+constexpr std::string_view gzip_mark = "\x1F\x8B";
+
+/// All members of a gzip file, one after another. Nothing if they are longer than `max_bytes`.
+std::optional<std::string> gunzip(std::string_view packed, std::size_t max_bytes, std::string_view name) {
+  const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> inflater(
+      libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+  if (!inflater) throw std::bad_alloc();
+  std::string bytes(std::min(8 * packed.size(), max_bytes), '\0');
+  std::size_t filled = 0;
+  while (packed.find_first_not_of('\0') != std::string_view::npos) {  // archivers pad with zeros
+    std::size_t taken = 0, made = 0;
+    const libdeflate_result result = libdeflate_gzip_decompress_ex(
+        inflater.get(), packed.data(), packed.size(), bytes.data() + filled, bytes.size() - filled, &taken, &made);
+    if (result == LIBDEFLATE_INSUFFICIENT_SPACE) {
+      if (bytes.size() == max_bytes) return std::nullopt;
+      bytes.resize(std::min(2 * bytes.size(), max_bytes));
+      continue;
+    }
+    if (result != LIBDEFLATE_SUCCESS) refuse(name, "this gzip file is truncated or damaged. Restore it.");
+    packed.remove_prefix(taken);
+    filled += made;
+  }
+  bytes.resize(filled);
+  return bytes;
+}
+
 /// Insertions, deletions and replacements that turn a into b.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -96,7 +124,10 @@ std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes,
     if (std::ssize(bytes) > max_bytes) too_large();
   }
   if (file.bad()) refuse(where, "cannot read all of {}: {}. Check the disk.", name, std::strerror(errno));
-  return decode_text(bytes, name);
+  if (!bytes.starts_with(gzip_mark)) return decode_text(bytes, name);
+  const std::optional<std::string> unpacked = gunzip(bytes, max_bytes, name);
+  if (!unpacked) too_large();
+  return decode_text(*unpacked, name);
 }
 
 std::string decode_text(std::string_view bytes, std::string_view name) {
@@ -109,7 +140,9 @@ std::string decode_text(std::string_view bytes, std::string_view name) {
            !(text = convert_text(bytes, "WINDOWS-1252", "UTF-8", 3)))
     text = convert_text(bytes, "ISO-8859-1", "UTF-8", 2);
   if (!text || text->find('\0') != std::string::npos)
-    refuse(name, "this is not a text file, or it is compressed or damaged. Save it as plain UTF-8 text.");
+    refuse(
+        name,
+        "this is not a text file, or it is damaged or packed by another means than gzip. Save it as plain UTF-8 text.");
   replace_all(*text, "\xEF\xBB\xBF", "");
   replace_all(*text, "\r\r\n", "\n");
   replace_all(*text, "\r\n", "\n");
@@ -118,8 +151,12 @@ std::string decode_text(std::string_view bytes, std::string_view name) {
   return std::move(*text);
 }
 
+std::filesystem::path without_gz(std::filesystem::path path) {
+  return lowercase(path.extension().string()) == ".gz" ? path.replace_extension() : path;
+}
+
 std::string plain_spacing(std::string text) {
-  replace_all(text, "\u00A0", " ");
+  for (const std::string_view space : typographic_spaces) replace_all(text, space, " ");
   replace_all(text, "\u200B", "");
   replace_all(text, "\u2212", "-");
   return text;
@@ -135,6 +172,10 @@ std::string lowercase(std::string_view text) {
   for (char& letter : lower)
     if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
   return lower;
+}
+
+bool contains_any(std::string_view text, std::initializer_list<std::string_view> words) {
+  return std::any_of(words.begin(), words.end(), [&](auto word) { return text.find(word) != std::string_view::npos; });
 }
 
 std::string_view trim(std::string_view text) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <filesystem>
 #include <optional>
@@ -9,17 +10,25 @@
 
 namespace potmap {
 
-/// A text file as UTF-8 with \n line ends, however it was saved. `where` names the place that asked for it.
+/// A text file as UTF-8 with \n line ends, however it was saved, gzip included. `where` names the place that asked for
+/// it.
 std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes, std::string_view where = {});
 
 /// Undoes byte-order marks, UTF-16 and UTF-32, Windows-1252 and CR line ends. `name` is for messages.
 std::string decode_text(std::string_view bytes, std::string_view name);
+
+/// The name that tells a file's format: a.cif for a.cif.gz.
+std::filesystem::path without_gz(std::filesystem::path path);
+
+/// No-break, figure, thin and narrow no-break.
+inline constexpr std::array<std::string_view, 4> typographic_spaces{"\u00A0", "\u2007", "\u2009", "\u202F"};
 
 /// Replaces no-break spaces and the typographic minus, which come with numbers pasted from documents.
 std::string plain_spacing(std::string text);
 
 bool is_utf8(std::string_view text);
 std::string lowercase(std::string_view text);
+bool contains_any(std::string_view text, std::initializer_list<std::string_view> words);
 std::string_view trim(std::string_view text);
 std::vector<std::string_view> split_lines(std::string_view text);
 /// The non-empty pieces between any of the separators.

@@ -150,13 +150,14 @@ class CommandLine {
     return command_->add_option("--miller", a_.miller, help)->expected(3, 4)->allow_extra_args();
   }
 
-  void number(const std::string& name, std::optional<double>& value, double low, double high, const std::string& help) {
+  CLI::Option* number(const std::string& name, std::optional<double>& value, double low, double high,
+                      const std::string& help) {
     const auto take = [name, &value, low, high](const std::string& word) {
       value = parse_number(word);
       if (!value || *value < low || *value > high)
         refuse(name, "found '{}'. Give a number from {:g} to {:g}.", excerpt(word), low, high);
     };
-    command_->add_option_function<std::string>(name, take, help)->type_name("NUMBER");
+    return command_->add_option_function<std::string>(name, take, help)->type_name("NUMBER");
   }
 
   CLI::Option* choice(const std::string& name, const std::vector<std::string>& words,
@@ -180,6 +181,11 @@ class CommandLine {
     text("--charges", a_.charges, "By element or site label", "Na=1,Cl=-1");
     flag("--neutralize", a_.neutralize, "Spread a net charge evenly over the ions");
     text("--block,--frame", a_.block, "Which structure of the file, counted from 1", "N|NAME");
+    text("--charge-column", a_.charge_column, "Which column of the file holds the charges", "NAME|N|none");
+    number("--symmetrize", a_.symmetrize, limits::finest_symmetry, limits::coarsest_symmetry,
+           "Move ions and cell onto the symmetry that holds to this many angstrom (alone: 1e-3)")
+        ->expected(0, 1)
+        ->default_str("1e-3");
     choice(
         "--units", {"volt", "reduced"}, [&](const std::string& word, int) { a_.units = word; },
         "For a structure file or preset");

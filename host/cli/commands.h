@@ -18,9 +18,9 @@ struct Arguments {
   bool field = false, gradient = false;
   EngineOptions engine;
 
-  std::string charges, block, units;
+  std::string charges, block, charge_column, units;
   bool neutralize = false;
-  std::optional<double> tolerance;
+  std::optional<double> tolerance, symmetrize;
 
   int dimension = 3;
   std::optional<int> shells;

@@ -18,10 +18,10 @@ void print_json(const Json& json) { print(json.dump(-1, ' ', false, Json::error_
 
 void print_notices(Notices& notices, const Arguments& arguments) {
   std::set<std::string> said;
-  for (const std::string& notice : notices) {
-    const bool warning = notice.find("warning: ") != std::string::npos;
-    if ((warning || !arguments.quiet) && said.insert(notice).second)
-      fmt::print(stderr, "{}{}\n", warning ? "" : "note: ", notice);
+  for (const Notice& notice : notices) {
+    const bool warning = notice.kind == Notice::Kind::warning;
+    if ((warning || !arguments.quiet) && said.insert(notice.message).second)
+      fmt::print(stderr, "{}{}\n", warning ? "" : "note: ", notice.text(Audience::command_line));
   }
   notices.clear();
 }
@@ -45,8 +45,13 @@ std::string units_phrase(const Solid& solid) {
 }
 
 CrystalOptions crystal_options(const Arguments& arguments) {
-  CrystalOptions options{
-      parse_charges(arguments.charges), arguments.neutralize, arguments.block, {}, arguments.tolerance};
+  CrystalOptions options{parse_charges(arguments.charges),
+                         arguments.neutralize,
+                         {arguments.block, arguments.charge_column},
+                         {},
+                         arguments.tolerance,
+                         arguments.symmetrize,
+                         {}};
   if (!arguments.units.empty()) options.units = arguments.units == "volt" ? Units::volt : Units::reduced;
   return options;
 }

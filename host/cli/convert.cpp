@@ -37,12 +37,15 @@ int export_map(const Arguments& arguments) {
   std::string format = arguments.format;
   if (format.empty() && arguments.output.empty()) format = map.grid().dimensions() == 3 ? "cube" : "csv";
   if (format.empty()) format = lowercase(fs::path(arguments.output).extension().string()).erase(0, 1);
-  const auto write = format == "cube" || format == "cub" ? export_cube
-                     : format == "xsf"                   ? export_xsf
-                     : format == "csv"                   ? export_csv
-                                                         : nullptr;
-  if (!write) refuse("-o", "the ending does not tell the format. Use .cube, .xsf or .csv, or add --format.");
-  return write_from(map, arguments, format, [&](const TextSink& out) { write(map, out); });
+  if (format != "cube" && format != "cub" && format != "xsf" && format != "csv")
+    refuse("-o", "the ending does not tell the format. Use .cube, .xsf or .csv, or add --format.");
+  Notices notices;
+  const int status = write_from(map, arguments, format, [&](const TextSink& out) {
+    if (format == "csv") return export_csv(map, out);
+    (format == "xsf" ? export_xsf : export_cube)(map, out, notices);
+  });
+  print_notices(notices, arguments);
+  return status;
 }
 
 }  // namespace potmap::cli

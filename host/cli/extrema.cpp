@@ -42,7 +42,7 @@ class Report {
                       {"nearest", point.nearest},
                       {"distance", point.clearance},
                       {"curvatures", to_list(point.curvatures)}});
-      if (saddles) list.back()["degenerate"] = point.degenerate;
+      list.back()["degenerate"] = point.degenerate;
     }
     if (points.empty()) text_ += "  none found\n";
     return list;

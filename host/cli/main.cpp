@@ -20,8 +20,9 @@ void stop_on_signals() {
   sigaction(SIGTERM, &action, nullptr);
 }
 
-int fail(const char* message, int status) {
-  std::fprintf(stderr, "error: %s\n", message);
+int fail(const std::exception& error, int status) {
+  std::fprintf(stderr, "error: %s\n",
+               potmap::worded_for(potmap::Audience::command_line, potmap::explain(error)).c_str());
   return status;
 }
 
@@ -39,10 +40,8 @@ int main(int argc, char** argv) {
     if (std::fflush(stdout) != 0) fail_to_write("the standard output", errno);
     return status;
   } catch (const InputError& error) {
-    return fail(error.what(), 2);
-  } catch (const std::bad_alloc&) {
-    return fail("out of memory. Use fewer points or threads, or a looser tolerance.", 1);
+    return fail(error, 2);
   } catch (const std::exception& error) {
-    return fail(error.what(), 1);
+    return fail(error, 1);
   }
 }

@@ -6,7 +6,8 @@ namespace potmap::cli {
 namespace {
 
 /// Written piece by piece, as a list may have millions of points.
-void print_values(const PointValues& values, const std::vector<Quantity>& quantities, const Json& about) {
+void print_values(const std::vector<Wide3>& points, const PointValues& values, const std::vector<Quantity>& quantities,
+                  const Json& about) {
   for (const Quantity& quantity : quantities) {
     print(fmt::format("{}\"{}\":[", quantity.derivatives == 0 ? '{' : ',', quantity.name));
     std::vector<double> point(quantity.width);
@@ -17,7 +18,12 @@ void print_values(const PointValues& values, const std::vector<Quantity>& quanti
     }
     print("]");
   }
-  print("," + about.dump().substr(1) + '\n');
+  print(",\"points\":[");
+  for (std::size_t n = 0; n < points.size(); ++n) {
+    const Vec3 point = narrow(points[n]);
+    print(fmt::format("{}[{},{},{}]", n > 0 ? "," : "", point.x, point.y, point.z));
+  }
+  print("]," + about.dump().substr(1) + '\n');
 }
 
 }  // namespace
@@ -25,7 +31,7 @@ void print_values(const PointValues& values, const std::vector<Quantity>& quanti
 int probe(const Arguments& arguments) {
   Notices notices;
   const Job job = read_input(arguments, notices);
-  const std::vector<Wide3> points = read_points(arguments.points);
+  const std::vector<Wide3> points = read_points(arguments.points, notices);
   if (!arguments.output.empty())
     for (const std::string& input : {arguments.input, arguments.points}) check_output_file(arguments.output, input);
   warn_near_border(*job.builder, points, "some points lie", notices);
@@ -42,7 +48,7 @@ int probe(const Arguments& arguments) {
   if (arguments.json) {
     Json about{{"backend", engine.backend_name()}, {"method", method_name(values.method)}};
     add_zero(about, *job.builder);
-    print_values(values, quantities, about);
+    print_values(points, values, quantities, about);
   } else if (arguments.output.empty()) {
     export_probes(points, values, quantities, arguments.csv ? ',' : ' ', print);
   }

@@ -73,9 +73,6 @@ int run(const Arguments& arguments) {
   });
   // mpirun ends all processes as soon as one fails, so only the one that has something to say does.
   if (!sound || (arguments.dry_run && !leader)) return 0;
-  for (const MapTask& task : batch->tasks())
-    if (const auto level = level_below(*task.builder); level && level->value != 0)
-      notices.push_back(fmt::format("{}: {}.", task.job_file.string(), level->sentence));
   if (leader) print_notices(notices, arguments);
 
   ProgressBar bar(leader && !arguments.quiet);
@@ -84,7 +81,8 @@ int run(const Arguments& arguments) {
               [&](const MapTask& task, const MapOutcome& outcome) {
                 bar.clear();
                 if (outcome.status == MapStatus::failed)
-                  fmt::print(stderr, "error: {}: {}\n", task.map.name, outcome.error);
+                  fmt::print(stderr, "error: {}: {}\n", task.map.name,
+                             worded_for(Audience::command_line, outcome.error));
                 else if (!arguments.json && (!arguments.quiet || arguments.dry_run))
                   print(outcome_line(task, outcome, *engine));
                 std::fflush(stdout);
@@ -92,10 +90,13 @@ int run(const Arguments& arguments) {
   bar.clear();
   if (!leader) return 0;
   if (arguments.json) batch->report(print);
+  const std::vector<std::string> side_errors = batch->side_errors();
+  for (const std::string& error : side_errors)
+    fmt::print(stderr, "error: {}\n", worded_for(Audience::command_line, error));
   print_summary(*batch, arguments);
-  return batch->count(MapStatus::failed) + batch->count(MapStatus::interrupted) + batch->count(MapStatus::pending) > 0
-             ? 1
-             : 0;
+  const std::int64_t unfinished =
+      batch->count(MapStatus::failed) + batch->count(MapStatus::interrupted) + batch->count(MapStatus::pending);
+  return unfinished > 0 || !side_errors.empty() ? 1 : 0;
 }
 
 }  // namespace potmap::cli

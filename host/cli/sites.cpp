@@ -1,6 +1,7 @@
 #include "host/run/sites.h"
 
 #include "host/cli/console.h"
+#include "host/crystal/symmetry.h"
 
 namespace potmap::cli {
 namespace {
@@ -9,8 +10,21 @@ using Selection = SitesResult::Selection;
 constexpr const char* convention =
     "minus the energy per formula unit, in units of e^2/(4 pi eps0 d), with d the shortest cation-anion distance";
 
+std::string energy_convention(const SitesResult& result) {
+  const bool whole = result.selection == Selection::cell || result.selection == Selection::cluster;
+  return fmt::format("half the sum of charge times potential over the {} listed sites{}", result.sites.size(),
+                     whole ? "" : "; it changes with --within, and is no surface or defect energy");
+}
+
+std::string space_group_phrase(const SitesResult::Bulk& bulk) {
+  if (bulk.approximate_space_group == bulk.space_group) return ", space group " + bulk.space_group;
+  return fmt::format(", space group {} to within {:g} A ({} as given)", bulk.approximate_space_group, usual_precision,
+                     bulk.space_group);
+}
+
 Json as_json(const SitesResult& result, const TableBuilder& builder, const Arguments& arguments) {
-  Json json{{"sites", Json::array()}, {"energy", result.energy}};
+  Json json{{"sites", Json::array()}, {"energy", result.energy}, {"energy_convention", energy_convention(result)}};
+  if (result.surface_energy) json["surface_energy"] = *result.surface_energy;
   for (const SiteValues& site : result.sites) {
     Json entry{{"element", site.ion.element}, {"label", site.label},
                {"charge", site.ion.charge},   {"position", to_list(narrow(site.ion.position))},
@@ -27,6 +41,8 @@ Json as_json(const SitesResult& result, const TableBuilder& builder, const Argum
   }
   if (const auto& bulk = result.bulk) {
     json["space_group"] = bulk->space_group;
+    json["approximate_space_group"] = bulk->approximate_space_group;
+    json["approximate_space_group_precision"] = usual_precision;
     json["formula"] = bulk->formula.text;
     json["formula_units"] = bulk->formula.units;
     json["energy_per_formula_unit"] = result.energy / bulk->formula.units;
@@ -66,8 +82,7 @@ void print_table(const SitesResult& result, const TableBuilder& builder, const A
   const std::array selections{"the cell as given", "the whole cluster", "one primitive surface cell, layer by layer",
                               "near the edge, corner or defects"};
   print(fmt::format("{}: {} sites, {}{}\n", formula_of(solid.spec.cell).text, result.sites.size(),
-                    selections[static_cast<int>(result.selection)],
-                    bulk ? fmt::format(", space group {}", bulk->space_group) : ""));
+                    selections[static_cast<int>(result.selection)], bulk ? space_group_phrase(*bulk) : ""));
   print(fmt::format("Units: {}{}{}\n\n", units_phrase(solid), volt && arguments.field ? ", fields in V/A" : "",
                     volt && arguments.gradient ? ", gradients in V/A^2 = 1e20 V/m^2" : ""));
   print_rows(result, builder, arguments);
@@ -78,6 +93,13 @@ void print_table(const SitesResult& result, const TableBuilder& builder, const A
   };
   if (result.selection == Selection::cell || result.selection == Selection::cluster)
     energy(solid.base.empty ? "Energy" : "Energy per cell", result.energy);
+  if (const std::optional<double> per_area = result.surface_energy) {
+    constexpr double joules_per_square_metre = 16.02176634;  // in one eV/A^2
+    const int decimals = good_decimals(builder);
+    print(fmt::format(
+        "Coulomb surface energy: {:.{}f}{}\n", *per_area, decimals,
+        volt ? fmt::format(" eV/A^2 = {:.{}f} J/m^2", *per_area * joules_per_square_metre, decimals - 1) : " per d^2"));
+  }
   if (!bulk) return;
   energy("Energy per formula unit", result.energy / bulk->formula.units);
   const int decimals = static_cast<int>(std::lround(-std::log10(builder.tolerance())));
@@ -94,7 +116,7 @@ int sites(const Arguments& arguments) {
   Notices notices;
   const Job job = read_input(arguments, notices);
   Engine engine(arguments.engine, notices);
-  const SitesResult result = site_values(engine, job.builder, arguments.order(), arguments.within);
+  const SitesResult result = site_values(engine, job.builder, arguments.order(), arguments.within, notices);
   print_notices(notices, arguments);
   if (arguments.json)
     print_json(as_json(result, *job.builder, arguments));

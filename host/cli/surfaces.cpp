@@ -9,9 +9,10 @@ namespace {
 
 constexpr std::size_t layers_shown = 4;
 
-std::string composition(const Layer& layer, const Cell& cell) {
+std::string composition(const Layer& layer, const Solid& solid) {
   std::map<std::pair<bool, std::string>, int> counts;  // cations first
-  for (const int ion : layer.ions) ++counts[{cell.ions[ion].charge < 0, cell.ions[ion].element}];
+  for (const int site : layer.sites)
+    ++counts[{solid.motif.sites[site].charge < 0, solid.element(solid.motif.sites[site])}];
   std::string text;
   for (const auto& [kind, count] : counts) text += count == 1 ? kind.second : kind.second + std::to_string(count);
   return text;
@@ -35,16 +36,15 @@ int surfaces(const Arguments& arguments) {
       "{} {}: the layers repeat every {:.6g} {}\n\n{:>12}{:>8}{:>10}{:>18}  top layers (charge per surface cell)\n",
       formula_of(solid.spec.cell).text, show_miller(miller), spacing, solid.length_name(), "at", "Tasker", "gap",
       fmt::format("dipole (e/{})", solid.length_name()));
-  for (const Termination& cut :
-       distinct_terminations(solid.motif, solid.spec.cell, *face, solid.slack(), layers_shown)) {
+  for (const Termination& cut : distinct_terminations(solid, *face, layers_shown)) {
     Json layers = Json::array();
     std::vector<std::string> shown;
     for (const Layer& layer : cut.layers) {
       const double charge = std::abs(layer.charge) < polar_limit ? 0 : static_cast<double>(layer.charge);
-      layers.push_back({{"ions", composition(layer, solid.spec.cell)},
+      layers.push_back({{"ions", composition(layer, solid)},
                         {"charge", charge},
                         {"depth", static_cast<double>(cut.layers[0].level - layer.level) * spacing}});
-      shown.push_back(fmt::format("{} ({:+.4g})", composition(layer, solid.spec.cell), charge));
+      shown.push_back(fmt::format("{} ({:+.4g})", composition(layer, solid), charge));
     }
     json["terminations"].push_back({{"at", cut.at},
                                     {"tasker", cut.tasker},

@@ -11,11 +11,16 @@ int table(const Arguments& arguments) {
   const Solid& solid = job.solid();
   const bool embedding = !arguments.exclude.empty();
   if (arguments.margin && !embedding) refuse("--margin", "this goes with --exclude. Add that, or leave it out.");
-  const std::vector<PlacedIon> cluster = embedding ? read_cluster(solid, arguments.exclude) : std::vector<PlacedIon>{};
+  const std::vector<PlacedIon> cluster =
+      embedding ? read_cluster(solid, arguments.exclude, notices) : std::vector<PlacedIon>{};
   for (const std::string& input : {arguments.input, arguments.exclude}) check_output_file(arguments.output, input);
   const int threads = arguments.engine.threads > 0 ? arguments.engine.threads : available_cores();
   const ExportedTable table =
       embedding ? embedding_of(job, cluster, arguments.margin.value_or(solid.bond), threads) : table_of(job, threads);
+
+  std::vector<Wide3> positions(cluster.size());
+  std::transform(cluster.begin(), cluster.end(), positions.begin(), [](const PlacedIon& ion) { return ion.position; });
+  warn_near_border(*job.builder, positions, "the cluster lies", notices);
 
   const double scale = solid.coulomb() * solid.largest_charge / solid.bond;
   const char* unit = solid.spec.units == Units::volt ? " V" : "";

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 #include <numeric>
+#include <optional>
 
 #include "host/base/limits.h"
 #include "host/crystal/lattice.h"
@@ -17,13 +18,21 @@ double cosine_of(double degrees) {
   return std::cos(degrees * std::numbers::pi / 180);
 }
 
-void unwrap_axis(Cell& cell, int axis, Notices& notices) {
+/// The ions on one side of a vacuum that lies inside the cell, which belong on the other.
+struct WrappedIons {
+  double first_above;  ///< the lowest coordinate above the vacuum
+  bool upper;          ///< the smaller group
+  std::size_t count;
+};
+
+std::optional<WrappedIons> wrapped_along(const Cell& cell, int axis) {
+  if (cell.periodic[axis]) return std::nullopt;
   std::vector<double> heights;
   for (const Ion& ion : cell.ions) heights.push_back(ion.at[axis]);
   std::sort(heights.begin(), heights.end());
   const double thickness = 1 / norm(dual(cell.lattice)[axis]);
   const double border_gap = (heights.front() + 1 - heights.back()) * thickness;
-  if (border_gap < -overlap_distance) return;  // ions beyond one cell: nothing was wrapped
+  if (border_gap < -overlap_distance) return std::nullopt;  // ions beyond one cell: nothing was wrapped
 
   std::size_t above = 0;
   double inner_gap = 0;
@@ -35,15 +44,10 @@ void unwrap_axis(Cell& cell, int axis, Notices& notices) {
   // The vacuum is inside the cell if it is wider than any spacing between a solid's layers, and the ions are
   // bonded across the border or at least much nearer that way.
   constexpr double layer_spacing = 3.5;
-  if (inner_gap < layer_spacing || inner_gap < border_gap + overlap_distance) return;
-  if (border_gap > layer_spacing && inner_gap < 2 * border_gap) return;
-
-  const bool move_upper = 2 * above >= heights.size();
-  for (Ion& ion : cell.ions)
-    if ((ion.at[axis] >= heights[above]) == move_upper) ion.at[axis] += move_upper ? -1 : 1;
-  notices.push_back(fmt::format("{} ions were wrapped across the cell's border along {}; they were moved by {}{}.",
-                                move_upper ? heights.size() - above : above, "abc"[axis], move_upper ? '-' : '+',
-                                "abc"[axis]));
+  if (inner_gap < layer_spacing || inner_gap < border_gap + overlap_distance) return std::nullopt;
+  if (border_gap > layer_spacing && inner_gap < 2 * border_gap) return std::nullopt;
+  const bool upper = 2 * above >= heights.size();
+  return WrappedIons{heights[above], upper, upper ? heights.size() - above : above};
 }
 
 }  // namespace
@@ -91,8 +95,32 @@ Basis lattice_from_parameters(const Vec3& lengths, const Vec3& angles, const std
 }
 
 void unwrap_open_axes(Cell& cell, Notices& notices) {
-  for (int axis = 0; axis < 3; ++axis)
-    if (!cell.periodic[axis]) unwrap_axis(cell, axis, notices);
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::optional<WrappedIons> wrapped = wrapped_along(cell, axis);
+    if (!wrapped || !cell.wrapped[axis]) continue;
+    for (Ion& ion : cell.ions)
+      if ((ion.at[axis] >= wrapped->first_above) == wrapped->upper) ion.at[axis] += wrapped->upper ? -1 : 1;
+    notices.push_back(note(
+        "{} ions were wrapped across the cell's border along {}; they were moved by {}{}. 'unwrap: false' leaves them.",
+        wrapped->count, "abc"[axis], wrapped -> upper ? '-' : '+', "abc"[axis]));
+  }
+  cell.wrapped = {false, false, false};
+}
+
+bool looks_wrapped(const Cell& cell) {
+  return wrapped_along(cell, 0) || wrapped_along(cell, 1) || wrapped_along(cell, 2);
+}
+
+std::vector<Vec3> positions_of(const Cell& cell) {
+  std::vector<Vec3> positions;
+  for (const Ion& ion : cell.ions) positions.push_back(combine(ion.at, cell.lattice));
+  return positions;
+}
+
+std::pair<double, double> extent_along(const Cell& cell, int axis) {
+  const auto [low, high] = std::minmax_element(cell.ions.begin(), cell.ions.end(),
+                                               [&](const Ion& a, const Ion& b) { return a.at[axis] < b.at[axis]; });
+  return {low->at[axis], high->at[axis]};
 }
 
 Wide net_charge(const Cell& cell) {

@@ -23,6 +23,8 @@ struct Cell {
   std::vector<Ion> ions;
   std::array<bool, 3> periodic{true, true, true};
   std::string where;
+  /// Along which axes ions may have been wrapped into the cell, should the axis be open.
+  std::array<bool, 3> wrapped{true, true, true};
 
   [[nodiscard]] int periodic_axes() const { return periodic[0] + periodic[1] + periodic[2]; }
 };
@@ -41,6 +43,14 @@ Basis lattice_from_parameters(const Vec3& lengths, const Vec3& angles, const std
 
 /// Along each open axis, moves ions that were wrapped across the cell's border back to the rest.
 void unwrap_open_axes(Cell& cell, Notices& notices);
+/// Whether that would move any, if all axes counted as wrapped.
+bool looks_wrapped(const Cell& cell);
+
+/// Cartesian.
+std::vector<Vec3> positions_of(const Cell& cell);
+
+/// The lowest and highest fractional coordinate.
+std::pair<double, double> extent_along(const Cell& cell, int axis);
 
 Wide net_charge(const Cell& cell);
 /// A net charge under 1e-9 of the sum of |q| counts as none.

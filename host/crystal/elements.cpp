@@ -3,12 +3,35 @@
 #include <gemmi/elem.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cctype>
-#include <map>
 
 #include "host/base/text.h"
 
 namespace potmap {
+namespace {
+
+struct Nonmetal {
+  double electronegativity = 0;
+  int electrons = 0;
+};
+
+/// By atomic number. Hydrogen is placed below phosphorus, arsenic and tellurium, on which it counts as +1.
+const std::array<Nonmetal, 119>& nonmetals() {
+  static const std::array<Nonmetal, 119> table = [] {
+    const std::vector<std::tuple<const char*, double, int>> rows{
+        {"F", 3.98, 7}, {"O", 3.44, 6}, {"Cl", 3.16, 7}, {"N", 3.04, 5}, {"Br", 2.96, 7}, {"I", 2.66, 7},
+        {"Xe", 2.6, 8}, {"S", 2.58, 6}, {"Se", 2.56, 6}, {"C", 2.55, 4}, {"P", 2.19, 5},  {"As", 2.18, 5},
+        {"Te", 2.1, 6}, {"H", 2.08, 1}, {"Sb", 2.05, 5}, {"B", 2.04, 3}, {"Si", 1.9, 4}};
+    std::array<Nonmetal, 119> all{};
+    for (const auto& [symbol, electronegativity, electrons] : rows)
+      all[atomic_number(symbol)] = {electronegativity, electrons};
+    return all;
+  }();
+  return table;
+}
+
+}  // namespace
 
 int atomic_number(std::string_view symbol) {
   const bool letters = std::all_of(symbol.begin(), symbol.end(), [](unsigned char c) { return std::isalpha(c); });
@@ -29,45 +52,10 @@ std::optional<std::string> leading_element(std::string_view label) {
   return std::nullopt;
 }
 
-std::vector<int> usual_oxidation_states(std::string_view symbol) {
-  static const std::vector<std::pair<std::vector<int>, std::string_view>> groups{
-      {{-1}, "F"},
-      {{-2}, "O"},
-      {{-1, 1}, "H"},
-      {{-1, 5, 7}, "Cl I"},
-      {{-1, 5}, "Br"},
-      {{-2, 4, 6}, "S Se Te"},
-      {{-3, 3, 5}, "N As Sb"},
-      {{-3, 5}, "P"},
-      {{-4, 4}, "C"},
-      {{0}, "He Ne Ar Kr Xe"},
-      {{1}, "Li Na K Rb Cs Fr Ag"},
-      {{2}, "Be Mg Ca Sr Ba Ra Zn Cd Ni Pd"},
-      {{3}, "B Al Ga In Sc Y La Pr Nd Pm Sm Gd Tb Dy Ho Er Tm Yb Lu Ac Bi Rh Am"},
-      {{4}, "Si Ge Zr Hf Th Ir Os Tc"},
-      {{5}, "Nb Ta Pa"},
-      {{1, 2}, "Cu Hg"},
-      {{1, 3}, "Tl Au"},
-      {{2, 3}, "Fe Co Eu"},
-      {{2, 4}, "Sn Pb Pt"},
-      {{3, 4}, "Ti Ce Ru Pu"},
-      {{2, 3, 4}, "Mn"},
-      {{3, 4, 5}, "V Np"},
-      {{3, 6}, "Cr"},
-      {{4, 6}, "Mo W U"},
-      {{4, 6, 7}, "Re"}};
-  for (const auto& [states, symbols] : groups)
-    for (const std::string_view candidate : split(symbols))
-      if (candidate == symbol) return states;
-  return {};
-}
+double covalent_radius(int element) { return gemmi::Element(element).covalent_r(); }
 
-double nonmetal_electronegativity(std::string_view symbol) {
-  static const std::map<std::string_view, double> values{
-      {"F", 3.98}, {"O", 3.44},  {"Cl", 3.16}, {"N", 3.04}, {"Br", 2.96}, {"I", 2.66}, {"S", 2.58},
-      {"C", 2.55}, {"Se", 2.55}, {"H", 2.20},  {"P", 2.19}, {"As", 2.18}, {"Te", 2.1}, {"Sb", 2.05}};
-  const auto found = values.find(symbol);
-  return found == values.end() ? 0 : found->second;
-}
+double electronegativity(int element) { return nonmetals()[element].electronegativity; }
+
+int valence_electrons(int element) { return nonmetals()[element].electrons; }
 
 }  // namespace potmap

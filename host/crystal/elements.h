@@ -14,10 +14,15 @@ std::string element_symbol(int atomic_number);
 /// The element that a site label or type symbol starts with: "Fe" for FE2+ or Fe1a, "O" for O-H3, OW or Wat.
 std::optional<std::string> leading_element(std::string_view label);
 
-/// The oxidation states in which an element is commonly found in ionic solids.
-std::vector<int> usual_oxidation_states(std::string_view symbol);
+inline constexpr int hydrogen = 1, boron = 5, carbon = 6, nitrogen = 7, oxygen = 8, silicon = 14;
 
-/// Pauling's scale; 0 for the metals, which never take the negative part.
-double nonmetal_electronegativity(std::string_view symbol);
+/// In angstrom, for a single bond.
+double covalent_radius(int element);
+
+/// Pauling's scale, with ties broken as textbooks assign electrons. It is 0 for the metals, which are never anions.
+double electronegativity(int element);
+inline bool is_nonmetal(int element) { return electronegativity(element) > 0; }
+/// Of a nonmetal.
+int valence_electrons(int element);
 
 }  // namespace potmap

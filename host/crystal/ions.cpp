@@ -9,7 +9,9 @@ namespace potmap {
 BallWalk::BallWalk(const Motif& motif, const Shape& shape, const Ball& ball)
     : motif_(motif), shape_(shape), ball_(ball), reach_(ball.radius) {
   for (const Site& site : motif.sites) {
-    offsets_.push_back(narrow(combine(site.at, motif.lattice)));
+    const Wide3 offset = combine(site.at, motif.lattice);
+    offsets_.push_back(narrow(offset));
+    offset_rests_.push_back(narrow(offset - widen(offsets_.back())));
     reach_ = std::max<Wide>(reach_, (ball.radius + norm(offsets_.back())) * (1 + 1e-12));
   }
   for (int axis = 0; axis < 3; ++axis) {

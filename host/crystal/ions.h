@@ -35,9 +35,9 @@ class BallWalk {
       const std::int64_t end = std::min<std::int64_t>(last_.x, std::llrint(std::floor(middle + half)));
       for (cell.x = std::max<std::int64_t>(first_.x, std::llrint(std::ceil(middle - half))); cell.x <= end; ++cell.x) {
         if (shape_.misses(cell)) continue;
-        const Vec3 corner = narrow(start + static_cast<Wide>(cell.x) * step);
+        const auto [corner, rest] = split_corner(start + static_cast<Wide>(cell.x) * step, cell);
         for (std::size_t site = 0; site < offsets_.size(); ++site) {
-          const Vec3 offset = corner + offsets_[site];
+          const Vec3 offset = corner + ((rest + offset_rests_[site]) + offsets_[site]);
           if (dot(offset, offset) <= ball_.radius * ball_.radius && (whole || shape_.contains(site, cell)))
             visit(motif_.sites[site], cell, offset);
         }
@@ -51,12 +51,25 @@ class BallWalk {
   }
 
  private:
+  /// A cell's corner as a double and a rest. A rounding error that a whole plane of ions shares, in a coordinate or its
+  /// square, is a dipole layer, and hundreds of those add up to 1e-12 on a vicinal face. So the rest also shakes the
+  /// cell, which is neutral, by a few units in the last place, and each ion rounds on its own.
+  [[nodiscard]] static std::pair<Vec3, Vec3> split_corner(const Wide3& exact, const Int3& cell) {
+    const Vec3 corner = narrow(exact);
+    // Multiples of irrational fractions of 2^64 spread evenly over all its values.
+    const std::uint64_t turns = static_cast<std::uint64_t>(cell.x) * 0xD1B54A32D192ED03U +
+                                static_cast<std::uint64_t>(cell.y) * 0xABC98388FB8FAC03U +
+                                static_cast<std::uint64_t>(cell.z) * 0x8CB92BA72F3D8DD7U;
+    const double shake = static_cast<double>(static_cast<std::int64_t>(turns)) * 0x1p-112;  // up to 2^-49
+    return {corner, narrow(exact - widen(corner)) + shake * corner};
+  }
+
   const Motif& motif_;
   const Shape& shape_;
   Ball ball_;
   Wide reach_;
   Int3 first_, last_;
-  std::vector<Vec3> offsets_;
+  std::vector<Vec3> offsets_, offset_rests_;  ///< of the sites from the corner, and what rounding left of them
 };
 
 /// The positions x with low <= project(frame, x) < high, for an orthonormal frame.

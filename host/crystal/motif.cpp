@@ -9,16 +9,11 @@
 #include "host/crystal/lattice.h"
 #include "host/crystal/neighbours.h"
 #include "host/crystal/symmetry.h"
+#include "host/crystal/translations.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
-
-std::vector<Vec3> positions_of(const Cell& cell) {
-  std::vector<Vec3> positions;
-  for (const Ion& ion : cell.ions) positions.push_back(combine(ion.at, cell.lattice));
-  return positions;
-}
 
 void refuse_overlaps(const Cell& cell, const std::vector<Vec3>& positions) {
   const NeighbourSearch search(cell.lattice, positions);
@@ -42,54 +37,11 @@ Motif in_basis(const Cell& cell, const WideBasis& lattice) {
   return motif;
 }
 
-/// What spglib does for a small cell, in linear time: the shortest three independent translations are a basis.
-std::optional<IntBasis> supercell_multiples(const Cell& cell) {
-  const std::vector<Vec3> positions = positions_of(cell);
-  const NeighbourSearch search(cell.lattice, positions);
-  const auto alike = [&](int a, int b) {
-    return cell.ions[a].charge == cell.ions[b].charge && cell.ions[a].element == cell.ions[b].element;
-  };
-  const Basis reduced = narrow(transformed(reduction(widen(cell.lattice), 3), widen(cell.lattice)));
-  std::vector<Vec3> candidates(reduced.begin(), reduced.end());
-  const Basis reciprocal = dual(reduced);
-  for (int ion = 1; ion < std::ssize(positions); ++ion)
-    if (const Vec3 apart = positions[ion] - positions[0]; alike(0, ion))
-      candidates.push_back(apart - combine(nearest_integers(project(reciprocal, apart)), reduced));
-  std::stable_sort(candidates.begin(), candidates.end(),
-                   [](const Vec3& a, const Vec3& b) { return dot(a, a) < dot(b, b); });
-
-  std::vector<Wide3> basis;
-  int witness = 0;  // the ion that ruled out the last candidate will most likely rule out the next
-  for (const Vec3& shift : candidates) {
-    const Wide3 across = project(dual(completed(basis)), widen(shift));
-    if (std::hypot(basis.empty() ? across.x : 0, basis.size() < 2 ? across.y : 0, across.z) < overlap_distance / 2)
-      continue;
-    bool holds = true;
-    for (int tried = 0; holds && tried < std::ssize(positions); ++tried) {
-      holds = false;
-      search.within(positions[witness] + shift, 1e-8, [&](int other, const Vec3&) { holds = alike(witness, other); });
-      if (holds) witness = (witness + 1) % static_cast<int>(positions.size());
-    }
-    if (holds) basis.push_back(widen(shift));
-    if (basis.size() < 3) continue;
-    IntBasis multiples;
-    for (int axis = 0; axis < 3; ++axis)
-      multiples[axis] = nearest_integers(project(dual(completed(basis)), widen(cell.lattice[axis])));
-    return multiples;
-  }
-  return std::nullopt;
-}
-
 /// The cell folded into a smaller lattice, if every ion then falls on its copies to within `slack`.
 std::optional<Motif> folded(const Cell& cell, const IntBasis& change, double slack) {
-  const WideBasis given = widen(cell.lattice), multiples = transformed(change, identity<Wide>());
   const std::int64_t copies = std::abs(determinant(change));
   if (copies < 2) return std::nullopt;
-  WideBasis lattice{};
-  for (int row = 0; row < 3; ++row)
-    for (int axis = 0; axis < 3; ++axis) lattice[row] += dual(multiples)[axis][row] * given[axis];
-
-  Motif motif = in_basis(cell, lattice);
+  Motif motif = in_basis(cell, divided(widen(cell.lattice), change));
   motif.per_cell = copies;
   const std::vector<Site> all = std::exchange(motif.sites, {});
   const std::vector<Vec3> positions = positions_of(cell);
@@ -159,7 +111,8 @@ Wide shortest_bond(const Cell& cell) {
 Motif make_motif(const Cell& cell, Wide length_unit, double slack) {
   std::optional<Motif> smaller;
   const bool large = cell.ions.size() > most_ions_for_spglib;
-  if (const std::optional<IntBasis> change = large ? supercell_multiples(cell) : primitive_multiples(cell))
+  if (const std::optional<IntBasis> change =
+          large ? supercell_multiples(cell, exact_precision) : primitive_multiples(cell))
     smaller = folded(cell, *change, slack);
   Motif motif = smaller ? std::move(*smaller) : in_basis(cell, widen(cell.lattice));
   for (Wide3& vector : motif.lattice) vector = vector / length_unit;

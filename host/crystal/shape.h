@@ -29,11 +29,18 @@ using SharedPlane = std::shared_ptr<const Plane>;
 SharedPlane make_plane(const Motif& motif, const Wide3& normal, Wide at, Wide slack, const Int3& given_miller,
                        const std::string& where);
 
+/// A change of charge on the outermost layer of a half-infinite crystal, which cancels the dipole of its repeats.
+struct Compensation {
+  SharedPlane face;           ///< with the crystal inside
+  std::vector<double> extra;  ///< for each site of the motif, on its outermost copy
+};
+
 /// The ions inside all cuts and inside no carved region.
 struct Shape {
   std::vector<SharedPlane> cuts;
   std::vector<std::vector<SharedPlane>> carved;
   bool empty = false;
+  std::vector<Compensation> compensations;
 
   template <class Inside>
   [[nodiscard]] bool holds(Inside&& inside) const {
@@ -52,6 +59,13 @@ struct Shape {
   }
   [[nodiscard]] bool contains(std::size_t site, const Int3& cell) const {
     return holds([&](const Plane& plane) { return dot(plane.miller, cell) <= plane.last_layer[site]; });
+  }
+  /// Of the copy of a site that lies at this position.
+  [[nodiscard]] double charge_of(const Motif& motif, const Site& site, const Wide3& position) const {
+    for (const auto& [face, extra] : compensations)
+      if (const Wide depth = face->threshold - dot(face->normal, position); depth > 0 && depth < 1)
+        return site.charge + extra[&site - motif.sites.data()];
+    return site.charge;
   }
   /// True if a cut removes the whole cell.
   [[nodiscard]] bool misses(const Int3& cell) const {

@@ -6,16 +6,9 @@
 
 #include "host/base/limits.h"
 #include "host/crystal/lattice.h"
-#include "host/crystal/terminations.h"
 
 namespace potmap {
 namespace {
-
-std::pair<double, double> extent_along(const Cell& cell, int axis) {
-  const auto [low, high] = std::minmax_element(cell.ions.begin(), cell.ions.end(),
-                                               [&](const Ion& a, const Ion& b) { return a.at[axis] < b.at[axis]; });
-  return {low->at[axis], high->at[axis]};
-}
 
 /// A slab, wire or cluster is one copy, picked out by two cuts for each open axis, of a crystal whose copies are too
 /// far apart to be taken for neighbours. Stretching by a power of two changes no position's bits.
@@ -41,54 +34,8 @@ void check_charges(const Cell& cell) {
   if (std::ssize(cell.ions) > limits::ions)
     refuse(cell.where, "the cell has {} ions; the limit is {}. Use a smaller cell.", cell.ions.size(), limits::ions);
   if (cell.periodic_axes() > 0 && !is_neutral(cell))
-    refuse(cell.where,
-           "the cell has a net charge of {:+.10g} e, so its potential is infinite. Correct the charges, or set "
-           "'neutralize: true' (--neutralize) to spread the remainder over all ions.",
+    refuse(cell.where, "the cell has a net charge of {:+.10g} e, so its potential is infinite. Correct the charges.",
            static_cast<double>(net_charge(cell)));
-}
-
-double choose_termination(const Solid& solid, const HalfSpace& cut, Notices& notices) {
-  const Cell& cell = solid.spec.cell;
-  if (cell.periodic_axes() < 3) {
-    double top = -std::numeric_limits<double>::max();
-    for (const Ion& ion : cell.ions) top = std::max(top, dot(narrow(cut.miller), ion.at));
-    for (int axis = 0; axis < 3; ++axis)
-      if (cell.periodic[axis] && cut.miller[axis] != 0)
-        refuse(cut.where, "a cut across a slab or wire needs a position. Add 'at'.");
-    return top;
-  }
-  const SharedPlane face = solid.plane(cut.miller, 0, cut.where);
-  const Termination best = terminations_of(solid.motif, *face, solid.slack()).front();
-  if (best.tasker == 3)
-    refuse_polar(solid.motif, *solid.plane(cut.miller, best.at, cut.where), solid.slack(), solid.length_name());
-  notices.push_back(
-      fmt::format("{} is cut at {}, the termination without a dipole (Tasker type {}) that has the "
-                  "widest gap.",
-                  show_miller(cut.miller), best.at, best.tasker));
-  return best.at;
-}
-
-Shape make_shape(Solid& solid, Notices& notices) {
-  Shape shape;
-  for (HalfSpace& cut : solid.spec.cuts) {
-    if (!cut.at) cut.at = choose_termination(solid, cut, notices);
-    shape.cuts.push_back(solid.plane(cut.miller, *cut.at, cut.where));
-  }
-  const Cell& cell = solid.spec.cell;
-  for (int axis = 0; axis < 3; ++axis) {
-    if (cell.periodic[axis]) continue;
-    const auto [low, high] = extent_along(cell, axis);
-    shape.cuts.push_back(solid.plane(identity<std::int64_t>()[axis], high, cell.where));
-    shape.cuts.push_back(solid.plane(-identity<std::int64_t>()[axis], -low, cell.where));
-  }
-  for (const std::vector<HalfSpace>& region : solid.spec.carve) {
-    shape.carved.emplace_back();
-    for (const HalfSpace& side : region) {
-      if (!side.at) refuse(side.where, "a half-space of a carved region needs a position. Add 'at'.");
-      shape.carved.back().push_back(solid.plane(side.miller, *side.at, side.where));
-    }
-  }
-  return shape;
 }
 
 /// Lists the ions by which the shape differs from its base: a pit, an island, or a whole cluster.
@@ -105,7 +52,9 @@ void enter_finite_part(Solid& solid) {
   for_each_ion(solid.motif, Shape{}, box, [&](const Site& site, const Wide3& position) {
     const bool present = solid.shape.contains(position);
     if (present != solid.base.contains(position))
-      (present ? solid.added : solid.removed).push_back({position, site.charge, solid.element(site)});
+      (present ? solid.added : solid.removed)
+          .push_back({position, present ? site.charge : solid.base.charge_of(solid.motif, site, position),
+                      solid.element(site)});
   });
 }
 
@@ -148,7 +97,7 @@ std::vector<PlacedIon> Solid::ions_in(const Box& box) const {
     if (box.contains(ion.position)) gone.insert(ion.position);
   std::vector<PlacedIon> ions;
   for_each_ion(motif, base, box, [&](const Site& site, const Wide3& position) {
-    if (!gone.contains(position)) ions.push_back({position, site.charge, element(site)});
+    if (!gone.contains(position)) ions.push_back({position, base.charge_of(motif, site, position), element(site)});
   });
   std::copy_if(added.begin(), added.end(), std::back_inserter(ions),
                [&](const PlacedIon& ion) { return box.contains(ion.position); });
@@ -177,12 +126,14 @@ Solid make_solid(SolidSpec spec, double tolerance, Notices& notices) {
   for (const Ion& ion : cell.ions) solid.largest_charge = std::max(solid.largest_charge, std::abs(ion.charge));
   for (int axis = 0; axis < 3; ++axis) solid.lattice[axis] = widen(solid.spec.cell.lattice[axis]) / unit;
 
+  // Folding may move an ion only by the rounding of its coordinates, whatever the tolerance. Next to an ion any larger
+  // move is an error without bound, and a point on the ion as given would see the ion itself.
   const double rounding = 8 * std::numeric_limits<double>::epsilon() * half_diagonal(cell.lattice);
-  solid.motif = make_motif(cell, unit, std::max(rounding, 0.01 * tolerance * static_cast<double>(bond)));
+  const double slack = std::max(rounding, 0.01 * std::min(tolerance, 1e-12) * static_cast<double>(bond));
+  solid.motif = make_motif(cell, unit, slack);
   if (cell.periodic_axes() > 0) cancel_rounding_of_charges(solid.motif);
 
-  solid.shape = make_shape(solid, notices);
-  solid.base = shape_at_infinity(solid.shape, solid.motif);
+  apply_cuts(solid, notices);
   enter_finite_part(solid);
   if (solid.base.empty && solid.added.empty())
     refuse(solid.shape.planes().front()->where, "the shape leaves no ions. Check the signs of 'miller' and 'at'.");

@@ -62,6 +62,10 @@ struct Solid {
   [[nodiscard]] double coulomb() const { return spec.units == Units::volt ? coulomb_constant : 1; }
   /// Lengths that differ by less than this are equal.
   [[nodiscard]] double slack() const { return 1e-9 * bond; }
+  /// How far rounding or relaxation may have left an ion from its place.
+  [[nodiscard]] double noise() const { return 1e-4 / length_unit; }
+  /// Ions that noise has moved along each axis still lie within this of each other, along any normal.
+  [[nodiscard]] double layer_thickness() const { return 4 * noise(); }
   [[nodiscard]] std::string length_name() const { return spec.units == Units::volt ? "A" : "d"; }
   [[nodiscard]] const std::string& element(const Site& site) const { return spec.cell.ions[site.ion].element; }
 
@@ -76,8 +80,10 @@ struct Solid {
   [[nodiscard]] std::vector<PlacedIon> ions_near(const Wide3& position, Wide radius) const;
 };
 
-/// The cell is reduced only by translations that hold well enough for `tolerance`.
 Solid make_solid(SolidSpec spec, double tolerance, Notices& notices);
+
+/// Sets the solid's shape and base from its spec, and enters there the terminations that it chose.
+void apply_cuts(Solid& solid, Notices& notices);
 
 /// Finds the ions that the defects remove, checks those they add, and enters both in the solid's changes.
 void apply_defects(Solid& solid);

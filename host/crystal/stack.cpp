@@ -41,17 +41,19 @@ void Stack::find_intervals(const Shape& shape) {
     if (intervals_.empty() || intervals_.back().high != ends[i]) intervals_.push_back({ends[i], ends[i]});
     intervals_.back().high = ends[i + 1];
   }
+  for (const Compensation& compensation : shape.compensations)
+    (dot(compensation.face->normal, up_) > 0 ? intervals_.front() : intervals_.back()).compensation = &compensation;
 }
 
 void Stack::check_convergence(const Solid& solid, const Shape& shape) const {
   Wide finite_charge = 0;
   for (const Interval& interval : intervals_) {
+    if (interval.compensation) continue;
     if (std::isinf(interval.low) != std::isinf(interval.high)) {
       const Wide end = std::isinf(interval.low) ? interval.high : interval.low;
       for (const SharedPlane& plane : shape.planes()) {
         const bool here = std::abs((dot(plane->normal, up_) > 0 ? end : -end) - plane->threshold) < 1e-10L;
-        if (here && std::abs(repeat_dipole(motif_, *plane)) > polar_limit)
-          refuse_polar(motif_, *plane, solid.slack(), solid.length_name());
+        if (here && std::abs(repeat_dipole(motif_, *plane)) > polar_limit) refuse_polar(solid, *plane);
       }
     } else if (!std::isinf(interval.low)) {
       const Wide whole = std::floor(interval.high - interval.low);
@@ -98,6 +100,11 @@ Stack::Mean Stack::one_sided_mean(Interval interval, Wide level, int side) const
     const Wide q = motif_.sites[j].charge, depth = side * (end - phases_[j]);
     dipole -= q * (depth - std::floor(depth));
     size += std::abs(q);
+    if (const Wide extra = interval.compensation ? interval.compensation->extra[j] : 0; passed[j] > 0) {
+      dipole += extra;  // it is passed once, but lies one level farther behind with each repeat
+      moment += extra * (outermost[j] - repeats);
+      charge += extra;
+    }
     for (Wide sheet = repeats; sheet < passed[j]; ++sheet) {
       moment += q * (outermost[j] - sheet);
       charge += q;

@@ -15,12 +15,13 @@ class Stack {
   /// A stretch of solid, by level. An open end is infinite.
   struct Interval {
     Wide low, high;
+    const Compensation* compensation = nullptr;  ///< on the one face of a half-infinite stretch
   };
   struct Mean {
     Wide potential = 0, slope = 0;
   };
 
-  /// Refuses a polar half-infinite crystal and a charged slab.
+  /// The shape must outlive the stack if it is compensated. Refuses a polar half-infinite crystal and a charged slab.
   Stack(const Solid& solid, const Shape& shape);
   /// The whole crystal, as layers parallel to this plane of the motif.
   Stack(const Solid& solid, const Int3& miller);
@@ -46,12 +47,20 @@ class Stack {
         const Wide from = std::max(interval.low, level - reach / spacing_);
         const Wide to = std::min(interval.high, level + reach / spacing_);
         for (Wide layer = std::ceil(from - phases_[j]); layer <= to - phases_[j]; ++layer)
-          visit((layer - (level - phases_[j])) * spacing_, motif_.sites[j].charge / area());
+          visit((layer - (level - phases_[j])) * spacing_,
+                (motif_.sites[j].charge + extra_at(interval, j, layer)) / area());
       }
   }
 
  private:
   static constexpr Wide infinity = std::numeric_limits<Wide>::infinity();
+
+  /// What compensation adds to the sheet of a site in this layer.
+  [[nodiscard]] Wide extra_at(const Interval& interval, std::size_t site, Wide layer) const {
+    if (!interval.compensation) return 0;
+    const Wide level = layer + phases_[site];
+    return std::min(interval.high - level, level - interval.low) < 1 ? interval.compensation->extra[site] : 0;
+  }
 
   void find_intervals(const Shape& shape);
   void check_convergence(const Solid& solid, const Shape& shape) const;

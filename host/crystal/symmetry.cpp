@@ -10,11 +10,10 @@ extern "C" {
 #include <mutex>
 #include <numeric>
 
+#include "host/crystal/translations.h"
+
 namespace potmap {
 namespace {
-
-/// In angstrom: wide enough for the rounding of a long cell's coordinates, far below any real displacement.
-constexpr double precision = 1e-8;
 
 /// spglib keeps its error state in a global.
 std::mutex spglib_mutex;
@@ -53,7 +52,7 @@ std::optional<IntBasis> primitive_multiples(const Cell& cell) {
   const std::lock_guard lock(spglib_mutex);
   constexpr int to_primitive = 1, keep_frame = 1;
   const int count = spg_standardize_cell(input.lattice, input.position_rows(), input.types.data(), input.count(),
-                                         to_primitive, keep_frame, precision);
+                                         to_primitive, keep_frame, exact_precision);
   if (count == 0 || count == input.count()) return std::nullopt;
   Basis primitive;
   for (int row = 0; row < 3; ++row)
@@ -63,16 +62,10 @@ std::optional<IntBasis> primitive_multiples(const Cell& cell) {
   return multiples;
 }
 
-Symmetry symmetry_of(const Motif& motif, const Cell& cell) {
+Symmetry symmetry_of(const Cell& cell, double precision) {
   Symmetry symmetry;
-  symmetry.first_equivalent = motif.first_copy;
-  if (motif.sites.size() > most_ions_for_spglib) return symmetry;
-  std::vector<Site> sites = motif.sites;
-  std::sort(sites.begin(), sites.end(), [](const Site& a, const Site& b) { return a.ion < b.ion; });
-  Cell primitive;
-  for (const Site& site : sites)
-    primitive.ions.push_back({cell.ions[site.ion].element, "", cell.ions[site.ion].charge, narrow(site.at), ""});
-  SpglibCell input(primitive, narrow(motif.lattice));
+  if (cell.ions.size() > most_ions_for_spglib) return symmetry;
+  SpglibCell input(cell, cell.lattice);
   const std::lock_guard lock(spglib_mutex);
   const std::unique_ptr<SpglibDataset, void (*)(SpglibDataset*)> found(
       spg_get_dataset(input.lattice, input.position_rows(), input.types.data(), input.count(), precision),
@@ -80,9 +73,8 @@ Symmetry symmetry_of(const Motif& motif, const Cell& cell) {
   if (!found) return symmetry;
 
   symmetry.space_group = found->international_symbol;
-  std::map<int, int> equivalent;
-  for (std::size_t n = 0; n < sites.size(); ++n) equivalent[sites[n].ion] = sites[found->equivalent_atoms[n]].ion;
-  for (int& ion : symmetry.first_equivalent) ion = equivalent[ion];
+  symmetry.number = found->spacegroup_number;
+  symmetry.first_equivalent.assign(found->equivalent_atoms, found->equivalent_atoms + input.count());
   for (int index = 0; index < found->n_operations; ++index) {
     Operation& operation = symmetry.operations.emplace_back();
     for (int row = 0; row < 3; ++row) {
@@ -91,6 +83,27 @@ Symmetry symmetry_of(const Motif& motif, const Cell& cell) {
     }
   }
   return symmetry;
+}
+
+Symmetry symmetry_of(const Motif& motif, const Cell& cell, double precision) {
+  std::vector<Site> sites = motif.sites;
+  std::sort(sites.begin(), sites.end(), [](const Site& a, const Site& b) { return a.ion < b.ion; });
+  Cell primitive{narrow(motif.lattice)};
+  for (const Site& site : sites)
+    primitive.ions.push_back({cell.ions[site.ion].element, "", cell.ions[site.ion].charge, narrow(site.at), ""});
+  Symmetry symmetry = symmetry_of(primitive, precision);
+
+  std::map<int, int> equivalent;
+  for (std::size_t n = 0; n < symmetry.first_equivalent.size(); ++n)
+    equivalent[sites[n].ion] = sites[symmetry.first_equivalent[n]].ion;
+  symmetry.first_equivalent = motif.first_copy;
+  if (!equivalent.empty())
+    for (int& ion : symmetry.first_equivalent) ion = equivalent[ion];
+  return symmetry;
+}
+
+Symmetry space_group_within(const Cell& cell, double precision) {
+  return symmetry_of(mean_cell(cell, precision).primitive, precision);
 }
 
 }  // namespace potmap

@@ -1,28 +1,12 @@
 #include "host/crystal/terminations.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "host/crystal/symmetry.h"
 
 namespace potmap {
 namespace {
-
-/// The layers of the repeat that the plane has on top, from the top down.
-std::vector<Layer> top_repeat(const Motif& motif, const Plane& plane, Wide slack) {
-  std::vector<Layer> single, layers;
-  for (std::size_t j = 0; j < motif.sites.size(); ++j) {
-    const Site& site = motif.sites[j];
-    single.push_back({dot(widen(plane.miller), site.at) + plane.last_layer[j], site.charge, {site.ion}});
-  }
-  std::stable_sort(single.begin(), single.end(), [](const Layer& a, const Layer& b) { return a.level > b.level; });
-  for (const Layer& next : single) {
-    if (layers.empty() || layers.back().level - next.level > slack * norm(plane.normal))
-      layers.push_back({next.level, 0, {}});
-    layers.back().charge += next.charge;
-    layers.back().ions.push_back(next.ions.front());
-  }
-  return layers;
-}
 
 /// `low` to six decimals, or as many more as it takes to stay clear of `high`, and never rounded below itself.
 double rounded_up(Wide low, Wide high, Wide slack) {
@@ -37,6 +21,98 @@ Wide dipole_density(const Motif& motif, const Plane& plane, Wide dipole) {
   return dipole / (motif.volume() * dot(plane.normal, plane.normal));
 }
 
+/// Each layer of the repeat in turn as the top one.
+std::vector<Termination> each_layer_on_top(const Solid& solid, const Plane& face, bool forgive_noise,
+                                           std::size_t layers) {
+  const Motif& motif = solid.motif;
+  const Wide per_length = norm(face.normal), thickness = forgive_noise ? solid.layer_thickness() : solid.slack();
+  // The face's own plane may pass through a layer. The repeat then starts just above that.
+  SharedPlane start = make_plane(motif, face.normal, face.threshold, 0, face.given_miller, face.where);
+  if (2 * (start->threshold - start->top) < thickness * per_length)
+    start = make_plane(motif, face.normal, face.threshold, thickness, face.given_miller, face.where);
+  const std::vector<Layer> repeat = top_repeat(motif, *start, thickness);
+  const std::size_t count = repeat.size();
+  const bool neutral =
+      std::all_of(repeat.begin(), repeat.end(), [](const Layer& l) { return std::abs(l.charge) < polar_limit; });
+
+  std::vector<Termination> found;
+  Wide dipole = repeat_dipole(motif, *start);
+  for (std::size_t top = 0; top < count; ++top) {
+    const Wide gap = (top == 0 ? repeat.back().lowest + 1 : repeat[top - 1].lowest) - repeat[top].level;
+    const Wide past_half = forgive_noise ? thickness * per_length : 1e-12L;
+    const Wide level = repeat[top].level - std::ceil(repeat[top].level - 0.5L - past_half);  // the copy nearest to 0
+    const bool polar = std::abs(dipole) > polar_limit && !(forgive_noise && is_noise(solid, face, dipole));
+    Termination& termination = found.emplace_back();
+    termination.at = rounded_up(level / face.levels_per_at, (level + gap) / face.levels_per_at,
+                                solid.slack() * per_length / face.levels_per_at);
+    termination.tasker = polar ? 3 : neutral ? 1 : 2;
+    termination.dipole = polar ? static_cast<double>(dipole_density(motif, face, dipole)) : 0;
+    termination.gap = static_cast<double>(gap / per_length);
+    termination.forgives_noise = forgive_noise;
+    for (std::size_t below = top; below < top + std::min(layers, count); ++below) {
+      termination.layers.push_back(repeat[below % count]);
+      termination.layers.back().level += level - repeat[top].level - (below >= count);
+    }
+    dipole -= repeat[top].charge;  // the top layer moves to the bottom of the repeat
+  }
+  return found;
+}
+
+/// Each value, or the lowest of those that follow it in steps of at most `blur`.
+std::vector<double> blurred(const std::vector<double>& values, double blur) {
+  std::vector<std::size_t> order(values.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](auto a, auto b) { return values[a] < values[b]; });
+  std::vector<double> result = values;
+  for (std::size_t n = 1; n < order.size(); ++n)
+    if (values[order[n]] - result[order[n - 1]] <= blur) result[order[n]] = result[order[n - 1]];
+  return result;
+}
+
+/// Non-polar first, then by falling gap, then by distance from the origin. Noise must not break a tie, or a relaxed
+/// crystal would be cut elsewhere than the ideal one.
+std::vector<Termination> ranked(const Solid& solid, const Plane& face, const std::vector<Termination>& found) {
+  const bool noisy = found.front().forgives_noise;
+  const double blur = noisy ? 2 * solid.layer_thickness() : 0;
+  std::vector<double> gaps, distances;
+  for (const Termination& termination : found) {
+    gaps.push_back(noisy ? -termination.gap : -std::round(termination.gap / solid.slack() / 1e3));
+    distances.push_back(std::abs(termination.at));
+  }
+  gaps = blurred(gaps, blur);
+  distances = blurred(distances, static_cast<double>(blur * norm(face.normal) / face.levels_per_at));
+  std::vector<std::size_t> order(found.size());
+  std::iota(order.begin(), order.end(), 0);
+  const auto rank = [&](std::size_t n) { return std::tuple(found[n].tasker == 3, gaps[n], distances[n], found[n].at); };
+  std::sort(order.begin(), order.end(), [&](auto a, auto b) { return rank(a) < rank(b); });
+  std::vector<Termination> sorted;
+  sorted.reserve(found.size());
+  for (const std::size_t n : order) sorted.push_back(found[n]);
+  return sorted;
+}
+
+const Termination& least_polar(const std::vector<Termination>& terminations) {
+  return *std::min_element(terminations.begin(), terminations.end(),
+                           [](auto& a, auto& b) { return std::abs(a.dipole) < (1 - 1e-9) * std::abs(b.dipole); });
+}
+
+[[noreturn]] void refuse_dipole(const Solid& solid, const Plane& plane, const std::string& which, double dipole,
+                                std::string remedy) {
+  // Noise of a few thousandths of an angstrom on each charge gives a dipole of about this size.
+  double magnitudes = 0;
+  for (const Site& site : solid.motif.sites) magnitudes += std::abs(site.charge);
+  if (std::abs(dipole) * solid.motif.volume() * norm(plane.normal) < 50 * solid.noise() * magnitudes)
+    remedy += fmt::format(
+        " So small a dipole may come from rounded or relaxed coordinates; 'symmetrize: 0.01'{} removes those.",
+        either(" (--symmetrize)"));
+  refuse(plane.where,
+         "the cut {} is polar: {}each repeat of its layers carries a dipole of {:.6g} e/{} per area, so the potential "
+         "is infinite. {}",
+         show_miller(plane.given_miller), which, dipole, solid.length_name(), remedy);
+}
+
+constexpr const char* slab_remedy = "No termination of this face is free of one; model a finite slab with two cuts.";
+
 }  // namespace
 
 Wide repeat_dipole(const Motif& motif, const Plane& plane) {
@@ -47,68 +123,80 @@ Wide repeat_dipole(const Motif& motif, const Plane& plane) {
   return dipole;
 }
 
-std::vector<Termination> terminations_of(const Motif& motif, const Plane& face, Wide slack, std::size_t layers) {
-  const std::vector<Layer> repeat = top_repeat(motif, face, slack);
-  const std::size_t count = repeat.size();
-  const bool neutral =
-      std::all_of(repeat.begin(), repeat.end(), [](const Layer& l) { return std::abs(l.charge) < polar_limit; });
-  const Wide per_length = norm(face.normal);
-  std::vector<Termination> found;
-  Wide dipole = repeat_dipole(motif, face);
-  for (std::size_t top = 0; top < count; ++top) {
-    const Wide gap = (top == 0 ? repeat.back().level + 1 : repeat[top - 1].level) - repeat[top].level;
-    const Wide level = repeat[top].level - std::ceil(repeat[top].level - 0.5L - 1e-12L);  // the copy nearest to 0
-    Termination& termination = found.emplace_back();
-    termination.at = rounded_up(level / face.levels_per_at, (level + gap) / face.levels_per_at,
-                                slack * per_length / face.levels_per_at);
-    termination.tasker = std::abs(dipole) > polar_limit ? 3 : neutral ? 1 : 2;
-    termination.dipole = termination.tasker == 3 ? static_cast<double>(dipole_density(motif, face, dipole)) : 0;
-    termination.gap = static_cast<double>(gap / per_length);
-    for (std::size_t below = top; below < top + std::min(layers, count); ++below) {
-      termination.layers.push_back(repeat[below % count]);
-      termination.layers.back().level += level - repeat[top].level - (below >= count);
-    }
-    dipole -= repeat[top].charge;  // the top layer moves to the bottom of the repeat
-  }
-  const auto rank = [&](const Termination& t) {
-    return std::tuple(t.tasker == 3, -std::round(t.gap / slack / 1e3), std::abs(t.at));
-  };
-  std::stable_sort(found.begin(), found.end(), [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
-  return found;
+bool is_noise(const Solid& solid, const Plane& plane, Wide dipole) {
+  Wide magnitudes = 0;
+  for (const Site& site : solid.motif.sites) magnitudes += std::abs(site.charge);
+  // The margin is for noise along each axis, of which a tilted face sees more. On a face of high index the levels are
+  // so close that such noise could excuse whole ions, hence the second bound.
+  return std::abs(dipole) <=
+         std::min(1.25L * solid.noise() * magnitudes * norm(plane.normal), 0.1L * solid.largest_charge);
 }
 
-std::vector<Termination> distinct_terminations(const Motif& motif, const Cell& cell, const Plane& face, Wide slack,
-                                               std::size_t layers) {
+std::vector<Layer> top_repeat(const Motif& motif, const Plane& plane, Wide thickness) {
+  std::vector<std::pair<Wide, int>> levels;
+  for (int site = 0; site < std::ssize(motif.sites); ++site)
+    levels.emplace_back(dot(widen(plane.miller), motif.sites[site].at) + plane.last_layer[site], site);
+  std::stable_sort(levels.begin(), levels.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
+  std::vector<Layer> layers;
+  for (const auto& [level, site] : levels) {
+    if (layers.empty() || layers.back().level - level > thickness * norm(plane.normal))
+      layers.push_back({level, level, 0, {}});
+    layers.back().lowest = level;
+    layers.back().charge += motif.sites[site].charge;
+    layers.back().sites.push_back(site);
+  }
+  return layers;
+}
+
+std::vector<Termination> terminations_of(const Solid& solid, const Plane& face, std::size_t layers) {
+  std::vector<Termination> exact = ranked(solid, face, each_layer_on_top(solid, face, false, layers));
+  if (exact.front().tasker != 3 && exact.front().gap > solid.layer_thickness()) return exact;
+  std::vector<Termination> forgiving = ranked(solid, face, each_layer_on_top(solid, face, true, layers));
+  return exact.front().tasker != 3 && forgiving.front().tasker == 3 ? exact : forgiving;
+}
+
+std::vector<Termination> distinct_terminations(const Solid& solid, const Plane& face, std::size_t layers) {
+  std::vector<Termination> all = terminations_of(solid, face, std::max<std::size_t>(layers, 1));
+  const bool noisy = all.front().forgives_noise;
+  const double precision = noisy ? 2 * solid.layer_thickness() : exact_precision;
   std::vector<double> shifts;  // of level, by the operations that keep the face's normal
-  for (const Operation& operation : symmetry_of(motif, cell).operations)
+  for (const Operation& operation : symmetry_of(solid.motif, solid.spec.cell, precision).operations)
     if (combine(face.miller, operation.rotation) == face.miller)
       shifts.push_back(dot(narrow(face.miller), operation.translation));
 
+  const Wide same_level = noisy ? precision * norm(face.normal) : 1e-7L;
   std::vector<Termination> distinct;
-  for (Termination& next : terminations_of(motif, face, slack, std::max<std::size_t>(layers, 1))) {
+  for (Termination& next : all) {
     const auto same = [&](const Termination& earlier) {
-      return std::any_of(shifts.begin(), shifts.end(), [&](double shift) {
-        return std::abs(std::remainder(next.layers[0].level - earlier.layers[0].level - shift, 1.L)) < 1e-7L;
-      });
+      return earlier.tasker == next.tasker && std::any_of(shifts.begin(), shifts.end(), [&](double shift) {
+               return std::abs(std::remainder(next.layers[0].level - earlier.layers[0].level - shift, 1.L)) <
+                      same_level;
+             });
     };
     if (std::none_of(distinct.begin(), distinct.end(), same)) distinct.push_back(std::move(next));
   }
   return distinct;
 }
 
-void refuse_polar(const Motif& motif, const Plane& plane, Wide slack, const std::string& length) {
+Termination best_termination(const Solid& solid, const Plane& face) {
+  const std::vector<Termination> all = terminations_of(solid, face);
+  if (all.front().tasker != 3) return all.front();
+  const Termination& least = least_polar(all);
+  refuse_dipole(solid, face, fmt::format("even at {}, where it is least so, ", least.at), least.dipole, slab_remedy);
+}
+
+void refuse_polar(const Solid& solid, const Plane& plane) {
+  const std::vector<Termination> all = terminations_of(solid, plane);
   std::vector<std::string> working;
-  for (const Termination& termination : terminations_of(motif, plane, slack))
+  for (const Termination& termination : all)
     if (termination.tasker != 3 && working.size() < 8) working.push_back(fmt::format("at: {}", termination.at));
-  const Wide dipole = repeat_dipole(motif, plane);
-  std::string remedy = working.empty()
-                           ? "No termination of this face is free of one; model a finite slab with two cuts."
-                           : fmt::format("These terminations have none: {}.", show_list(working, "or"));
-  if (std::abs(dipole) < 1e-3L) remedy += " So small a dipole may come from rounded coordinates; give them in full.";
-  refuse(plane.where,
-         "the cut {} is polar: each repeat of its layers carries a dipole of {:.6g} e/{} per area, so the potential "
-         "is infinite. {}",
-         show_miller(plane.given_miller), static_cast<double>(dipole_density(motif, plane, dipole)), length, remedy);
+  const Wide dipole = repeat_dipole(solid.motif, plane);
+  const Termination& least = least_polar(all);
+  refuse_dipole(solid, plane, "", static_cast<double>(dipole_density(solid.motif, plane, dipole)),
+                is_noise(solid, plane, dipole) ? "That is made up for on a flat face, but not at an edge or step."
+                : working.empty()
+                    ? fmt::format("The smallest is {:.6g}, at {}. {}", least.dipole, least.at, slab_remedy)
+                    : fmt::format("These terminations have none: {}.", show_list(working, "or")));
 }
 
 }  // namespace potmap

@@ -3,15 +3,15 @@
 #include <string>
 #include <vector>
 
-#include "host/crystal/shape.h"
+#include "host/crystal/solid.h"
 
 namespace potmap {
 
 /// Ions at one level of a face.
 struct Layer {
-  Wide level;
-  Wide charge;  ///< per surface cell of the motif
-  std::vector<int> ions;
+  Wide level, lowest;      ///< of its highest and lowest ion
+  Wide charge;             ///< per surface cell of the motif
+  std::vector<int> sites;  ///< of the motif
 };
 
 /// One place to cut a face.
@@ -21,21 +21,30 @@ struct Termination {
   double dipole;              ///< of one repeat of layers, per area, along the outward normal
   double gap;                 ///< between the top layer and the first one removed
   std::vector<Layer> layers;  ///< one repeat, from the top down
+  bool forgives_noise;
 };
 
 /// The dipole of the top repeat of layers, in charge times levels. It is zero unless the cut is polar.
 Wide repeat_dipole(const Motif& motif, const Plane& plane);
 inline constexpr Wide polar_limit = 1e-9L;
 
-/// The terminations in one repeat of the plane's face, widest gap first. Ions within `slack` share a layer.
-/// At most `layers` layers are kept of each.
-std::vector<Termination> terminations_of(const Motif& motif, const Plane& face, Wide slack, std::size_t layers = 0);
+/// Whether noise in the coordinates can account for a dipole of this many charges times levels.
+bool is_noise(const Solid& solid, const Plane& plane, Wide dipole);
+
+/// The ions of the repeat that the plane has on top, as layers of at most this thickness, from the top down.
+std::vector<Layer> top_repeat(const Motif& motif, const Plane& plane, Wide thickness);
+
+/// The terminations in one repeat of the plane's face: those without a dipole first, and then by falling gap. If none
+/// is exactly free of a dipole, noise is forgiven. At most `layers` layers are kept of each.
+std::vector<Termination> terminations_of(const Solid& solid, const Plane& face, std::size_t layers = 0);
 
 /// Without those that a screw axis or glide plane makes the same as an earlier one.
-std::vector<Termination> distinct_terminations(const Motif& motif, const Cell& cell, const Plane& face, Wide slack,
-                                               std::size_t layers);
+std::vector<Termination> distinct_terminations(const Solid& solid, const Plane& face, std::size_t layers);
 
-/// Says what the dipole is and which terminations have none. `length` names the unit.
-[[noreturn]] void refuse_polar(const Motif& motif, const Plane& plane, Wide slack, const std::string& length);
+/// The first termination. Refuses a face that has only polar ones.
+Termination best_termination(const Solid& solid, const Plane& face);
+
+/// Says what the dipole of the cut is, and which terminations have none, or the least.
+[[noreturn]] void refuse_polar(const Solid& solid, const Plane& plane);
 
 }  // namespace potmap

@@ -6,6 +6,7 @@
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
 #include "host/crystal/presets.h"
+#include "host/crystal/symmetrize.h"
 #include "host/job/sections.h"
 
 namespace potmap {
@@ -63,7 +64,39 @@ std::vector<GivenCharge> given_charges(const Node& crystal, const CrystalOptions
   return charges;
 }
 
+/// What the job says, where the options are silent.
+CrystalOptions with_keys_of(const Node& crystal, CrystalOptions options) {
+  options.charges = given_charges(crystal, options);
+  if (const auto neutralize = crystal.find("neutralize"))
+    options.neutralize = neutralize->boolean() || options.neutralize;
+  if (const auto unwrap = crystal.find("unwrap")) options.unwrap = options.unwrap.value_or(unwrap->boolean());
+  if (const auto precision = crystal.find("symmetrize"))
+    options.symmetrize =
+        options.symmetrize.value_or(precision->number(limits::finest_symmetry, limits::coarsest_symmetry));
+  for (auto [key, value] :
+       {std::pair("block", &options.read.block), std::pair("charge_column", &options.read.charge_column)}) {
+    const std::optional<Node> node = crystal.find(key);
+    if (node && !crystal.find("file"))
+      refuse(node->where(), "'{}' chooses a part of a structure file. Remove it, or add 'file'.", key);
+    if (node && value->empty()) *value = node->text();
+  }
+  return options;
+}
+
 }  // namespace
+
+Cell finish_cell(Structure structure, const CrystalOptions& options, Notices& notices) {
+  if (options.unwrap) structure.wrapped.fill(*options.unwrap);
+  Cell cell = assign_charges(std::move(structure), options.charges, options.neutralize, notices);
+  unwrap_open_axes(cell, notices);
+  if (!options.unwrap && looks_wrapped(cell))
+    notices.push_back(
+        note("{}: the ions lie in two groups along an open axis, and are taken as they are. If they were "
+             "wrapped into the cell, add 'unwrap: true' under 'crystal'.",
+             cell.where));
+  if (options.symmetrize) symmetrize(cell, *options.symmetrize, notices);
+  return cell;
+}
 
 std::string element_named(std::string_view symbol, const std::string& where) {
   const std::string_view text = trim(symbol);
@@ -73,36 +106,33 @@ std::string element_named(std::string_view symbol, const std::string& where) {
   return element_symbol(atomic_number(text));
 }
 
-std::vector<Variant<Cell>> read_crystal(const Node& crystal, const fs::path& folder, const CrystalOptions& options,
+std::vector<Variant<Cell>> read_crystal(const Node& crystal, const fs::path& folder, const CrystalOptions& overrides,
                                         Notices& notices) {
-  crystal.allow_keys({"preset", "file", "lattice", "ions", "charges", "periodic", "neutralize", "block"});
-  const std::optional<Node> preset = crystal.find("preset"), files = crystal.find("file"),
-                            block = crystal.find("block");
+  crystal.allow_keys({"preset", "file", "lattice", "ions", "charges", "periodic", "neutralize", "block",
+                      "charge_column", "symmetrize", "unwrap"});
+  const std::optional<Node> preset = crystal.find("preset"), files = crystal.find("file");
   if (preset.has_value() + files.has_value() + (crystal.find("lattice") || crystal.find("ions")) != 1)
     refuse(crystal.where(), "'crystal' needs exactly one of 'preset', 'file', or 'lattice' with 'ions'. Keep one.");
-  if (block && !files) refuse(block->where(), "'block' chooses a structure in a file. Remove it, or add 'file'.");
-  const std::vector<GivenCharge> charges = given_charges(crystal, options);
-  const bool neutralize = options.neutralize || (crystal.find("neutralize") && crystal.find("neutralize")->boolean());
+  const CrystalOptions options = with_keys_of(crystal, overrides);
 
   std::vector<Variant<Cell>> cells;
   const auto add = [&](Structure structure, std::string suffix) {
     if (const auto periodic = crystal.find("periodic"))
       for (int axis = 0; axis < 3; ++axis) structure.periodic[axis] = periodic->list(3, 3)[axis].boolean();
-    cells.push_back({assign_charges(std::move(structure), charges, neutralize, notices), std::move(suffix)});
+    cells.push_back({finish_cell(std::move(structure), options, notices), std::move(suffix)});
   };
   if (!files) {
     add(preset ? structure_of(preset_cell(preset->text(), preset->where())) : inline_structure(crystal), "");
     return cells;
   }
-  const std::string chosen = !options.block.empty() || !block ? options.block : block->text();
   const bool sweep = files->is_list() || is_pattern(folder, files->text());
   for (const Node& entry : files->one_or_more())
     for (const fs::path& file : matching_files(folder, entry)) {
       // VASP's files all have one name, and are told apart by their folders.
-      const bool generic =
-          (file.filename() == "POSCAR" || file.filename() == "CONTCAR") && file.parent_path() != folder;
-      const std::string stem = generic ? file.parent_path().filename().string() : file.stem().string();
-      add(read_structure(file, chosen, entry.where(), notices), sweep ? "-" + stem : "");
+      const fs::path name = without_gz(file.filename());
+      const bool generic = (name == "POSCAR" || name == "CONTCAR") && file.parent_path() != folder;
+      const std::string stem = generic ? file.parent_path().filename().string() : name.stem().string();
+      add(read_structure(file, options.read, entry.where(), notices), sweep ? "-" + stem : "");
     }
   return cells;
 }

@@ -1,22 +1,16 @@
-// A job written back as YAML. Numbers have the fewest digits that give the same double.
+// A job written back as YAML.
 #include "host/job/job.h"
 
 namespace potmap {
 namespace {
 
-/// YAML 1.1 readers take 1e-12 for text, but 1.0e-12 for a number.
-std::string plain(double value) {
-  std::string text = fmt::format("{}", value + 0.0);
-  if (const std::size_t exponent = text.find('e'); exponent != std::string::npos && text.find('.') == std::string::npos)
-    text.insert(exponent, ".0");
-  return text;
+std::string exact(const Vec3& v) {
+  return fmt::format("[{}, {}, {}]", yaml_number(v.x), yaml_number(v.y), yaml_number(v.z));
 }
-
-std::string exact(const Vec3& v) { return fmt::format("[{}, {}, {}]", plain(v.x), plain(v.y), plain(v.z)); }
 
 std::string half_space(const HalfSpace& side) {
   return fmt::format("{{miller: [{}, {}, {}]{}}}", side.miller.x, side.miller.y, side.miller.z,
-                     side.at ? ", at: " + plain(*side.at) : "");
+                     side.at ? ", at: " + yaml_number(*side.at) : "");
 }
 
 std::string shape_text(const SolidSpec& spec) {
@@ -33,12 +27,19 @@ std::string shape_text(const SolidSpec& spec) {
       text += fmt::format("  - {{remove: {}}}\n", exact(defect.position));
     else
       text += fmt::format("  - {{{}: {}, element: {}, charge: {}}}\n", defect.in_place ? "substitute" : "add",
-                          exact(defect.position), yaml_string(defect.element), plain(defect.charge.value_or(0)));
+                          exact(defect.position), yaml_string(defect.element), yaml_number(defect.charge.value_or(0)));
   }
   return text;
 }
 
 }  // namespace
+
+std::string yaml_number(double value) {
+  std::string text = fmt::format("{}", value + 0.0);
+  if (const std::size_t exponent = text.find('e'); exponent != std::string::npos && text.find('.') == std::string::npos)
+    text.insert(exponent, ".0");
+  return text;
+}
 
 std::string yaml_string(std::string_view text) {
   std::string quoted = "\"";
@@ -49,16 +50,21 @@ std::string yaml_string(std::string_view text) {
   return quoted + '"';
 }
 
-std::string describe_solid(const SolidSpec& spec, double tolerance, const std::optional<Summation>& summation) {
-  const Cell& cell = spec.cell;
-  std::string text =
-      fmt::format("crystal:\n  lattice: [{}, {}, {}]\n  periodic: [{}]\n  ions:\n", exact(cell.lattice[0]),
-                  exact(cell.lattice[1]), exact(cell.lattice[2]), fmt::join(cell.periodic, ", "));
+std::string describe_cell(const Cell& cell) {
+  std::string text = fmt::format("crystal:\n  lattice: [{}, {}, {}]\n  periodic: [{}]\n{}  ions:\n",
+                                 exact(cell.lattice[0]), exact(cell.lattice[1]), exact(cell.lattice[2]),
+                                 fmt::join(cell.periodic, ", "), looks_wrapped(cell) ? "  unwrap: false\n" : "");
   for (const Ion& ion : cell.ions)
-    text += fmt::format("    - {{element: {}, charge: {}, at: {}{}}}\n", yaml_string(ion.element), plain(ion.charge),
-                        exact(ion.at), ion.label == ion.element ? "" : ", label: " + yaml_string(ion.label));
-  text += fmt::format("units: {}\ntolerance: {}\n{}", spec.units == Units::volt ? "volt" : "reduced", plain(tolerance),
-                      shape_text(spec));
+    text +=
+        fmt::format("    - {{element: {}, charge: {}, at: {}{}}}\n", yaml_string(ion.element), yaml_number(ion.charge),
+                    exact(ion.at), ion.label == ion.element ? "" : ", label: " + yaml_string(ion.label));
+  return text;
+}
+
+std::string describe_solid(const SolidSpec& spec, double tolerance, const std::optional<Summation>& summation) {
+  std::string text = describe_cell(spec.cell) + fmt::format("units: {}\ntolerance: {}\n{}",
+                                                            spec.units == Units::volt ? "volt" : "reduced",
+                                                            yaml_number(tolerance), shape_text(spec));
   if (summation)
     text += fmt::format("summation: {{unit: RU-{}, shells: {}, growth: {}}}\n", summation->unit, summation->shells,
                         summation->growth == Growth::cube ? "cube" : "sphere");

@@ -24,7 +24,7 @@ std::optional<Summation> read_summation(const std::optional<Node>& node) {
 }
 
 bool looks_like_job(const fs::path& file, std::string_view text) {
-  const std::string extension = lowercase(file.extension().string());
+  const std::string extension = lowercase(without_gz(file).extension().string());
   return extension == ".yaml" || extension == ".yml" || structure_format(file, text) == StructureFormat::unknown;
 }
 
@@ -37,10 +37,10 @@ void warn_near_border(const TableBuilder& builder, const std::vector<Wide3>& poi
   const Ball core = paper_table_core(builder.solid(), summation);
   if (std::any_of(points.begin(), points.end(),
                   [&](const Wide3& p) { return norm(p - core.centre) > core.radius / 2; }))
-    notices.push_back(
-        fmt::format("{}: warning: {} near the border of the {}-shell table, where the finite sum departs from "
-                    "the crystal's potential. Use more shells, or remove 'summation'.",
-                    summation.where, what, summation.shells));
+    notices.push_back(warning(summation.where,
+                              "{} near the border of the {}-shell table, where the finite sum departs from "
+                              "the crystal's potential. Use more shells, or remove 'summation'.",
+                              what, summation.shells));
 }
 
 SharedBuilder JobReader::builder_for(SolidSpec spec, double tolerance, const std::optional<Summation>& summation) {
@@ -48,6 +48,11 @@ SharedBuilder JobReader::builder_for(SolidSpec spec, double tolerance, const std
   if (!builder)
     builder = std::make_shared<const TableBuilder>(
         std::make_shared<const Solid>(make_solid(std::move(spec), tolerance, notices_)), tolerance, summation);
+  if (builder->rounding_error() > tolerance)
+    notices_.push_back(warning(builder->solid().base.planes().front()->where,
+                               "on a face of so high an index, rounding may leave an error of {:.1e}, so the tolerance "
+                               "of {:g} is not assured.",
+                               builder->rounding_error(), tolerance));
   return builder;
 }
 
@@ -93,9 +98,9 @@ Job JobReader::read_one(const fs::path& file, bool bulk) {
       !fs::is_regular_file(file, unknown) && std::any_of(presets.begin(), presets.end(), named)) {
     structure = structure_of(preset_cell(file.string(), file.string()));
   } else if (const std::string text = read_text(file, limits::structure_bytes); !looks_like_job(file, text)) {
-    structure = parse_structure({file.string(), plain_spacing(text), options_.block, notices_});
+    structure = parse_structure({file.string(), plain_spacing(text), options_.read, notices_});
   } else {
-    std::vector<Job> jobs = std::ssize(text) > limits::job_bytes ? read(file) : parse(text, file);
+    std::vector<Job> jobs = parse(text, file);
     if (jobs.size() > 1)
       refuse(file.string(), "the job sweeps over {} solids, and this command takes one. Name one file and one face.",
              jobs.size());
@@ -106,7 +111,7 @@ Job JobReader::read_one(const fs::path& file, bool bulk) {
 
 SharedBuilder JobReader::bulk_of(Structure structure) {
   SolidSpec spec;
-  spec.cell = assign_charges(std::move(structure), options_.charges, options_.neutralize, notices_);
+  spec.cell = finish_cell(std::move(structure), options_, notices_);
   spec.units = options_.units.value_or(Units::volt);
   return builder_for(std::move(spec), options_.tolerance.value_or(Accuracy{}.tolerance), {});
 }

@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "host/job/charges.h"
 #include "host/map/grid.h"
 #include "host/map/table_cache.h"
+#include "host/structure/charges.h"
 
 namespace potmap {
 
@@ -47,10 +47,15 @@ void warn_near_border(const TableBuilder& builder, const std::vector<Wide3>& poi
 struct CrystalOptions {
   std::vector<GivenCharge> charges;
   bool neutralize = false;
-  std::string block;
+  ReadOptions read;
   std::optional<Units> units;
   std::optional<double> tolerance;
+  std::optional<double> symmetrize;  ///< angstrom
+  std::optional<bool> unwrap;
 };
+
+/// Settles a structure's charges, and moves its ions if the options ask for that.
+Cell finish_cell(Structure structure, const CrystalOptions& options, Notices& notices);
 
 /// Reads jobs. Those that describe the same solid get the same builder, and so share their tables.
 class JobReader {
@@ -76,6 +81,10 @@ class JobReader {
 /// The job as YAML, with every default filled in and the crystal written out. Reading it gives the same bits.
 std::string describe_solid(const SolidSpec& spec, double tolerance, const std::optional<Summation>& summation);
 std::string describe_job(const TableBuilder& builder, const MapSpec& map);
+/// Its 'crystal' section alone.
+std::string describe_cell(const Cell& cell);
+/// With the fewest digits that give the same double. YAML 1.1 readers take 1e-12 for text, so that becomes 1.0e-12.
+std::string yaml_number(double value);
 /// As a double-quoted YAML string.
 std::string yaml_string(std::string_view text);
 

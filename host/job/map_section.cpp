@@ -37,7 +37,11 @@ void read_storage(const Node& node, MapSpec& map) {
     }
 }
 
-double read_extent(const Node& node) { return node.number(1e-9, 1e6); }
+constexpr double most_cells = 1e6;
+/// Whatever `cells` and `above` can stand for may also be written out, as a stored job does. check_grid sets the limit.
+constexpr double longest_vector = 1e3 * most_cells * limits::cell_length;
+
+double read_extent(const Node& node) { return node.number(1e-9, most_cells); }
 
 /// Sets the axes, and returns the origin for each height.
 std::vector<Vec3> read_above(const Node& above, const Solid& solid, MapSpec& map) {
@@ -73,10 +77,10 @@ void read_map(const Node& node, const Solid& solid, const std::string& suffix, b
     refuse(node.where(), "a map needs exactly one of 'axes', 'above' and 'cells'. Keep one.");
   if (above && origin) refuse(origin->where(), "'above' sets the origin itself. Remove 'origin', or use 'axes'.");
 
-  std::vector<Vec3> origins{origin ? origin->vector() : Vec3{}};
+  std::vector<Vec3> origins{origin ? origin->vector(longest_vector) : Vec3{}};
   if (above) origins = read_above(*above, solid, map);
   if (axes)
-    for (const Node& axis : axes->list(1, 3)) map.axes.push_back(axis.vector());
+    for (const Node& axis : axes->list(1, 3)) map.axes.push_back(axis.vector(longest_vector));
   for (int axis = 0; cells && axis < 3; ++axis)
     map.axes.push_back(narrow(Wide{read_extent(cells->list(3, 3)[axis])} * solid.lattice[axis]));
   map.endpoint = !cells;

@@ -1,6 +1,7 @@
 #include "host/job/points.h"
 
 #include <algorithm>
+#include <map>
 #include <optional>
 
 #include "host/base/error.h"
@@ -83,25 +84,52 @@ bool is_heading(const Fields& fields) {
   return !numeric(*first) && std::count_if(fields.begin(), fields.end(), numeric) < 2;
 }
 
-/// The columns named x, y and z, with or without a unit after the letter.
-std::optional<std::array<std::size_t, 3>> named_columns(const Fields& header) {
-  std::array<std::size_t, 3> columns{none, none, none};
+using Columns = std::array<std::size_t, 3>;
+
+/// The columns whose names differ only in the letter x, y or z: "x", "x (A)", "pos_x". Units in brackets do not count.
+std::optional<Columns> named_columns(const Fields& header) {
+  const auto is_letter = [](char letter) { return letter >= 'a' && letter <= 'z'; };
+  std::map<std::pair<std::string, std::string>, Columns> by_pattern;  // by the text before and after the letter
   for (std::size_t column = 0; column < header.size(); ++column) {
-    const std::string name = lowercase(header[column]);
-    const std::size_t axis = name.empty() ? none : std::string_view("xyz").find(name[0]);
-    if (axis != none && (name.size() == 1 || name[1] < 'a' || name[1] > 'z') && columns[axis] == none)
-      columns[axis] = column;
+    const std::string name = lowercase(trim(header[column].substr(0, header[column].find_first_of("([/"))));
+    if (name.find('=') != none) continue;  // a remark, such as x=0
+    for (std::size_t at = name.find_first_of("xyz"); at != none; at = name.find_first_of("xyz", at + 1)) {
+      if ((at > 0 && is_letter(name[at - 1])) || is_letter(name[at + 1])) continue;
+      Columns& columns =
+          by_pattern.try_emplace({name.substr(0, at), name.substr(at + 1)}, Columns{none, none, none}).first->second;
+      columns[name[at] - 'x'] = std::min(columns[name[at] - 'x'], column);
+    }
   }
-  return std::count(columns.begin(), columns.end(), none) == 0 ? std::optional(columns) : std::nullopt;
+  for (const auto& [pattern, columns] : by_pattern)  // the bare letters come first
+    if (std::count(columns.begin(), columns.end(), none) == 0) return columns;
+  return std::nullopt;
+}
+
+/// The names in a header apart by spaces, each with its unit: "x (A) y (A) z (A)" has three.
+Fields without_lone_units(Fields header) {
+  std::erase_if(header, [](std::string_view field) { return field.starts_with('(') || field.starts_with('['); });
+  return header;
+}
+
+/// Points are Cartesian and in the job's unit, whatever their header says.
+void warn_of_other_units(const Fields& header, const std::string& name, Notices& notices) {
+  for (const std::string_view field : header) {
+    const std::string lower = lowercase(field);
+    for (const std::string_view word : split(lower, " _./()[]"))
+      if (word == "nm" || word == "pm" || word == "bohr" || word == "au" || word.starts_with("frac"))
+        return notices.push_back(
+            warning(name, "the header says '{}', but points are taken as Cartesian and in the job's unit of length.",
+                    excerpt(field)));
+  }
 }
 
 }  // namespace
 
-std::vector<Wide3> parse_points(const std::string& text, const std::string& name) {
+std::vector<Wide3> parse_points(const std::string& text, const std::string& name, Notices& notices) {
   const std::string plain = plain_spacing(text);
   std::vector<Wide3> points;
   Fields header, commented;
-  std::optional<std::array<std::size_t, 3>> named;
+  std::optional<Columns> named;
   std::string doubtful;  // where a comma could mark thousands
   bool decimal_commas = false;
   std::size_t number = 0;
@@ -116,15 +144,19 @@ std::vector<Wide3> parse_points(const std::string& text, const std::string& name
         (!points.empty() && fields == header))
       continue;
     if (points.empty() && is_heading(fields)) {
-      if (const auto columns = named_columns(fields); columns || !named)
+      if (const auto columns = named_columns(without_lone_units(fields)); columns || !named)
         std::tie(header, named) = std::pair(fields, columns);
       continue;
     }
-    if (points.empty() && !named && commented.size() == fields.size()) {  // NumPy writes its header as a comment
+    if (points.empty() && !named &&
+        without_lone_units(commented).size() == fields.size()) {  // NumPy writes its header as a comment
       header = commented;
-      named = named_columns(header);
+      named = named_columns(without_lone_units(header));
+      if (named && *named != Columns{0, 1, 2})
+        notices.push_back(note("{}: taking the comment '{}' for the names of the columns.", name,
+                               excerpt(fmt::format("{}", fmt::join(header, " ")))));
     }
-    std::array<std::size_t, 3> columns{0, 1, 2};
+    Columns columns{0, 1, 2};
     if (named && fields.size() <= header.size() && fields.size() > *std::max_element(named->begin(), named->end())) {
       columns = *named;
     } else {
@@ -152,11 +184,12 @@ std::vector<Wide3> parse_points(const std::string& text, const std::string& name
   if (!doubtful.empty() && !decimal_commas)
     refuse("", "{} could mark decimals or thousands. Use a decimal point.", doubtful);
   if (points.empty()) refuse(name + ":1", "there are no points. Give three numbers a line, x y z.");
+  if (named) warn_of_other_units(header, name, notices);
   return points;
 }
 
-std::vector<Wide3> read_points(const std::filesystem::path& path) {
-  return parse_points(read_text(path, limits::points_bytes), path.string());
+std::vector<Wide3> read_points(const std::filesystem::path& path, Notices& notices) {
+  return parse_points(read_text(path, limits::points_bytes), path.string(), notices);
 }
 
 }  // namespace potmap

@@ -4,13 +4,13 @@
 #include <string>
 #include <vector>
 
-#include "kernels/vec3.h"
+#include "host/base/error.h"
 
 namespace potmap {
 
 /// Three numbers a line, apart by spaces, tabs, commas or semicolons. Titles, a header, comments and empty rows are
 /// skipped. A header that names x, y and z picks those columns.
-std::vector<Wide3> parse_points(const std::string& text, const std::string& name);
-std::vector<Wide3> read_points(const std::filesystem::path& path);
+std::vector<Wide3> parse_points(const std::string& text, const std::string& name, Notices& notices);
+std::vector<Wide3> read_points(const std::filesystem::path& path, Notices& notices);
 
 }  // namespace potmap

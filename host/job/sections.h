@@ -14,7 +14,7 @@ struct Variant {
 };
 
 std::vector<Variant<Cell>> read_crystal(const Node& crystal, const std::filesystem::path& folder,
-                                        const CrystalOptions& options, Notices& notices);
+                                        const CrystalOptions& overrides, Notices& notices);
 
 /// Fills in the cuts, carved regions and defects. There is one spec for each face of a sweep.
 std::vector<Variant<SolidSpec>> read_shape(const Node& job);

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "host/base/limits.h"
 #include "host/job/sections.h"
 
@@ -38,6 +40,18 @@ void read_defect(const Node& node, std::vector<Defect>& defects) {
                        node.at("charge", "2").number(-limits::charge, limits::charge), !add, node.where()});
 }
 
+/// The limit counts ions and not entries, since a stored job spells each substitution as two.
+std::vector<Defect> read_defects(const Node& list) {
+  std::vector<Defect> defects;
+  for (const Node& entry : list.list()) read_defect(entry, defects);
+  const auto removed =
+      std::count_if(defects.begin(), defects.end(), [](const Defect& defect) { return defect.remove; });
+  if (std::max(removed, std::ssize(defects) - removed) > limits::defects)
+    refuse(list.where(), "the defects remove {} ions and add {}; the limit is {} of each. Use fewer, or a supercell.",
+           removed, std::ssize(defects) - removed, limits::defects);
+  return defects;
+}
+
 }  // namespace
 
 Int3 miller_indices(const std::vector<std::int64_t>& indices, const std::string& where) {
@@ -51,8 +65,7 @@ Int3 miller_indices(const std::vector<std::int64_t>& indices, const std::string&
 
 std::vector<Variant<SolidSpec>> read_shape(const Node& job) {
   SolidSpec spec;
-  if (const auto defects = job.find("defects"); defects && !defects->is_null())
-    for (const Node& defect : defects->list(0, limits::defects)) read_defect(defect, spec.defects);
+  if (const auto defects = job.find("defects"); defects && !defects->is_null()) spec.defects = read_defects(*defects);
   const std::optional<Node> shape = job.find("shape");
   if (!shape || shape->is_null()) return {{spec, ""}};
   shape->allow_keys({"cuts", "carve"});

@@ -122,13 +122,52 @@ void check_brackets(const std::string& text, const std::string& name) {
   }
 }
 
+/// The bytes of the plain and typographic spaces that a text starts with.
+std::size_t leading_spaces(std::string_view text) {
+  std::size_t length = 0;
+  for (std::size_t before = 1; before != length;) {
+    before = length;
+    length += text.substr(length).starts_with(' ');
+    for (const std::string_view space : typographic_spaces)
+      length += text.substr(length).starts_with(space) ? space.size() : 0;
+  }
+  return length;
+}
+
+/// Jobs pasted from web pages have no-break spaces, which YAML takes for letters. Those next to its punctuation become
+/// plain ones. Those within quotes, or between the words of a name, are the user's text.
+std::string with_plain_separators(std::string_view text) {
+  std::string result;
+  char quote = 0, last = '\n';  // `last` is what came before, spaces aside
+  const auto value_starts = [&] { return std::string_view("\n:,[{-").find(last) != std::string_view::npos; };
+  while (!text.empty()) {
+    std::size_t length = quote ? 0 : leading_spaces(text);
+    if (length > 0) {
+      const bool separates = value_starts() || text.substr(length, 1).find_first_not_of("\n:,]}#") != 0;
+      const std::string spaces(text.substr(0, length));
+      result += separates ? plain_spacing(spaces) : spaces;
+    } else {
+      const bool escaped = (quote == '"' && text[0] == '\\') || (quote == '\'' && text.starts_with("''"));
+      length = escaped ? std::min<std::size_t>(2, text.size()) : 1;
+      if (!escaped && (text[0] == quote || text[0] == '\n'))
+        quote = 0;
+      else if (!quote && (text[0] == '"' || text[0] == '\'') && value_starts())
+        quote = text[0];
+      last = text[0];
+      result += text.substr(0, length);
+    }
+    text.remove_prefix(length);
+  }
+  return result;
+}
+
 }  // namespace
 
 Node parse_yaml(const std::string& text, const std::string& name) {
   check_brackets(text, name);
   TreeBuilder builder(name);
   try {
-    std::istringstream stream(text);
+    std::istringstream stream(with_plain_separators(text));
     YAML::Parser parser(stream);
     // The parser can yield empty documents for ever on a stray character.
     for (int documents = 0; parser.HandleNextDocument(builder); ++documents)
@@ -189,11 +228,10 @@ int Node::keyword(const std::vector<std::string>& choices) const {
   return static_cast<int>(found - choices.begin());
 }
 
-Vec3 Node::vector() const {
+Vec3 Node::vector(double largest) const {
   if (!is_list() || data_->children.size() != 3) expected("three numbers, as in [0, 0.5, 1]");
   Vec3 result;
-  for (int axis = 0; axis < 3; ++axis)
-    result[axis] = Node(data_->children[axis], key_).number(-limits::coordinate, limits::coordinate);
+  for (int axis = 0; axis < 3; ++axis) result[axis] = Node(data_->children[axis], key_).number(-largest, largest);
   return result;
 }
 

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "host/base/limits.h"
 #include "kernels/vec3.h"
 
 namespace potmap {
@@ -28,7 +29,7 @@ class Node {
   [[nodiscard]] bool boolean() const;
   /// The index of the word, in any letter case, among the choices.
   [[nodiscard]] int keyword(const std::vector<std::string>& choices) const;
-  [[nodiscard]] Vec3 vector() const;
+  [[nodiscard]] Vec3 vector(double largest = limits::coordinate) const;
 
   [[nodiscard]] std::vector<Node> list(std::size_t fewest = 0, std::size_t most = SIZE_MAX) const;
   /// A single value counts as a list of one.

@@ -19,7 +19,7 @@ std::vector<int> choose_gpus(const EngineOptions& options, const GpuSurvey& surv
     if (options.backend == Backend::cuda || !options.gpus.empty())
       refuse(options.gpus.empty() ? "--backend cuda" : "--device", "there is no usable GPU ({}). Use --backend cpu.",
              why);
-    notices.push_back(fmt::format("using the CPU, as there is no GPU ({}).", why));
+    notices.push_back(note("using the CPU, as there is no GPU ({}).", why));
   }
   for (const int index : options.gpus)
     if (std::find(usable.begin(), usable.end(), index) == usable.end())

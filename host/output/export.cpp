@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/base/limits.h"
 #include "host/crystal/elements.h"
 #include "host/crystal/lattice.h"
 
@@ -19,9 +20,27 @@ Job volume_job(const StoredMap& map, std::string_view format) {
 }
 
 /// The ions in the parallelepiped, without those on its far faces.
-std::vector<PlacedIon> ions_in_cell(const Solid& solid, const Vec3& origin, const Basis& cell) {
-  Grid corners{origin, cell, {2, 2, 2}};
-  std::vector<PlacedIon> ions = solid.ions_in(box_around(corners.corners(), widen(corners.frame())).grown(solid.bond));
+/// Of one that holds more than any viewer could show, only those near its first corner.
+std::vector<PlacedIon> ions_in_cell(const Solid& solid, const Vec3& origin, Basis cell, Notices& notices) {
+  const auto box = [&] {
+    const Grid corners{origin, cell, {2, 2, 2}};
+    return box_around(corners.corners(), widen(corners.frame())).grown(solid.bond);
+  };
+  const auto count = [&] {
+    return solid.base.empty ? 0 : static_cast<double>(box().volume() / solid.motif.volume() * solid.motif.sites.size());
+  };
+  if (count() > limits::exported_ions) {
+    notices.push_back(warning("",
+                              "the map spans about {:.1g} ions, and the limit is {:g}. The file has all values, but "
+                              "only the ions near its first corner.",
+                              count(), limits::exported_ions));
+    constexpr double handful = 1e4;
+    for (Vec3* longest = cell.data(); count() > handful && norm(*longest) > solid.bond;) {
+      longest = &*std::max_element(cell.begin(), cell.end(), [](auto& a, auto& b) { return norm(a) < norm(b); });
+      *longest = *longest / 2.0;
+    }
+  }
+  std::vector<PlacedIon> ions = solid.ions_in(box());
   const WideBasis reciprocal = dual(widen(cell));
   std::erase_if(ions, [&](const PlacedIon& ion) {
     const Wide3 at = project(reciprocal, ion.position - widen(origin));
@@ -65,14 +84,14 @@ std::string joined(const Vec3& v, char separator) { return fmt::format("{1}{0}{2
 
 }  // namespace
 
-void export_cube(const StoredMap& map, const TextSink& out) {
+void export_cube(const StoredMap& map, const TextSink& out, Notices& notices) {
   const Job job = volume_job(map, "cube");
   const Grid& grid = map.grid();
   const Int3& n = grid.points;
   const double scale = job.solid().length_unit / bohr;
   Basis cell;
   for (int axis = 0; axis < 3; ++axis) cell[axis] = static_cast<double>(n[axis]) * grid.steps[axis];
-  const std::vector<PlacedIon> ions = ions_in_cell(job.solid(), grid.origin, cell);
+  const std::vector<PlacedIon> ions = ions_in_cell(job.solid(), grid.origin, cell, notices);
   out(fmt::format(
       "potmap: electrostatic potential in {} units, lengths in bohr\nOUTER LOOP: X, MIDDLE LOOP: Y, INNER LOOP: Z\n",
       map.units()));
@@ -91,7 +110,7 @@ void export_cube(const StoredMap& map, const TextSink& out) {
   }
 }
 
-void export_xsf(const StoredMap& map, const TextSink& out) {
+void export_xsf(const StoredMap& map, const TextSink& out, Notices& notices) {
   const Job job = volume_job(map, "XSF");
   const MapSpec& spec = job.maps[0];
   const Grid& grid = map.grid();
@@ -101,7 +120,7 @@ void export_xsf(const StoredMap& map, const TextSink& out) {
   Int3 written = n;
   for (int axis = 0; axis < 3; ++axis) written[axis] += !spec.endpoint && is_period(job, cell[axis]);
 
-  const std::vector<PlacedIon> ions = ions_in_cell(job.solid(), grid.origin, cell);
+  const std::vector<PlacedIon> ions = ions_in_cell(job.solid(), grid.origin, cell, notices);
   out(fmt::format("# potmap: electrostatic potential in {} units, lengths in angstrom\nCRYSTAL\nPRIMVEC\n",
                   map.units()));
   for (const Vec3& vector : cell) out(columns(scale * vector) + '\n');

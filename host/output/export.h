@@ -10,9 +10,9 @@
 namespace potmap {
 
 /// A volume's potential as a Gaussian cube: bohr, the third index fastest, and a cell of N steps.
-void export_cube(const StoredMap& map, const TextSink& out);
+void export_cube(const StoredMap& map, const TextSink& out, Notices& notices);
 /// The same as XSF: angstrom, the first index fastest, and a periodic grid's end points repeated.
-void export_xsf(const StoredMap& map, const TextSink& out);
+void export_xsf(const StoredMap& map, const TextSink& out, Notices& notices);
 /// A row for each point, with all of the map's quantities.
 void export_csv(const StoredMap& map, const TextSink& out);
 

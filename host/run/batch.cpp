@@ -41,6 +41,9 @@ Batch::Batch(const std::vector<fs::path>& job_files, BatchOptions options, Notic
   for (const fs::path& file : job_files)
     for (const Job& job : reader.read(file)) add(job);
   check_paths(notices);
+  for (const MapTask& task : tasks_)
+    if (const auto level = level_below(*task.builder); level && level->value != 0)
+      notices.push_back(note("{}: {}.", task.job_file.string(), level->sentence));
   outcomes_.resize(tasks_.size());
 }
 
@@ -83,9 +86,8 @@ void Batch::check_paths(Notices& notices) const {
   const double total = std::accumulate(growth.begin(), growth.end(), 0.0,
                                        [](double sum, const auto& each) { return sum + each.second; });
   if (const double free = free_bytes(growth.begin()->first); total > free && (tasks_.size() > 1 || options_.dry_run))
-    notices.push_back(
-        fmt::format("warning: the maps need up to {}, and the disk has {} free. Those that do not fit will fail.",
-                    show_bytes(total), show_bytes(free)));
+    notices.push_back(warning("", "the maps need up to {}, and the disk has {} free. Those that do not fit will fail.",
+                              show_bytes(total), show_bytes(free)));
 }
 
 std::vector<int> Batch::deal_out(int ranks) const {
@@ -154,12 +156,21 @@ void Batch::gather(const Cluster& cluster, const std::vector<int>& owners) {
   Json own = Json::array();
   for (std::size_t index = 0; index < tasks_.size(); ++index)
     if (const MapOutcome& outcome = outcomes_[index]; owners[index] == cluster.rank())
-      own.push_back({index, outcome.status, outcome.charges, outcome.seconds, outcome.blocks_resumed, outcome.error});
+      own.push_back({index, outcome.status, outcome.charges, outcome.seconds, outcome.blocks_resumed, outcome.error,
+                     outcome.side_errors});
   for (const std::string& said : cluster.exchange(as_text(own)))
     for (const Json& entry : Json::parse(said))
-      outcomes_[entry[0].get<std::size_t>()] = {entry[1].get<MapStatus>(), entry[2].get<std::int64_t>(),
-                                                entry[3].get<double>(), entry[4].get<std::int64_t>(),
-                                                entry[5].get<std::string>()};
+      outcomes_[entry[0].get<std::size_t>()] = {entry[1].get<MapStatus>(),   entry[2].get<std::int64_t>(),
+                                                entry[3].get<double>(),      entry[4].get<std::int64_t>(),
+                                                entry[5].get<std::string>(), entry[6].get<std::vector<std::string>>()};
+}
+
+std::vector<std::string> Batch::side_errors() const {
+  std::vector<std::string> errors;
+  for (const MapOutcome& outcome : outcomes_)
+    errors.insert(errors.end(), outcome.side_errors.begin(), outcome.side_errors.end());
+  errors.insert(errors.end(), manifest_errors_.begin(), manifest_errors_.end());
+  return errors;
 }
 
 std::int64_t Batch::count(MapStatus status) const {
@@ -190,7 +201,9 @@ void Batch::report(const std::function<void(std::string_view)>& out, const std::
       entry["bytes"] = bytes;
     if (outcome.blocks_resumed > 0) entry["blocks_resumed"] = outcome.blocks_resumed;
     if (const std::optional<LevelBelow> level = level_below(*task.builder)) entry[level->name] = level->value;
-    if (outcome.status == MapStatus::failed) entry["error"] = outcome.error;
+    if (outcome.status == MapStatus::failed) entry["error"] = worded_for(Audience::command_line, outcome.error);
+    for (const std::string& error : outcome.side_errors)
+      entry["side_file_errors"].push_back(worded_for(Audience::command_line, error));
     out(fmt::format("{}\n  {}", counts == decltype(counts){} ? "" : ",", as_text(entry)));
     ++counts[static_cast<int>(outcome.status)];
   }
@@ -201,7 +214,7 @@ void Batch::report(const std::function<void(std::string_view)>& out, const std::
                   tables_built_, POTMAP_VERSION));
 }
 
-void Batch::write_manifests() const {
+void Batch::write_manifests() {
   const CancelScope uninterrupted(nullptr);
   std::set<fs::path> folders;
   for (const MapTask& task : tasks_) folders.insert(task.file.parent_path());
@@ -210,11 +223,13 @@ void Batch::write_manifests() const {
     try {
       fs::create_directories(folder);
       write_whole(manifest, [&](const TextSink& out) { report(out, folder); });
-    } catch (const std::runtime_error&) {
+    } catch (const std::runtime_error& error) {
       std::error_code unknown;
       fs::remove(manifest, unknown);  // it would tell of an earlier run
       // A map that fails for the same reason says so itself.
-      if (count(MapStatus::pending) + count(MapStatus::failed) == 0) throw;
+      if (count(MapStatus::pending) + count(MapStatus::failed) == 0)
+        manifest_errors_.push_back(
+            fmt::format("the maps are whole, but {} was not made: {}", manifest.string(), explain(error)));
     }
   }
 }

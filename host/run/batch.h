@@ -31,6 +31,8 @@ class Batch {
   [[nodiscard]] const std::vector<MapTask>& tasks() const { return tasks_; }
   [[nodiscard]] const std::vector<MapOutcome>& outcomes() const { return outcomes_; }
   [[nodiscard]] std::int64_t count(MapStatus status) const;
+  /// A message for each picture, ParaView file or manifest that could not be made.
+  [[nodiscard]] std::vector<std::string> side_errors() const;
   /// Hands the report, as JSON, to `out` in pieces: for one folder, or for all.
   void report(const std::function<void(std::string_view)>& out,
               const std::optional<std::filesystem::path>& folder = {}) const;
@@ -41,11 +43,12 @@ class Batch {
   /// For each map, the rank that computes it, or -1 if all share it.
   [[nodiscard]] std::vector<int> deal_out(int ranks) const;
   void gather(const Cluster& cluster, const std::vector<int>& owners);
-  void write_manifests() const;
+  void write_manifests();
 
   BatchOptions options_;
   std::vector<MapTask> tasks_;
   std::vector<MapOutcome> outcomes_;
+  std::vector<std::string> manifest_errors_;
   std::string backend_;
   std::int64_t tables_built_ = 0;
 };

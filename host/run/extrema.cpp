@@ -13,6 +13,26 @@ namespace {
 /// Moves a point to the nearest allowed one, if there is one close by.
 using Constraint = std::function<std::optional<Wide3>(const Wide3&)>;
 
+/// The directions within the plane of a frame's first two axes along which a symmetric tensor is diagonal there.
+std::array<Vec3, 2> principal_directions(const Basis& tensor, const Basis& frame) {
+  const Vec3 &u = frame[0], &v = frame[1];
+  const double angle =
+      std::atan2(2 * dot(u, project(tensor, v)), dot(u, project(tensor, u)) - dot(v, project(tensor, v))) / 2;
+  return {std::cos(angle) * u + std::sin(angle) * v, std::cos(angle) * v - std::sin(angle) * u};
+}
+
+/// Where a search ended.
+struct Found {
+  Wide3 position;
+  bool on_ridge = false;  ///< the potential is level along some direction, to within its error
+};
+
+std::vector<Wide3> positions_of(const std::vector<Found>& found) {
+  std::vector<Wide3> positions(found.size());
+  std::transform(found.begin(), found.end(), positions.begin(), [](const Found& each) { return each.position; });
+  return positions;
+}
+
 /// One search: a region, and the sums over it.
 class Search {
  public:
@@ -28,7 +48,8 @@ class Search {
 
   /// Newton's method, which ignores directions without curvature.
   std::vector<SpecialPoint> zero_field() {
-    std::vector<Wide3> points = region_.seeds(bond_ / 4, true), found;
+    std::vector<Wide3> points = region_.seeds(bond_ / 4, true);
+    std::vector<Found> found;
     std::erase_if(points, [&](const Wide3& point) { return too_near(point); });
     for (int iteration = 0; iteration < 80 && !points.empty(); ++iteration) {
       const PointValues values = sum_(points);
@@ -41,7 +62,7 @@ class Search {
           if (std::abs(system.values[k]) > 1e-7 * scale_ / (bond_ * bond_))
             step += dot(system.vectors[k], values.field(n)) / system.values[k] * system.vectors[k];
         if (norm(values.field(n)) < 30 * noise_ * scale_ / bond_ && norm(step) < 1e-3 * bond_) {
-          found.push_back(points[n] + widen(step));
+          found.push_back({points[n] + widen(step)});
           continue;
         }
         const auto moved = region_.inside(points[n] + widen(std::min(1.0, 0.2 * bond_ / norm(step)) * step));
@@ -58,6 +79,14 @@ class Search {
     return {classes(climb(seeds, allow, 1), 1, false), classes(climb(seeds, allow, -1), -1, false)};
   }
 
+  /// The same on a plane, where every summit is confirmed by its curvatures.
+  Extremes extremes_on_plane(const std::vector<Wide3>& seeds, const Constraint& allow, const Vec3& normal) {
+    const auto find = [&](int sign) {
+      return classes(polish(positions_of(climb(seeds, allow, sign, true)), frame_around(normal), sign), sign, false);
+    };
+    return {find(1), find(-1)};
+  }
+
  private:
   struct Climber {
     Wide3 position, slope;  ///< the slope is that part of the gradient which the constraint lets it follow
@@ -70,9 +99,9 @@ class Search {
   }
 
   /// Climbs sign * potential along the allowed gradient, with Barzilai and Borwein's step.
-  std::vector<Wide3> climb(std::vector<Wide3> trials, const Constraint& allow, int sign) {
+  std::vector<Found> climb(std::vector<Wide3> trials, const Constraint& allow, int sign, bool keep_unfinished = false) {
     std::vector<Climber> climbers(trials.size(), {{}, {}, -std::numeric_limits<double>::infinity(), 0});
-    std::vector<Wide3> summits;
+    std::vector<Found> summits;
     const Wide longest = 0.15 * bond_;
     for (int iteration = 0; iteration < 400 && !trials.empty(); ++iteration) {
       const PointValues values = sum_(trials);
@@ -98,7 +127,7 @@ class Search {
         while (climber.stride > 1e-9L * bond_ &&
                !(trial = allow(climber.position + climber.stride * unit(climber.slope))))
           climber.stride /= 2;
-        if (!trial) summits.push_back(climber.position);
+        if (!trial) summits.push_back({climber.position});
         if (!trial || !taken.insert(nearest_integers(climber.position / Wide{0.02 * bond_})).second) continue;
         going.push_back(climber);
         next.push_back(*trial);
@@ -106,12 +135,50 @@ class Search {
       climbers = std::move(going);
       trials = std::move(next);
     }
+    // Those that are still creeping along a ridge are for the caller to confirm or drop.
+    for (const Climber& climber : keep_unfinished ? climbers : std::vector<Climber>{})
+      summits.push_back({climber.position});
+    return summits;
+  }
+
+  /// Far above a surface one wave outlasts the others, and a climber stalls on its nearly level ridge. Newton's method
+  /// is blind to such scales: along each principal direction of the plane it steps by slope / |curvature|, always
+  /// uphill. A direction in which the potential changes by less than its error counts as level.
+  std::vector<Found> polish(std::vector<Wide3> points, const Basis& plane, int sign) {
+    std::vector<Found> summits;
+    const double longest = 0.15 * bond_, level = noise_ * scale_ / (bond_ * bond_);
+    for (int iteration = 0; iteration < 200 && !points.empty(); ++iteration) {
+      const PointValues values = sum_(points);
+      std::vector<Wide3> next;
+      for (std::int64_t n = 0; n < values.points; ++n) {
+        Vec3 step;
+        bool arrived = true, on_ridge = false;
+        for (const Vec3& direction : principal_directions(values.gradient(n), plane)) {
+          const double slope = -sign * dot(direction, values.field(n));
+          const double curvature = sign * dot(direction, project(values.gradient(n), direction));
+          const bool flat = std::abs(curvature) < 10 * level, still = std::abs(slope) < 3 * level * bond_;
+          on_ridge = on_ridge || (flat && still);
+          if (flat && still) continue;
+          const double length =
+              curvature < 0 ? std::clamp(-slope / curvature, -longest, longest) : std::copysign(longest, slope);
+          step += length * direction;
+          arrived = arrived && curvature < 0 && (still || std::abs(length) < 1e-6 * bond_);
+        }
+        const std::optional<Wide3> moved = region_.inside(points[n] + widen(step));
+        if (moved && arrived)
+          summits.push_back({*moved, on_ridge});
+        else if (moved)
+          next.push_back(*moved);
+      }
+      points = std::move(next);
+    }
     return summits;
   }
 
   /// Points are taken as equivalent if potential, clearance and curvatures agree, which needs no symmetry operators
-  /// and so holds for any shape. All of a line of zero field counts as one.
-  std::vector<SpecialPoint> classes(const std::vector<Wide3>& points, int sign, bool lines) {
+  /// and so holds for any shape. All of a line of zero field, or of a level ridge, counts as one.
+  std::vector<SpecialPoint> classes(const std::vector<Found>& found, int sign, bool lines) {
+    const std::vector<Wide3> points = positions_of(found);
     const PointValues values = sum_(points);
     const double curvature = scale_ / (bond_ * bond_), close = std::min(0.03, 300 * std::sqrt(noise_));
     std::vector<SpecialPoint> all, distinct;
@@ -126,7 +193,7 @@ class Search {
                      static_cast<double>(norm(ion.position - points[n])),
                      ion.element,
                      {ordered[0], ordered[1], ordered[2]},
-                     lines && flat});
+                     (lines && flat) || found[n].on_ridge});
     }
     // Of each class, keep the point with the most room, and of those the one nearest to the origin.
     const auto rank = [&](const SpecialPoint& p) {
@@ -195,7 +262,7 @@ Extremes ExtremaSearch::on_plane(double height) const {
   const Wide level = solid.top_of_first_cut() + height;
   Search search(engine_, builder_, 2 * solid.bond + height);
   const Constraint allow = [&](const Wide3& point) { return point + (level - dot(point, up)) * up; };
-  return search.extremes(allowed_seeds(search.region(), allow, solid.bond / 4), allow);
+  return search.extremes_on_plane(allowed_seeds(search.region(), allow, solid.bond / 4), allow, narrow(up));
 }
 
 }  // namespace potmap

@@ -16,7 +16,7 @@ struct SpecialPoint {
   double clearance;  ///< from the nearest ion
   std::string nearest;
   Vec3 curvatures;  ///< the potential's principal second derivatives
-  bool degenerate;  ///< one of them vanishes, as on a line of zero field
+  bool degenerate;  ///< one of them vanishes, as on a line of zero field or a level ridge
 };
 
 struct Extremes {

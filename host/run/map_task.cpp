@@ -1,7 +1,9 @@
 #include "host/run/map_task.h"
 
+#include <algorithm>
 #include <chrono>
 #include <fstream>
+#include <map>
 
 #include "host/base/text.h"
 #include "host/output/picture.h"
@@ -46,28 +48,60 @@ bool is_current(const MapTask& task) {
   }
 }
 
-/// Gives the map its name, if it is new, and brings the files beside it up to date. A file that describes the old map
-/// goes before the map is replaced, so that at no moment do the two disagree.
-void publish(const MapTask& task, const PendingFile& pending, bool fresh) {
-  std::vector<std::pair<fs::path, std::string>> sidecars;
-  {
-    const StoredMap stored(fresh ? pending.partial() : task.file);
-    sidecars = {{task.beside(grid_ending), grid_xdmf(stored, task.map.name)},
-                {task.beside(ions_ending), ions_xdmf(stored, task.map.name)}};
-    if (task.map.preview && (fresh || !present(task.beside(picture_ending))))
-      sidecars.emplace_back(task.beside(picture_ending), draw_map(stored));
-  }
-  std::erase_if(sidecars, [](const auto& sidecar) { return start_of(sidecar.first) == sidecar.second; });
-  if (!fresh && sidecars.empty()) return;
+/// A file beside a map, and how to make its contents. Empty contents stand for no file.
+struct Sidecar {
+  fs::path path;
+  std::function<std::string(const StoredMap&)> make;
+  std::unique_ptr<PendingFile> pending;
+  bool current = false;
+};
 
+std::vector<Sidecar> sidecars_of(const MapTask& task, bool fresh) {
+  std::vector<Sidecar> sidecars;
+  sidecars.push_back({task.beside(grid_ending), [&](const StoredMap& map) { return grid_xdmf(map, task.map.name); }});
+  sidecars.push_back({task.beside(ions_ending), [&](const StoredMap& map) { return ions_xdmf(map, task.map.name); }});
+  std::error_code unknown;
+  if (task.map.preview && (fresh || !fs::is_regular_file(task.beside(picture_ending), unknown)))
+    sidecars.push_back({task.beside(picture_ending), draw_map});
+  return sidecars;
+}
+
+/// Gives the map its name, if it is new, and brings the files beside it up to date. A file that describes the old map
+/// goes before the map is replaced, so that at no moment do the two disagree. One that cannot be made costs only
+/// itself: the result has a message for each.
+std::vector<std::string> publish(const MapTask& task, const PendingFile& pending, bool fresh) {
   const CancelScope uninterrupted(nullptr);
-  std::vector<std::unique_ptr<PendingFile>> written;
-  for (const auto& [path, contents] : sidecars)
-    if (!contents.empty()) written.emplace_back(std::make_unique<PendingFile>(path))->write(contents);
-  for (const auto& sidecar : sidecars) fs::remove(sidecar.first);
+  std::vector<Sidecar> sidecars = sidecars_of(task, fresh);
+  std::map<fs::path, std::string> failures;
+  const auto for_each_stale = [&](const std::function<void(Sidecar&)>& step) {
+    for (Sidecar& sidecar : sidecars) {
+      try {
+        if (!sidecar.current) step(sidecar);
+      } catch (const std::exception& error) {
+        failures.emplace(sidecar.path, explain(error));
+        sidecar.pending.reset();
+      }
+    }
+  };
+  for_each_stale([&](Sidecar& sidecar) {
+    const std::string contents = sidecar.make(StoredMap(fresh ? pending.partial() : task.file));
+    sidecar.current = start_of(sidecar.path) == contents;
+    if (!sidecar.current && !contents.empty())
+      (sidecar.pending = std::make_unique<PendingFile>(sidecar.path))->write(contents);
+  });
+  for_each_stale([](const Sidecar& sidecar) { fs::remove(sidecar.path); });
   if (fresh) pending.commit();
-  for (const auto& sidecar : written) sidecar->commit();
-  sync_folder_of(task.file);
+  for_each_stale([](const Sidecar& sidecar) {
+    if (sidecar.pending) sidecar.pending->commit();
+  });
+  if (fresh || std::any_of(sidecars.begin(), sidecars.end(), [](const Sidecar& sidecar) { return !sidecar.current; }))
+    sync_folder_of(task.file);
+
+  std::vector<std::string> messages;
+  messages.reserve(failures.size());
+  for (const auto& [path, why] : failures)
+    messages.push_back(fmt::format("the map is whole, but {} was not made: {}", path.string(), why));
+  return messages;
 }
 
 /// One map on its way, on one of the processes that share it.
@@ -90,10 +124,8 @@ class MapRun {
       work();
     } catch (const Cancelled&) {
       outcome_.status = MapStatus::interrupted;
-    } catch (const std::bad_alloc&) {
-      outcome_ = {MapStatus::failed, 0, 0, 0, "out of memory. Use fewer threads or a looser tolerance."};
     } catch (const std::exception& error) {
-      outcome_ = {MapStatus::failed, 0, 0, 0, error.what()};
+      outcome_ = {MapStatus::failed, 0, 0, 0, explain(error)};
     }
     for (const std::string& said : cluster_.exchange(static_cast<char>(outcome_.status) + outcome_.error))
       if (const auto status = static_cast<MapStatus>(said[0]); status != MapStatus::pending) {
@@ -110,7 +142,7 @@ class MapRun {
     pending_.emplace(task_.file);
     if (!options_.force) check_replaceable(task_);  // again, as another run may have come first
     if (!options_.resume || !is_current(task_)) return;
-    publish(task_, *pending_, false);
+    outcome_.side_errors = publish(task_, *pending_, false);
     outcome_.status = MapStatus::skipped;
   }
 
@@ -162,7 +194,7 @@ class MapRun {
     if (!pending_) return;
     if (!pieces_.empty()) join_pieces(*pending_, record_, pieces_);
     const CancelScope uninterrupted(nullptr);
-    publish(task_, *pending_, true);
+    outcome_.side_errors = publish(task_, *pending_, true);
     remove_stale_pieces(task_.file, pieces_);
   }
 
@@ -184,8 +216,8 @@ const char* status_name(MapStatus status) {
 
 void check_replaceable(const MapTask& task) {
   const auto refuse_to_replace = [&](const fs::path& path, const std::string& maker) {
-    refuse(task.map.where, "{} exists, and {}. Use --force to replace it, or another name or folder.", path.string(),
-           maker);
+    refuse(task.map.where, "{} exists, and {}. Use {} to replace it, or another name or folder.", path.string(), maker,
+           option("force"));
   };
   if (present(task.file)) {
     std::optional<std::string> maker;

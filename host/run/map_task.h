@@ -34,6 +34,7 @@ struct MapOutcome {
   double seconds = 0;
   std::int64_t blocks_resumed = 0;
   std::string error;
+  std::vector<std::string> side_errors;  ///< one for each file beside the map that could not be made
 };
 
 struct MapOptions {

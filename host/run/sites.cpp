@@ -10,6 +10,7 @@
 #include "host/crystal/symmetry.h"
 #include "host/map/sums.h"
 #include "host/run/features.h"
+#include "host/run/surface_energy.h"
 
 namespace potmap {
 namespace {
@@ -42,8 +43,10 @@ std::vector<SiteValues> layer_sites(const Solid& solid, const Surface& surface, 
     for (Wide3 at = start + first * down; surface.top - dot(at, surface.up) <= depth + solid.slack(); at += down) {
       at -= std::floor(dot(to_cell[0], at) + 1e-9L) * cell[0] + std::floor(dot(to_cell[1], at) + 1e-9L) * cell[1];
       if (solid.base.contains(at))
-        sites.push_back(site_at({at, solid.spec.cell.ions[site.ion].charge, solid.element(site)},
-                                surface.top - dot(at, surface.up)));
+        sites.push_back(site_at(
+            {at, solid.spec.cell.ions[site.ion].charge + (solid.base.charge_of(solid.motif, site, at) - site.charge),
+             solid.element(site)},
+            surface.top - dot(at, surface.up)));
     }
   }
   return sites;
@@ -118,7 +121,7 @@ void group_by_values(std::vector<SiteValues>& sites, double resolution) {
 }
 
 SitesResult::Bulk bulk_summary(const Solid& solid, SitesResult& result) {
-  const Symmetry symmetry = symmetry_of(solid.motif, solid.spec.cell);
+  const Symmetry symmetry = symmetry_of(solid.motif, solid.spec.cell, exact_precision);
   std::set<double> charges;
   for (std::size_t n = 0; n < result.sites.size(); ++n) {
     result.sites[n].group = symmetry.first_equivalent[n];
@@ -126,18 +129,20 @@ SitesResult::Bulk bulk_summary(const Solid& solid, SitesResult& result) {
   }
   const Formula formula = formula_of(solid.spec.cell);
   const double madelung = -result.energy / formula.units * solid.bond / solid.coulomb();
-  return {symmetry.space_group, formula, madelung,
+  return {symmetry.space_group, space_group_within(solid.spec.cell, usual_precision).space_group, formula, madelung,
           charges.size() == 2 ? std::optional(-madelung / (*charges.begin() * *charges.rbegin())) : std::nullopt};
 }
 
 }  // namespace
 
-SitesResult site_values(Engine& engine, const SharedBuilder& builder, Order order, std::optional<double> reach) {
+SitesResult site_values(Engine& engine, const SharedBuilder& builder, Order order, std::optional<double> reach,
+                        Notices& notices) {
   const Solid& solid = builder->solid();
   SitesResult result = select_sites(solid, reach);
   std::vector<Wide3> points(result.sites.size());
   std::transform(result.sites.begin(), result.sites.end(), points.begin(),
                  [](const SiteValues& site) { return site.ion.position; });
+  warn_near_border(*builder, points, "some sites lie", notices);
   const PointValues values = sum_at(engine, builder, points, order);
   const double resolution = builder->tolerance() * solid.coulomb() * solid.largest_charge / solid.bond;
   Wide energy = 0;
@@ -149,6 +154,7 @@ SitesResult site_values(Engine& engine, const SharedBuilder& builder, Order orde
     if (order == Order::gradient) set_gradient(site, values, n, 300 * resolution / (solid.bond * solid.bond));
   }
   result.energy = static_cast<double>(energy);
+  if (result.selection == Selection::layers) result.surface_energy = surface_energy(engine, builder);
   if (result.selection == Selection::cell && solid.base.periodicity() == 3)
     result.bulk = bulk_summary(solid, result);
   else

@@ -27,11 +27,12 @@ struct SitesResult {
   enum class Selection : std::uint8_t { cell, cluster, layers, nearby };
   Selection selection = Selection::cell;
   std::vector<SiteValues> sites;
-  double energy = 0;  ///< half the sum of charge times potential
+  double energy = 0;                     ///< half the sum of charge times potential, over these sites
+  std::optional<double> surface_energy;  ///< per area
 
   /// For a bulk crystal.
   struct Bulk {
-    std::string space_group;
+    std::string space_group, approximate_space_group;  ///< to exact_precision and to usual_precision
     Formula formula;
     /// Minus the energy per formula unit, in units of e^2 / (4 pi eps0 d).
     double madelung;
@@ -42,6 +43,7 @@ struct SitesResult {
 };
 
 /// The ions of the cell as given; or for a shaped solid, those within `reach` of its surface, edge or defects.
-SitesResult site_values(Engine& engine, const SharedBuilder& builder, Order order, std::optional<double> reach = {});
+SitesResult site_values(Engine& engine, const SharedBuilder& builder, Order order, std::optional<double> reach,
+                        Notices& notices);
 
 }  // namespace potmap

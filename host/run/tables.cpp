@@ -30,11 +30,10 @@ std::vector<double> potentials_on_surface(const ChargeTable& table, int threads)
   return values;
 }
 
-std::vector<Wide3> read_positions(const std::string& path) {
+std::vector<Wide3> read_positions(const std::string& path, Notices& notices) {
   const std::string text = read_text(path, limits::structure_bytes, "--exclude");
-  if (structure_format(path, text) != StructureFormat::xyz) return parse_points(text, path);
-  Notices unused;
-  const Structure structure = parse_structure({path, plain_spacing(text), "", unused});
+  if (structure_format(path, text) != StructureFormat::xyz) return parse_points(text, path, notices);
+  const Structure structure = parse_structure({path, plain_spacing(text), {"", "none"}, notices});
   std::vector<Wide3> positions;
   for (const StructureSite& site : structure.sites) positions.push_back(combine(site.at, widen(structure.lattice)));
   return positions;
@@ -57,7 +56,7 @@ ExportedTable table_of(const Job& job, int threads) {
   return {*with_changes(all_near, solid, ball.centre).charges(), ball, 0, {}};
 }
 
-std::vector<PlacedIon> read_cluster(const Solid& solid, const std::string& what) {
+std::vector<PlacedIon> read_cluster(const Solid& solid, const std::string& what, Notices& notices) {
   std::vector<double> sphere;
   for (const std::string_view field : split(what, ", "))
     if (const std::optional<double> number = parse_number(field)) sphere.push_back(*number);
@@ -70,7 +69,7 @@ std::vector<PlacedIon> read_cluster(const Solid& solid, const std::string& what)
     return ions;
   }
   std::vector<PlacedIon> ions;
-  for (const Wide3& position : read_positions(what)) {
+  for (const Wide3& position : read_positions(what, notices)) {
     const std::vector<PlacedIon> near = solid.ions_near(position, 0.1 * solid.bond);
     if (near.empty())
       refuse(what,
@@ -109,8 +108,16 @@ ExportedTable embedding_of(const Job& job, const std::vector<PlacedIon>& cluster
 
     const ChargeTable whole = with_changes(table, solid, ball.centre);
     std::vector<Charge> charges = *whole.charges();
-    for (const PlacedIon& ion : cluster)
-      if (ion.charge != 0) charges.at(whole.find(narrow(ion.position - ball.centre), solid.slack())).q = 0;
+    for (const PlacedIon& ion : cluster) {
+      const int index = whole.find(narrow(ion.position - ball.centre), solid.slack());
+      // Only the paper's table can lack an ion, or hold a part of it.
+      if (const auto& finite = job.builder->summation(); finite && (index < 0 || charges[index].q != ion.charge))
+        refuse(finite->where,
+               "the cluster's {} at {} lies in or beyond the border of the {}-shell table. Use more shells, or remove "
+               "'summation'.",
+               ion.element, show(narrow(ion.position)), finite->shells);
+      if (ion.charge != 0) charges.at(index).q = 0;
+    }
     std::erase_if(charges, [](const Charge& charge) { return charge.q == 0; });
     return {std::move(charges), ball, std::ssize(cluster), error};
   }

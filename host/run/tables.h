@@ -19,7 +19,7 @@ struct ExportedTable {
 ExportedTable table_of(const Job& job, int threads);
 
 /// The ions of a cluster: "x,y,z,radius", or a points or XYZ file with one position for each.
-std::vector<PlacedIon> read_cluster(const Solid& solid, const std::string& what);
+std::vector<PlacedIon> read_cluster(const Solid& solid, const std::string& what, Notices& notices);
 
 /// The charges around a cluster, as few as the tolerance allows out to `margin` beyond its ions.
 ExportedTable embedding_of(const Job& job, const std::vector<PlacedIon>& cluster, double margin, int threads);

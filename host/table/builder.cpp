@@ -88,6 +88,11 @@ double TableBuilder::corner_distance(const Wide3& centre) const {
   return static_cast<double>(distance);
 }
 
+/// Against Fourier series, vicinal faces err by up to 1e-13 where the taper is 400 bonds wide.
+double TableBuilder::rounding_error() const {
+  return tiers_.empty() || solid_->base.periodicity() == 3 ? 0 : 1e-13 * tiers_.back().width / (350 * solid_->bond);
+}
+
 TableBuilder::Estimate TableBuilder::estimate(double radius, Order order) const {
   const Solid& solid = *solid_;
   const Reach reach{radius, solid.bond, solid.largest_charge, {tolerance_, order}};
@@ -214,17 +219,20 @@ void TableBuilder::collect_ball(Collector& collector, const Ball& ball, double s
 void TableBuilder::collect_tier(Collector& collector, const Motif& motif, const Wide3& centre, const RadialTaper& taper,
                                 const std::optional<RadialTaper>& inner, int threads) const {
   const double beyond = collector.far.radius();
-  const BallWalk walk(motif, solid_->base, {centre, taper.end()});
+  const Shape& base = solid_->base;
+  const BallWalk walk(motif, base, {centre, taper.end()});
   const auto ions = static_cast<double>(ball_volume(taper.end()) / motif.volume() * motif.sites.size());
   collector.add_slices(walk.slices(), ions, threads, [&](Collector& part, std::int64_t slice) {
     std::uint32_t walked = 0;
     walk.slice(slice, [&](const Site& site, const Int3& cell, const Vec3& offset) {
       if (++walked % (1U << 18) == 0) throw_if_cancelled();
       const double distance = norm(offset);
+      const double charge =
+          base.compensations.empty() ? site.charge : base.charge_of(motif, site, centre + widen(offset));
       if (distance >= beyond)
-        part.far.add(offset, distance, site.charge * (taper.weight(distance) - (inner ? inner->weight(distance) : 0)));
+        part.far.add(offset, distance, charge * (taper.weight(distance) - (inner ? inner->weight(distance) : 0)));
       else if (!inner)
-        part.near.push_back(charge_at(narrow(motif.position(site, cell) - centre), site.charge));
+        part.near.push_back(charge_at(narrow(motif.position(site, cell) - centre), charge));
     });
   });
 }

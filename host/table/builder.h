@@ -25,6 +25,9 @@ class TableBuilder {
   /// The translations under which a table can be used again. The paper's finite sum has none.
   [[nodiscard]] const std::vector<Wide3>& periods() const { return periods_; }
 
+  /// What rounding in a wide taper may add to the error, on the tolerance's scale.
+  [[nodiscard]] double rounding_error() const;
+
   struct Estimate {
     double condense_beyond;  ///< the radius that makes the table smallest
     double charges;          ///< in the table

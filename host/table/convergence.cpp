@@ -43,7 +43,9 @@ Wide longest_wave_at_corner(const Solid& solid) {
         longest = std::max(longest, norm(period));
       } else if (far.periodicity() == 2) {
         const SharedPlane face = far.planes().front();
-        if (terminations_of(motif, *face, 1e-5 * solid.slack()).front().tasker != 1)
+        const std::vector<Layer> layers = top_repeat(motif, *face, 1e-5 * solid.slack());
+        if (std::any_of(layers.begin(), layers.end(),
+                        [](const Layer& layer) { return std::abs(layer.charge) >= polar_limit; }))
           refuse_charged("the layers of its face " + show_miller(face->given_miller));
         const WideBasis cell = transformed(plane_basis(face->miller, motif.lattice), motif.lattice);
         longest = std::max(longest, longest_wave_in_plane(cell[0], cell[1]));

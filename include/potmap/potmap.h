@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -27,6 +28,9 @@ struct CrystalSettings {
   std::optional<double> tolerance;               ///< 1e-12, or a job's own
   std::string block;                             ///< which structure of a file: its number from 1, or its name
   const std::atomic<bool>* interrupt = nullptr;  ///< the work stops soon after this is set
+  std::string charge_column{};                   ///< which column of a file holds the charges, or "none"
+  std::optional<double> symmetrize{};            ///< move onto the symmetry that holds to this many angstrom
+  std::optional<bool> unwrap{};                  ///< whether ions were wrapped into the cell along open axes
 };
 
 struct ComputeSettings {
@@ -54,7 +58,9 @@ struct SitePotentials {
   std::vector<double> charges;
   std::vector<Triple> positions;
   Values values;
-  double energy = 0;  ///< half the sum of charge times potential
+  double energy = 0;                       ///< half the sum of charge times potential, over these sites
+  std::optional<double> surface_energy{};  ///< Coulomb's, per area, for a flat face or a slab of whole repeats
+  std::vector<std::string> notices{};
 };
 
 /// A crystal with its shape and defects. It never changes, and is cheap to copy.
@@ -96,6 +102,8 @@ class Crystal {
 struct RunSettings {
   std::optional<std::filesystem::path> folder;
   bool force = false, resume = false;
+  /// Hears each note and warning, and of each picture or other side file that could not be made.
+  std::function<void(const std::string&)> notify{};
 };
 
 /// Does what 'potmap run' does, and returns the path of each map's .h5 file. If a map fails, the others are finished

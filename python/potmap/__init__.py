@@ -29,6 +29,16 @@ _Charges = Mapping[str, float] | ArrayLike | None
 _Path = str | os.PathLike[str]
 _Atom = tuple[str, Sequence[float], float | None, float]
 _QUANTITIES = ("potential", "field", "gradient")
+_CHARGE_ARRAYS = (
+    "initial_charges",
+    "charges",
+    "charge",
+    "oxidation_states",
+    "partial_charges",
+    "ddec_charges",
+    "bader_charges",
+    "formal_charges",
+)
 
 
 class Notice(UserWarning):
@@ -46,27 +56,31 @@ class Compute:
 
 @dataclass(frozen=True)
 class Sites:
-    """One entry for each ion. energy is half the sum of charge times potential."""
+    """One entry for each ion. energy is half the sum of charge times potential, over these ions only.
+
+    surface_energy is Coulomb's, per area, for a flat face or a slab of whole repeats.
+    """
 
     elements: list[str]
     charges: _Array
     positions: _Array
     potential: _Array
     energy: float
+    surface_energy: float | None = None
 
 
 class Crystal:
     """A crystal, perhaps cut. It never changes.
 
     Charges are a mapping by element or site label, or one number for each atom. Without them, they come from the
-    source, or else from the usual oxidation states if just one neutral choice exists.
+    source, or else from the oxidation states that the bonding leaves no doubt about. symmetrize moves ions and cell
+    onto the symmetry that holds to that many angstrom. unwrap says whether ions were wrapped along open axes.
     """
 
     def __init__(self, core: _core.Crystal, notices_given: int = 0) -> None:
         """Use one of the from_ methods."""
         self._core = core
-        for notice in core.notices()[notices_given:]:
-            warnings.warn(notice, Notice, stacklevel=3)
+        _tell(core.notices()[notices_given:], stacklevel=4)
 
     @classmethod
     def from_file(
@@ -75,12 +89,16 @@ class Crystal:
         charges: Mapping[str, float] | None = None,
         *,
         block: int | str = "",
+        charge_column: int | str = "",
         neutralize: bool = False,
         units: _Units = "volt",
         tolerance: float | None = None,
+        symmetrize: float | None = None,
+        unwrap: bool | None = None,
     ) -> Crystal:
         """From a CIF, POSCAR or extended XYZ file, a preset's name, or a job file with its shape and defects."""
-        return cls(_core.Crystal.load(path, _settings(charges, neutralize, units, tolerance, str(block))))
+        options = _Options(neutralize, units, tolerance, symmetrize, unwrap, str(block), str(charge_column))
+        return cls(_core.Crystal.load(path, options.settings(charges)))
 
     @classmethod
     def from_arrays(
@@ -94,11 +112,15 @@ class Crystal:
         neutralize: bool = False,
         units: _Units = "volt",
         tolerance: float | None = None,
+        symmetrize: float | None = None,
+        unwrap: bool | None = None,
     ) -> Crystal:
         """From lattice vectors in angstrom, one a row, and fractional positions."""
         positions = _numbers(fractional, "fractional", (len(elements), 3)).tolist()
         atoms: list[_Atom] = [(str(element), at, None, 1.0) for element, at in zip(elements, positions, strict=True)]
-        return cls(_from_atoms(lattice, atoms, periodic, charges, neutralize, units, tolerance))
+        return cls(
+            _from_atoms(lattice, atoms, periodic, charges, _Options(neutralize, units, tolerance, symmetrize, unwrap))
+        )
 
     @classmethod
     def from_ase(
@@ -109,19 +131,22 @@ class Crystal:
         neutralize: bool = False,
         units: _Units = "volt",
         tolerance: float | None = None,
+        symmetrize: float | None = None,
+        unwrap: bool | None = None,
     ) -> Crystal:
-        """From an ASE Atoms, with its pbc, and its initial charges unless they are all zero."""
+        """From an ASE Atoms, with its pbc and its charges. Its open axes are not unwrapped, unless asked."""
         lattice = np.array(atoms.cell.complete())
         lattice[~np.any(atoms.cell.array, axis=1) & ~atoms.pbc] *= 4096  # a missing vector wraps nothing
         if np.any(~np.any(atoms.cell.array, axis=1) & atoms.pbc):
             raise InputError("atoms: a periodic axis has no cell vector. Set the cell, or pbc.")
         _refuse_ase_occupancies(atoms)
-        own = atoms.get_initial_charges()
+        own = _ase_charges(atoms)
         rows: list[_Atom] = [
             (symbol, at.tolist(), float(charge) if own.any() else None, 1.0)
             for symbol, at, charge in zip(atoms.symbols, atoms.positions @ np.linalg.inv(lattice), own, strict=True)
         ]
-        return cls(_from_atoms(lattice, rows, atoms.pbc, charges, neutralize, units, tolerance))
+        options = _Options(neutralize, units, tolerance, symmetrize, bool(unwrap))
+        return cls(_from_atoms(lattice, rows, atoms.pbc, charges, options))
 
     @classmethod
     def from_pymatgen(
@@ -132,6 +157,8 @@ class Crystal:
         neutralize: bool = False,
         units: _Units = "volt",
         tolerance: float | None = None,
+        symmetrize: float | None = None,
+        unwrap: bool | None = None,
     ) -> Crystal:
         """From a pymatgen Structure, with its oxidation states. A disordered site gets its mean charge."""
         rows: list[_Atom] = [
@@ -139,8 +166,10 @@ class Crystal:
             for site in structure
             for species, share in site.species.items()
         ]
-        lattice = structure.lattice
-        return cls(_from_atoms(lattice.matrix, rows, lattice.pbc, charges, neutralize, units, tolerance))
+        if not any(charge for _, _, charge, _ in rows):  # zeros stand for unknown
+            rows = [(element, at, None, share) for element, at, _, share in rows]
+        options = _Options(neutralize, units, tolerance, symmetrize, bool(unwrap))
+        return cls(_from_atoms(structure.lattice.matrix, rows, structure.lattice.pbc, charges, options))
 
     def cut(self, miller: Sequence[int], at: float | None = None) -> Crystal:
         """Keeps the ions with h x + k y + l z <= at. Without at, a termination with no dipole is chosen."""
@@ -190,8 +219,9 @@ class Crystal:
 
     def sites(self, compute: Compute | None = None) -> Sites:
         """The ions of the cell in the order given; for a cut crystal, those near its surface, edge or defects."""
-        elements, charges, positions, values, energy = self._core.sites(0, _compute(compute))
-        return Sites(elements, np.array(charges), np.array(positions).reshape(-1, 3), values[0], energy)
+        elements, charges, positions, values, energy, per_area, notices = self._core.sites(0, _compute(compute))
+        _tell(notices)
+        return Sites(elements, np.array(charges), np.array(positions).reshape(-1, 3), values[0], energy, per_area)
 
     def _at(self, points: ArrayLike, order: int, compute: Compute | None) -> _Array:
         array = np.asarray(points, dtype=np.float64)
@@ -207,9 +237,18 @@ def run(
     resume: bool = False,
     compute: Compute | None = None,
 ) -> list[Path]:
-    """Does what 'potmap run' does, and returns each map's .h5 file."""
+    """Does what 'potmap run' does, and returns each map's .h5 file. Its notes are Notice warnings."""
     files = [jobs] if isinstance(jobs, str | os.PathLike) else list(jobs)
-    return _core.run(files, output, force, resume, _compute(compute))
+    notices: list[str] = []
+    try:
+        return _core.run(files, output, force, resume, _compute(compute), notices)
+    finally:
+        _tell(notices)
+
+
+def _tell(notices: Iterable[str], stacklevel: int = 3) -> None:
+    for notice in notices:
+        warnings.warn(notice, Notice, stacklevel=stacklevel)
 
 
 def _compute(compute: Compute | None) -> tuple[str, str, int]:
@@ -217,13 +256,30 @@ def _compute(compute: Compute | None) -> tuple[str, str, int]:
     return chosen.backend, chosen.method, chosen.threads
 
 
-def _settings(
-    charges: Mapping[str, float] | None, neutralize: bool, units: str, tolerance: float | None, block: str = ""
-) -> tuple[dict[str, float], bool, bool, float | None, str]:
-    if units not in ("volt", "reduced"):
-        raise InputError(f"units: '{units}' is not a choice. Use volt or reduced.")
-    by_name = {str(key): float(charge) for key, charge in (charges or {}).items()}
-    return by_name, bool(neutralize), units == "reduced", tolerance, block
+@dataclass(frozen=True)
+class _Options:
+    neutralize: bool
+    units: str
+    tolerance: float | None
+    symmetrize: float | None
+    unwrap: bool | None
+    block: str = ""
+    charge_column: str = ""
+
+    def settings(self, charges: Mapping[str, float] | None) -> _core._Settings:
+        if self.units not in ("volt", "reduced"):
+            raise InputError(f"units: '{self.units}' is not a choice. Use volt or reduced.")
+        by_name = {str(key): float(charge) for key, charge in (charges or {}).items()}
+        return (
+            by_name,
+            bool(self.neutralize),
+            self.units == "reduced",
+            self.tolerance,
+            self.block,
+            self.charge_column,
+            self.symmetrize,
+            self.unwrap,
+        )
 
 
 def _numbers(values: ArrayLike, name: str, shape: tuple[int, ...]) -> _Array:
@@ -235,6 +291,17 @@ def _numbers(values: ArrayLike, name: str, shape: tuple[int, ...]) -> _Array:
 
 def _shaped(values: _Array, shape: Sequence[int], order: int) -> _Array:
     return values.reshape((*shape, *((), (3,), (6,))[order]))
+
+
+def _ase_charges(atoms: Any) -> _Array:
+    """The initial charges, else a column that ASE read from a file into its arrays or its results, else zeros."""
+    stored = {**getattr(atoms.calc, "results", {}), **atoms.arrays}
+    for name in _CHARGE_ARRAYS:
+        if np.shape(stored.get(name, ())) == (len(atoms),) and np.any(stored[name]):
+            if name != _CHARGE_ARRAYS[0]:
+                _tell([f"taking the charges from the atoms' '{name}'."], stacklevel=4)
+            return np.asarray(stored[name], dtype=np.float64)
+    return np.zeros(len(atoms))
 
 
 def _refuse_ase_occupancies(atoms: Any) -> None:
@@ -249,9 +316,7 @@ def _from_atoms(
     atoms: list[_Atom],
     periodic: Iterable[bool],
     charges: _Charges,
-    neutralize: bool,
-    units: str,
-    tolerance: float | None,
+    options: _Options,
 ) -> _core.Crystal:
     by_name = None
     if isinstance(charges, Mapping):
@@ -261,4 +326,4 @@ def _from_atoms(
         atoms = [(element, at, charge, share) for (element, at, _, share), charge in zip(atoms, each, strict=True)]
     flags = [bool(flag) for flag in _numbers(list(periodic), "periodic", (3,))]
     rows = _numbers(lattice, "lattice", (3, 3)).tolist()
-    return _core.Crystal.from_atoms(rows, atoms, flags, _settings(by_name, neutralize, units, tolerance))
+    return _core.Crystal.from_atoms(rows, atoms, flags, options.settings(by_name))

@@ -16,6 +16,8 @@ CONFIGS, DATA = ROOT / "configs", ROOT / "tests" / "data"
 VOLT = 14.399645468667815
 MADELUNG = 1.747564594633182191  # OEIS A085469
 
+REQUIRABLE = {"gpu", "emulator", "paraview", "mpi", "mount", "reference"}
+
 SALT = {"crystal": {"preset": "NaCl"}, "units": "reduced"}
 SURFACE = {**SALT, "shape": {"cuts": [{"miller": [0, 0, 1], "at": 0}]}}
 TRICLINIC = {
@@ -65,9 +67,12 @@ class Potmap:
 
 
 def need(what, present):
-    """Skips without it, or fails if POTMAP_REQUIRE names it."""
+    """Skips without it, or fails if POTMAP_REQUIRE names it. Names are single words, apart by spaces or commas."""
+    assert what in REQUIRABLE
+    required = os.environ.get("POTMAP_REQUIRE", "").replace(",", " ").lower().split()
+    assert set(required) <= REQUIRABLE, f"POTMAP_REQUIRE may name {sorted(REQUIRABLE)}"
     if not present:
-        (pytest.fail if what in os.environ.get("POTMAP_REQUIRE", "").split() else pytest.skip)(f"needs {what}")
+        (pytest.fail if what in required else pytest.skip)(f"needs {what}")
 
 
 def pvpython(*arguments, screen=False):

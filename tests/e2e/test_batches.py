@@ -158,7 +158,7 @@ def test_a_full_disk_gives_one_message(potmap, size, storage):
     Path("disk").mkdir()
     private = ["unshare", "--user", "--map-root-user", "--mount", "sh", "-c"]
     mount = f"mount -t tmpfs -o size={size} none disk"
-    need("a private mount", subprocess.run([*private, mount], capture_output=True).returncode == 0)
+    need("mount", subprocess.run([*private, mount], capture_output=True).returncode == 0)
     job = write_job(SALT, {"name": "m", **SMALL, "points": [900, 900], **storage})
     script = f'{mount} && "$@"; status=$?; ls -A disk; exit $status'
     done = subprocess.run(

@@ -62,7 +62,7 @@ def test_probe_in_every_form(potmap):
 
 def test_sites_of_a_crystal(potmap):
     report = potmap.json("sites", write_job(TRICLINIC))
-    np.testing.assert_allclose([site["position"] for site in report["sites"]], IONS, atol=1e-14)
+    np.testing.assert_allclose([site["position"] for site in report["sites"]], IONS, rtol=0, atol=1e-14)
     np.testing.assert_allclose(
         [site["potential"] for site in report["sites"]], ewald(TRICLINIC, IONS), atol=2e-11, rtol=0
     )
@@ -103,7 +103,7 @@ def test_points_of_zero_field(potmap):
         assert np.abs(slope).max() < 1e-6
     (line,) = potmap.json("extrema", "NaCl", "--units", "reduced")["zero_field"]
     assert line["degenerate"]
-    assert line["distance"] == pytest.approx(3**0.5 / 2)
+    assert line["distance"] == pytest.approx(3**0.5 / 2, abs=1e-6)  # the field grows as the square of a miss here
 
 
 def test_extremes_on_a_plane_and_at_a_clearance(potmap):
@@ -158,15 +158,15 @@ def test_cube_xsf_and_csv_read_back(potmap):
         potmap("export", "job/m.h5", "-o", f"m.{ending}")
     for atoms in (read_atoms("m.cube"), read_atoms("m.xsf")):
         order = np.argsort([[12, 17, 9].index(number) for number in atoms.numbers])
-        np.testing.assert_allclose(atoms.cell.array, LATTICE, atol=1e-7)
-        np.testing.assert_allclose(atoms.positions[order], IONS, atol=1e-7)
+        np.testing.assert_allclose(atoms.cell.array, LATTICE, rtol=0, atol=1e-7)
+        np.testing.assert_allclose(atoms.positions[order], IONS, rtol=0, atol=1e-7)
     with open("m.cube") as cube, open("m.xsf") as xsf:
-        np.testing.assert_allclose(read_cube(cube)["data"], expected, atol=1e-10)
+        np.testing.assert_allclose(read_cube(cube)["data"], expected, rtol=0, atol=1e-10)
         periodic, _, span = list(iread_xsf(xsf, read_data=True))[-1]
-    np.testing.assert_allclose(periodic, np.pad(expected, (0, 1), "wrap"), atol=1e-10)
-    np.testing.assert_allclose(span, LATTICE, atol=1e-11)
+    np.testing.assert_allclose(periodic, np.pad(expected, (0, 1), "wrap"), rtol=0, atol=1e-10)
+    np.testing.assert_allclose(span, LATTICE, rtol=0, atol=1e-11)
     rows = np.loadtxt("m.csv", delimiter=",", skiprows=1)
-    np.testing.assert_allclose(rows[:, 3], ewald(TRICLINIC, rows[:, :3]), atol=1e-10)
+    np.testing.assert_allclose(rows[:, 3], ewald(TRICLINIC, rows[:, :3]), rtol=0, atol=1e-10)
 
 
 def test_a_picture_shows_the_sign_the_right_way_up(potmap):
@@ -194,7 +194,7 @@ def test_init_writes_jobs_that_run(potmap):
     potmap("run", "jobs/bulk.yaml", "jobs/face.yaml")
     assert read("face/above.h5").shape == (1, 512, 512)
     assert potmap.json("sites", "jobs/bulk.yaml")["energy"] == pytest.approx(
-        potmap.json("sites", "perovskite")["energy"]
+        potmap.json("sites", "perovskite")["energy"], abs=1e-10
     )
     for job in Path("jobs").iterdir():
         jsonschema.validate(yaml.safe_load(job.read_text()), SCHEMA)

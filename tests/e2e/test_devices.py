@@ -16,7 +16,7 @@ PLANE = {"origin": [0, 0, 0.6], "axes": [[1, 0, 0], [0, 1, 0]], "points": [131, 
 
 @pytest.fixture
 def emulated(potmap):
-    need("the emulator", (BUILD / "potmap_emulated").exists())
+    need("emulator", (BUILD / "potmap_emulated").exists())
     write_job(SURFACE, {"name": "m", **PLANE}, tolerance=1e-3)
     return Potmap("potmap_emulated")
 

@@ -16,7 +16,7 @@ ALIASES = "a0: &a0 [1, 1]\n" + "".join(f"a{n}: &a{n} [*a{n - 1}, *a{n - 1}, *a{n
 GENERAL_SITES = "".join(f"O{n} O-2 0.{n + 10001} 0.{3 * n + 20002} 0.{7 * n + 30003} 1\n" for n in range(2000))
 
 CASES = {
-    "size": (NACL + "#" * 9_000_000, "", "limit of 8 MB"),
+    "size": (NACL + "#" * 68_000_000, "", "limit of 64 MB"),
     "brackets": ("[" * 3_000_000, "", "nested"),
     "blocks": ("- " * 100_000, "", "nested"),
     "aliases": (ALIASES, "", "aliases expand"),

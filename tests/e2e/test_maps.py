@@ -47,12 +47,14 @@ def test_layout_and_attributes(potmap):
             "V",
         )
         assert "cell average" in file.attrs["zero_of_potential"]
-        np.testing.assert_allclose(file.attrs["origin"] + [2, 3, 4] @ file.attrs["steps"], points[4, 3, 2], atol=1e-15)
-        np.testing.assert_allclose(file["coordinates"][()], points, atol=1e-15)
+        np.testing.assert_allclose(
+            file.attrs["origin"] + [2, 3, 4] @ file.attrs["steps"], points[4, 3, 2], rtol=0, atol=1e-15
+        )
+        np.testing.assert_allclose(file["coordinates"][()], points, rtol=0, atol=1e-15)
         np.testing.assert_allclose(file["potential"][()], ewald(TRICLINIC, points), rtol=1e-12, atol=1e-11)
         step = 1e-5 * np.eye(3)
         slope = (ewald(TRICLINIC, points[4, 3, 2] + step) - ewald(TRICLINIC, points[4, 3, 2] - step)) / 2e-5
-        np.testing.assert_allclose(file["field"][4, 3, 2], -slope, atol=1e-7)
+        np.testing.assert_allclose(file["field"][4, 3, 2], -slope, rtol=0, atol=1e-7)
         assert set(zip(file["ions/atomic_number"], file["ions/charge"], strict=True)) == {(12, 2), (17, -1), (9, -1)}
         Path("again.yaml").write_bytes(file["job"][()])
     potmap("run", "again.yaml")

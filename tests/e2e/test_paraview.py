@@ -34,17 +34,17 @@ def test_coordinates_values_and_contours(potmap):
     for (name, grid), readers in zip(GRIDS.items(), grids, strict=True):
         for seen in readers:
             np.testing.assert_allclose(
-                seen["points"], grid_points(ORIGIN, **grid).reshape(-1, 3), atol=1e-14, err_msg=name
+                seen["points"], grid_points(ORIGIN, **grid).reshape(-1, 3), rtol=0, atol=1e-14, err_msg=name
             )
             np.testing.assert_allclose(
-                np.ravel(seen["potential"]), above_rock_salt(seen["points"]), atol=1e-12, err_msg=name
+                np.ravel(seen["potential"]), above_rock_salt(seen["points"]), rtol=0, atol=1e-12, err_msg=name
             )
             for quantity in ("field", "gradient"):
                 np.testing.assert_array_equal(
                     np.ravel(seen[quantity]), read(f"{FOLDER}/{name}.h5", quantity).ravel(), name
                 )
             assert seen["contour"], name
-            np.testing.assert_allclose(above_rock_salt(seen["contour"]), 0.01, atol=3e-4, err_msg=name)
+            np.testing.assert_allclose(above_rock_salt(seen["contour"]), 0.01, rtol=0, atol=3e-4, err_msg=name)
     for seen in ions:
         assert seen["cells"] > 0
         np.testing.assert_array_equal(seen["points"], read(f"{FOLDER}/box.h5", "ions/position"))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import VOLT, write_job
+from helpers import VOLT, need, write_job
 
 FOLDER = Path(os.environ.get("POTMAP_REFERENCE", "/nonexistent"))
 CAUSES = {
@@ -18,12 +18,13 @@ CAUSES = {
 
 def entries(path, key):
     if not (FOLDER / path).exists():
-        return [pytest.param(None, marks=pytest.mark.skip(reason="POTMAP_REFERENCE is not set"))]
+        return [None]
     return [pytest.param(entry, id=entry[key]) for entry in json.loads((FOLDER / path).read_text())]
 
 
 @pytest.mark.parametrize("case", entries("reference/cases.json", "name"))
 def test_case(potmap, case):
+    need("reference", case)
     np.savetxt("points.txt", case["points"])
     job = write_job(case["job"])
     sites = potmap.json("sites", job)
@@ -38,6 +39,7 @@ def test_case(potmap, case):
 
 @pytest.mark.parametrize("entry", entries("structures/index.json", "file"))
 def test_structure(potmap, entry):
+    need("reference", entry)
     arguments = [
         "sites",
         FOLDER / "structures" / entry["file"],

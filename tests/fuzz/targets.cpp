@@ -52,7 +52,10 @@ bool read_job(std::string_view bytes) {
 }
 
 bool read_points(std::string_view bytes) {
-  return taken([&] { parse_points(decode_text(bytes, "points.csv"), "points.csv"); });
+  return taken([&] {
+    Notices notices;
+    parse_points(decode_text(bytes, "points.csv"), "points.csv", notices);
+  });
 }
 
 bool read_structure(std::string_view bytes) {
@@ -61,7 +64,7 @@ bool read_structure(std::string_view bytes) {
       Notices notices;
       SolidSpec spec;
       spec.cell =
-          assign_charges(parse_structure({"structure", plain_spacing(decode_text(bytes, "structure")), "", notices}),
+          assign_charges(parse_structure({"structure", plain_spacing(decode_text(bytes, "structure")), {}, notices}),
                          {}, true, notices);
       make_solid(spec, 1e-6, notices);
     });

@@ -33,13 +33,14 @@ def test_site_potentials_match_pymatgen():
     species = ["Ti4+", {"La3+": 0.5, "Li+": 0.5}, "O2-", "O2-", "O2-"]
     structure = Structure(lattice, species, np.random.default_rng(3).random((5, 3)))
     ewald = EwaldSummation(structure, acc_factor=16)
+    to_our_constant = VOLT / EwaldSummation.CONV_FACT
     sites = potmap.Crystal.from_pymatgen(structure).sites()
     assert sites.charges.tolist() == [4, 2, -2, -2, -2]
-    np.testing.assert_allclose(sites.positions, structure.cart_coords, atol=1e-13)
+    np.testing.assert_allclose(sites.positions, structure.cart_coords, rtol=0, atol=1e-13)
     np.testing.assert_allclose(
-        sites.charges * sites.potential / 2, [ewald.get_site_energy(n) for n in range(5)], rtol=1e-8
+        sites.charges * sites.potential / 2 / to_our_constant, [ewald.get_site_energy(n) for n in range(5)], rtol=1e-11
     )
-    assert sites.energy == pytest.approx(ewald.total_energy, rel=1e-8)
+    assert sites.energy == pytest.approx(ewald.total_energy * to_our_constant, rel=1e-11)
 
 
 def test_ase_crystals_chains_and_molecules():
@@ -53,7 +54,7 @@ def test_ase_crystals_chains_and_molecules():
         -2 * np.log(2), abs=1e-12
     )
     pair = potmap.Crystal.from_ase(Atoms("NaCl", [[0, 0, 0], [0, 0, 2]]), {"Na": 1, "Cl": -1})
-    assert pair.field([0, 0, 0]) == pytest.approx([0, 0, VOLT / 4])
+    assert pair.field([0, 0, 0]) == pytest.approx([0, 0, VOLT / 4], abs=1e-13)
     with pytest.raises(potmap.InputError, match="partly occupied"):
         potmap.Crystal.from_ase(Atoms("NaCl", [[0, 0, 0], [0, 0, 2]], info={"occupancy": {"0": {"Na": 0.5}}}))
 
@@ -67,11 +68,11 @@ def test_files_and_arrays_agree_with_ase():
 
 def test_shapes_and_values(surface):
     points = np.array([[[0, 0, 1], [0, 0, 1.5]]], dtype=np.float32)
-    np.testing.assert_allclose(surface.potential(points), [[0.066010983960179, 0.007133809527147]], atol=1e-12)
+    np.testing.assert_allclose(surface.potential(points), [[0.066010983960179, 0.007133809527147]], rtol=0, atol=1e-12)
     assert (surface.field(points).shape, surface.gradient(points).shape) == ((1, 2, 3), (1, 2, 6))
     assert surface.potential(np.empty((0, 3))).shape == (0,)
     field = surface.map([0, 0, 1], [[1, 0, 0], [0, 2, 0]], [5, 3], quantity="field", compute=potmap.Compute(threads=1))
-    np.testing.assert_allclose(field[2, 1], surface.field([0.25, 2, 1]), atol=1e-11)
+    np.testing.assert_allclose(field[2, 1], surface.field([0.25, 2, 1]), rtol=0, atol=1e-11)
 
 
 def test_a_job_runs_and_matches_a_map(surface, tmp_path):
@@ -80,6 +81,28 @@ def test_a_job_runs_and_matches_a_map(surface, tmp_path):
         np.testing.assert_array_equal(
             file["potential"][0], surface.map([0, 0, 1], [[6, 0, 0], [0, 6, 0]], [1024, 1024])
         )
+
+
+def test_a_run_passes_on_its_notes_and_keeps_a_map_whose_picture_fails(tmp_path):
+    job = tmp_path / "job.yaml"
+    job.write_text(
+        "crystal: {preset: rutile}\nshape: {cuts: [{miller: [1, 1, 0]}]}\n"
+        "maps: [{name: m, above: {height: 2}, points: 5, preview: true}]"
+    )
+    (tmp_path / "m.png" / "in the way").mkdir(parents=True)
+    with pytest.warns(potmap.Notice) as heard:
+        (file,) = potmap.run(job, tmp_path, force=True)
+    assert file.exists()
+    for words in ("is cut at", "the bulk's zero is offset", "m.png was not made"):
+        assert any(words in str(notice.message) for notice in heard)
+
+
+def test_ase_keeps_its_open_axes_and_the_charges_that_it_read(tmp_path):
+    pair = Atoms("KF", [[1, 1, 1], [10, 1, 1]], cell=[12, 12, 12], pbc=False)
+    assert potmap.Crystal.from_ase(pair).sites().energy == pytest.approx(-VOLT / 9, abs=1e-13)
+    assert potmap.Crystal.from_ase(pair, unwrap=True).sites().energy == pytest.approx(-VOLT / 3, abs=1e-13)
+    (tmp_path / "a.xyz").write_text("2\nProperties=species:S:1:pos:R:3:charges:R:1\nK 0 0 0 0.5\nF 2 0 0 -0.5\n")
+    assert potmap.Crystal.from_ase(read(tmp_path / "a.xyz")).sites().charges.tolist() == [0.5, -0.5]
 
 
 def test_errors_are_the_command_lines(surface):

@@ -113,6 +113,35 @@ double scaled_error(const Solid& solid, double value, Wide bare, int derivatives
   return static_cast<double>(std::abs(value / Wide{solid.coulomb()} - bare) / std::max(std::abs(bare), natural));
 }
 
+void expect_derivatives(const SharedBuilder& builder, const std::function<Wide(const Wide3&)>& potential,
+                        const Wide3& point) {
+  // Central differences of eighth order, whose error at this step is about 1e-14.
+  constexpr std::array<Wide, 4> first{4.L / 5, -1.L / 5, 4.L / 105, -1.L / 280},
+      second{8.L / 5, -1.L / 5, 8.L / 315, -1.L / 560};
+  const Solid& solid = builder->solid();
+  const Wide step = solid.bond / 400, middle = potential(point);
+  const auto along = [&](const Wide3& direction) {
+    std::pair<Wide, Wide> derivatives;
+    for (int n = 0; n < 4; ++n) {
+      const Wide ahead = potential(point + (n + 1) * step * direction),
+                 behind = potential(point - (n + 1) * step * direction);
+      derivatives.first += first[n] * (ahead - behind) / step;
+      derivatives.second += second[n] * (ahead + behind - 2 * middle) / (step * step);
+    }
+    return derivatives;
+  };
+  const PointValues values = values_at(builder, {point}, Order::gradient);
+  const WideBasis axes = identity<Wide>();
+  const std::array found{along(axes[0]), along(axes[1]), along(axes[2])};
+  for (int a = 0; a < 3; ++a) {
+    const int b = (a + 1) % 3;
+    const Wide mixed = (along(axes[a] + axes[b]).second - found[a].second - found[b].second) / 2;
+    EXPECT_LE(scaled_error(solid, values.field(0)[a], -found[a].first, 1), 10 * builder->tolerance()) << a;
+    EXPECT_LE(scaled_error(solid, values.gradient(0)[a][a], found[a].second, 2), 100 * builder->tolerance()) << a;
+    EXPECT_LE(scaled_error(solid, values.gradient(0)[a][b], mixed, 2), 100 * builder->tolerance()) << a;
+  }
+}
+
 ::testing::AssertionResult refuses(const std::function<void()>& action, const std::vector<std::string>& words) {
   try {
     action();

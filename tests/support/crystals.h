@@ -41,6 +41,11 @@ reference::Bulk ewald_of(const Cell& cell);
 /// The error of a value against a bare sum, over the larger of that sum and its natural scale q/d^(derivatives + 1).
 double scaled_error(const Solid& solid, double value, Wide bare, int derivatives = 0);
 
+/// Compares all components of the field and the gradient with differences of a reference potential, a bare sum of q/r.
+/// The point must be at least a third of a bond from every ion.
+void expect_derivatives(const SharedBuilder& builder, const std::function<Wide(const Wide3&)>& potential,
+                        const Wide3& point);
+
 /// Succeeds if the action throws an InputError whose message has all of the words.
 ::testing::AssertionResult refuses(const std::function<void()>& action, const std::vector<std::string>& words);
 ::testing::AssertionResult job_is_refused(const std::string& yaml, const std::vector<std::string>& words);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <complex>
 #include <numbers>
 #include <utility>
 
@@ -121,6 +122,24 @@ Real slab(const Point& a, const Point& b, const std::vector<Ion>& ions, const Po
     values.potential += pi / area * ion.charge * sum;
   }
   return values.potential;
+}
+
+Real above_half_crystal(const Point& a, const Point& b, const Point& down, const std::vector<Ion>& ions,
+                        const Point& point) {
+  const Real area = length(outer(a, b));
+  const Point up = plus({}, (inner(outer(a, b), down) < 0 ? 1 : -1) / area, outer(a, b));
+  Real nearest = 1e9L, sum = 0;
+  for (const Ion& ion : ions) nearest = std::min(nearest, inner(plus(point, -1, ion.at), up));
+  for (const Point& wave : vectors_within(inverse({a, b, up}, 2 * pi), 2, 44 / nearest)) {
+    if (wave <= Point{}) continue;
+    const auto term = [&](const Point& offset) {
+      return std::polar(std::exp(-length(wave) * inner(offset, up)), inner(wave, offset));
+    };
+    std::complex<Real> layers;
+    for (const Ion& ion : ions) layers += ion.charge * term(plus(point, -1, ion.at));
+    sum += 4 * pi / (area * length(wave)) * (layers / (1.L - term(plus({}, -1, down)))).real();
+  }
+  return sum;
 }
 
 Real rows(const Point& period, const std::vector<Ion>& ions, const Point& point) {

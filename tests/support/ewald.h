@@ -42,6 +42,11 @@ class Bulk {
 /// Parry's sum for a neutral slab that repeats along a and b. Zero in the vacuum on the side of a x b.
 Real slab(const Point& a, const Point& b, const std::vector<Ion>& ions, const Point& point);
 
+/// The Fourier series above a half-infinite crystal without a dipole: the ions, and their copies at all combinations
+/// of a, b and whole steps `down`. The point must lie above all of them.
+Real above_half_crystal(const Point& a, const Point& b, const Point& down, const std::vector<Ion>& ions,
+                        const Point& point);
+
 /// Rows of ions that repeat along `period`, neutral as a whole, by Bessel functions. The point must be off every row.
 Real rows(const Point& period, const std::vector<Ion>& ions, const Point& point);
 

@@ -40,7 +40,8 @@ std::vector<Wide3> points_and_sites(Random& random, const Cell& cell, int count,
 SitesResult sites_of(const std::string& preset, Units units = Units::reduced) {
   Notices notices;
   Engine engine({Backend::cpu}, notices);
-  return site_values(engine, builder_of(SolidSpec{preset_cell(preset, ""), units}, 1e-13), Order::gradient);
+  return site_values(engine, builder_of(SolidSpec{preset_cell(preset, ""), units}, 1e-13), Order::gradient, {},
+                     notices);
 }
 
 TEST(Reference, EwaldGivesThePublishedConstant) {

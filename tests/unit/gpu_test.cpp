@@ -1,4 +1,8 @@
 // The CUDA backend. This file runs twice: against a real GPU, where there is one, and against the emulator.
+#include <algorithm>
+#include <cstdlib>
+
+#include "host/base/text.h"
 #include "host/crystal/presets.h"
 #include "tests/support/crystals.h"
 #include "tests/support/lanes.h"
@@ -6,10 +10,20 @@
 namespace potmap::testing {
 namespace {
 
+bool is_required(std::string_view what) {
+  const char* listed = std::getenv("POTMAP_REQUIRE");
+  const std::string names = lowercase(listed ? listed : "");
+  const std::vector<std::string_view> words = split(names, " ,");
+  return std::find(words.begin(), words.end(), what) != words.end();
+}
+
 class Gpu : public ::testing::Test {
  protected:
   void SetUp() override {
-    if (const GpuSurvey survey = survey_gpus(); survey.gpus.empty()) GTEST_SKIP() << "no GPU: " << survey.why_none;
+    if (const GpuSurvey survey = survey_gpus(); survey.gpus.empty()) {
+      ASSERT_FALSE(is_required("gpu")) << "POTMAP_REQUIRE names gpu, and there is none: " << survey.why_none;
+      GTEST_SKIP() << "no GPU: " << survey.why_none;
+    }
     lane = std::move(make_cuda_lanes(0, 1).front());
   }
   std::unique_ptr<Lane> lane;

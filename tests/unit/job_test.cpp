@@ -110,6 +110,32 @@ TEST(Job, ThePapersTableWarnsNearItsBorder) {
   }
 }
 
+std::vector<Wide3> points_in(const std::string& text) {
+  Notices notices;
+  return parse_points(text, "points", notices);
+}
+
+TEST(Job, NoBreakSpacesSeparateButStayInNames) {
+  const Job job = job_from(
+      "crystal:\u00A0{preset:\u00A0NaCl\u00A0}\u00A0# it's salt\nmaps:\n\u00A0\u00A0-\u00A0name: a\u00A0b\n\u00A0 "
+      "\u00A0 cells: [1,\u00A01, 1]\n    points: 2\n"
+      "  - {name: 'c'',\u00A0d', cells: [1, 1, 1], points: 2}");
+  ASSERT_EQ(job.maps.size(), 2U);
+  EXPECT_EQ(job.maps[0].name, "a\u00A0b");
+  EXPECT_EQ(job.maps[1].name, "c',\u00A0d");
+}
+
+TEST(Points, ARemarkIsNoHeader) {
+  for (const char* remark :
+       {"# z-scan x=0 y=0", "z-scan x=0 y=0", "# z=3 y=0 x=0", "# z scan, x fixed, y fixed", "# y-z at x"})
+    EXPECT_TRUE(points_in(std::string(remark) + "\n1 2 3") == (std::vector<Wide3>{{1, 2, 3}})) << remark;
+  for (const char* header : {"pos_z,pos_y,pos_x\n3,2,1", "# z (A) y (A) x (A)\n3 2 1", "z/A y/A x/A\n3 2 1"})
+    EXPECT_TRUE(points_in(header) == (std::vector<Wide3>{{1, 2, 3}})) << header;
+  Notices notices;
+  parse_points("x (nm),y (nm),z (nm)\n1,2,3", "points", notices);
+  EXPECT_EQ(notices.at(0).kind, Notice::Kind::warning);
+}
+
 TEST(Points, AreReadHoweverTheyAreWritten) {
   const std::vector<Wide3> expected{{0.5, -1, 0.25}, {0, 1.0 / 3, 20}};
   for (const char* text :
@@ -118,7 +144,7 @@ TEST(Points, AreReadHoweverTheyAreWritten) {
         "# probes\nRun 3 of the series\n\n0.5 -1 0.25 # first\n+0 1/3 20",
         "\"x\",\"y\",\"z\"\n\"0,5\",\"-1\",\"0,25\"\n0,1/3,20", "name,z,y,x\n\"A, 1\",0.25,-1,0.5\nB,20,1/3,0",
         "# z y x\n0.25 -1 0.5\n20 1/3 0", ",x,y,z\n0,0.5,-1,0.25\n1,0,1/3,20", "0,5 \u22121 0,25\n0\u00A01/3 20"})
-    EXPECT_TRUE(parse_points(text, "points") == expected) << text;
+    EXPECT_TRUE(points_in(text) == expected) << text;
 }
 
 TEST(Points, AreRefusedWhereTheyAreDamagedOrAmbiguous) {
@@ -135,8 +161,7 @@ TEST(Points, AreRefusedWhereTheyAreDamagedOrAmbiguous) {
       {"#N/A,2,3\n1,2,3", {"points:1"}},
       {"0,5,1,5,2,5", {"decimal commas"}},
       {"1,250;2;3", {"points:1", "thousands"}}};
-  for (const auto& each : cases)
-    EXPECT_TRUE(refuses([&] { parse_points(each.first, "points"); }, each.second)) << each.first;
+  for (const auto& each : cases) EXPECT_TRUE(refuses([&] { points_in(each.first); }, each.second)) << each.first;
 }
 
 TEST(Fuzzing, EveryFindingIsNowRefused) {

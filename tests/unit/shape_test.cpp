@@ -197,6 +197,53 @@ TEST(ChargedRows, AStepIsASurfacePlusHalfALayer) {
   }
 }
 
+TEST(Derivatives, AtAnEdgeAStepAndACornerOfRockSalt) {
+  const Limits terrace{{{1, endless}, all, {0, 0}}};
+  for (const auto& [block, holes] : std::vector<std::pair<Limits, std::vector<Limits>>>{
+           {{all, below, below}, {}}, {{all, all, below}, {terrace}}, {{below, below, below}, {}}}) {
+    SolidSpec spec{preset_cell("NaCl", ""), Units::reduced, sides_of(block)};
+    for (const Limits& hole : holes) spec.carve.push_back(sides_of(hole));
+    const auto potential = [&whole = block, &parts = holes](const Wide3& point) {
+      return reference::rock_salt_block(whole, to_reference(point)) -
+             (parts.empty() ? 0 : reference::rock_salt_block(parts[0], to_reference(point)));
+    };
+    for (const Wide3& point : {Wide3{0.6, 0.3, 0.7}, Wide3{-1.4, -0.5, -0.6}})
+      expect_derivatives(builder_of(spec), potential, point);
+  }
+}
+
+TEST(Derivatives, AroundAWireOfChargedRows) {
+  Random random(1);
+  Cell cell = random_cell(random, 7, {6, 5, 7});
+  cell.periodic = cell.wrapped = {false, true, false};
+  const auto potential = [&](const Wide3& point) {
+    return reference::rows(to_reference(widen(cell.lattice[1])), reference_ions(cell), to_reference(point));
+  };
+  for (const Wide3& point : {Wide3{4.7, 0.4, 1.1}, Wide3{-2.3, 7.1, -5.6}})
+    expect_derivatives(builder_of(cell), potential, point);
+}
+
+TEST(Derivatives, AtAnEdgeAndAStepOfChargedRows) {
+  const Cell cell = ring_crystal();
+  const WideBasis lattice = widen(cell.lattice);
+  const auto prism = [&](const Wide3& point) {
+    return limit_of_prisms(reference_ions(cell), lattice[2], -lattice[0], -lattice[1], point);
+  };
+  expect_derivatives(builder_of(SolidSpec{cell, Units::volt, {{{1, 0, 0}, 0.5, ""}, {{0, 1, 0}, 0.5, ""}}}, 1e-10),
+                     prism, {2.1, 2.6, 0.4});
+
+  // A step is half a layer on a terrace, whose potential is a Fourier series.
+  const auto step = [&](const Wide3& point) {
+    std::vector<reference::Ion> terrace = reference_ions(cell);
+    for (reference::Ion& ion : terrace) ion.at = to_reference(Wide3{ion.at[0], ion.at[1], ion.at[2]} - lattice[1]);
+    return limit_of_prisms(reference_ions(cell), lattice[2], -lattice[0], {}, point) +
+           reference::above_half_crystal(to_reference(lattice[0]), to_reference(lattice[2]), to_reference(-lattice[1]),
+                                         terrace, to_reference(point));
+  };
+  const SolidSpec stepped{cell, Units::volt, {{{0, 1, 0}, 0.5, ""}}, {{{{0, -1, 0}, 0.5, ""}, {{-1, 0, 0}, -0.5, ""}}}};
+  expect_derivatives(builder_of(stepped, 1e-11), step, {2.9, 0.7, 0.4});
+}
+
 TEST(ChargedRows, WhatDoesNotConvergeIsRefused) {
   const std::string salt = "crystal: {preset: NaCl}\nshape:\n  cuts: [{miller: [0, 0, 1], at: 0}]\n";
   EXPECT_TRUE(job_is_refused(salt + "  carve: [[{miller: [0, 0, -1], at: 0}, {miller: [-1, -1, 0], at: -0.5}]]",

@@ -1,57 +1,16 @@
 // Structure files and charges.
 #include "host/base/text.h"
-#include "tests/support/crystals.h"
+#include "tests/support/readings.h"
 
 namespace potmap::testing {
 namespace {
 
-constexpr double caesium_chloride = 1.762674773070988398, rock_salt = 1.747564594633182191,
-                 wurtzite = 1.641321627371949340;
+constexpr double wurtzite = 1.641321627371949340;
 
 std::string fixture(const std::string& name) { return read_text(TESTS_FOLDER "/data/" + name, 1 << 20); }
 
-std::string with(std::string text, const std::string& old, const std::string& replacement) {
-  return text.replace(text.find(old), old.size(), replacement);
-}
-
-struct Reading {
-  explicit Reading(const std::string& bytes, const std::string& charges = "", const std::string& block = "",
-                   bool neutralize = false)
-      : builder(JobReader(notices, {parse_charges(charges), neutralize, "", Units::reduced})
-                    .bulk_of(parse_structure({"file", plain_spacing(decode_text(bytes, "file")), block, notices}))) {}
-
-  [[nodiscard]] const Cell& cell() const { return builder->solid().spec.cell; }
-  /// At the first ion, in reduced units.
-  [[nodiscard]] double potential() const {
-    return values_at(builder, {combine(cell().ions[0].at, builder->solid().lattice)}).potential(0);
-  }
-  [[nodiscard]] bool notes(const std::string& words) const {
-    return std::any_of(notices.begin(), notices.end(),
-                       [&](const std::string& notice) { return notice.find(words) != std::string::npos; });
-  }
-
-  Notices notices;
-  SharedBuilder builder;
-};
-
-::testing::AssertionResult is_refused(const std::string& text, const std::vector<std::string>& words,
-                                      const std::string& charges = "") {
-  return refuses([&] { Reading(text, charges); }, words);
-}
-
-std::string cubic_cif(const std::string& symmetry, const std::string& atoms) {
-  return "data_test\n_cell_length_a 8\n_cell_length_b 8\n_cell_length_c 8\n_cell_angle_alpha 90\n_cell_angle_beta "
-         "90\n_cell_angle_gamma 90\n" +
-         symmetry +
-         "\nloop_\n_atom_site_label\n_atom_site_fract_x\n_atom_site_fract_y\n_atom_site_fract_z\n_atom_site_"
-         "occupancy\n" +
-         atoms;
-}
-std::string symbol(const std::string& name) { return "_symmetry_space_group_name_H-M '" + name + "'"; }
-const std::string salt_atoms = "Na1 0 0 0 1\nCl1 0.5 0.5 0.5 1\n";
-
 TEST(Cif, RoundedThirdsMoveOntoTheirAxes) {
-  const Reading reading(fixture("wurtzite.cif"));
+  const FileReading reading(fixture("wurtzite.cif"));
   ASSERT_EQ(reading.cell().ions.size(), 4U);
   EXPECT_EQ(reading.cell().ions[0].at, (Vec3{1.0 / 3, 2.0 / 3, 0}));
   EXPECT_NEAR(reading.potential(), -2 * wurtzite, 1e-11);
@@ -60,7 +19,7 @@ TEST(Cif, RoundedThirdsMoveOntoTheirAxes) {
 }
 
 TEST(Cif, MixedSitesGetTheirMeanCharge) {
-  const Reading reading(fixture("mixed_perovskite.cif"));
+  const FileReading reading(fixture("mixed_perovskite.cif"));
   EXPECT_EQ(reading.cell().ions.size(), 5U);
   EXPECT_NEAR(reading.potential(), -5.387209649806971 / 2, 1e-11);
   EXPECT_TRUE(reading.notes("La1 and Li1 are given their mean charges"));
@@ -70,7 +29,7 @@ TEST(Cif, EverySpellingOfASpaceGroup) {
   for (const std::string& symmetry :
        {symbol("F m -3 m"), symbol("Fm-3m"), symbol("F M 3 M"), symbol("Fm3m"),
         std::string("_space_group_IT_number 225"), std::string("_space_group_name_Hall '-F 4 2 3'")})
-    EXPECT_NEAR(Reading(cubic_cif(symmetry, salt_atoms)).potential(), -rock_salt, 1e-11) << symmetry;
+    EXPECT_NEAR(FileReading(cubic_cif(symmetry, salt_atoms)).potential(), -rock_salt, 1e-11) << symmetry;
   EXPECT_TRUE(is_refused(cubic_cif(symbol("F q 3 m"), salt_atoms), {"file:8", "not a known space group"}));
   EXPECT_TRUE(is_refused(cubic_cif(symbol("P 63 m c"), salt_atoms), {"file:8", "does not fit the cell"}));
   EXPECT_TRUE(
@@ -80,17 +39,17 @@ TEST(Cif, EverySpellingOfASpaceGroup) {
 TEST(Cif, AnOpenOriginIsSettledByTheFormulaOrRefused) {
   const std::string spinel = "Mg .125 .125 .125 1\nAl .5 .5 .5 1\nO .2624 .2624 .2624 1\n",
                     formula = "\n_chemical_formula_sum 'Al2 Mg O4'";
-  EXPECT_EQ(Reading(cubic_cif(symbol("F d -3 m Z"), spinel)).cell().ions.size(), 56U);
-  EXPECT_TRUE(Reading(cubic_cif(symbol("F d -3 m") + formula, spinel)).notes("F d -3 m:2"));
+  EXPECT_EQ(FileReading(cubic_cif(symbol("F d -3 m Z"), spinel)).cell().ions.size(), 56U);
+  EXPECT_TRUE(FileReading(cubic_cif(symbol("F d -3 m") + formula, spinel)).notes("F d -3 m:2"));
   EXPECT_TRUE(is_refused(cubic_cif(symbol("F d -3 m"), spinel), {"two origin choices"}));
   EXPECT_TRUE(is_refused(cubic_cif(symbol("F d -3 m :1") + formula, spinel), {"Al8 Mg16 O32", "contradicts"}));
 }
 
 TEST(Cif, SplitSitesKeepTheirChargeAndRepeatedOnesAreDropped) {
-  const Reading split(cubic_cif(symbol("P -1"), "Na1 0.02 0 0 0.5\nCl1 0.5 0.5 0.5 1\n"));
+  const FileReading split(cubic_cif(symbol("P -1"), "Na1 0.02 0 0 0.5\nCl1 0.5 0.5 0.5 1\n"));
   ASSERT_EQ(split.cell().ions.size(), 3U);
   EXPECT_EQ(split.cell().ions[1].charge, 0.5);
-  EXPECT_EQ(Reading(cubic_cif(symbol("Fm-3m"), salt_atoms + "Na2 0.5 0.5 0 1\nCl2 0 0 0.5 1\n")).cell().ions.size(),
+  EXPECT_EQ(FileReading(cubic_cif(symbol("Fm-3m"), salt_atoms + "Na2 0.5 0.5 0 1\nCl2 0 0 0.5 1\n")).cell().ions.size(),
             8U);
 }
 
@@ -107,17 +66,17 @@ TEST(Cif, FaultsAreNamedWithTheirLine) {
   EXPECT_TRUE(is_refused(with(good, "0.375", "0.01"), {"file:38", "overlap"}));
   EXPECT_TRUE(is_refused(with(good, "0.375", "0"), {"file:38", "overlap"}));
   EXPECT_TRUE(is_refused(good + "_cell_length_a 4\n", {"file:39", "given again"}));
-  EXPECT_NO_THROW(Reading(good + "_chemical_formula_sum ''\n"));
+  EXPECT_NO_THROW(FileReading(good + "_chemical_formula_sum ''\n"));
 }
 
 TEST(Blocks, TheFirstIsTakenWithANoticeAndTheUserMayChoose) {
   const std::string two =
       "data_global\n_journal_year 1990\n" + fixture("wurtzite.cif") + fixture("mixed_perovskite.cif");
-  EXPECT_TRUE(Reading(two).notes("2 structures; using the first"));
-  EXPECT_EQ(Reading(two).cell().ions.size(), 4U);
-  for (const char* block : {"2", "MIXED"}) EXPECT_EQ(Reading(two, "", block).cell().ions.size(), 5U);
-  EXPECT_EQ(Reading(fixture("cscl.xyz"), "", "2").cell().lattice[0].x, 8.246);
-  EXPECT_TRUE(refuses([&] { Reading(two, "", "3"); }, {"1 to 2"}));
+  EXPECT_TRUE(FileReading(two).notes("2 structures; using the first"));
+  EXPECT_EQ(FileReading(two).cell().ions.size(), 4U);
+  for (const char* block : {"2", "MIXED"}) EXPECT_EQ(FileReading(two, "", block).cell().ions.size(), 5U);
+  EXPECT_EQ(FileReading(fixture("cscl.xyz"), "", "2").cell().lattice[0].x, 8.246);
+  EXPECT_TRUE(refuses([&] { FileReading(two, "", "3"); }, {"1 to 2"}));
 }
 
 TEST(Poscar, EverySpellingGivesTheSameCrystal) {
@@ -130,7 +89,7 @@ TEST(Poscar, EverySpellingGivesTheSameCrystal) {
         "CsCl cubic\n1\n" + two + "1 1\nd\n0 0 0\n5.0D-1 .5 .5",
         "8\n1\n" + two + "1 1\nDirect\n0 0 0 Cs\n.5 .5 .5 Cl\n",
         "\n1\n" + two + "CS\nCL\n1\n1\nDIRECT\n0 0 0\n.5 .5 .5\n"}) {
-    const Reading reading(text);
+    const FileReading reading(text);
     EXPECT_EQ(determinant(reading.cell().lattice), 8) << text;
     EXPECT_EQ(reading.cell().ions[1].element, "Cl");
     EXPECT_NEAR(reading.potential(), -caesium_chloride, 1e-11);
@@ -144,11 +103,11 @@ TEST(Poscar, EverySpellingGivesTheSameCrystal) {
 
 TEST(Xyz, ChargesOpenAxesAndFaults) {
   const std::string good = fixture("cscl.xyz");
-  EXPECT_NEAR(Reading(with(with(good, "0 1\n", "0 0.5\n"), "-1\n", "-0.5\n")).potential(), -caesium_chloride / 2,
+  EXPECT_NEAR(FileReading(with(with(good, "0 1\n", "0 0.5\n"), "-1\n", "-0.5\n")).potential(), -caesium_chloride / 2,
               1e-11);
-  EXPECT_NEAR(Reading("2\nlattice=\"4 0 0 0 0 0 0 0 0\" pbc=\"T F F\"\nNa 0 0 0\nCl 2 0 0\n").potential(),
+  EXPECT_NEAR(FileReading("2\nlattice=\"4 0 0 0 0 0 0 0 0\" pbc=\"T F F\"\nNa 0 0 0\nCl 2 0 0\n").potential(),
               -2 * std::numbers::ln2, 1e-11);
-  EXPECT_NEAR(Reading("2\npbc=\"F F F\"\nNa 0 0 0\nCl 2 0 0\n").potential(), -1, 1e-14);
+  EXPECT_NEAR(FileReading("2\npbc=\"F F F\"\nNa 0 0 0\nCl 2 0 0\n").potential(), -1, 1e-14);
   EXPECT_TRUE(is_refused("2\na plain file\nNa 0 0 0\nCl 2 0 0\n", {"file:2", "no Lattice"}));
   EXPECT_TRUE(is_refused(good.substr(0, good.find("Cl")), {"file:3", "truncated"}));
   EXPECT_TRUE(is_refused(with(good, " -1\n", "\n"), {"file:4", "columns"}));
@@ -162,7 +121,7 @@ TEST(Files, GiveTheSameCrystalHoweverTheyWereSaved) {
   };
   for (const char* name : {"wurtzite.cif", "cscl.POSCAR", "cscl.xyz"}) {
     const std::string clean = fixture(name);
-    const double expected = Reading(clean).potential();
+    const double expected = FileReading(clean).potential();
     for (const std::string& saved :
          {"\xEF\xBB\xBF" + clean, clean + "\n\n  \n",
           each(clean, [](char c) { return c == '\n' ? "\r\n" : std::string{c}; }),
@@ -177,9 +136,9 @@ TEST(Files, GiveTheSameCrystalHoweverTheyWereSaved) {
                  return std::string{'\0', c};
                }),
           each(clean, [](char c) { return std::string{static_cast<char>(std::toupper(c))}; })})
-      EXPECT_EQ(Reading(saved).potential(), expected) << name;
+      EXPECT_EQ(FileReading(saved).potential(), expected) << name;
   }
-  EXPECT_NEAR(Reading("# \xC5ngstr\xF6m\n" + with(fixture("wurtzite.cif"), "0.375", "3.75D-01")).potential(),
+  EXPECT_NEAR(FileReading("# \xC5ngstr\xF6m\n" + with(fixture("wurtzite.cif"), "0.375", "3.75D-01")).potential(),
               -2 * wurtzite, 1e-11);
   EXPECT_TRUE(is_refused(std::string("\x1F\x8B\x08\0\0\0", 6), {"not a text file"}));
 }
@@ -200,23 +159,24 @@ TEST(Charges, AreReadInAnySpelling) {
 
 TEST(Charges, ComeFromTheUserThenTheFileThenTheUsualStates) {
   const std::string two_irons = cubic_cif(symbol("P 1"), "Fe1 0 0 0 1\nFe2 .5 .5 0 1\nO1 .5 0 0 1\nO2 0 .5 0 1\n");
-  EXPECT_TRUE(Reading(two_irons).notes("Fe +2, O -2"));
-  EXPECT_EQ(Reading(two_irons, "Fe2=3,fe=1").cell().ions[1].charge, 3);
-  EXPECT_NEAR(Reading(fixture("wurtzite.cif"), "Zn=1,S=-1").potential(), -wurtzite, 1e-11);
+  EXPECT_TRUE(FileReading(two_irons).notes("Fe +2, O -2"));
+  EXPECT_EQ(FileReading(two_irons, "Fe2=3,fe=1").cell().ions[1].charge, 3);
+  EXPECT_NEAR(FileReading(fixture("wurtzite.cif"), "Zn=1,S=-1").potential(), -wurtzite, 1e-11);
   const std::string labelled =
       cubic_cif(symbol("Fm-3m") + "\nloop_\n_atom_type_symbol\nMg1+\nO1-", "Mg1 0 0 0 1\nO1 .5 .5 .5 1\n");
-  EXPECT_EQ(Reading(labelled).cell().ions[0].charge, 1);
+  EXPECT_EQ(FileReading(labelled).cell().ions[0].charge, 1);
   EXPECT_TRUE(is_refused(two_irons, {"Did you mean 'Fe1'?"}, "Fe11=2"));
 }
 
 TEST(Charges, AreRefusedWhereTheyAreOpenZeroOrNotNeutral) {
   const std::string ilmenite =
       cubic_cif(symbol("P 1"), "Fe1 0 0 0 1\nTi1 .5 .5 .5 1\nO1 .5 0 0 1\nO2 0 .5 0 1\nO3 0 0 .5 1\n");
-  EXPECT_TRUE(is_refused(ilmenite, {"Fe1, Ti1, O1, O2 and O3", "2 choices", "charges: {Fe: "}));
+  EXPECT_TRUE(
+      is_refused(ilmenite, {"Fe1, Ti1, O1, O2 and O3", "2 choices", "{Fe: 2, Ti: 4, O: -2} or {Fe: 3, Ti: 3, O: -2}"}));
   const std::string salt = cubic_cif(symbol("Fm-3m"), salt_atoms);
   EXPECT_TRUE(is_refused(salt, {"Na1 and Cl1 are all zero"}, "Na=0,Cl=0"));
   EXPECT_TRUE(is_refused(salt, {"net charge of +0.04 e", "neutralize"}, "Na=0.87,Cl=-0.86"));
-  EXPECT_NEAR(Reading(salt, "Na=0.87,Cl=-0.86", "", true).potential(), -0.865 * rock_salt, 1e-11);
+  EXPECT_NEAR(FileReading(salt, "Na=0.87,Cl=-0.86", "", true).potential(), -0.865 * rock_salt, 1e-11);
 }
 
 }  // namespace

@@ -135,20 +135,58 @@ TEST(Surface, DeepUnderFluoriteThePotentialIsOffsetFromTheBulk) {
 }
 
 TEST(Surface, FieldAndGradientAreThePotentialsDerivatives) {
-  const Cell cell = preset_cell("rutile", "");
-  const Slab slab(cell, {1, 1, 0}, -13.5, 0.5);
-  const SharedBuilder builder = builder_of(SolidSpec{cell, Units::volt, {{{1, 1, 0}, 0.5, ""}}});
-  const Wide3 point{1.9, 1.3, 0.7};
-  const PointValues values = values_at(builder, {point}, Order::gradient);
-  for (int axis = 0; axis < 3; ++axis) {
-    constexpr Wide h = 1e-3L;
-    const auto at = [&](int steps) { return slab(point + steps * h * identity<Wide>()[axis]); };
-    EXPECT_LE(
-        scaled_error(builder->solid(), values.field(0)[axis], (at(2) - 8 * at(1) + 8 * at(-1) - at(-2)) / (12 * h), 1),
-        1e-11);
-    EXPECT_LE(scaled_error(builder->solid(), values.component(0, 4 + axis),
-                           (16 * (at(1) + at(-1)) - at(2) - at(-2) - 30 * at(0)) / (12 * h * h), 2),
-              1e-10);
+  for (const auto& [name, miller, at, depth] :
+       {std::tuple("rutile", Int3{1, 1, 0}, 0.5, 14), std::tuple("NaCl", Int3{0, 0, 1}, 0.25, 6),
+        std::tuple("wurtzite", Int3{1, 1, 0}, 0.25, 24)}) {
+    SCOPED_TRACE(name);
+    const Cell cell = preset_cell(name, "");
+    const SharedBuilder builder = builder_of(SolidSpec{cell, Units::volt, {{miller, at, ""}}});
+    const Slab slab(cell, miller, at - depth, at);
+    for (const Wide3& point : {Wide3{1.9, 1.3, 1.5}, Wide3{4.3, 3.1, 4.2}, Wide3{-1.6, 0.9, -1.4}})
+      expect_derivatives(builder, slab, point);
+  }
+}
+
+TEST(Surface, VicinalFacesMeetTheTightestTolerance) {
+  Random random(2);
+  for (const auto& [name, miller, step_down] :
+       {std::tuple("rutile", Int3{6, 5, 0}, Int3{-1, 1, 0}), std::tuple("CsCl", Int3{5, 3, 0}, Int3{1, -2, 0})}) {
+    const Cell cell = preset_cell(name, "");
+    const SharedBuilder builder = builder_of(SolidSpec{cell, Units::volt, {{miller, {}, ""}}}, 1e-13);
+    const double at = *builder->solid().spec.cuts[0].at;
+    const Slab top(cell, miller, at - 1 + 1e-5, at);
+    const Wide3 up = unit(combine(miller, dual(widen(cell.lattice)))), down = combine(step_down, widen(cell.lattice));
+    std::vector<Wide3> points = random_points(random, 3, 4);
+    for (Wide3& point : points) point += (3 - dot(point, up)) * up;
+    const PointValues values = values_at(builder, points);
+    for (int n = 0; n < values.points; ++n) {
+      const Wide right = reference::above_half_crystal(to_reference(top.a), to_reference(top.b), to_reference(down),
+                                                       top.ions, to_reference(points[n]));
+      EXPECT_LE(scaled_error(builder->solid(), values.potential(n), right), 0.5e-13) << name;
+    }
+  }
+}
+
+/// The compensated half crystal is a thick slab whose far side has the opposite charge.
+TEST(Surface, NoiseIsMadeUpForOnTheTopLayerAndMovesNoIon) {
+  Random random(3);
+  Cell cell = preset_cell("perovskite", "");
+  for (Ion& ion : cell.ions) ion.at += random_vector(random, 2e-5);
+  for (const int side : {1, -1}) {
+    const Int3 miller{0, 0, side};
+    Slab slab(cell, miller, -9.75, 0.25);
+    Wide dipole = 0;  // in charge times repeats
+    for (const Ion& ion : cell.ions)
+      dipole += ion.charge * (side * Wide{ion.at.z} + std::floor(0.25 - side * ion.at.z));
+    for (std::size_t n = 0, count = slab.ions.size(); n < count; ++n)
+      if (reference::Ion& ion = slab.ions[n]; side * ion.at[2] > -1) {  // SrO, whose two ions share alike
+        ion.charge -= dipole / 2;
+        slab.ions.push_back({{ion.at[0], ion.at[1], ion.at[2] - side * 10 * Wide{3.905}}, dipole / 2});
+      }
+    std::vector<Wide3> points = points_around(random, cell, miller, 0.25, 3);
+    points.push_back(combine(cell.ions[0].at, widen(cell.lattice)));
+    expect_slab({cell, Units::volt, {{miller, 0.25, ""}}}, slab, points);
+    expect_slab({cell, Units::volt, {}, {{{-miller, -0.25, ""}}}}, slab, points);
   }
 }
 
@@ -200,8 +238,7 @@ TEST(Terminations, AreListedOnceWithTheirTaskerTypes) {
     const SharedBuilder builder = builder_of(preset_cell(name, ""));
     const Solid& solid = builder->solid();
     std::vector<std::pair<double, int>> found;
-    for (const Termination& cut :
-         distinct_terminations(solid.motif, solid.spec.cell, *solid.plane(miller, 0, ""), solid.slack(), 1))
+    for (const Termination& cut : distinct_terminations(solid, *solid.plane(miller, 0, ""), 1))
       found.emplace_back(cut.at, cut.tasker);
     return found;
   };

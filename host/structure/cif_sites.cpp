@@ -1,11 +1,8 @@
-#include "host/job/cif_sites.h"
+#include "host/structure/cif_sites.h"
 
 #include <algorithm>
-#include <cctype>
 #include <set>
 
-#include "host/base/text.h"
-#include "host/crystal/elements.h"
 #include "host/crystal/neighbours.h"
 
 namespace potmap {
@@ -59,8 +56,8 @@ std::vector<Vec3> orbit(const Wide3& at, const Setting& setting, bool keep_first
   return sites;
 }
 
-/// Adds an atom to a site that others already hold, unless it is one of them listed again.
-void share_site(StructureSite& site, std::vector<const ListedAtom*>& holders, const ListedAtom& atom) {
+/// Adds an atom to a site that others already hold, and says so, unless it is one of them listed again.
+bool share_site(StructureSite& site, std::vector<const ListedAtom*>& holders, const ListedAtom& atom) {
   const Occupant& next = atom.occupant;
   double total = next.occupancy;
   for (const Occupant& occupant : site.occupants) total += occupant.occupancy;
@@ -68,7 +65,7 @@ void share_site(StructureSite& site, std::vector<const ListedAtom*>& holders, co
     const Occupant& other = holder->occupant;
     const bool alike =
         other.element == next.element && other.occupancy == next.occupancy && other.charge == next.charge;
-    if (alike && (total > full_site || norm(holder->at - atom.at) > 0.01)) return;
+    if (alike && (total > full_site || norm(holder->at - atom.at) > 0.01)) return false;
   }
   if (total > full_site)
     refuse(next.where,
@@ -77,48 +74,30 @@ void share_site(StructureSite& site, std::vector<const ListedAtom*>& holders, co
            site.occupants.front().label, next.label, total);
   site.occupants.push_back(next);
   holders.push_back(&atom);
-}
-
-/// "(Fe6.1 Mg.9) Si8 O23.5" as amounts by element. Nothing if it is not of that simple form.
-std::map<std::string, double> parse_formula(std::string_view text) {
-  std::map<std::string, double> amounts;
-  while (!text.empty()) {
-    if (text.size() > 1 && text[0] == ')' && text[1] != ' ') return {};
-    if (text[0] == ' ' || text[0] == '(' || text[0] == ')' || text[0] == '\n' || text[0] == '\t') {
-      text.remove_prefix(1);
-      continue;
-    }
-    const std::size_t letters = std::min(text.find_first_of("0123456789. ()\n\t"), text.size());
-    const int number = atomic_number(text.substr(0, letters));
-    if (number == 0) return {};
-    text.remove_prefix(letters);
-    const std::size_t digits = std::min(text.find_first_not_of("0123456789."), text.size());
-    amounts[element_symbol(number)] += parse_number(text.substr(0, digits)).value_or(1);
-    text.remove_prefix(digits);
-  }
-  return amounts;
+  return true;
 }
 
 }  // namespace
 
-std::vector<StructureSite> expand_sites(const std::vector<ListedAtom>& atoms, const Setting& setting,
-                                        const Basis& lattice, Notices& notices) {
+CifExpansion expand_sites(const std::vector<ListedAtom>& atoms, const Setting& setting, const Basis& lattice) {
+  CifExpansion expansion;
   std::vector<Vec3> fractions, positions;
   std::vector<const ListedAtom*> owners;
-  double farthest = 0;
   for (const ListedAtom& atom : atoms) {
     const Wide3 at = on_special_position(atom, setting, widen(lattice));
-    farthest = std::max(farthest, norm(combine(narrow(at) - atom.at, lattice)));
-    for (const Vec3& site : orbit(at, setting, setting.operations.size() == 1)) {
+    expansion.moved = std::max(expansion.moved, norm(combine(narrow(at) - atom.at, lattice)));
+    const std::vector<Vec3> copies = orbit(at, setting, setting.operations.size() == 1);
+    for (const Vec3& site : copies) {
       fractions.push_back(site);
       positions.push_back(combine(site, lattice));
       owners.push_back(&atom);
     }
+    expansion.copies.push_back(static_cast<int>(copies.size()));
     check_ion_count(static_cast<double>(owners.size()), atom.occupant.where);
   }
 
   const NeighbourSearch search(lattice, positions);
-  std::vector<StructureSite> sites;
+  std::vector<StructureSite>& sites = expansion.sites;
   std::vector<std::vector<const ListedAtom*>> holders;
   std::vector<int> site_of(positions.size(), -1);
   for (int index = 0; index < std::ssize(positions); ++index) {
@@ -126,55 +105,17 @@ std::vector<StructureSite> expand_sites(const std::vector<ListedAtom>& atoms, co
     search.within(positions[index], same_site, [&](int other, const Vec3& offset) {
       if (site_of[other] < 0 || owners[other] == owners[index]) return;
       shared = site_of[other];
-      farthest = std::max(farthest, norm(offset));
+      expansion.moved = std::max(expansion.moved, norm(offset));
     });
     if (shared >= 0) {
-      share_site(sites[shared], holders[shared], *owners[index]);
+      expansion.repeats = !share_site(sites[shared], holders[shared], *owners[index]) || expansion.repeats;
       continue;
     }
     site_of[index] = static_cast<int>(sites.size());
     sites.push_back({fractions[index], {owners[index]->occupant}});
     holders.push_back({owners[index]});
   }
-  if (farthest > 1e-9)
-    notices.push_back(
-        fmt::format("rounded coordinates were moved onto their special positions, by at most {:.1e} A.", farthest));
-  return sites;
-}
-
-std::optional<std::string> formula_conflict(const CifBlock& block, const std::vector<StructureSite>& sites,
-                                            bool count_units) {
-  const std::optional<CifValue> stated = block.value({"_chemical_formula_sum"});
-  const std::map<std::string, double> formula = stated ? parse_formula(stated->text) : std::map<std::string, double>{};
-  std::map<std::string, double> found;
-  std::set<std::string> refined;  // a formula is often nominal where occupancies were refined
-  for (const StructureSite& site : sites)
-    for (const Occupant& occupant : site.occupants) {
-      found[occupant.element] += occupant.occupancy;
-      if (occupant.occupancy < 1) refined.insert(occupant.element);
-    }
-
-  std::vector<double> units;  // formula units in the cell, by each element
-  double hydrogen_units = 0;
-  for (const auto& [element, amount] : formula) {
-    const auto entry = found.find(element);
-    const double count = entry == found.end() ? 0 : entry->second;
-    if (refined.contains(element) || amount <= 0) continue;
-    if (amount != std::round(amount)) return std::nullopt;  // an analysis, whose elements stand in for each other
-    if (element == "H")
-      hydrogen_units = count / amount;  // often not located, so only too many is a fault
-    else
-      units.push_back(count / amount);
-  }
-  if (units.empty()) return std::nullopt;
-  if (const auto z = block.value({"_cell_formula_units_z"}); z && count_units) units.push_back(z->number("Z"));
-  const auto [fewest, most] = std::minmax_element(units.begin(), units.end());
-  if (std::max(*most, hydrogen_units) <= 1.3 * *fewest) return std::nullopt;
-  std::string contents;
-  for (const auto& [element, count] : found)
-    contents += fmt::format("{}{}{:g}", contents.empty() ? "" : " ", element, count);
-  return fmt::format("{}: the sites expand to {}, which contradicts the file's formula '{}'", stated->where, contents,
-                     excerpt(stated->text));
+  return expansion;
 }
 
 }  // namespace potmap

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "host/job/structure.h"
+#include "host/structure/structure.h"
 
 namespace potmap {
 
@@ -17,8 +17,8 @@ struct GivenCharge {
 /// Reads "Na=1,Cl=-1".
 std::vector<GivenCharge> parse_charges(const std::string& text);
 
-/// Takes each charge from the user, else from the file, else from the usual oxidation states if just one neutral choice
-/// exists. A partial or mixed site gets its mean charge. With `neutralize`, a net charge is spread over all ions.
+/// Takes each charge from the user, else from the file, else from the oxidation states that the bonding leaves no doubt
+/// about. A partial or mixed site gets its mean charge. With `neutralize`, any net charge is spread over all ions.
 Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, bool neutralize, Notices& notices);
 
 }  // namespace potmap

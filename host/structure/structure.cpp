@@ -1,9 +1,10 @@
-#include "host/job/structure.h"
+#include "host/structure/structure.h"
 
 #include <algorithm>
 
 #include "host/base/limits.h"
 #include "host/base/text.h"
+#include "host/crystal/elements.h"
 
 namespace potmap {
 namespace {
@@ -17,11 +18,42 @@ bool starts_with_numbers(std::string_view line, std::size_t count) {
 
 }  // namespace
 
+std::vector<Occupant*> Structure::occupants() {
+  std::vector<Occupant*> all;
+  for (StructureSite& site : sites)
+    for (Occupant& occupant : site.occupants) all.push_back(&occupant);
+  return all;
+}
+
+Neighbourhood neighbourhood_of(const Structure& structure) {
+  std::vector<BondingAtom> atoms;
+  Vec3 low = structure.sites.front().at, high = low;
+  for (const StructureSite& site : structure.sites) {
+    const auto rank = [](const Occupant& o) { return o.occupancy * (is_nonmetal(atomic_number(o.element)) ? 3 : 1); };
+    const Occupant& main = *std::max_element(site.occupants.begin(), site.occupants.end(),
+                                             [&](auto& a, auto& b) { return rank(a) < rank(b); });
+    atoms.push_back({atomic_number(main.element), combine(site.at, structure.lattice), 0});
+    for (const Occupant& occupant : site.occupants) atoms.back().occupancy += occupant.occupancy;
+    for (int axis = 0; axis < 3; ++axis) {
+      low[axis] = std::min(low[axis], site.at[axis]);
+      high[axis] = std::max(high[axis], site.at[axis]);
+    }
+  }
+  // Along an open axis that is not wrapped, the copies are put just too far apart to touch.
+  constexpr double vacuum = 10;
+  Basis lattice = structure.lattice;
+  for (int axis = 0; axis < 3; ++axis)
+    if (!structure.periodic[axis] && !structure.wrapped[axis])
+      lattice[axis] = (high[axis] - low[axis] + vacuum * norm(dual(structure.lattice)[axis])) * lattice[axis];
+  return {lattice, std::move(atoms)};
+}
+
 std::size_t StructureText::choose(const std::vector<std::string>& names, std::string_view kind) const {
+  const std::string& block = options.block;
   if (block.empty()) {
     if (names.size() > 1)
-      notices.push_back(fmt::format("{} holds {} {}s; using the first. Choose another with 'block' (--block).", name,
-                                    names.size(), kind));
+      notices.push_back(note("{} holds {} {}s; using the first. Choose another with 'block'{}.", name, names.size(),
+                             kind, either(" (--block)")));
     return 0;
   }
   const std::optional<std::int64_t> number = parse_integer(block);
@@ -45,31 +77,26 @@ StructureFormat structure_format(const std::filesystem::path& path, std::string_
   if (const std::string_view body = trim(text); parse_integer(body.substr(0, body.find('\n'))))
     return StructureFormat::xyz;
 
-  const std::string name = lowercase(path.filename().string());
+  const std::string name = lowercase(without_gz(path).filename().string());
   if (name.ends_with("cif")) return StructureFormat::cif;
   if (name.ends_with("xyz")) return StructureFormat::xyz;
-  const bool vasp =
-      name.ends_with(".vasp") || name.find("poscar") != std::string::npos || name.find("contcar") != std::string::npos;
+  const bool vasp = name.ends_with(".vasp") || contains_any(name, {"poscar", "contcar", "xdatcar"});
   return vasp ? StructureFormat::poscar : StructureFormat::unknown;
 }
 
 Structure parse_structure(const StructureText& source) {
-  switch (structure_format(source.name, source.text)) {
-    case StructureFormat::cif:
-      return read_cif(source);
-    case StructureFormat::poscar:
-      return read_poscar(source);
-    case StructureFormat::xyz:
-      return read_xyz(source);
-    default:
-      refuse(source.line(0), "this is not a CIF, POSCAR or extended XYZ file. Convert it to one of those.");
-  }
+  const StructureFormat format = structure_format(source.name, source.text);
+  if (format == StructureFormat::unknown)
+    refuse(source.line(0), "this is not a CIF, POSCAR or extended XYZ file. Convert it to one of those.");
+  return (format == StructureFormat::cif      ? read_cif
+          : format == StructureFormat::poscar ? read_poscar
+                                              : read_xyz)(source);
 }
 
-Structure read_structure(const std::filesystem::path& path, const std::string& block, const std::string& where,
+Structure read_structure(const std::filesystem::path& path, const ReadOptions& options, const std::string& where,
                          Notices& notices) {
   return parse_structure(
-      {path.string(), plain_spacing(read_text(path, limits::structure_bytes, where)), block, notices});
+      {path.string(), plain_spacing(read_text(path, limits::structure_bytes, where)), options, notices});
 }
 
 Structure structure_of(const Cell& cell) {
@@ -80,6 +107,7 @@ Structure structure_of(const Cell& cell) {
 }
 
 std::optional<double> charge_in_symbol(std::string_view symbol) {
+  symbol = symbol.substr(0, std::min(symbol.find(','), symbol.find("spin")));
   const std::size_t start = symbol.find_first_of("0123456789+-");
   if (start == std::string_view::npos) return std::nullopt;
   std::string_view rest = trim(symbol.substr(start));

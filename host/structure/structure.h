@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "host/crystal/bonds.h"
 #include "host/crystal/cell.h"
 
 namespace potmap {
@@ -30,13 +31,30 @@ struct Structure {
   std::array<bool, 3> periodic{true, true, true};
   bool has_lattice = true;  ///< or else the lattice is only a box around the sites
   std::string where;
+  /// Along which axes ions may have been wrapped into the cell. A source that calls an axis open has not wrapped it.
+  std::array<bool, 3> wrapped{true, true, true};
+
+  std::string missing_hydrogen;  ///< what shows that the sites lack hydrogen, if anything does
+  std::string unread_charges;    ///< the refusal for a guess, if the file has a column that may hold charges
+
+  /// Through all sites in turn.
+  [[nodiscard]] std::vector<Occupant*> occupants();
+};
+
+/// One atom for each site: its main occupant, with a nonmetal counting threefold, so that Al/Si sites keep their bonds.
+Neighbourhood neighbourhood_of(const Structure& structure);
+
+/// How to read a structure file.
+struct ReadOptions {
+  std::string block;          ///< the number or name of the block or frame to read; empty for the first
+  std::string charge_column;  ///< the name or number of the column of charges, or "none"; empty to find it
 };
 
 /// A structure file's text, and what its reader should do with it.
 struct StructureText {
   std::string name;
   std::string text;
-  std::string block;  ///< the number or name of the block or frame to read; empty for the first
+  ReadOptions options;
   Notices& notices;
 
   [[nodiscard]] std::string line(std::size_t index) const { return fmt::format("{}:{}", name, index + 1); }
@@ -52,12 +70,12 @@ enum class StructureFormat : std::uint8_t { unknown, cif, poscar, xyz };
 /// By the content first, then by the name.
 StructureFormat structure_format(const std::filesystem::path& path, std::string_view text);
 Structure parse_structure(const StructureText& source);
-Structure read_structure(const std::filesystem::path& path, const std::string& block, const std::string& where,
+Structure read_structure(const std::filesystem::path& path, const ReadOptions& options, const std::string& where,
                          Notices& notices);
 
 Structure structure_of(const Cell& cell);
 
-/// The charge in a type symbol, however it is spelled: Fe3+, Fe+3, Fe+++, O2-, Na+, Fe2.5+.
+/// The charge in a type symbol, however it is spelled: Fe3+, Fe+3, Fe+++, O2-, Na+, Fe2.5+, "Fe2+,spin=4".
 std::optional<double> charge_in_symbol(std::string_view symbol);
 /// Three numbers from the fields of a line, from `first` on.
 Vec3 read_three(const std::vector<std::string_view>& fields, std::size_t first, const std::string& where,

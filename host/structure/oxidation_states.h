@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+/// What chemistry knows about the elements' oxidation states.
+namespace potmap {
+
+struct OxidationState {
+  int state;
+  /// How unexpected it is, as minus the logarithm of its odds. Below 1 it is a usual one.
+  double rarity = 0;
+  /// The length in angstrom of a bond to oxygen with a valence of 1. It is 0 where no choice depends on it.
+  double unit_bond = 0;
+  /// It lasts only among the hard anions, those of N, O, F, Cl and Br.
+  bool needs_hard_anions = false;
+
+  [[nodiscard]] bool is_usual() const { return rarity < 1; }
+};
+
+/// The states of a metal, or of a nonmetal at the centre of an anion such as sulfate, from the lowest up.
+const std::vector<OxidationState>& cation_states(int element);
+
+bool is_hard_anion(int element);
+/// How much longer than to oxygen a bond of the same valence to this anion is, in angstrom.
+double bond_excess_over_oxygen(int anion);
+
+}  // namespace potmap

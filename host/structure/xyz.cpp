@@ -1,0 +1,205 @@
+// Extended XYZ, as ASE and OVITO write it.
+#include <algorithm>
+#include <map>
+
+#include "host/base/text.h"
+#include "host/crystal/elements.h"
+#include "host/structure/charge_columns.h"
+
+namespace potmap {
+namespace {
+
+/// The key=value pairs of a frame's comment line, by lower-case key. Values may be quoted or bracketed.
+std::map<std::string, std::string_view> parse_pairs(std::string_view line) {
+  std::map<std::string, std::string_view> pairs;
+  for (std::size_t equals = line.find('='); equals != std::string_view::npos; equals = line.find('=')) {
+    const std::vector<std::string_view> words = split(line.substr(0, equals), " \t\"");
+    line = trim(line.substr(equals + 1));
+    std::size_t end = line.find_first_of(" \t");
+    if (line.starts_with('"') || line.starts_with('\''))
+      for (end = 1; end < line.size() && line[end] != line[0];) end += line[end] == '\\' ? 2 : 1;
+    if (line.starts_with('[') || line.starts_with('{'))
+      end = line.find(line.starts_with("[[") ? "]]" : line[0] == '[' ? "]" : "}");
+    end = std::min(end, line.size());
+    if (!words.empty()) pairs.emplace(lowercase(words.back()), line.substr(0, end));
+    line.remove_prefix(end);
+  }
+  return pairs;
+}
+
+std::vector<std::string_view> values_of(std::string_view value) { return split(value, " \t,\"'[]{}"); }
+
+/// What each field of an atom's line holds.
+struct Layout {
+  std::size_t species = 0, position = 1, count = 4;
+  std::optional<std::size_t> occupancy;
+  std::vector<std::pair<std::string, std::size_t>> others;  ///< each named column of one field
+};
+
+Layout parse_layout(std::string_view properties, const std::string& where) {
+  const std::vector<std::string_view> parts = split(properties, ":\"' ");
+  std::map<std::string, std::size_t> first_column;
+  Layout layout;
+  layout.count = 0;
+  for (std::size_t i = 0; i < parts.size(); i += 3) {
+    const std::optional<std::int64_t> width = i + 2 < parts.size() ? parse_integer(parts[i + 2]) : std::nullopt;
+    if (!width || *width < 1 || *width > 10'000)
+      refuse(where, "Properties is not a list of name:type:columns. Write it as species:S:1:pos:R:3.");
+    first_column.emplace(lowercase(parts[i]), layout.count);
+    if (*width == 1) layout.others.emplace_back(parts[i], layout.count);
+    layout.count += *width;
+  }
+  const auto first_of = [&](std::initializer_list<const char*> names) -> std::optional<std::size_t> {
+    for (const char* name : names)
+      if (first_column.contains(name)) return first_column[name];
+    return std::nullopt;
+  };
+  const auto species = first_of({"species", "element", "symbols", "z", "numbers"}),
+             position = first_of({"pos", "positions"});
+  if (!species || !position) refuse(where, "Properties names no species or no positions. Include species:S:1:pos:R:3.");
+  layout.species = *species;
+  layout.position = *position;
+  layout.occupancy = first_of({"occupancy", "occupancies"});
+  return layout;
+}
+
+/// ASE writes only the main atom of a partial or mixed site, and the occupancies as JSON in the comment.
+void refuse_hidden_occupancies(std::string_view json, const std::string& where) {
+  for (const std::string_view word : split(json, " ,{}"))
+    if (const std::optional<double> share = parse_number(word); share && *share != 1)
+      refuse(where,
+             "some sites are partly occupied, and this file lists only their main atoms. Use the CIF that it was made "
+             "from.");
+}
+
+/// VEC1, VEC2 and VEC3, or Tv, name the periodic lattice vectors on lines like an atom's.
+bool is_lattice_line(std::string_view line) {
+  const std::vector<std::string_view> fields = split(line.substr(0, 64));
+  const std::string word = fields.empty() ? "" : lowercase(fields[0]);
+  return word == "tv" || word == "vec1" || word == "vec2" || word == "vec3";
+}
+
+void read_pbc(std::string_view value, Structure& structure) {
+  const std::vector<std::string_view> flags = values_of(value);
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    const std::string flag = flags.size() == 3 ? lowercase(flags[axis]) : flags.size() == 1 ? lowercase(flags[0]) : "";
+    structure.periodic[axis] = flag == "t" || flag == "true" || flag == "1";
+    if (!structure.periodic[axis] && flag != "f" && flag != "false" && flag != "0")
+      refuse(structure.where, "pbc is neither one flag nor three. Write it as pbc=\"T T F\".");
+  }
+}
+
+using Pairs = std::map<std::string, std::string_view>;
+
+void read_cell(Pairs& pairs, const std::vector<Vec3>& vectors, Structure& structure) {
+  const std::string& where = structure.where;
+  structure.has_lattice = pairs.contains("lattice") || !vectors.empty();
+  if (pairs.contains("lattice")) {
+    const std::vector<std::string_view> numbers = values_of(pairs["lattice"]);
+    if (numbers.size() != 9)
+      refuse(where, "Lattice has {} numbers. Give nine, one vector after another.", numbers.size());
+    for (std::size_t axis = 0; axis < 3; ++axis)
+      structure.lattice[axis] = read_three(numbers, 3 * axis, where, "Lattice");
+  }
+  for (std::size_t axis = 0; axis < 3 && !vectors.empty(); ++axis) {
+    structure.periodic[axis] = axis < vectors.size();
+    if (axis >= vectors.size()) continue;
+    if (vectors.size() > 3 || (pairs.contains("lattice") && norm(structure.lattice[axis] - vectors[axis]) > 1e-4))
+      refuse(where, "the frame gives its lattice twice, and not alike. Keep one Lattice, or up to three VEC lines.");
+    if (!pairs.contains("lattice")) structure.lattice[axis] = vectors[axis];
+  }
+  if (pairs.contains("pbc")) read_pbc(pairs["pbc"], structure);
+  structure.wrapped = structure.has_lattice ? structure.periodic : std::array{false, false, false};
+  fill_open_axes(structure.lattice, structure.wrapped);
+  check_lattice(structure.lattice, where);
+}
+
+/// A frame's lines, from that of its count to before `end`.
+struct XyzFrame {
+  std::size_t start, end;
+};
+
+std::vector<XyzFrame> find_frames(const std::vector<std::string_view>& lines, const StructureText& source) {
+  std::vector<XyzFrame> frames;
+  for (std::size_t line = 0; line < lines.size(); ++line) {
+    if (trim(lines[line]).empty()) continue;
+    if (!frames.empty() && is_lattice_line(lines[line])) {  // these may lie beyond the count
+      frames.back().end = line + 1;
+      continue;
+    }
+    const std::optional<std::int64_t> count = parse_integer(lines[line]);
+    if (!count || *count < 1)
+      refuse(source.line(line), "found '{}' where a frame's number of atoms belongs. Correct the count above.",
+             excerpt(lines[line]));
+    check_ion_count(static_cast<double>(*count), source.line(line));
+    frames.push_back({line, line + *count + 2});
+    line += *count + 1;
+    if (line >= lines.size())
+      refuse(source.line(lines.size() - 1),
+             "the file ends before the last of a frame's {} atoms. It is truncated; restore it.", *count);
+  }
+  if (frames.empty()) refuse(source.line(0), "the file is empty. Restore it.");
+  return frames;
+}
+
+Occupant read_atom(const std::vector<std::string_view>& fields, const Layout& layout, const std::string& where) {
+  if (fields.size() < layout.count)
+    refuse(where, "the line has {} columns, not {}. The file may be truncated; restore it.", fields.size(),
+           layout.count);
+  const std::string_view name = fields[layout.species];
+  const std::int64_t number = parse_integer(name).value_or(0);
+  const std::optional<std::string> element =
+      number >= 1 && number <= 118 ? element_symbol(static_cast<int>(number)) : leading_element(name);
+  if (!element) refuse(where, "'{}' is not an element. Name each atom by its symbol.", excerpt(name));
+  const double occupancy = layout.occupancy ? parse_number(fields[*layout.occupancy]).value_or(0) : 1;
+  if (!(occupancy > 0 && occupancy <= 1))
+    refuse(where, "found '{}' for the occupancy. Give a fraction up to 1.", excerpt(fields[*layout.occupancy]));
+  return {*element, number == 0 ? std::string(name) : *element, occupancy, charge_in_symbol(name), where};
+}
+
+ChargeColumn named_column(const std::string& name, const std::string& where) {
+  return column_named(
+      name, lowercase(name), where,
+      {"charge", "charges", "q", "initial_charges", "oxidation_state", "oxidation_states", "oxi_states"},
+      {"partial_charges", "partial_charge", "ddec_charges", "ddec6_charges", "bader_charges", "bader_charge",
+       "cm5_charges", "hirshfeld_charges", "mulliken_charges", "lowdin_charges", "formal_charges", "formal_charge",
+       "initial_charge"});
+}
+
+}  // namespace
+
+Structure read_xyz(const StructureText& source) {
+  const std::vector<std::string_view> lines = split_lines(source.text);
+  const std::vector<XyzFrame> frames = find_frames(lines, source);
+  const XyzFrame frame = frames[source.choose(std::vector<std::string>(frames.size()), "frame")];
+  Structure structure;
+  structure.where = source.line(frame.start + 1);
+  Pairs pairs = parse_pairs(lines[frame.start + 1]);
+  const Layout layout = pairs.contains("properties") ? parse_layout(pairs["properties"], structure.where) : Layout{};
+  if (!layout.occupancy && pairs["occupancy"].find("_JSON") != std::string_view::npos)
+    refuse_hidden_occupancies(pairs["occupancy"], structure.where);
+
+  std::vector<ChargeColumn> columns;
+  columns.reserve(layout.others.size());
+  for (const auto& [name, field] : layout.others) columns.push_back(named_column(name, structure.where));
+  BareColumns extra(layout.count);
+  std::vector<Vec3> vectors;
+  for (std::size_t line = frame.start + 2; line < frame.end; ++line) {
+    const std::vector<std::string_view> fields = split(lines[line]);
+    const std::string where = source.line(line);
+    if (is_lattice_line(lines[line])) vectors.push_back(read_three(fields, 1, where, "a lattice vector"));
+    if (is_lattice_line(lines[line]) || (fields.empty() && is_lattice_line(lines[frame.end - 1]))) continue;
+    const Occupant atom = read_atom(fields, layout, where);
+    structure.sites.push_back({read_three(fields, layout.position, where, "a position"), {atom}});
+    for (std::size_t n = 0; n < columns.size(); ++n) columns[n].values.emplace_back(fields[layout.others[n].second]);
+    extra.add_row(fields);
+  }
+  read_cell(pairs, vectors, structure);
+  const WideBasis reciprocal = dual(widen(structure.lattice));
+  for (StructureSite& site : structure.sites) site.at = narrow(project(reciprocal, widen(site.at)));
+  for (ChargeColumn& column : extra.columns(structure.where, true)) columns.push_back(std::move(column));
+  structure.unread_charges = take_charges(std::move(columns), structure.occupants(), source);
+  return structure;
+}
+
+}  // namespace potmap
