@@ -10,6 +10,7 @@ import signal
 import subprocess
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -18,7 +19,7 @@ from typing import Any
 
 import h5py
 import numpy as np
-from jobs import CASES, SURFACE, VOLT, Json, displaced_salt, reference_terms
+from jobs import CASES, RUTILE_STEP, RUTILE_TERRACE, SURFACE, VOLT, WITH_VACANCY, Json, displaced_salt, reference_terms
 
 BUILD = Path(__file__).resolve().parent.parent / "build"
 
@@ -34,7 +35,10 @@ def seconds_of(action: Callable[[], object]) -> float:
 
 
 def installed(module: str) -> bool:
-    return importlib.util.find_spec(module) is not None
+    try:
+        return importlib.util.find_spec(module) is not None
+    except ModuleNotFoundError:  # its package is missing
+        return False
 
 
 def table(*headings: str) -> None:
@@ -79,6 +83,12 @@ class Benchmark:
     def compute(self, job: Path) -> float:
         return float(output_of(BUILD / "compute_only", job, self.backend))
 
+    def estimate(self, job: Path) -> float:
+        report = output_of(
+            BUILD / "potmap", "run", job, "-o", self.out, "--backend", self.backend, "--dry-run", "--json", "--force"
+        )
+        return float(sum(entry["seconds"] for entry in json.loads(report)["maps"]))
+
     def side_by_side(self, *measures: Callable[[], Any], rounds: int | None = None) -> list[Any]:
         results = np.array([[measure() for measure in measures] for _ in range(rounds or self.rounds)])
         return list(np.median(results, axis=0))
@@ -107,14 +117,59 @@ class Benchmark:
         )
 
     def maps(self) -> None:
-        table("Map", "Seconds", "Floor", "Ratio", "Target", "", "Computing alone", "Peak MB", "Error")
+        table("Map", "Seconds", "Floor", "Ratio", "Target", "", "Computing alone", "Dry run", "Peak MB", "Error")
         for name, case in CASES.items():
             job = self.save(name, case.job())
             floor, (seconds, memory) = self.side_by_side(self.floor, partial(self.run, job))
+            estimate = median(self.estimate(job) for _ in range(self.rounds))
             error, alone = self.error(name), median(self.compute(job) for _ in range(self.rounds))
             verdict = "WRONG" if error > 1e-12 else "met" if seconds <= case.target * floor[0] else "MISSED"
             figures = f"{seconds:.2f}", f"{floor[0]:.2f}", f"{seconds / floor[0]:.2f}", f"{case.target:g}"
-            row(case.title, *figures, verdict, f"{alone:.3f}", f"{memory:.0f}", f"{error:.0e}")
+            row(case.title, *figures, verdict, f"{alone:.3f}", f"{estimate:.2f}", f"{memory:.0f}", f"{error:.0e}")
+
+    def parts(self) -> None:
+        for what, with_part, without, target in (
+            ("The 200 x 200 spacings with a vacancy, against without", WITH_VACANCY, CASES["wide"].job(), 1.5),
+            ("1,000 A across a step on rutile (110), against no step", RUTILE_STEP, RUTILE_TERRACE, 20),
+        ):
+            jobs = self.save("with", with_part), self.save("without", without)
+            (more, _), (less, _) = self.side_by_side(*(partial(self.run, job) for job in jobs))
+            estimates = " and ".join(f"{self.estimate(job):.2f}" for job in jobs)
+            ratio_row(what, f"{more:.2f} and {less:.2f} s; dry run {estimates} s", more / less, target, True)
+
+    def calls(self) -> None:
+        if not installed("potmap._core"):
+            row("1,000 Python calls", "skipped, as the module is not installed", "", "", "")
+            return
+        module: Any = importlib.import_module("potmap")
+        warnings.simplefilter("ignore", module.Notice)
+        compute = module.Compute(backend=self.backend)
+
+        def first_and_next() -> tuple[float, float]:
+            crystal = module.Crystal.from_file(BUILD.parent / "configs" / "calcite.cif").cut([1, 0, 4])
+            normal = np.linalg.inv(crystal.lattice) @ [1, 0, 4]
+            top = max(crystal.sites(compute).positions, key=lambda position: position @ normal)
+            points = top + 3 * normal / np.linalg.norm(normal) + np.random.default_rng(1).uniform(-1, 1, (1001, 3))
+            fresh = module.Crystal.from_file(BUILD.parent / "configs" / "calcite.cif").cut([1, 0, 4])
+            first = seconds_of(lambda: fresh.potential(points[0], compute))
+            return first, seconds_of(lambda: [fresh.potential(point, compute) for point in points[1:]])
+
+        first, following = self.side_by_side(first_and_next)[0]
+        what = "1,000 Python calls of one point above calcite (104), against the first"
+        ratio_row(what, f"{following:.3f} and {first:.3f} s", following / first, 20, True)
+
+    def extrema(self) -> None:
+        command = BUILD / "potmap", "extrema", self.salt_file((2, 4, 5)), "--backend", self.backend
+        (clear, _), (plain, _) = self.side_by_side(
+            partial(self.timed, *command, "--clearance", 2), partial(self.timed, *command), rounds=3
+        )
+        ratio_row(
+            "`extrema --clearance 2` on 320 ions, against `extrema`",
+            f"{clear:.1f} and {plain:.1f} s",
+            clear / plain,
+            2,
+            True,
+        )
 
     def kernels(self) -> None:
         options = [
@@ -284,7 +339,7 @@ class Benchmark:
 
 
 def main() -> None:
-    parts = ["maps", "kernels", "scaling", "interrupts", "sites", "peers"]
+    parts = ["maps", "parts", "calls", "extrema", "kernels", "scaling", "interrupts", "sites", "peers"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--rounds", type=int, default=7)

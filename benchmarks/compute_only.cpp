@@ -10,8 +10,10 @@ int main(int argc, char** argv) try {
   Notices notices;
   Engine engine({std::string(argv[2]) == "cuda" ? Backend::cuda : Backend::cpu, Method::automatic, 0, {}}, notices);
   const auto start = std::chrono::steady_clock::now();
-  const Job job = JobReader(notices).read_one(argv[1]);
-  MapSum sum(engine, job.builder, job.maps.at(0).grid(), job.maps[0].order());
+  const Job job = read_one(argv[1], {}, notices);
+  const SharedModel model = make_model(job.problem, notices);
+  const MapSpec map = place_maps(job, model->solid()).at(0);
+  MapSum sum(engine, model, map.grid(), map.order());
   sum.run(
       0, sum.blocks().count(), 0, [](std::int64_t) { return true; }, [](const BlockValues&) {});
   fmt::print("{}\n", std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());

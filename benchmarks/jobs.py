@@ -67,6 +67,29 @@ CASES = {
 }
 
 
+# Pairs of jobs that differ by one part of the solid.
+WITH_VACANCY: Json = {**CASES["wide"].job(), "defects": [{"remove": [100, 101, 0]}]}
+RUTILE_TERRACE: Json = {
+    "crystal": {"preset": "rutile"},
+    "shape": {"cuts": [{"miller": [1, 1, 0], "at": 0.45}]},
+    "maps": [
+        {
+            "name": "m",
+            "origin": [2.5 - 500 / 2**0.5, 2.5 + 500 / 2**0.5, 0],
+            "axes": [[1000 / 2**0.5, -1000 / 2**0.5, 0], [0, 0, 100]],
+            "points": [1000, 100],
+        }
+    ],
+}
+RUTILE_STEP: Json = {
+    **RUTILE_TERRACE,
+    "shape": {
+        **RUTILE_TERRACE["shape"],
+        "carve": [[{"miller": [-1, -1, 0], "at": 0.55}, {"miller": [1, -1, 0], "at": 0.45}]],
+    },
+}
+
+
 def reference_terms(name: str, stored_job: bytes) -> list[tuple[float, Json]]:
     """Requests for ewald_points whose weighted sum is the map's potential."""
     crystal = yaml.safe_load(stored_job)["crystal"]

@@ -1,5 +1,6 @@
 # Everything but the command line and the public interface. Whatever links it also names a GPU backend.
-file(GLOB host_sources CONFIGURE_DEPENDS base/*.cpp crystal/*.cpp structure/*.cpp table/*.cpp map/*.cpp job/*.cpp output/*.cpp run/*.cpp)
+file(GLOB host_sources CONFIGURE_DEPENDS base/*.cpp crystal/*.cpp structure/*.cpp job/*.cpp table/*.cpp map/*.cpp
+     analysis/*.cpp output/*.cpp batch/*.cpp)
 add_library(potmap_host STATIC ${host_sources})
 if(TARGET yaml-cpp::yaml-cpp)
   set(yaml yaml-cpp::yaml-cpp)
@@ -14,7 +15,9 @@ target_link_libraries(potmap_host
 
 compile_by_folder(potmap_host)
 
-add_library(potmap_api OBJECT api/potmap.cpp)
+file(GLOB api_sources CONFIGURE_DEPENDS api/*.cpp)
+add_library(potmap_api OBJECT ${api_sources})
+compile_by_folder(potmap_api)
 target_link_libraries(potmap_api PUBLIC potmap_host)
 if(SKBUILD)
   return()
@@ -30,7 +33,7 @@ set_target_properties(potmap PROPERTIES SOVERSION 2)  # raised whenever a public
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(potmap_cli OBJECT ${cli_sources})
-target_link_libraries(potmap_cli PUBLIC potmap_host PRIVATE CLI11::CLI11)
+target_link_libraries(potmap_cli PUBLIC potmap_api PRIVATE CLI11::CLI11)
 compile_by_folder(potmap_cli)
 if(MPI_C_FOUND)
   target_compile_definitions(potmap_cli PRIVATE POTMAP_WITH_MPI OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
@@ -38,6 +41,6 @@ if(MPI_C_FOUND)
 endif()
 
 add_executable(potmap_program)
-target_link_libraries(potmap_program PRIVATE potmap_cli potmap_host ${POTMAP_STATIC_HDF5} potmap_gpu)
+target_link_libraries(potmap_program PRIVATE potmap_cli potmap_api potmap_host ${POTMAP_STATIC_HDF5} potmap_gpu)
 target_link_options(potmap_program PRIVATE LINKER:--as-needed)
 set_target_properties(potmap_program PROPERTIES OUTPUT_NAME potmap)

@@ -20,10 +20,16 @@ class Lane {
 
 std::unique_ptr<Lane> make_cpu_lane();
 
-/// A plan did not fit in a GPU's memory. The lane is still usable for smaller ones.
-class DeviceMemoryError : public std::runtime_error {
+/// A GPU failed. The message has no remedy yet, as that depends on who asked.
+class DeviceError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+};
+
+/// A plan did not fit in a GPU's memory. The lane is still usable for smaller ones.
+class DeviceMemoryError : public DeviceError {
+ public:
+  using DeviceError::DeviceError;
 };
 
 struct GpuInfo {

@@ -3,14 +3,11 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
-#include <stdexcept>
 
 namespace potmap {
 
-class Cancelled : public std::runtime_error {
- public:
-  Cancelled() : std::runtime_error("interrupted") {}
-};
+/// Thrown once the flag of a CancelScope is set. It is no std::exception, so no handler of errors can swallow it.
+struct Cancelled {};
 
 /// While it lives, work on this thread, and on the threads of its parallel_for, stops once the flag is set.
 class CancelScope {

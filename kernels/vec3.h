@@ -7,7 +7,8 @@
 
 namespace potmap {
 
-template <class T>
+/// Vectors of different spaces do not mix. The plain ones are Cartesian, or else just three numbers.
+template <class T, class Space = void>
 struct Vector3 {
   T x{}, y{}, z{};
 
@@ -35,16 +36,16 @@ using Basis3 = std::array<Vector3<T>, 3>;
 using Basis = Basis3<double>;
 using WideBasis = Basis3<Wide>;
 
-template <class To, class From>
-constexpr Vector3<To> convert(const Vector3<From>& a) {
+template <class To, class From, class Space>
+constexpr Vector3<To, Space> convert(const Vector3<From, Space>& a) {
   return {static_cast<To>(a.x), static_cast<To>(a.y), static_cast<To>(a.z)};
 }
-template <class T>
-constexpr Wide3 widen(const Vector3<T>& a) {
+template <class T, class Space>
+constexpr Vector3<Wide, Space> widen(const Vector3<T, Space>& a) {
   return convert<Wide>(a);
 }
-template <class T>
-constexpr Vec3 narrow(const Vector3<T>& a) {
+template <class T, class Space>
+constexpr Vector3<double, Space> narrow(const Vector3<T, Space>& a) {
   return convert<double>(a);
 }
 inline WideBasis widen(const Basis& rows) { return {widen(rows[0]), widen(rows[1]), widen(rows[2])}; }
@@ -66,18 +67,18 @@ template <class T>
 Vector3<T> unit(const Vector3<T>& a) {
   return a / norm(a);
 }
-template <class T>
-Int3 nearest_integers(const Vector3<T>& a) {
+template <class T, class Space>
+Int3 nearest_integers(const Vector3<T, Space>& a) {
   return {std::llrint(a.x), std::llrint(a.y), std::llrint(a.z)};
 }
 
-/// The sum of weights[i] * rows[i]: fractional to Cartesian coordinates.
+/// The sum of weights[i] * rows[i].
 template <class T, class W>
 constexpr Vector3<T> combine(const Vector3<W>& weights, const Basis3<T>& rows) {
   return static_cast<T>(weights.x) * rows[0] + static_cast<T>(weights.y) * rows[1] +
          static_cast<T>(weights.z) * rows[2];
 }
-/// The dot product with each row: Cartesian to fractional coordinates, given the dual basis.
+/// The dot product with each row.
 template <class T>
 constexpr Vector3<T> project(const Basis3<T>& rows, const Vector3<T>& a) {
   return {dot(rows[0], a), dot(rows[1], a), dot(rows[2], a)};

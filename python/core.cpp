@@ -40,8 +40,13 @@ auto interruptibly(Work&& work) {
   return result.get();
 }
 
-ComputeSettings compute_settings(const Compute& compute, const std::atomic<bool>* interrupt) {
-  return {std::get<0>(compute), std::get<1>(compute), std::get<2>(compute), interrupt};
+/// Notes and warnings go to `heard`, if there is one.
+ComputeSettings compute_settings(const Compute& compute, const std::atomic<bool>* interrupt,
+                                 std::vector<std::string>* heard = nullptr) {
+  const auto listen = [heard](const Notice& notice) {
+    if (heard && notice.kind != Notice::Kind::status) heard->push_back(notice.text);
+  };
+  return {std::get<0>(compute), std::get<1>(compute), std::get<2>(compute), interrupt, {}, listen};
 }
 
 CrystalSettings crystal_settings(const Settings& settings, const std::atomic<bool>* interrupt) {
@@ -86,10 +91,11 @@ auto map(const Crystal& crystal, const Triple& origin, const std::vector<Triple>
 }
 
 auto sites(const Crystal& crystal, int derivatives, const Compute& compute) {
+  std::vector<std::string> heard;
   SitePotentials found =
-      interruptibly([&](auto* stop) { return crystal.sites(derivatives, compute_settings(compute, stop)); });
+      interruptibly([&](auto* stop) { return crystal.sites(derivatives, compute_settings(compute, stop, &heard)); });
   return std::tuple(std::move(found.elements), std::move(found.charges), std::move(found.positions),
-                    to_arrays(std::move(found.values)), found.energy, found.surface_energy, std::move(found.notices));
+                    to_arrays(std::move(found.values)), found.energy, found.surface_energy, std::move(heard));
 }
 
 /// The notes are handed over also if the run fails.
@@ -102,8 +108,7 @@ std::vector<std::filesystem::path> run(const std::vector<std::filesystem::path>&
   };
   try {
     auto files = interruptibly([&](auto* stop) {
-      return run_jobs(jobs, {folder, force, resume, [&](const std::string& text) { heard.push_back(text); }},
-                      compute_settings(compute, stop));
+      return run_jobs(jobs, {folder, force, resume}, compute_settings(compute, stop, &heard));
     });
     hand_over();
     return files;

@@ -4,11 +4,13 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-require "${build_packages[@]}" python3-venv libbenchmark-dev time
+require "${build_packages[@]}" python3-venv python3-dev libbenchmark-dev time
 python_tools test
 # The peers are only ever called from the benchmark, and it does without any that will not install.
 for peer in fmm3dpy epsteinlib pymatgen; do
   "$root/.venv/bin/pip" install --quiet --disable-pip-version-check "$peer" >&2 || echo "Leaving out $peer." >&2
 done
 build build -DPOTMAP_BENCHMARKS=ON -- potmap_program benchmark_kernels write_floor compute_only ewald_points
-exec "$root/.venv/bin/python" "$root/benchmarks/benchmark.py" "$@"
+"$root/.venv/bin/pip" install --quiet --disable-pip-version-check --upgrade --no-deps --target "$root/build/module" "$root" >&2 ||
+  echo "Leaving out the Python module." >&2
+PYTHONPATH=$root/build/module exec "$root/.venv/bin/python" "$root/benchmarks/benchmark.py" "$@"

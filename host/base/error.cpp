@@ -3,43 +3,28 @@
 #include <filesystem>
 #include <system_error>
 
+#include "kernels/lane.h"
+
 namespace potmap {
 namespace {
 
-/// ASCII's separators, which text does not contain, enclose and divide the two wordings.
-constexpr char wordings_start = '\x1C', wordings_middle = '\x1D', wordings_end = '\x1E';
+bool for_command_line = false;
 
 }  // namespace
 
+void word_messages_for_command_line() { for_command_line = true; }
+
 std::string either(std::string_view on_command_line, std::string_view in_library) {
-  return fmt::format("{}{}{}{}{}", wordings_start, on_command_line, wordings_middle, in_library, wordings_end);
+  return std::string(for_command_line ? on_command_line : in_library);
 }
 
 std::string option(std::string_view name) { return either("--") + std::string(name); }
 
-std::string worded_for(Audience audience, std::string_view message) {
-  std::string text;
-  Audience addressed = audience;
-  for (const char letter : message) {
-    if (letter == wordings_start || letter == wordings_middle || letter == wordings_end)
-      addressed = letter == wordings_start    ? Audience::command_line
-                  : letter == wordings_middle ? Audience::library
-                                              : audience;
-    else if (addressed == audience)
-      text += letter;
-  }
-  return text;
-}
-
-Refusal::Refusal(std::string message)
-    : InputError(worded_for(Audience::library, message)), message_(std::move(message)) {}
-
 void refuse_with(std::string_view where, std::string_view message) {
-  throw Refusal(where.empty() ? std::string(message) : fmt::format("{}: {}", where, message));
+  throw InputError(where.empty() ? std::string(message) : fmt::format("{}: {}", where, message));
 }
 
 std::string explain(const std::exception& error) {
-  if (const auto* refusal = dynamic_cast<const Refusal*>(&error)) return refusal->message();
   if (const auto* file = dynamic_cast<const std::filesystem::filesystem_error*>(&error))
     return fmt::format("cannot use {}: {}. Check the path and its permissions.", file->path1().string(),
                        file->code().message());
@@ -48,6 +33,9 @@ std::string explain(const std::exception& error) {
                        system->code().message());
   if (dynamic_cast<const std::bad_alloc*>(&error) || dynamic_cast<const std::length_error*>(&error))
     return "out of memory. Use fewer points or threads, or a looser tolerance.";
+  if (dynamic_cast<const DeviceError*>(&error))
+    return fmt::format("{}. Check the device and what else uses it, or run again with {} cpu.", error.what(),
+                       option("backend"));
   if (dynamic_cast<const std::runtime_error*>(&error)) return error.what();
   return "potmap failed one of its own checks, and gives no result. Please report this, with the input.";
 }

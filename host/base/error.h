@@ -11,28 +11,17 @@
 #include "kernels/vec3.h"
 #include "potmap/error.h"
 
-/// What potmap tells its user. A message is written once, and worded for its audience only when it is shown.
+/// What potmap tells its user.
 namespace potmap {
 
-enum class Audience : std::uint8_t { command_line, library };
-
-/// A part of a message that differs by audience: only the command line has flags.
+/// Only the command line has flags, so only there do messages name them. The program calls this first.
+void word_messages_for_command_line();
+/// The part of a message that is for this process's user.
 std::string either(std::string_view on_command_line, std::string_view in_library = {});
 /// "--name" on the command line, and "name" in the library.
 std::string option(std::string_view name);
-std::string worded_for(Audience audience, std::string_view message);
 
-/// An InputError whose what() is worded for the library.
-class Refusal : public InputError {
- public:
-  explicit Refusal(std::string message);
-  [[nodiscard]] const std::string& message() const { return message_; }
-
- private:
-  std::string message_;
-};
-
-/// Throws a Refusal that starts with `where`: a file and line, or an option. It may be empty.
+/// Throws an InputError that starts with `where`: a file and line, or an option. It may be empty.
 [[noreturn]] void refuse_with(std::string_view where, std::string_view message);
 
 template <class... Args>
@@ -43,15 +32,6 @@ template <class... Args>
 /// The message for any exception. The standard library's own texts mean nothing to a user, and are replaced.
 std::string explain(const std::exception& error);
 
-/// Something that the user should know, but that does not stop the work.
-struct Notice {
-  /// A note tells of a choice that was made. A warning says that the result may not be what was meant.
-  enum class Kind : std::uint8_t { note, warning };
-  Kind kind;
-  std::string message;
-
-  [[nodiscard]] std::string text(Audience audience) const { return worded_for(audience, message); }
-};
 using Notices = std::vector<Notice>;
 
 template <class... Args>

@@ -1,6 +1,7 @@
 // All commands and options. CLI11 is slow to compile, so it stays in this one file.
 #include <CLI/CLI.hpp>
 
+#include "host/base/error.h"
 #include "host/base/limits.h"
 #include "host/base/text.h"
 #include "host/cli/commands.h"
@@ -84,16 +85,12 @@ class CommandLine {
     start("madelung", madelung, "Madelung constants by the paper's repeat units",
           "madelung NaCl --dimension 2 --site surface --shells 30");
     input("CRYSTAL", "NaCl or CsCl");
-    command_->add_option("--dimension", a_.dimension, "1 to 12, for NaCl (default 3)");
-    text("--unit", a_.unit, "Repeat unit (default RU-13)", "RU-p");
+    command_->add_option("--dimension", a_.madelung.dimension, "1 to 12, for NaCl (default 3)");
+    text("--unit", a_.madelung.unit, "Repeat unit (default RU-13)", "RU-p");
     command_->add_option_function<int>(
-        "--shells", [&](int n) { a_.shells = n; }, "The finite sum over this many shells, not the limit");
-    choice(
-        "--growth", {"cube", "sphere"}, [&](const std::string& word, int) { a_.growth = word; },
-        "The shape of the shells");
-    choice(
-        "--site", {"bulk", "surface", "edge", "corner"}, [&](const std::string& word, int) { a_.site = word; },
-        "None, one, two or three cuts");
+        "--shells", [&](int n) { a_.madelung.shells = n; }, "The finite sum over this many shells, not the limit");
+    choice("--growth", {"cube", "sphere"}, a_.madelung.growth, "The shape of the shells");
+    choice("--site", {"bulk", "surface", "edge", "corner"}, a_.madelung.site, "None, one, two or three cuts");
 
     start("surfaces", surfaces, "The distinct terminations of a face, and their Tasker types",
           "surfaces fluorite --miller 1 1 1");
@@ -115,9 +112,7 @@ class CommandLine {
     text("-o,--output", a_.output, "The file to write", "FILE")->required();
     text("--exclude", a_.exclude, "Leave out a cluster: a sphere, or a points or XYZ file of its ions", "X,Y,Z,R|FILE");
     number("--margin", a_.margin, 0.01, 100, "How far beyond the cluster the tolerance must hold (default: d)");
-    choice(
-        "--format", {"xyzq", "orca"}, [&](const std::string& word, int) { a_.format = word; },
-        "Default: orca for .pc, else xyzq");
+    choice("--format", {"xyzq", "orca"}, a_.format, "Default: orca for .pc, else xyzq");
 
     start("plot", plot, "Draw a map as a PNG", "plot out/cell.h5 -o out/picture.png");
     input("MAP", "A map's .h5 file");
@@ -127,9 +122,7 @@ class CommandLine {
           "export out/cell.h5 -o out/cell.cube");
     input("MAP", "A map's .h5 file");
     text("-o,--output", a_.output, "The file to write (default: beside the map)", "FILE");
-    choice(
-        "--format", {"cube", "xsf", "csv"}, [&](const std::string& word, int) { a_.format = word; },
-        "Default: by the file's ending");
+    choice("--format", {"cube", "xsf", "csv"}, a_.format, "Default: by the file's ending");
   }
 
   void start(const std::string& name, Command command, const std::string& summary, const std::string& example) {
@@ -160,12 +153,12 @@ class CommandLine {
     return command_->add_option_function<std::string>(name, take, help)->type_name("NUMBER");
   }
 
-  CLI::Option* choice(const std::string& name, const std::vector<std::string>& words,
-                      const std::function<void(const std::string&, int)>& set, const std::string& help) {
-    const auto take = [name, words, set](const std::string& word) {
+  CLI::Option* choice(const std::string& name, const std::vector<std::string>& words, std::string& value,
+                      const std::string& help) {
+    const auto take = [name, words, &value](const std::string& word) {
       const auto found = std::find(words.begin(), words.end(), lowercase(word));
       if (found == words.end()) refuse(name, "'{}' is not a choice. {}", excerpt(word), suggest(word, words));
-      set(*found, static_cast<int>(found - words.begin()));
+      value = *found;
     };
     return command_->add_option_function<std::string>(name, take, help)
         ->type_name(fmt::format("{}", fmt::join(words, "|")));
@@ -179,33 +172,26 @@ class CommandLine {
   void crystal_input(const std::string& name = "JOB", const std::string& help = "A job, a structure file or a preset") {
     input(name, help);
     text("--charges", a_.charges, "By element or site label", "Na=1,Cl=-1");
-    flag("--neutralize", a_.neutralize, "Spread a net charge evenly over the ions");
-    text("--block,--frame", a_.block, "Which structure of the file, counted from 1", "N|NAME");
-    text("--charge-column", a_.charge_column, "Which column of the file holds the charges", "NAME|N|none");
-    number("--symmetrize", a_.symmetrize, limits::finest_symmetry, limits::coarsest_symmetry,
+    flag("--neutralize", a_.crystal.neutralize, "Spread a net charge evenly over the ions");
+    text("--block,--frame", a_.crystal.block, "Which structure of the file, counted from 1", "N|NAME");
+    text("--charge-column", a_.crystal.charge_column, "Which column of the file holds the charges", "NAME|N|none");
+    number("--symmetrize", a_.crystal.symmetrize, limits::finest_symmetry, limits::coarsest_symmetry,
            "Move ions and cell onto the symmetry that holds to this many angstrom (alone: 1e-3)")
         ->expected(0, 1)
         ->default_str("1e-3");
-    choice(
-        "--units", {"volt", "reduced"}, [&](const std::string& word, int) { a_.units = word; },
-        "For a structure file or preset");
-    number("--tolerance", a_.tolerance, limits::tightest_tolerance, limits::loosest_tolerance,
+    choice("--units", {"volt", "reduced"}, a_.crystal.units, "For a structure file or preset");
+    number("--tolerance", a_.crystal.tolerance, limits::tightest_tolerance, limits::loosest_tolerance,
            "1e-13 to 1e-3 (default 1e-12)");
   }
 
   /// Every command accepts these, so that scripts can pass them everywhere. Those that sum also show them.
   void hidden_engine_options() {
-    EngineOptions& engine = a_.engine;
+    ComputeSettings& engine = a_.compute;
     engine_options_ = {
         command_->add_option("--threads", engine.threads, "Default: all cores")->check(CLI::Range(1, 4096)),
-        choice(
-            "--backend", {"auto", "cpu", "cuda"},
-            [&](const std::string&, int n) { engine.backend = static_cast<Backend>(n); },
-            "Default: a GPU if there is one"),
-        choice(
-            "--method", {"auto", "direct", "tiled"},
-            [&](const std::string&, int n) { engine.method = static_cast<Method>(n); }, "Default: the cheaper"),
-        command_->add_option("--device", engine.gpus, "GPUs by number, as in 0,2 (default: all)")
+        choice("--backend", {"auto", "cpu", "cuda"}, engine.backend, "Default: a GPU if there is one"),
+        choice("--method", {"auto", "direct", "tiled"}, engine.method, "Default: the cheaper"),
+        command_->add_option("--device", engine.devices, "GPUs by number, as in 0,2 (default: all)")
             ->delimiter(',')
             ->allow_extra_args(false)};
     for (CLI::Option* option : engine_options_) option->group("");

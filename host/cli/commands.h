@@ -4,8 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "host/job/job.h"
-#include "host/map/engine.h"
+#include "potmap/potmap.h"
 
 namespace potmap::cli {
 
@@ -16,22 +15,19 @@ struct Arguments {
   bool json = false, quiet = false, csv = false;
   bool dry_run = false, force = false, resume = false;
   bool field = false, gradient = false;
-  EngineOptions engine;
+  ComputeSettings compute;
 
-  std::string charges, block, charge_column, units;
-  bool neutralize = false;
-  std::optional<double> tolerance, symmetrize;
+  std::string charges;
+  CrystalSettings crystal;
 
-  int dimension = 3;
-  std::optional<int> shells;
-  std::string unit = "RU-13", growth = "cube", site = "bulk";
+  MadelungSettings madelung;
 
   std::vector<std::int64_t> miller;
   std::string exclude, format;
   std::optional<double> within, margin, clearance, height;
   std::int64_t samples = 200;
 
-  [[nodiscard]] Order order() const { return gradient ? Order::gradient : field ? Order::field : Order::potential; }
+  [[nodiscard]] int derivatives() const { return gradient ? 2 : field ? 1 : 0; }
 };
 
 /// Each returns the exit status.

@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <cstdio>
 #include <set>
 
 #include "host/output/file.h"
-#include "host/output/layout.h"
+#include "host/structure/charges.h"
 
 namespace potmap::cli {
 
@@ -16,59 +17,52 @@ void print(std::string_view text) {
 
 void print_json(const Json& json) { print(json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n'); }
 
-void print_notices(Notices& notices, const Arguments& arguments) {
-  std::set<std::string> said;
-  for (const Notice& notice : notices) {
-    const bool warning = notice.kind == Notice::Kind::warning;
-    if ((warning || !arguments.quiet) && said.insert(notice.message).second)
-      fmt::print(stderr, "{}{}\n", warning ? "" : "note: ", notice.text(Audience::command_line));
-  }
-  notices.clear();
+Caller::Caller(const Arguments& arguments)
+    : arguments_(arguments), crystal_(arguments.crystal), compute_(arguments.compute) {
+  crystal_.interrupt = compute_.interrupt;
+  crystal_.notify = compute_.notify = [this](const Notice& notice) { notices_.push_back(notice); };
+  for (const GivenCharge& given : parse_charges(arguments.charges))
+    if (!crystal_.charges.emplace(given.key, given.charge).second)
+      refuse("--charges", "'{}' is given twice. Keep one of the two.", given.key);
 }
 
-std::string columns(const Vec3& v, int width, int decimals) {
+Crystal Caller::load(bool bulk_only) const {
+  CrystalSettings settings = crystal_;
+  settings.bulk_only = bulk_only;
+  return Crystal::load(arguments_.input, settings);
+}
+
+void Caller::print_notices() {
+  std::set<std::string> said;
+  for (const Notice& notice : notices_) {
+    const bool warning = notice.kind == Notice::Kind::warning;
+    if ((warning || !arguments_.quiet) && said.insert(notice.text).second)
+      fmt::print(stderr, "{}{}\n", warning ? "" : "note: ", notice.text);
+  }
+  notices_.clear();
+}
+
+std::string columns(const Triple& v, int width, int decimals) {
   std::string text;
-  for (const double value : {v.x, v.y, v.z})
+  for (const double value : v)
     text += fmt::format(" {:{}.{}f}", std::abs(value) < 0.5 * std::pow(10, -decimals) ? 0 : value, width - 1, decimals);
   return text;
 }
 
-int good_decimals(const TableBuilder& builder) {
-  const Solid& solid = builder.solid();
-  const double error = builder.tolerance() * solid.coulomb() * solid.largest_charge / solid.bond;
+int good_decimals(const Conventions& conventions) {
+  const double error = conventions.tolerance * conventions.potential_scale;
   return std::clamp(static_cast<int>(std::lround(-std::log10(error))), 1, 13);
 }
 
-std::string units_phrase(const Solid& solid) {
-  if (solid.spec.units == Units::volt) return "lengths in A, potentials in V";
-  return fmt::format("reduced, with lengths in d = {:.10g} A and potentials as the bare sum of q/r", solid.length_unit);
+void add_zero(Json& json, const Conventions& conventions) {
+  json["units"] = conventions.reduced_units ? "reduced" : "volt";
+  json["zero_of_potential"] = conventions.zero_of_potential;
+  if (const auto& level = conventions.level_below) json[level->name] = level->value;
 }
 
-CrystalOptions crystal_options(const Arguments& arguments) {
-  CrystalOptions options{parse_charges(arguments.charges),
-                         arguments.neutralize,
-                         {arguments.block, arguments.charge_column},
-                         {},
-                         arguments.tolerance,
-                         arguments.symmetrize,
-                         {}};
-  if (!arguments.units.empty()) options.units = arguments.units == "volt" ? Units::volt : Units::reduced;
-  return options;
-}
-
-Job read_input(const Arguments& arguments, Notices& notices, bool bulk) {
-  return JobReader(notices, crystal_options(arguments)).read_one(arguments.input, bulk);
-}
-
-void add_zero(Json& json, const TableBuilder& builder) {
-  json["units"] = builder.solid().spec.units == Units::volt ? "volt" : "reduced";
-  json["zero_of_potential"] = zero_of_potential(builder);
-  if (const std::optional<LevelBelow> level = level_below(builder)) json[level->name] = level->value;
-}
-
-void print_zero(const TableBuilder& builder) {
-  const std::optional<LevelBelow> level = level_below(builder);
-  print(fmt::format("Zero of potential: {}{}\n", zero_of_potential(builder), level ? "; " + level->sentence : ""));
+void print_zero(const Conventions& conventions) {
+  const auto& level = conventions.level_below;
+  print(fmt::format("Zero of potential: {}{}\n", conventions.zero_of_potential, level ? "; " + level->sentence : ""));
 }
 
 }  // namespace potmap::cli

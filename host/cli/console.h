@@ -4,6 +4,7 @@
 
 #include <string_view>
 
+#include "host/base/error.h"
 #include "host/cli/commands.h"
 
 /// What the commands share: results go to standard output, everything else to standard error.
@@ -13,23 +14,40 @@ using Json = nlohmann::ordered_json;
 
 void print(std::string_view text);
 void print_json(const Json& json);
-/// Prints each notice once and forgets them. --quiet keeps only the warnings.
-void print_notices(Notices& notices, const Arguments& arguments);
 
-inline Json to_list(const Vec3& v) { return {v.x + 0.0, v.y + 0.0, v.z + 0.0}; }
+/// The settings for a command's calls to the library. Their notices are kept back, so that a failure shows only its
+/// error.
+class Caller {
+ public:
+  explicit Caller(const Arguments& arguments);
+  Caller(const Caller&) = delete;
+  Caller& operator=(const Caller&) = delete;
+
+  [[nodiscard]] const CrystalSettings& crystal() const { return crystal_; }
+  [[nodiscard]] const ComputeSettings& compute() const { return compute_; }
+  /// The job, structure file or preset that the command was given.
+  [[nodiscard]] Crystal load(bool bulk_only = false) const;
+
+  Notices& notices() { return notices_; }
+  /// Prints each notice once and forgets them. --quiet keeps only the warnings.
+  void print_notices();
+
+ private:
+  const Arguments& arguments_;
+  CrystalSettings crystal_;
+  ComputeSettings compute_;
+  Notices notices_;
+};
+
+inline Json to_list(const Triple& v) { return {v[0] + 0.0, v[1] + 0.0, v[2] + 0.0}; }
 /// Three columns of this width and these decimals, without negative zeros.
-std::string columns(const Vec3& v, int width = 11, int decimals = 5);
+std::string columns(const Triple& v, int width = 11, int decimals = 5);
 /// The decimals that a tolerance makes good in a potential.
-int good_decimals(const TableBuilder& builder);
-/// "lengths in A, potentials in V"
-std::string units_phrase(const Solid& solid);
-
-CrystalOptions crystal_options(const Arguments& arguments);
-/// The job, structure file or preset that the command was given.
-Job read_input(const Arguments& arguments, Notices& notices, bool bulk = false);
+int good_decimals(const Conventions& conventions);
+inline std::string length_name(const Conventions& conventions) { return conventions.reduced_units ? "d" : "A"; }
 
 /// Adds the zero of potential, and the level under a surface or slab.
-void add_zero(Json& json, const TableBuilder& builder);
-void print_zero(const TableBuilder& builder);
+void add_zero(Json& json, const Conventions& conventions);
+void print_zero(const Conventions& conventions);
 
 }  // namespace potmap::cli

@@ -1,6 +1,7 @@
 #include "host/cli/console.h"
 #include "host/output/file.h"
 #include "kernels/cpu/simd.h"
+#include "kernels/lane.h"
 #include "kernels/parallel.h"
 
 namespace potmap::cli {

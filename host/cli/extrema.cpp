@@ -1,6 +1,5 @@
-#include "host/run/extrema.h"
-
 #include "host/cli/console.h"
+#include "host/output/export.h"
 
 namespace potmap::cli {
 namespace {
@@ -8,8 +7,9 @@ namespace {
 /// Collects each list of points both ways, and prints one of them.
 class Report {
  public:
-  explicit Report(const TableBuilder& builder)
-      : builder_(builder), text_(fmt::format("Units: {}\n", units_phrase(builder.solid()))) {}
+  explicit Report(Conventions conventions)
+      : conventions_(std::move(conventions)),
+        text_(fmt::format("Units: {}\n", units_phrase(conventions_.reduced_units, conventions_.length_unit))) {}
 
   void add_zero_field(const std::vector<SpecialPoint>& points) {
     json_["zero_field"] = add("Points of zero field (all are saddles)", points, true);
@@ -21,10 +21,10 @@ class Report {
   }
 
   void finish(bool as_json) {
-    add_zero(json_, builder_);
+    add_zero(json_, conventions_);
     if (as_json) return print_json(json_);
     print(text_ + '\n');
-    print_zero(builder_);
+    print_zero(conventions_);
   }
 
  private:
@@ -34,13 +34,13 @@ class Report {
     Json list = Json::array();
     for (const SpecialPoint& point : points) {
       const double potential = std::abs(point.potential) < 5e-10 ? 0 : point.potential;
-      text_ += fmt::format("{}{:>17.9f}  {:<2} at {:<8.4f}{}{}\n", columns(narrow(point.position)), potential,
-                           point.nearest, point.clearance, saddles ? columns(point.curvatures, 10, 4) : "",
+      text_ += fmt::format("{}{:>17.9f}  {:<2} at {:<8.4f}{}{}\n", columns(point.position), potential, point.nearest,
+                           point.distance, saddles ? columns(point.curvatures, 10, 4) : "",
                            point.degenerate ? "  degenerate" : "");
-      list.push_back({{"position", to_list(narrow(point.position))},
+      list.push_back({{"position", to_list(point.position)},
                       {"potential", point.potential},
                       {"nearest", point.nearest},
-                      {"distance", point.clearance},
+                      {"distance", point.distance},
                       {"curvatures", to_list(point.curvatures)}});
       list.back()["degenerate"] = point.degenerate;
     }
@@ -48,7 +48,7 @@ class Report {
     return list;
   }
 
-  const TableBuilder& builder_;
+  Conventions conventions_;
   std::string text_;
   Json json_;
 };
@@ -56,20 +56,18 @@ class Report {
 }  // namespace
 
 int extrema(const Arguments& arguments) {
-  Notices notices;
-  const Job job = read_input(arguments, notices);
-  Engine engine(arguments.engine, notices);
-  const ExtremaSearch search(engine, job.builder);
-  const std::string length = job.solid().length_name();
-  Report report(*job.builder);
+  Caller caller(arguments);
+  const Crystal crystal = caller.load();
+  const std::string length = length_name(crystal.conventions());
+  Report report(crystal.conventions());
   if (const auto height = arguments.height)
     report.add_extremes("height", *height, fmt::format("{:g} {} above the surface", *height, length),
-                        search.on_plane(*height));
+                        crystal.extremes_at_height(*height, caller.compute()));
   if (const auto clearance = arguments.clearance)
     report.add_extremes("clearance", *clearance, fmt::format("at least {:g} {} from all ions", *clearance, length),
-                        search.at_clearance(*clearance));
-  if (!arguments.height && !arguments.clearance) report.add_zero_field(search.zero_field());
-  print_notices(notices, arguments);
+                        crystal.extremes_at_clearance(*clearance, caller.compute()));
+  if (!arguments.height && !arguments.clearance) report.add_zero_field(crystal.zero_field(caller.compute()));
+  caller.print_notices();
   report.finish(arguments.json);
   return 0;
 }

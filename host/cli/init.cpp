@@ -1,5 +1,6 @@
 #include <map>
 
+#include "host/api/call.h"
 #include "host/base/text.h"
 #include "host/cli/console.h"
 #include "host/crystal/elements.h"
@@ -28,13 +29,14 @@ std::string charges_line(const Arguments& arguments, const Cell& cell, bool by_e
 
 std::string option_lines(const Arguments& arguments) {
   std::string text;
-  if (!arguments.block.empty()) text += fmt::format("  block: {}\n", yaml_string(arguments.block));
-  if (!arguments.charge_column.empty())
-    text += fmt::format("  charge_column: {}\n", yaml_string(arguments.charge_column));
-  text +=
-      arguments.neutralize ? "  neutralize: true\n" : "  # neutralize: true   # spread a net charge over all ions\n";
-  text += arguments.symmetrize ? fmt::format("  symmetrize: {}\n", yaml_number(*arguments.symmetrize))
-                               : "  # symmetrize: 1.0e-3   # move onto the symmetry that holds to this many angstrom\n";
+  if (!arguments.crystal.block.empty()) text += fmt::format("  block: {}\n", yaml_string(arguments.crystal.block));
+  if (!arguments.crystal.charge_column.empty())
+    text += fmt::format("  charge_column: {}\n", yaml_string(arguments.crystal.charge_column));
+  text += arguments.crystal.neutralize ? "  neutralize: true\n"
+                                       : "  # neutralize: true   # spread a net charge over all ions\n";
+  text += arguments.crystal.symmetrize
+              ? fmt::format("  symmetrize: {}\n", yaml_number(*arguments.crystal.symmetrize))
+              : "  # symmetrize: 1.0e-3   # move onto the symmetry that holds to this many angstrom\n";
   return text;
 }
 
@@ -62,22 +64,22 @@ std::string crystal_section(const Arguments& arguments, const Cell& cell) {
   const fs::path folder = arguments.output.empty() ? fs::current_path() : fs::absolute(arguments.output).parent_path();
   const std::string relative = file ? fs::proximate(arguments.input, folder).string() : "";
   for (const bool by_element : {true, false})
-    if (is_utf8(relative) && !(by_element && arguments.neutralize) &&
+    if (is_utf8(relative) && !(by_element && arguments.crystal.neutralize) &&
         reads_back(section(arguments.input, by_element), cell))
       return section(relative, by_element);
   return describe_cell(cell);
 }
 
-std::string maps_section(const Arguments& arguments, const TableBuilder& builder, Notices& notices) {
+std::string maps_section(const Arguments& arguments, Problem problem, Notices& notices) {
   if (arguments.miller.empty())
     return "# shape:   # for a surface; 'potmap surfaces' lists the terminations of a face\n"
            "#   cuts: [{miller: [0, 0, 1]}]\n"
            "maps:\n  - name: cell\n    cells: [1, 1, 1]   # a volume of whole cells\n    points: [96, 96, 96]\n"
            "    # quantities: [potential, field, gradient]\n"
            "  # - name: above   # needs a cut\n  #   above: {height: 2, cells: [3, 3]}\n  #   points: [512, 512]\n";
-  SolidSpec spec = builder.solid().spec;
+  SolidSpec& spec = problem.solid;
   spec.cuts.push_back({miller_indices(arguments.miller, "--miller"), {}, "--miller"});
-  const HalfSpace cut = JobReader(notices).builder_for(spec, builder.tolerance(), {})->solid().spec.cuts.front();
+  const HalfSpace cut = make_model(problem, notices)->solid().spec.cuts.front();
   return fmt::format(
       "shape:\n  cuts:   # keep h x + k y + l z <= at; 'potmap surfaces' lists the other terminations\n"
       "    - {{miller: [{}, {}, {}], at: {}}}\n"
@@ -91,22 +93,25 @@ std::string maps_section(const Arguments& arguments, const TableBuilder& builder
 }  // namespace
 
 int init(const Arguments& arguments) {
-  Notices notices;
-  const Job job = read_input(arguments, notices, true);
+  Caller caller(arguments);
+  CrystalOptions options = crystal_options(caller.crystal());
+  options.bulk_only = true;
+  const Problem problem =
+      make_model(read_one(arguments.input, options, caller.notices()).problem, caller.notices())->problem();
   const std::string text = fmt::format(
       "# A potmap job for {}. Compute its maps with 'potmap run'.\n{}"
       "units: {}   # volt: angstrom and V; reduced: bond lengths and the bare sum of q/r\n"
       "tolerance: {}   # 1e-13 to 1e-3\npreview: true   # a PNG beside each map\n{}",
-      formula_of(job.solid().spec.cell).text, crystal_section(arguments, job.solid().spec.cell),
-      job.solid().spec.units == Units::volt ? "volt" : "reduced", yaml_number(job.builder->tolerance()),
-      maps_section(arguments, *job.builder, notices));
+      formula_of(problem.solid.cell).text, crystal_section(arguments, problem.solid.cell),
+      problem.solid.units == Units::volt ? "volt" : "reduced", yaml_number(problem.tolerance),
+      maps_section(arguments, problem, caller.notices()));
   if (!arguments.output.empty()) {
     if (fs::is_regular_file(arguments.output) && !arguments.force)
       refuse("-o", "{} exists. Use --force to replace it, or another name.", arguments.output);
     check_output_file(arguments.output, arguments.input);
     write_whole(arguments.output, text);
   }
-  print_notices(notices, arguments);
+  caller.print_notices();
   if (arguments.json)
     print_json({{"file", arguments.output}, {"job", text}});
   else if (arguments.output.empty() || !arguments.quiet)

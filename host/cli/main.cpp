@@ -21,8 +21,7 @@ void stop_on_signals() {
 }
 
 int fail(const std::exception& error, int status) {
-  std::fprintf(stderr, "error: %s\n",
-               potmap::worded_for(potmap::Audience::command_line, potmap::explain(error)).c_str());
+  std::fprintf(stderr, "error: %s\n", potmap::explain(error).c_str());
   return status;
 }
 
@@ -31,14 +30,18 @@ int fail(const std::exception& error, int status) {
 int main(int argc, char** argv) {
   using namespace potmap;
   std::signal(SIGXFSZ, SIG_IGN);  // so that a file-size limit is an error that can be reported
+  word_messages_for_command_line();
   const CancelScope scope(&interrupted);
   try {
     cli::Arguments arguments;
+    arguments.compute.interrupt = &interrupted;
     const cli::Command command = cli::parse_command_line(argc, argv, arguments);
     if (command == cli::run || !arguments.output.empty()) stop_on_signals();  // the others leave nothing to tidy
     const int status = command ? command(arguments) : 0;
     if (std::fflush(stdout) != 0) fail_to_write("the standard output", errno);
     return status;
+  } catch (const Cancelled&) {
+    return fail(Interrupted(), 1);
   } catch (const InputError& error) {
     return fail(error, 2);
   } catch (const std::exception& error) {

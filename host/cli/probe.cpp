@@ -1,3 +1,4 @@
+#include "host/analysis/levels.h"
 #include "host/cli/console.h"
 #include "host/job/points.h"
 #include "host/output/export.h"
@@ -6,38 +7,33 @@ namespace potmap::cli {
 namespace {
 
 /// Written piece by piece, as a list may have millions of points.
-void print_values(const std::vector<Wide3>& points, const PointValues& values, const std::vector<Quantity>& quantities,
+void print_values(const std::vector<Triple>& points, const Values& values, const std::vector<Quantity>& quantities,
                   const Json& about) {
   for (const Quantity& quantity : quantities) {
     print(fmt::format("{}\"{}\":[", quantity.derivatives == 0 ? '{' : ',', quantity.name));
-    std::vector<double> point(quantity.width);
-    for (std::int64_t n = 0; n < values.points; ++n) {
-      for (int c = 0; c < quantity.width; ++c) point[c] = values.component(n, quantity.first_component + c);
+    for (std::size_t n = 0; n < points.size(); ++n) {
+      const std::span<const double> point = quantity.of_point(values, n);
       if (n > 0) print(",");
       print(quantity.width == 1 ? fmt::format("{}", point[0]) : fmt::format("[{}]", fmt::join(point, ",")));
     }
     print("]");
   }
   print(",\"points\":[");
-  for (std::size_t n = 0; n < points.size(); ++n) {
-    const Vec3 point = narrow(points[n]);
-    print(fmt::format("{}[{},{},{}]", n > 0 ? "," : "", point.x, point.y, point.z));
-  }
+  for (std::size_t n = 0; n < points.size(); ++n)
+    print(fmt::format("{}[{}]", n > 0 ? "," : "", fmt::join(points[n], ",")));
   print("]," + about.dump().substr(1) + '\n');
 }
 
 }  // namespace
 
 int probe(const Arguments& arguments) {
-  Notices notices;
-  const Job job = read_input(arguments, notices);
-  const std::vector<Wide3> points = read_points(arguments.points, notices);
+  Caller caller(arguments);
+  const Crystal crystal = caller.load();
+  const std::vector<Triple> points = triples_of(read_points(arguments.points, caller.notices()));
   if (!arguments.output.empty())
     for (const std::string& input : {arguments.input, arguments.points}) check_output_file(arguments.output, input);
-  warn_near_border(*job.builder, points, "some points lie", notices);
-  Engine engine(arguments.engine, notices);
-  const PointValues values = sum_at(engine, job.builder, points, arguments.order());
-  print_notices(notices, arguments);
+  const Values values = crystal.at(points, arguments.derivatives(), caller.compute());
+  caller.print_notices();
 
   MapSpec wanted;
   wanted.field = arguments.field;
@@ -46,8 +42,8 @@ int probe(const Arguments& arguments) {
   if (!arguments.output.empty())
     write_whole(arguments.output, [&](const TextSink& out) { export_probes(points, values, quantities, ',', out); });
   if (arguments.json) {
-    Json about{{"backend", engine.backend_name()}, {"method", method_name(values.method)}};
-    add_zero(about, *job.builder);
+    Json about{{"backend", values.backend}, {"method", values.method}};
+    add_zero(about, crystal.conventions());
     print_values(points, values, quantities, about);
   } else if (arguments.output.empty()) {
     export_probes(points, values, quantities, arguments.csv ? ',' : ' ', print);

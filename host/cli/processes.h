@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "host/run/cluster.h"
+#include "host/batch/cluster.h"
 
 namespace potmap::cli {
 

@@ -1,11 +1,12 @@
 #include <cstdio>
 
+#include "host/api/call.h"
+#include "host/batch/batch.h"
 #include "host/cli/console.h"
 #include "host/cli/processes.h"
 #include "host/cli/progress_bar.h"
 #include "host/output/file.h"
 #include "host/output/layout.h"
-#include "host/run/batch.h"
 
 namespace potmap::cli {
 namespace {
@@ -62,18 +63,20 @@ bool agree_to_start(const Cluster& cluster, const std::function<void()>& checks)
 int run(const Arguments& arguments) {
   const std::unique_ptr<Cluster> cluster = join_processes();
   const bool leader = cluster->rank() == 0;
-  Notices notices;
-  BatchOptions options{{}, arguments.force, arguments.resume, arguments.dry_run, arguments.engine.method};
+  Caller caller(arguments);
+  const EngineOptions processors = engine_options(caller.compute());
+  BatchOptions options{{}, arguments.force, arguments.resume, arguments.dry_run, processors.method};
   if (!arguments.output.empty()) options.folder = arguments.output;
   std::optional<Batch> batch;
   std::optional<Engine> engine;
   const bool sound = agree_to_start(*cluster, [&] {
-    batch.emplace(std::vector<std::filesystem::path>(arguments.jobs.begin(), arguments.jobs.end()), options, notices);
-    engine.emplace(arguments.engine, notices);
+    batch.emplace(std::vector<std::filesystem::path>(arguments.jobs.begin(), arguments.jobs.end()), options,
+                  caller.notices());
+    engine.emplace(processors, caller.notices());
   });
   // mpirun ends all processes as soon as one fails, so only the one that has something to say does.
   if (!sound || (arguments.dry_run && !leader)) return 0;
-  if (leader) print_notices(notices, arguments);
+  if (leader) caller.print_notices();
 
   ProgressBar bar(leader && !arguments.quiet);
   batch->run(*engine, *cluster,
@@ -81,8 +84,7 @@ int run(const Arguments& arguments) {
               [&](const MapTask& task, const MapOutcome& outcome) {
                 bar.clear();
                 if (outcome.status == MapStatus::failed)
-                  fmt::print(stderr, "error: {}: {}\n", task.map.name,
-                             worded_for(Audience::command_line, outcome.error));
+                  fmt::print(stderr, "error: {}: {}\n", task.map.name, outcome.error);
                 else if (!arguments.json && (!arguments.quiet || arguments.dry_run))
                   print(outcome_line(task, outcome, *engine));
                 std::fflush(stdout);
@@ -91,8 +93,7 @@ int run(const Arguments& arguments) {
   if (!leader) return 0;
   if (arguments.json) batch->report(print);
   const std::vector<std::string> side_errors = batch->side_errors();
-  for (const std::string& error : side_errors)
-    fmt::print(stderr, "error: {}\n", worded_for(Audience::command_line, error));
+  for (const std::string& error : side_errors) fmt::print(stderr, "error: {}\n", error);
   print_summary(*batch, arguments);
   const std::int64_t unfinished =
       batch->count(MapStatus::failed) + batch->count(MapStatus::interrupted) + batch->count(MapStatus::pending);

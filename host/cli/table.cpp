@@ -1,63 +1,67 @@
+#include "host/analysis/levels.h"
+#include "host/base/limits.h"
+#include "host/base/text.h"
 #include "host/cli/console.h"
-#include "host/output/export.h"
-#include "host/run/tables.h"
-#include "kernels/parallel.h"
+#include "host/job/points.h"
+#include "host/output/file.h"
+#include "host/structure/structure.h"
 
 namespace potmap::cli {
+namespace {
+
+/// From a list of points or an XYZ file.
+std::vector<Wide3> read_positions(const std::string& path, Notices& notices) {
+  const std::string text = read_text(path, limits::structure_bytes, "--exclude");
+  if (structure_format(path, text) != StructureFormat::xyz) return parse_points(text, path, notices);
+  const Structure structure = parse_structure({path, plain_spacing(text), {"", "none"}, notices});
+  std::vector<Wide3> positions;
+  positions.reserve(structure.sites.size());
+  for (const StructureSite& site : structure.sites)
+    positions.push_back(orthogonalize(site.at, widen(structure.lattice)));
+  return positions;
+}
+
+/// `what` is a sphere, "x,y,z,r", or a file.
+std::vector<Triple> cluster_in(const Crystal& crystal, const std::string& what, Notices& notices) {
+  const std::vector<std::string_view> fields = split(what, ", ");
+  std::vector<double> sphere;
+  for (const std::string_view field : fields)
+    if (const std::optional<double> number = parse_number(field)) sphere.push_back(*number);
+  if (sphere.size() != 4 || fields.size() != 4) return triples_of(read_positions(what, notices));
+  std::vector<Triple> positions;
+  for (const PointIon& ion : crystal.ions_near({sphere[0], sphere[1], sphere[2]}, sphere[3]))
+    positions.push_back(ion.position);
+  return positions;
+}
+
+}  // namespace
 
 int table(const Arguments& arguments) {
-  Notices notices;
-  const Job job = read_input(arguments, notices);
-  const Solid& solid = job.solid();
+  Caller caller(arguments);
+  const Crystal crystal = caller.load();
   const bool embedding = !arguments.exclude.empty();
   if (arguments.margin && !embedding) refuse("--margin", "this goes with --exclude. Add that, or leave it out.");
-  const std::vector<PlacedIon> cluster =
-      embedding ? read_cluster(solid, arguments.exclude, notices) : std::vector<PlacedIon>{};
+  const std::vector<Triple> cluster =
+      embedding ? cluster_in(crystal, arguments.exclude, caller.notices()) : std::vector<Triple>{};
   for (const std::string& input : {arguments.input, arguments.exclude}) check_output_file(arguments.output, input);
-  const int threads = arguments.engine.threads > 0 ? arguments.engine.threads : available_cores();
-  const ExportedTable table =
-      embedding ? embedding_of(job, cluster, arguments.margin.value_or(solid.bond), threads) : table_of(job, threads);
-
-  std::vector<Wide3> positions(cluster.size());
-  std::transform(cluster.begin(), cluster.end(), positions.begin(), [](const PlacedIon& ion) { return ion.position; });
-  warn_near_border(*job.builder, positions, "the cluster lies", notices);
-
-  const double scale = solid.coulomb() * solid.largest_charge / solid.bond;
-  const char* unit = solid.spec.units == Units::volt ? " V" : "";
-  const std::string region =
-      fmt::format("within {:.6g} {} of {}", table.ball.radius, solid.length_name(), show(narrow(table.ball.centre)));
-  std::string claim = fmt::format("{} charges; ", table.charges.size());
-  if (embedding)
-    claim += fmt::format("with the {} ions left out, they give the potential {}, with an error of at most {:.1e}{}",
-                         table.excluded, region, *table.error * scale, unit);
-  else
-    claim += job.builder->summation()
-                 ? "the paper's finite table"
-                 : fmt::format("they give the potential {}, to a tolerance of {:g}", region, job.builder->tolerance());
-
-  const bool orca = arguments.format.empty() ? arguments.output.ends_with(".pc") : arguments.format == "orca";
-  write_whole(arguments.output, [&](const TextSink& out) {
-    if (orca) return export_orca_charges(table.charges, table.ball.centre, solid.length_unit, out);
-    export_charges(table.charges, table.ball.centre,
-                   {"potmap: " + claim,
-                    fmt::format("potential = {} * sum of q/r; {}", solid.coulomb(), units_phrase(solid)), "x y z q"},
-                   out);
-  });
-  print_notices(notices, arguments);
+  const PointCharges table =
+      embedding ? crystal.embedding(cluster, arguments.margin, caller.compute()) : crystal.table(caller.compute());
+  const std::string format = crystal.write(table, arguments.output, arguments.format);
+  caller.print_notices();
   if (arguments.json) {
     Json json{{"file", arguments.output},
-              {"format", orca ? "orca" : "xyzq"},
+              {"format", format},
               {"charges", table.charges.size()},
-              {"centre", to_list(narrow(table.ball.centre))},
-              {"radius", table.ball.radius}};
-    if (embedding) json["error"] = *table.error * scale;
-    for (const PlacedIon& ion : cluster)
+              {"centre", to_list(table.centre)},
+              {"radius", table.radius}};
+    if (table.error) json["error"] = *table.error;
+    for (const PointIon& ion : table.excluded)
       json["excluded"].push_back(
-          {{"element", ion.element}, {"charge", ion.charge}, {"position", to_list(narrow(ion.position))}});
-    add_zero(json, *job.builder);
+          {{"element", ion.element}, {"charge", ion.charge}, {"position", to_list(ion.position)}});
+    add_zero(json, crystal.conventions());
     print_json(json);
   } else if (!arguments.quiet) {
-    print(fmt::format("{}: {}\n", arguments.output, claim));
+    print(fmt::format("{}: {}\n", arguments.output, table.summary));
   }
   return 0;
 }

@@ -113,7 +113,7 @@ bool looks_wrapped(const Cell& cell) {
 
 std::vector<Vec3> positions_of(const Cell& cell) {
   std::vector<Vec3> positions;
-  for (const Ion& ion : cell.ions) positions.push_back(combine(ion.at, cell.lattice));
+  for (const Ion& ion : cell.ions) positions.push_back(orthogonalize(ion.at, cell.lattice));
   return positions;
 }
 

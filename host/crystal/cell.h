@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "host/base/error.h"
+#include "host/crystal/fractional.h"
 #include "kernels/vec3.h"
 
 namespace potmap {
@@ -13,7 +14,7 @@ struct Ion {
   std::string element;
   std::string label;
   double charge = 0;
-  Vec3 at;            ///< fractional
+  Fractional at;
   std::string where;  ///< file and line, for messages
 };
 

@@ -3,6 +3,7 @@
 #include <limits>
 
 #include "host/crystal/lattice.h"
+#include "host/crystal/solid.h"
 #include "host/crystal/terminations.h"
 
 namespace potmap {
@@ -12,13 +13,13 @@ double choose_termination(const Solid& solid, const HalfSpace& cut, Notices& not
   const Cell& cell = solid.spec.cell;
   if (cell.periodic_axes() < 3) {
     double top = -std::numeric_limits<double>::max();
-    for (const Ion& ion : cell.ions) top = std::max(top, dot(narrow(cut.miller), ion.at));
+    for (const Ion& ion : cell.ions) top = std::max(top, phase_of(cut.miller, ion.at));
     for (int axis = 0; axis < 3; ++axis)
       if (cell.periodic[axis] && cut.miller[axis] != 0)
         refuse(cut.where, "a cut across a slab or wire needs a position. Add 'at'.");
     return top;
   }
-  const Termination best = best_termination(solid, *solid.plane(cut.miller, 0, cut.where));
+  const Termination best = best_termination(solid.crystal(), *solid.plane(cut.miller, 0, cut.where));
   notices.push_back(
       note("{} is cut at {}, the termination without a dipole (Tasker type {}) that has the "
            "widest gap.",
@@ -71,23 +72,24 @@ Shape make_shape(Solid& solid, Notices& notices) {
 
 /// In a shape of parallel planes, the face of the half-infinite crystal that lies against `outward`, if there is one.
 SharedPlane face_of_half_crystal(const Solid& solid, const Wide3& outward) {
-  const auto holds = [&](Wide level) { return solid.base.contains(level / dot(outward, outward) * outward); };
+  const auto holds = [&](Wide level) { return solid.crystal().base.contains(level / dot(outward, outward) * outward); };
   std::vector<std::pair<Wide, SharedPlane>> planes;
-  for (const SharedPlane& plane : solid.base.planes())
+  for (const SharedPlane& plane : solid.crystal().base.planes())
     planes.emplace_back(dot(plane->normal, outward) > 0 ? plane->threshold : -plane->threshold, plane);
   std::sort(planes.begin(), planes.end());
   if (!holds(planes.front().first - 1)) return nullptr;
   for (const auto& [level, plane] : planes)
-    if (!holds(level + 1e-10L)) return make_plane(solid.motif, outward, level, 0, plane->given_miller, plane->where);
+    if (!holds(level + 1e-10L))
+      return make_plane(solid.crystal().motif, outward, level, 0, plane->given_miller, plane->where);
   return nullptr;
 }
 
 /// A dipole p in each repeat is cancelled by a charge of -p over the repeat's thickness on the outermost layer, whose
 /// ions share it in proportion to |q|. No ion is moved, so points on ions stay on them.
 void compensate_noise(Solid& solid, const SharedPlane& face, Notices& notices) {
-  const Motif& motif = solid.motif;
+  const Motif& motif = solid.crystal().motif;
   const Wide dipole = repeat_dipole(motif, *face);
-  if (std::abs(dipole) <= polar_limit || !is_noise(solid, *face, dipole)) return;
+  if (std::abs(dipole) <= polar_limit || !is_noise(solid.crystal(), *face, dipole)) return;
   Compensation compensation{face, std::vector<double>(motif.sites.size())};
   for (const Layer& layer : top_repeat(motif, *face, solid.layer_thickness())) {
     Wide magnitudes = 0;
@@ -100,7 +102,7 @@ void compensate_noise(Solid& solid, const SharedPlane& face, Notices& notices) {
     }
     break;
   }
-  solid.base.compensations.push_back(std::move(compensation));
+  solid.crystal().base.compensations.push_back(std::move(compensation));
   notices.push_back(
       note("the cut {} is non-polar but for noise in the coordinates. To make up for that, its top layer gets a "
            "charge of {:+.2e} e per surface cell; no ion is moved. 'symmetrize'{} removes the noise instead.",
@@ -111,9 +113,9 @@ void compensate_noise(Solid& solid, const SharedPlane& face, Notices& notices) {
 
 void apply_cuts(Solid& solid, Notices& notices) {
   solid.shape = make_shape(solid, notices);
-  solid.base = shape_at_infinity(solid.shape, solid.motif);
-  if (solid.base.periodicity() != 2) return;
-  const Wide3 normal = solid.base.planes().front()->normal;
+  solid.crystal().base = shape_at_infinity(solid.shape, solid.crystal().motif);
+  if (!solid.crystal().is_flat()) return;
+  const Wide3 normal = solid.crystal().base.planes().front()->normal;
   for (const Wide3& outward : {normal, -normal})
     if (const SharedPlane face = face_of_half_crystal(solid, outward)) compensate_noise(solid, face, notices);
 }

@@ -21,18 +21,18 @@ PlacedIon ion_to_remove(const Solid& solid, const Defect& defect) {
          show(defect.position));
 }
 
-void remove(Solid& solid, const PlacedIon& ion) {
-  if (std::erase_if(solid.added, [&](const PlacedIon& other) { return other.position == ion.position; }) == 0)
-    solid.removed.push_back(ion);
+void remove(FiniteIons& changes, const PlacedIon& ion) {
+  if (std::erase_if(changes.added, [&](const PlacedIon& other) { return other.position == ion.position; }) == 0)
+    changes.removed.push_back(ion);
 }
 
 void add(Solid& solid, const Defect& defect, const Wide3& position) {
   const std::vector<PlacedIon> near =
-      solid.ions_near(position, overlap_distance / solid.length_unit - 2 * solid.slack());
+      solid.ions_near(position, overlap_distance / solid.length_unit - 2 * solid.resolution());
   if (!near.empty())
     refuse(defect.where, "the added ion overlaps the {} at {}. Move it, or remove that ion too.", near.front().element,
            show(narrow(near.front().position)));
-  solid.added.push_back({position, *defect.charge, defect.element});
+  solid.changes().added.push_back({position, *defect.charge, defect.element});
 }
 
 }  // namespace
@@ -42,7 +42,7 @@ void apply_defects(Solid& solid) {
   std::vector<Defect>& defects = solid.spec.defects;
   std::vector<PlacedIon> taken(defects.size());
   for (std::size_t i = 0; i < defects.size(); ++i)
-    if (defects[i].remove) remove(solid, taken[i] = ion_to_remove(solid, defects[i]));
+    if (defects[i].remove) remove(solid.changes(), taken[i] = ion_to_remove(solid, defects[i]));
   for (std::size_t i = 0; i < defects.size(); ++i) {
     Defect& defect = defects[i];
     if (defect.remove) continue;

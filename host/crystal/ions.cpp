@@ -9,7 +9,7 @@ namespace potmap {
 BallWalk::BallWalk(const Motif& motif, const Shape& shape, const Ball& ball)
     : motif_(motif), shape_(shape), ball_(ball), reach_(ball.radius) {
   for (const Site& site : motif.sites) {
-    const Wide3 offset = combine(site.at, motif.lattice);
+    const Wide3 offset = orthogonalize(site.at, motif.lattice);
     offsets_.push_back(narrow(offset));
     offset_rests_.push_back(narrow(offset - widen(offsets_.back())));
     reach_ = std::max<Wide>(reach_, (ball.radius + norm(offsets_.back())) * (1 + 1e-12));

@@ -30,15 +30,15 @@ Motif in_basis(const Cell& cell, const WideBasis& lattice) {
   motif.lattice = transformed(reduction(lattice, 3), lattice);
   motif.reciprocal = dual(motif.lattice);
   for (int ion = 0; ion < std::ssize(cell.ions); ++ion) {
-    const Wide3 at = project(motif.reciprocal, combine(cell.ions[ion].at, widen(cell.lattice)));
-    motif.sites.push_back({at - widen(nearest_integers(at)), cell.ions[ion].charge, ion});
+    const WideFractional at = fractionalize(orthogonalize(cell.ions[ion].at, widen(cell.lattice)), motif.reciprocal);
+    motif.sites.push_back({nearest_image(at), cell.ions[ion].charge, ion});
     motif.first_copy.push_back(ion);
   }
   return motif;
 }
 
-/// The cell folded into a smaller lattice, if every ion then falls on its copies to within `slack`.
-std::optional<Motif> folded(const Cell& cell, const IntBasis& change, double slack) {
+/// The cell folded into a smaller lattice, if every ion then falls on its copies to within `largest_move`.
+std::optional<Motif> folded(const Cell& cell, const IntBasis& change, double largest_move) {
   const std::int64_t copies = std::abs(determinant(change));
   if (copies < 2) return std::nullopt;
   Motif motif = in_basis(cell, divided(widen(cell.lattice), change));
@@ -50,8 +50,8 @@ std::optional<Motif> folded(const Cell& cell, const IntBasis& change, double sla
     if (motif.first_copy[site.ion] != site.ion) continue;
     std::int64_t found = 0;
     search.within(positions[site.ion], overlap_distance / 4, [&](int other, const Vec3&) {
-      const Wide3 apart = all[other].at - site.at;
-      const bool copy = norm(combine(apart - widen(nearest_integers(apart)), motif.lattice)) <= slack;
+      const WideFractional apart = nearest_image(all[other].at - site.at);
+      const bool copy = norm(orthogonalize(apart, motif.lattice)) <= largest_move;
       found += copy && all[other].charge == site.charge;
       motif.first_copy[other] = site.ion;
     });
@@ -99,21 +99,22 @@ Wide shortest_bond(const Cell& cell) {
       throw_if_cancelled();
       search.within(positions[cation], std::min<double>(radius, shortest * (1 + 1e-9L)),
                     [&](int anion, const Vec3& to) {
-                      const Wide3 apart = widen(cell.ions[by_sign[0][anion]].at) - widen(cell.ions[cation].at);
-                      const Wide3 image = widen(nearest_integers(project(reciprocal, widen(to)) - apart));
-                      shortest = std::min(shortest, norm(combine(apart + image, lattice)));
+                      const WideFractional apart = widen(cell.ions[by_sign[0][anion]].at) - widen(cell.ions[cation].at);
+                      const WideFractional image =
+                          as_fractional(widen(nearest_integers(fractionalize(widen(to), reciprocal) - apart)));
+                      shortest = std::min(shortest, norm(orthogonalize(apart + image, lattice)));
                     });
     }
   }
   return shortest;
 }
 
-Motif make_motif(const Cell& cell, Wide length_unit, double slack) {
+Motif make_motif(const Cell& cell, Wide length_unit, double largest_move) {
   std::optional<Motif> smaller;
   const bool large = cell.ions.size() > most_ions_for_spglib;
   if (const std::optional<IntBasis> change =
           large ? supercell_multiples(cell, exact_precision) : primitive_multiples(cell))
-    smaller = folded(cell, *change, slack);
+    smaller = folded(cell, *change, largest_move);
   Motif motif = smaller ? std::move(*smaller) : in_basis(cell, widen(cell.lattice));
   for (Wide3& vector : motif.lattice) vector = vector / length_unit;
   motif.reciprocal = dual(motif.lattice);

@@ -7,7 +7,7 @@
 namespace potmap {
 
 struct Site {
-  Wide3 at;  ///< fractional, within half a cell of the origin
+  WideFractional at;  ///< within half a cell of the origin
   double charge;
   int ion;  ///< which of the user's ions it is a copy of
 };
@@ -21,15 +21,15 @@ struct Motif {
 
   [[nodiscard]] Wide volume() const { return std::abs(determinant(lattice)); }
   [[nodiscard]] Wide3 position(const Site& site, const Int3& cell) const {
-    return combine(site.at + widen(cell), lattice);
+    return orthogonalize(site.at + as_fractional(widen(cell)), lattice);
   }
 };
 
 /// The shortest distance between a cation and an anion, in angstrom. Refuses overlapping ions.
 Wide shortest_bond(const Cell& cell);
 
-/// Lengths are divided by `length_unit`. Ions within `slack` angstrom of each other's place count as translates.
-Motif make_motif(const Cell& cell, Wide length_unit, double slack);
+/// Lengths are divided by `length_unit`. Ions within `largest_move` angstrom of each other's place count as translates.
+Motif make_motif(const Cell& cell, Wide length_unit, double largest_move);
 
 /// Makes the charges add up to exactly zero. A net charge of 1e-16 would grow with the square of the table's radius.
 void cancel_rounding_of_charges(Motif& motif);

@@ -83,7 +83,7 @@ Cell preset_cell(const std::string& name, const std::string& where) {
       cell.lattice = lattice_from_parameters(preset.lengths, {90, 90, preset.gamma}, where);
       for (const Species& species : preset.species)
         for (const Vec3& site : species.sites)
-          cell.ions.push_back({species.element, species.element, species.charge, site, where});
+          cell.ions.push_back({species.element, species.element, species.charge, as_fractional(site), where});
       return cell;
     }
   refuse(where, "there is no preset '{}'. {}", excerpt(name), suggest(name, preset_names()));

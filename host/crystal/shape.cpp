@@ -67,7 +67,7 @@ std::vector<FarSample> far_samples(const Shape& shape) {
 
 }  // namespace
 
-SharedPlane make_plane(const Motif& motif, const Wide3& normal, Wide at, Wide slack, const Int3& given_miller,
+SharedPlane make_plane(const Motif& motif, const Wide3& normal, Wide at, Wide margin, const Int3& given_miller,
                        const std::string& where) {
   Plane plane;
   plane.miller = coprime(nearest_integers(static_cast<Wide>(motif.per_cell) * project(motif.lattice, normal)));
@@ -75,11 +75,11 @@ SharedPlane make_plane(const Motif& motif, const Wide3& normal, Wide at, Wide sl
   plane.levels_per_at = norm(plane.normal) / norm(normal);
   plane.given_miller = given_miller;
   plane.where = where;
-  const Wide limit = at * plane.levels_per_at + slack * norm(plane.normal);
+  const Wide limit = at * plane.levels_per_at + margin * norm(plane.normal);
   Wide lowest = std::numeric_limits<Wide>::max();
   plane.top = -lowest;
   for (const Site& site : motif.sites) {
-    const Wide phase = dot(widen(plane.miller), site.at), layer = std::floor(limit - phase);
+    const Wide phase = phase_of(plane.miller, site.at), layer = std::floor(limit - phase);
     plane.last_layer.push_back(std::llrint(layer));
     plane.top = std::max(plane.top, phase + layer);
     lowest = std::min(lowest, phase + layer);

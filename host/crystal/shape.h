@@ -25,8 +25,8 @@ struct Plane {
 };
 using SharedPlane = std::shared_ptr<const Plane>;
 
-/// The half-space dot(normal, position) <= at + slack |normal|, for the normal of a lattice plane.
-SharedPlane make_plane(const Motif& motif, const Wide3& normal, Wide at, Wide slack, const Int3& given_miller,
+/// The half-space dot(normal, position) <= at + margin |normal|, for the normal of a lattice plane.
+SharedPlane make_plane(const Motif& motif, const Wide3& normal, Wide at, Wide margin, const Int3& given_miller,
                        const std::string& where);
 
 /// A change of charge on the outermost layer of a half-infinite crystal, which cancels the dipole of its repeats.

@@ -5,14 +5,9 @@
 #include <vector>
 
 #include "host/crystal/cell.h"
-#include "host/crystal/ions.h"
+#include "host/crystal/part.h"
 
 namespace potmap {
-
-enum class Units : std::uint8_t { volt, reduced };
-
-/// e / (4 pi eps0) in volt angstrom, CODATA 2022.
-inline constexpr double coulomb_constant = 14.399645468667815;
 
 /// h x + k y + l z <= at, in fractional coordinates of the user's cell.
 struct HalfSpace {
@@ -39,46 +34,36 @@ struct SolidSpec {
   std::vector<Defect> defects;
 };
 
-struct PlacedIon {
-  Wide3 position;
-  double charge;
-  std::string element;
-};
-
-/// A crystal with its shape and defects, in the job's units, as a periodic base and a finite list of changes to it.
-struct Solid {
+/// A crystal with its shape and defects, in the job's units. Its potential is the sum of those of its parts.
+struct Solid : Scale {
   SolidSpec spec;     ///< with every choice made and every shorthand spelled out
   WideBasis lattice;  ///< the user's cell
-  Motif motif;
-  Shape shape;
-  Shape base;  ///< the shape at infinity
-  std::vector<PlacedIon> removed, added;
+  Shape shape;        ///< as the user cut it
+  /// First the crystal as it looks from far away, which may be empty; then any finite changes to that.
+  std::vector<Part> parts;
 
-  double bond;         ///< d, the shortest cation-anion distance
-  double length_unit;  ///< in angstrom
-  double largest_charge;
+  [[nodiscard]] const CutCrystal& crystal() const { return std::get<CutCrystal>(parts.front().ions); }
+  [[nodiscard]] CutCrystal& crystal() { return std::get<CutCrystal>(parts.front().ions); }
+  /// The finite part, which is made if there is none yet.
+  FiniteIons& changes();
 
-  [[nodiscard]] bool has_changes() const { return !added.empty() || !removed.empty(); }
-  [[nodiscard]] double coulomb() const { return spec.units == Units::volt ? coulomb_constant : 1; }
-  /// Lengths that differ by less than this are equal.
-  [[nodiscard]] double slack() const { return 1e-9 * bond; }
-  /// How far rounding or relaxation may have left an ion from its place.
-  [[nodiscard]] double noise() const { return 1e-4 / length_unit; }
-  /// Ions that noise has moved along each axis still lie within this of each other, along any normal.
-  [[nodiscard]] double layer_thickness() const { return 4 * noise(); }
-  [[nodiscard]] std::string length_name() const { return spec.units == Units::volt ? "A" : "d"; }
-  [[nodiscard]] const std::string& element(const Site& site) const { return spec.cell.ions[site.ion].element; }
-
-  /// The shortest independent translations that leave the base as it is.
-  [[nodiscard]] std::vector<Wide3> periods() const;
+  /// The translations that leave all of the solid as it is; none if it has several parts.
+  [[nodiscard]] std::vector<Wide3> periods() const {
+    return parts.size() == 1 ? parts[0].periods() : std::vector<Wide3>{};
+  }
   /// The height of the outermost ions along the first cut's normal.
   [[nodiscard]] Wide top_of_first_cut() const;
   /// The half-space with these indices in the user's cell.
   [[nodiscard]] SharedPlane plane(const Int3& miller, Wide at, const std::string& where) const;
-  /// The ions in a box, changes included.
+  /// About how many ions of the crystal this volume holds.
+  [[nodiscard]] double ions_per_volume(Wide volume) const;
   [[nodiscard]] std::vector<PlacedIon> ions_in(const Box& box) const;
+  /// The nearest first.
   [[nodiscard]] std::vector<PlacedIon> ions_near(const Wide3& position, Wide radius) const;
 };
+
+/// It needs no solid to be built.
+Scale scale_of(const SolidSpec& spec);
 
 Solid make_solid(SolidSpec spec, double tolerance, Notices& notices);
 

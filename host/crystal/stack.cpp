@@ -16,17 +16,14 @@ Int3 upward(const Shape& shape) {
 
 }  // namespace
 
-Stack::Stack(const Solid& solid, const Int3& miller) : motif_(solid.motif), intervals_{{-infinity, infinity}} {
+Stack::Stack(const CutCrystal& crystal, const Int3& miller) : motif_(crystal.motif), intervals_{{-infinity, infinity}} {
   const Wide3 normal = combine(miller, motif_.reciprocal);
   up_ = unit(normal);
   spacing_ = 1 / norm(normal);
-  for (const Site& site : motif_.sites) phases_.push_back(dot(widen(miller), site.at));
+  for (const Site& site : motif_.sites) phases_.push_back(phase_of(miller, site.at));
 }
 
-Stack::Stack(const Solid& solid, const Shape& shape) : Stack(solid, upward(shape)) {
-  find_intervals(shape);
-  check_convergence(solid, shape);
-}
+Stack::Stack(const CutCrystal& crystal, const Shape& shape) : Stack(crystal, upward(shape)) { find_intervals(shape); }
 
 void Stack::find_intervals(const Shape& shape) {
   std::vector<Wide> ends{-infinity, infinity};
@@ -45,28 +42,45 @@ void Stack::find_intervals(const Shape& shape) {
     (dot(compensation.face->normal, up_) > 0 ? intervals_.front() : intervals_.back()).compensation = &compensation;
 }
 
-void Stack::check_convergence(const Solid& solid, const Shape& shape) const {
-  Wide finite_charge = 0;
+std::vector<Imbalance> Stack::imbalances(const CutCrystal& crystal, const Shape& shape) const {
+  std::vector<Imbalance> found;
+  Wide slab_charge = 0;
   for (const Interval& interval : intervals_) {
-    if (interval.compensation) continue;
-    if (std::isinf(interval.low) != std::isinf(interval.high)) {
-      const Wide end = std::isinf(interval.low) ? interval.high : interval.low;
-      for (const SharedPlane& plane : shape.planes()) {
-        const bool here = std::abs((dot(plane->normal, up_) > 0 ? end : -end) - plane->threshold) < 1e-10L;
-        if (here && std::abs(repeat_dipole(motif_, *plane)) > polar_limit) refuse_polar(solid, *plane);
-      }
-    } else if (!std::isinf(interval.low)) {
+    if (!std::isinf(interval.low) && !std::isinf(interval.high)) {
       const Wide whole = std::floor(interval.high - interval.low);
       for (std::size_t j = 0; j < phases_.size(); ++j)
-        finite_charge += motif_.sites[j].charge *
-                         (std::floor(interval.high - phases_[j]) - std::floor(interval.low - phases_[j]) - whole);
+        slab_charge += motif_.sites[j].charge *
+                       (std::floor(interval.high - phases_[j]) - std::floor(interval.low - phases_[j]) - whole);
     }
+    if (interval.compensation || std::isinf(interval.low) == std::isinf(interval.high)) continue;
+    const int side = std::isinf(interval.low) ? 1 : -1;
+    const Wide end = side > 0 ? interval.high : interval.low;
+    const std::vector<SharedPlane> planes = shape.planes();
+    const SharedPlane face = *std::find_if(planes.begin(), planes.end(), [&](const SharedPlane& plane) {
+      return std::abs((dot(plane->normal, up_) > 0 ? end : -end) - plane->threshold) < 1e-10L;
+    });
+    found.push_back({2, side * up_, repeat_dipole_from(end, side) / area(), polar_limit / area(),
+                     [&crystal, face] { refuse_polar(crystal, *face); }});
   }
-  if (std::abs(finite_charge) > polar_limit)
-    refuse(shape.planes().front()->where,
-           "the slab has a net charge of {:+.6g} e per surface cell, so its potential is infinite. Move a cut so that "
-           "it holds whole formula units.",
-           static_cast<double>(finite_charge));
+  found.push_back(
+      {2, up_, slab_charge / area(), polar_limit / area(), [slab_charge, where = shape.planes().front()->where] {
+         refuse(where,
+                "the slab has a net charge of {:+.6g} e per surface cell, so its potential is infinite. Move a cut so "
+                "that "
+                "it holds whole formula units.",
+                static_cast<double>(slab_charge));
+       }});
+  return found;
+}
+
+// p = -sum of q times depth, over the repeat next to the face at level `end`, with depths in levels.
+Wide Stack::repeat_dipole_from(Wide end, int side) const {
+  Wide dipole = 0;
+  for (std::size_t j = 0; j < phases_.size(); ++j) {
+    const Wide depth = side * (end - phases_[j]);
+    dipole -= motif_.sites[j].charge * (depth - std::floor(depth));
+  }
+  return dipole;
 }
 
 // A lattice of sheets with its mean charge taken out gives 2 pi sigma h B2(x), where x is the fraction of the way from
@@ -82,36 +96,39 @@ Stack::Mean Stack::periodic_mean(Wide level) const {
   return mean;
 }
 
-// Integrating Poisson's equation in from the vacuum on one side (+1 above, -1 below): each sheet passed adds
-// -4 pi sigma times the distance to it. Whole repeats are neutral, and add only their dipole.
+// Poisson's equation, integrated in from the vacuum on one side (+1 above, -1 below), where potential and field vanish:
+//   V = -(4 pi / A) sum of q times distance,   dV/dz = side (4 pi / A) sum of q,
+// over the sheets that lie between that vacuum and the point. The first n of each site make up n whole repeats, which
+// are neutral and add n times their dipole. Only the few sheets after those are summed one by one.
 Stack::Mean Stack::one_sided_mean(Interval interval, Wide level, int side) const {
-  std::vector<Wide> outermost, passed;  // for each site: the distance to its first sheet, and its number of sheets
+  std::vector<Wide> farthest, passed;  // for each site: the distance to its outermost sheet, and its sheets passed
   for (const Wide phase : phases_) {
     const Wide at = level - phase, last_below = std::floor(at);
     const Wide lowest = std::ceil(interval.low - phase), highest = std::floor(interval.high - phase);
-    outermost.push_back(side > 0 ? highest - at : at - lowest);
-    passed.push_back(std::max(
-        0.L, side > 0 ? highest - std::max(lowest - 1, last_below) : std::min(highest, last_below) - lowest + 1));
+    const Wide count =
+        side > 0 ? highest - std::max(lowest - 1, last_below) : std::min(highest, last_below) - lowest + 1;
+    farthest.push_back(side > 0 ? highest - at : at - lowest);
+    passed.push_back(std::max(0.L, count));
   }
   const Wide repeats = *std::min_element(passed.begin(), passed.end());
-  const Wide end = side > 0 ? interval.high : interval.low;
-  Wide dipole = 0, size = 0, moment = 0, charge = 0;
+
+  Wide dipole = repeat_dipole_from(side > 0 ? interval.high : interval.low, side);
+  Wide moment = 0, charge = 0, magnitudes = 0;
+  const auto pass = [&](Wide q, Wide distance) {
+    moment += q * distance;
+    charge += q;
+  };
   for (std::size_t j = 0; j < phases_.size(); ++j) {
-    const Wide q = motif_.sites[j].charge, depth = side * (end - phases_[j]);
-    dipole -= q * (depth - std::floor(depth));
-    size += std::abs(q);
-    if (const Wide extra = interval.compensation ? interval.compensation->extra[j] : 0; passed[j] > 0) {
-      dipole += extra;  // it is passed once, but lies one level farther behind with each repeat
-      moment += extra * (outermost[j] - repeats);
-      charge += extra;
-    }
-    for (Wide sheet = repeats; sheet < passed[j]; ++sheet) {
-      moment += q * (outermost[j] - sheet);
-      charge += q;
+    magnitudes += std::abs(motif_.sites[j].charge);
+    for (Wide sheet = repeats; sheet < passed[j]; ++sheet) pass(motif_.sites[j].charge, farthest[j] - sheet);
+    if (interval.compensation && passed[j] > 0) {
+      pass(interval.compensation->extra[j], farthest[j] - repeats);
+      dipole += interval.compensation->extra[j];  // it lies one level farther behind with each repeat
     }
   }
   // In a half-infinite crystal, a dipole that is only the rounding of the coordinates must not add up with depth.
-  if (!std::isinf(interval.high - interval.low) || std::abs(dipole) > 2e-16L * size) moment += repeats * dipole;
+  const bool is_rounding = std::isinf(interval.high - interval.low) && std::abs(dipole) <= 2e-16L * magnitudes;
+  if (!is_rounding) moment += repeats * dipole;
   return {-4 * wide_pi * moment * spacing_ / area(), 4 * wide_pi * side * charge / area()};
 }
 

@@ -4,7 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "host/crystal/solid.h"
+#include "host/crystal/imbalance.h"
+#include "host/crystal/part.h"
 
 namespace potmap {
 
@@ -21,10 +22,10 @@ class Stack {
     Wide potential = 0, slope = 0;
   };
 
-  /// The shape must outlive the stack if it is compensated. Refuses a polar half-infinite crystal and a charged slab.
-  Stack(const Solid& solid, const Shape& shape);
+  /// The shape must outlive the stack if it is compensated.
+  Stack(const CutCrystal& crystal, const Shape& shape);
   /// The whole crystal, as layers parallel to this plane of the motif.
-  Stack(const Solid& solid, const Int3& miller);
+  Stack(const CutCrystal& crystal, const Int3& miller);
 
   [[nodiscard]] const Wide3& up() const { return up_; }
   [[nodiscard]] Wide spacing() const { return spacing_; }
@@ -32,6 +33,9 @@ class Stack {
   /// Of the surface cell.
   [[nodiscard]] Wide area() const { return motif_.volume() / spacing_; }
   [[nodiscard]] const std::vector<Interval>& intervals() const { return intervals_; }
+
+  /// Of each polar half-infinite crystal, and of the slabs together. They refer to the crystal and shape of the stack.
+  [[nodiscard]] std::vector<Imbalance> imbalances(const CutCrystal& crystal, const Shape& shape) const;
 
   /// The potential averaged over the plane at this height, and its slope. A sheet at that very height counts as below.
   [[nodiscard]] Mean mean_at(Wide height) const;
@@ -63,8 +67,8 @@ class Stack {
   }
 
   void find_intervals(const Shape& shape);
-  void check_convergence(const Solid& solid, const Shape& shape) const;
   [[nodiscard]] Mean periodic_mean(Wide level) const;
+  [[nodiscard]] Wide repeat_dipole_from(Wide end, int side) const;
   [[nodiscard]] Mean one_sided_mean(Interval interval, Wide level, int side) const;
 
   const Motif& motif_;

@@ -13,9 +13,9 @@ namespace {
 /// A primitive cell on its symmetry.
 struct Ideal {
   std::string space_group;
-  std::vector<Wide3> sites;  ///< fractional
-  WideBasis metric;          ///< the dot products of the lattice vectors
-  double move = 0;           ///< the largest, of an ion within the cell or of the end of a lattice vector
+  std::vector<WideFractional> sites;  ///< fractional
+  WideBasis metric;                   ///< the dot products of the lattice vectors
+  double move = 0;                    ///< the largest, of an ion within the cell or of the end of a lattice vector
 };
 
 WideBasis metric_of(const WideBasis& lattice) {
@@ -42,22 +42,20 @@ Ideal mean_over(const Cell& cell, const Symmetry& symmetry, double reach) {
   const WideBasis lattice = widen(cell.lattice);
   const NeighbourSearch search(cell.lattice, positions_of(cell));
   const auto count = static_cast<Wide>(symmetry.operations.size());
-  Ideal ideal{symmetry.space_group, std::vector<Wide3>(cell.ions.size()), {}};
+  Ideal ideal{symmetry.space_group, std::vector<WideFractional>(cell.ions.size()), {}};
   for (const Operation& operation : symmetry.operations) {
     const IntBasis& rotation = operation.rotation;
     const IntBasis images{project(rotation, Int3{1, 0, 0}), project(rotation, Int3{0, 1, 0}),
                           project(rotation, Int3{0, 0, 1})};
     for (int row = 0; row < 3; ++row) ideal.metric[row] += metric_of_multiples(images, metric_of(lattice))[row] / count;
     for (const Ion& ion : cell.ions) {
-      const Wide3 image =
-          project(transformed(rotation, identity<Wide>()), widen(ion.at)) + widen(operation.translation);
+      const WideFractional image = operation(widen(ion.at));
       std::pair nearest{reach, -1};
-      search.within(narrow(combine(image, lattice)), reach, [&](int other, const Vec3& offset) {
+      search.within(narrow(orthogonalize(image, lattice)), reach, [&](int other, const Vec3& offset) {
         if (cell.ions[other].element == ion.element) nearest = std::min(nearest, {norm(offset), other});
       });
       if (nearest.second < 0) return {"", {}, {}, std::numeric_limits<double>::infinity()};
-      const Wide3 apart = image - widen(cell.ions[nearest.second].at);
-      ideal.sites[nearest.second] += (apart - widen(nearest_integers(apart))) / count;
+      ideal.sites[nearest.second] += nearest_image(image - widen(cell.ions[nearest.second].at)) / count;
     }
   }
   for (std::size_t n = 0; n < cell.ions.size(); ++n) ideal.sites[n] += widen(cell.ions[n].at);
@@ -69,7 +67,7 @@ void measure_move(Ideal& ideal, const Cell& cell) {
   const WideBasis lattice = widen(cell.lattice), strained = lattice_with(ideal.metric, lattice);
   for (int axis = 0; axis < 3; ++axis) ideal.move = std::max<double>(ideal.move, norm(strained[axis] - lattice[axis]));
   for (std::size_t n = 0; n < cell.ions.size(); ++n)
-    ideal.move = std::max<double>(ideal.move, norm(combine(ideal.sites[n] - widen(cell.ions[n].at), lattice)));
+    ideal.move = std::max<double>(ideal.move, norm(orthogonalize(ideal.sites[n] - widen(cell.ions[n].at), lattice)));
 }
 
 /// The symmetry elements go through the simple fractions that they are near, if they are, so that an ion that was meant
@@ -78,15 +76,15 @@ Ideal ideal_within(const Cell& cell, double search_precision, double precision) 
   Symmetry symmetry = symmetry_of(cell, search_precision);
   if (symmetry.operations.empty()) symmetry.operations = {{identity<std::int64_t>(), {}}};
   Ideal free = mean_over(cell, symmetry, 4 * search_precision);
-  Wide3 drift;
+  WideFractional drift;
   for (std::size_t n = 0; n < free.sites.size(); ++n) drift += free.sites[n] - widen(cell.ions[n].at);
-  for (Wide3& site : free.sites) site -= drift / static_cast<Wide>(free.sites.size());
+  for (WideFractional& site : free.sites) site -= drift / static_cast<Wide>(free.sites.size());
   measure_move(free, cell);
 
   constexpr double parts = 24;
   for (Operation& operation : symmetry.operations) {
-    const Vec3 simple = narrow(nearest_integers(parts * operation.translation)) / parts;
-    if (norm(simple - operation.translation) > 0.25 / parts) return free;
+    const Fractional simple = as_fractional(narrow(nearest_integers(parts * operation.translation))) / parts;
+    if (norm(numbers_of(simple - operation.translation)) > 0.25 / parts) return free;
     operation.translation = simple;
   }
   Ideal pinned = mean_over(cell, symmetry, 4 * search_precision);
@@ -122,10 +120,10 @@ void symmetrize(Cell& cell, double precision, Notices& notices) {
     cell.lattice[axis] = tidy(lattice[axis], norm(lattice[axis]));
   }
   for (std::size_t n = 0; n < cell.ions.size(); ++n) {
-    const Wide3& site = ideal.sites[mean.site_of[n]];
-    const Int3 repeats = nearest_integers(combine(cell.ions[n].at, multiples) - site);
-    cell.ions[n].at = tidy(project(dual(multiples), site + widen(repeats)), 1);
-    ion_move = std::max(ion_move, norm(combine(cell.ions[n].at, cell.lattice) - before[n]));
+    const Wide3 site = numbers_of(ideal.sites[mean.site_of[n]]);  // along the primitive axes
+    const Int3 repeats = nearest_integers(orthogonalize(cell.ions[n].at, multiples) - site);
+    cell.ions[n].at = as_fractional(tidy(project(dual(multiples), site + widen(repeats)), 1));
+    ion_move = std::max(ion_move, norm(orthogonalize(cell.ions[n].at, cell.lattice) - before[n]));
   }
   notices.push_back(
       note("symmetrized to {}: the largest move is {:.1e} A for an ion, and {:.1e} A for a lattice vector.",

@@ -23,7 +23,13 @@ std::optional<IntBasis> primitive_multiples(const Cell& cell);
 /// Fractional x goes to project(rotation, x) + translation.
 struct Operation {
   IntBasis rotation;
-  Vec3 translation;
+  Fractional translation;
+
+  template <class T>
+  [[nodiscard]] Fractional3<T> operator()(const Fractional3<T>& at) const {
+    return Fractional3<T>{phase_of(rotation[0], at), phase_of(rotation[1], at), phase_of(rotation[2], at)} +
+           convert<T>(translation);
+  }
 };
 
 struct Symmetry {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "host/crystal/solid.h"
+#include "host/crystal/part.h"
 
 namespace potmap {
 
@@ -29,22 +29,23 @@ Wide repeat_dipole(const Motif& motif, const Plane& plane);
 inline constexpr Wide polar_limit = 1e-9L;
 
 /// Whether noise in the coordinates can account for a dipole of this many charges times levels.
-bool is_noise(const Solid& solid, const Plane& plane, Wide dipole);
+bool is_noise(const CutCrystal& crystal, const Plane& plane, Wide dipole);
 
 /// The ions of the repeat that the plane has on top, as layers of at most this thickness, from the top down.
 std::vector<Layer> top_repeat(const Motif& motif, const Plane& plane, Wide thickness);
 
 /// The terminations in one repeat of the plane's face: those without a dipole first, and then by falling gap. If none
 /// is exactly free of a dipole, noise is forgiven. At most `layers` layers are kept of each.
-std::vector<Termination> terminations_of(const Solid& solid, const Plane& face, std::size_t layers = 0);
+std::vector<Termination> terminations_of(const CutCrystal& crystal, const Plane& face, std::size_t layers = 0);
 
 /// Without those that a screw axis or glide plane makes the same as an earlier one.
-std::vector<Termination> distinct_terminations(const Solid& solid, const Plane& face, std::size_t layers);
+std::vector<Termination> distinct_terminations(const CutCrystal& crystal, const Cell& cell, const Plane& face,
+                                               std::size_t layers);
 
 /// The first termination. Refuses a face that has only polar ones.
-Termination best_termination(const Solid& solid, const Plane& face);
+Termination best_termination(const CutCrystal& crystal, const Plane& face);
 
 /// Says what the dipole of the cut is, and which terminations have none, or the least.
-[[noreturn]] void refuse_polar(const Solid& solid, const Plane& plane);
+[[noreturn]] void refuse_polar(const CutCrystal& crystal, const Plane& plane);
 
 }  // namespace potmap

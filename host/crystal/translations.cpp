@@ -34,9 +34,9 @@ std::optional<MeanCell> averaged(const Cell& cell, const IntBasis& change, doubl
     const auto strays = [&](const Vec3& offset) { return norm(offset - shift) > precision; };
     if (std::ssize(offsets) != std::abs(determinant(change)) || std::any_of(offsets.begin(), offsets.end(), strays))
       return std::nullopt;
-    const Wide3 at = project(reciprocal, combine(cell.ions[ion].at, given) + widen(shift));
+    const WideFractional at = fractionalize(orthogonalize(cell.ions[ion].at, given) + widen(shift), reciprocal);
     mean.primitive.ions.push_back(cell.ions[ion]);
-    mean.primitive.ions.back().at = narrow(at - widen(nearest_integers(at)));
+    mean.primitive.ions.back().at = narrow(nearest_image(at));
   }
   return mean;
 }

@@ -48,7 +48,7 @@ Structure inline_structure(const Node& crystal) {
     occupant.label = ion.find("label") ? ion.find("label")->text() : occupant.element;
     occupant.where = ion.where();
     if (const auto charge = ion.find("charge")) occupant.charge = charge->number(-limits::charge, limits::charge);
-    structure.sites.push_back({ion.at("at", "[0, 0, 0]").vector(), {occupant}});
+    structure.sites.push_back({as_fractional(ion.at("at", "[0, 0, 0]").vector()), {occupant}});
   }
   return structure;
 }

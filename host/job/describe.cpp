@@ -57,11 +57,12 @@ std::string describe_cell(const Cell& cell) {
   for (const Ion& ion : cell.ions)
     text +=
         fmt::format("    - {{element: {}, charge: {}, at: {}{}}}\n", yaml_string(ion.element), yaml_number(ion.charge),
-                    exact(ion.at), ion.label == ion.element ? "" : ", label: " + yaml_string(ion.label));
+                    exact(numbers_of(ion.at)), ion.label == ion.element ? "" : ", label: " + yaml_string(ion.label));
   return text;
 }
 
-std::string describe_solid(const SolidSpec& spec, double tolerance, const std::optional<Summation>& summation) {
+std::string describe_problem(const Problem& problem) {
+  const auto& [spec, tolerance, summation] = problem;
   std::string text = describe_cell(spec.cell) + fmt::format("units: {}\ntolerance: {}\n{}",
                                                             spec.units == Units::volt ? "volt" : "reduced",
                                                             yaml_number(tolerance), shape_text(spec));
@@ -71,13 +72,13 @@ std::string describe_solid(const SolidSpec& spec, double tolerance, const std::o
   return text;
 }
 
-std::string describe_job(const TableBuilder& builder, const MapSpec& map) {
+std::string describe_job(const Problem& problem, const MapSpec& map) {
   std::vector<std::string> axes, points;
   for (int axis = 0; axis < std::ssize(map.axes); ++axis) {
     axes.push_back(exact(map.axes[axis]));
     points.push_back(std::to_string(map.points[axis]));
   }
-  return describe_solid(builder.solid().spec, builder.tolerance(), builder.summation()) +
+  return describe_problem(problem) +
          fmt::format(
              "maps:\n  - name: {}\n    origin: {}\n    axes: [{}]\n    points: [{}]\n    endpoint: {}\n"
              "    precision: {}\n    compression: {}\n    quantities: [potential{}{}]\n",

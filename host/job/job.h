@@ -1,17 +1,19 @@
 #pragma once
 
 #include <filesystem>
-#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "host/map/grid.h"
-#include "host/map/table_cache.h"
+#include "host/base/grid.h"
+#include "host/job/problem.h"
 #include "host/structure/charges.h"
+#include "kernels/charge.h"
 
+/// Job files as plain, checked data. Reading one builds no solid.
 namespace potmap {
 
+/// A map with its place settled.
 struct MapSpec {
   std::string name, where;
   Vec3 origin;
@@ -30,20 +32,27 @@ struct MapSpec {
 /// Refuses parallel or empty axes, and a grid past the limits.
 void check_grid(const MapSpec& map);
 
-/// One solid and its maps, checked. A job file with a sweep holds several.
-struct Job {
-  std::filesystem::path file;
-  SharedBuilder builder;
-  std::vector<MapSpec> maps;
-
-  [[nodiscard]] const Solid& solid() const { return builder->solid(); }
+/// An entry of a job's `maps`. Unless it gives its axes, they and its origin follow from the solid.
+struct MapEntry {
+  MapSpec spec;
+  std::string grid_where;
+  std::vector<double> cells;    ///< two for a plane above the surface, three for a volume of cells
+  std::vector<double> heights;  ///< above the surface
+  std::string above_where;
+  bool numbered = false;  ///< the heights are a list, and each name ends in its place there
 };
 
-/// The paper's finite sum has no error bound, so points far from its centre get a warning that starts with `what`.
-void warn_near_border(const TableBuilder& builder, const std::vector<Wide3>& points, const std::string& what,
-                      Notices& notices);
+/// One solid and its maps. A job file with a sweep holds several.
+struct Job {
+  std::filesystem::path file;
+  Problem problem;
+  std::vector<MapEntry> maps;
+};
 
-/// What the command line may say about a crystal. It overrides the job.
+/// The job's maps in its solid.
+std::vector<MapSpec> place_maps(const Job& job, const Solid& solid);
+
+/// What the caller may say about a crystal. It overrides the job.
 struct CrystalOptions {
   std::vector<GivenCharge> charges;
   bool neutralize = false;
@@ -52,35 +61,20 @@ struct CrystalOptions {
   std::optional<double> tolerance;
   std::optional<double> symmetrize;  ///< angstrom
   std::optional<bool> unwrap;
+  bool bulk_only = false;  ///< a job's shape, defects, summation and maps are left out
 };
 
-/// Settles a structure's charges, and moves its ions if the options ask for that.
-Cell finish_cell(Structure structure, const CrystalOptions& options, Notices& notices);
-
-/// Reads jobs. Those that describe the same solid get the same builder, and so share their tables.
-class JobReader {
- public:
-  explicit JobReader(Notices& notices, CrystalOptions options = {}) : notices_(notices), options_(std::move(options)) {}
-
-  std::vector<Job> read(const std::filesystem::path& file);
-  std::vector<Job> parse(const std::string& text, const std::filesystem::path& file);
-  /// A job file without a sweep, a structure file, or a preset's name. With `bulk`, a job's shape is left out.
-  Job read_one(const std::filesystem::path& file, bool bulk = false);
-
-  /// A structure with no shape, in the options' units and tolerance.
-  SharedBuilder bulk_of(Structure structure);
-  SharedBuilder builder_for(SolidSpec spec, double tolerance, const std::optional<Summation>& summation);
-
- private:
-  Notices& notices_;
-  CrystalOptions options_;
-  bool bulk_only_ = false;
-  std::map<std::string, SharedBuilder> builders_;
-};
+std::vector<Job> read_jobs(const std::filesystem::path& file, Notices& notices);
+std::vector<Job> parse_jobs(const std::string& text, const std::filesystem::path& file, const CrystalOptions& options,
+                            Notices& notices);
+/// A job file without a sweep, a structure file, or a preset's name.
+Job read_one(const std::filesystem::path& file, const CrystalOptions& options, Notices& notices);
+/// A structure with no shape.
+Problem bulk_problem(Structure structure, const CrystalOptions& options, Notices& notices);
 
 /// The job as YAML, with every default filled in and the crystal written out. Reading it gives the same bits.
-std::string describe_solid(const SolidSpec& spec, double tolerance, const std::optional<Summation>& summation);
-std::string describe_job(const TableBuilder& builder, const MapSpec& map);
+std::string describe_problem(const Problem& problem);
+std::string describe_job(const Problem& problem, const MapSpec& map);
 /// Its 'crystal' section alone.
 std::string describe_cell(const Cell& cell);
 /// With the fewest digits that give the same double. YAML 1.1 readers take 1e-12 for text, so that becomes 1.0e-12.

@@ -43,29 +43,22 @@ constexpr double longest_vector = 1e3 * most_cells * limits::cell_length;
 
 double read_extent(const Node& node) { return node.number(1e-9, most_cells); }
 
-/// Sets the axes, and returns the origin for each height.
-std::vector<Vec3> read_above(const Node& above, const Solid& solid, MapSpec& map) {
+void read_above(const Node& above, MapEntry& entry) {
   above.allow_keys({"height", "cells"});
-  if (solid.shape.cuts.empty())
-    refuse(above.where(),
-           "'above' needs a surface. Add 'shape: {{cuts: [{{miller: [0, 0, 1]}}]}}', or give 'origin' and 'axes'.");
-  const Plane& face = *solid.shape.cuts.front();
-  const std::array<Wide3, 2> cell = surface_cell(face.given_miller, solid.lattice);
+  entry.above_where = above.where();
   const std::optional<Node> cells = above.find("cells");
-  for (int axis = 0; axis < 2; ++axis)
-    map.axes.push_back(narrow(Wide{cells ? read_extent(cells->list(2, 2)[axis]) : 1} * cell[axis]));
-  std::vector<Vec3> origins;
-  for (const Node& height : above.at("height", "1.5").one_or_more())
-    origins.push_back(narrow((solid.top_of_first_cut() + height.number(-limits::coordinate, limits::coordinate)) *
-                             unit(face.normal)));
-  return origins;
+  for (int axis = 0; axis < 2; ++axis) entry.cells.push_back(cells ? read_extent(cells->list(2, 2)[axis]) : 1);
+  const Node heights = above.at("height", "1.5");
+  entry.numbered = heights.is_list();
+  for (const Node& height : heights.one_or_more())
+    entry.heights.push_back(height.number(-limits::coordinate, limits::coordinate));
 }
 
-void read_map(const Node& node, const Solid& solid, const std::string& suffix, bool preview,
-              std::vector<MapSpec>& maps) {
+MapEntry read_map(const Node& node, bool preview) {
   node.allow_keys({"name", "origin", "axes", "points", "endpoint", "precision", "compression", "quantities", "above",
                    "cells", "preview"});
-  MapSpec map;
+  MapEntry entry;
+  MapSpec& map = entry.spec;
   const Node name = node.at("name", "above");
   map.name = name.text();
   map.where = name.where();
@@ -77,30 +70,42 @@ void read_map(const Node& node, const Solid& solid, const std::string& suffix, b
     refuse(node.where(), "a map needs exactly one of 'axes', 'above' and 'cells'. Keep one.");
   if (above && origin) refuse(origin->where(), "'above' sets the origin itself. Remove 'origin', or use 'axes'.");
 
-  std::vector<Vec3> origins{origin ? origin->vector(longest_vector) : Vec3{}};
-  if (above) origins = read_above(*above, solid, map);
+  if (origin) map.origin = origin->vector(longest_vector);
+  if (above) read_above(*above, entry);
   if (axes)
     for (const Node& axis : axes->list(1, 3)) map.axes.push_back(axis.vector(longest_vector));
-  for (int axis = 0; cells && axis < 3; ++axis)
-    map.axes.push_back(narrow(Wide{read_extent(cells->list(3, 3)[axis])} * solid.lattice[axis]));
+  for (int axis = 0; cells && axis < 3; ++axis) entry.cells.push_back(read_extent(cells->list(3, 3)[axis]));
   map.endpoint = !cells;
   read_storage(node, map);
   const Node points = node.at("points", "[256, 256]");
-  for (int axis = 0; axis < std::ssize(map.axes); ++axis)
-    map.points[axis] = (points.is_list() ? points.list(map.axes.size(), map.axes.size())[axis] : points)
-                           .integer(1, limits::grid_points);
+  const std::size_t dimensions = map.axes.size() + entry.cells.size();
+  for (int axis = 0; axis < static_cast<int>(dimensions); ++axis)
+    map.points[axis] =
+        (points.is_list() ? points.list(dimensions, dimensions)[axis] : points).integer(1, limits::grid_points);
+  entry.grid_where = axes ? axes->where() : points.where();
+  return entry;
+}
 
-  for (std::size_t i = 0; i < origins.size(); ++i) {
-    map.origin = origins[i];
-    map.name = name.text() + suffix + (above && above->find("height")->is_list() ? fmt::format("-{}", i + 1) : "");
-    map.where = axes ? axes->where() : points.where();
-    check_grid(map);
-    map.where = name.where();
-    check_name(map);
-    maps.push_back(map);
-    if (std::ssize(maps) > limits::maps)
-      refuse(map.where, "the job has more than the limit of {} maps. Split it.", limits::maps);
+/// One map, or one for each height.
+std::vector<MapSpec> placed(const MapEntry& entry, const Solid& solid) {
+  MapSpec map = entry.spec;
+  if (entry.heights.empty()) {
+    for (std::size_t axis = 0; axis < entry.cells.size(); ++axis)
+      map.axes.push_back(narrow(Wide{entry.cells[axis]} * solid.lattice[axis]));
+    return {map};
   }
+  if (solid.shape.cuts.empty())
+    refuse(entry.above_where,
+           "'above' needs a surface. Add 'shape: {{cuts: [{{miller: [0, 0, 1]}}]}}', or give 'origin' and 'axes'.");
+  const Plane& face = *solid.shape.cuts.front();
+  const std::array<Wide3, 2> cell = surface_cell(face.given_miller, solid.lattice);
+  for (int axis = 0; axis < 2; ++axis) map.axes.push_back(narrow(Wide{entry.cells[axis]} * cell[axis]));
+  std::vector<MapSpec> maps(entry.heights.size(), map);
+  for (std::size_t n = 0; n < maps.size(); ++n) {
+    maps[n].origin = narrow((solid.top_of_first_cut() + entry.heights[n]) * unit(face.normal));
+    if (entry.numbered) maps[n].name += fmt::format("-{}", n + 1);
+  }
+  return maps;
 }
 
 }  // namespace
@@ -137,10 +142,28 @@ void check_grid(const MapSpec& map) {
       refuse(map.where, "the map reaches past the limit of {:g} on coordinates. Move it nearer.", limits::coordinate);
 }
 
-std::vector<MapSpec> read_maps(const Node& maps, const Solid& solid, const std::string& suffix, bool preview) {
-  std::vector<MapSpec> specs;
-  for (const Node& node : maps.list(0, limits::maps)) read_map(node, solid, suffix, preview, specs);
-  return specs;
+std::vector<MapEntry> read_maps(const Node& maps, bool preview) {
+  std::vector<MapEntry> entries;
+  std::size_t count = 0;
+  for (const Node& node : maps.list(0, limits::maps)) {
+    const MapEntry& entry = entries.emplace_back(read_map(node, preview));
+    if (count += std::max<std::size_t>(1, entry.heights.size()); count > limits::maps)
+      refuse(entry.spec.where, "the job has more than the limit of {} maps. Split it.", limits::maps);
+  }
+  return entries;
+}
+
+std::vector<MapSpec> place_maps(const Job& job, const Solid& solid) {
+  std::vector<MapSpec> maps;
+  for (const MapEntry& entry : job.maps)
+    for (MapSpec& map : placed(entry, solid)) {
+      check_name(map);
+      map.where = entry.grid_where;
+      check_grid(map);
+      map.where = entry.spec.where;
+      maps.push_back(std::move(map));
+    }
+  return maps;
 }
 
 }  // namespace potmap

@@ -13,13 +13,18 @@ struct Variant {
   std::string suffix;
 };
 
+/// Settles a structure's charges, and moves its ions if the options ask for that.
+Cell finish_cell(Structure structure, const CrystalOptions& options, Notices& notices);
+
 std::vector<Variant<Cell>> read_crystal(const Node& crystal, const std::filesystem::path& folder,
                                         const CrystalOptions& overrides, Notices& notices);
 
 /// Fills in the cuts, carved regions and defects. There is one spec for each face of a sweep.
 std::vector<Variant<SolidSpec>> read_shape(const Node& job);
 
-std::vector<MapSpec> read_maps(const Node& maps, const Solid& solid, const std::string& suffix, bool preview);
+void check_shape_limits(const SolidSpec& spec, const std::string& where);
+
+std::vector<MapEntry> read_maps(const Node& maps, bool preview);
 
 /// Three Miller indices, or the four of a hexagonal lattice.
 Int3 miller_indices(const std::vector<std::int64_t>& indices, const std::string& where);

@@ -40,18 +40,6 @@ void read_defect(const Node& node, std::vector<Defect>& defects) {
                        node.at("charge", "2").number(-limits::charge, limits::charge), !add, node.where()});
 }
 
-/// The limit counts ions and not entries, since a stored job spells each substitution as two.
-std::vector<Defect> read_defects(const Node& list) {
-  std::vector<Defect> defects;
-  for (const Node& entry : list.list()) read_defect(entry, defects);
-  const auto removed =
-      std::count_if(defects.begin(), defects.end(), [](const Defect& defect) { return defect.remove; });
-  if (std::max(removed, std::ssize(defects) - removed) > limits::defects)
-    refuse(list.where(), "the defects remove {} ions and add {}; the limit is {} of each. Use fewer, or a supercell.",
-           removed, std::ssize(defects) - removed, limits::defects);
-  return defects;
-}
-
 }  // namespace
 
 Int3 miller_indices(const std::vector<std::int64_t>& indices, const std::string& where) {
@@ -63,31 +51,45 @@ Int3 miller_indices(const std::vector<std::int64_t>& indices, const std::string&
   return {indices[0], indices[1], indices.back()};
 }
 
+void check_shape_limits(const SolidSpec& spec, const std::string& where) {
+  std::size_t planes = spec.cuts.size();
+  for (const std::vector<HalfSpace>& region : spec.carve) planes += region.size();
+  if (planes > limits::planes)
+    refuse(where, "the shape has {} planes; the limit is {}. Use fewer.", planes, limits::planes);
+  // Ions are counted and not entries, since a stored job spells each substitution as two.
+  const std::vector<Defect>& defects = spec.defects;
+  const auto removed =
+      std::count_if(defects.begin(), defects.end(), [](const Defect& defect) { return defect.remove; });
+  if (std::max(removed, std::ssize(defects) - removed) > limits::defects)
+    refuse(where, "the defects remove {} ions and add {}; the limit is {} of each. Use fewer, or a supercell.", removed,
+           std::ssize(defects) - removed, limits::defects);
+}
+
 std::vector<Variant<SolidSpec>> read_shape(const Node& job) {
   SolidSpec spec;
-  if (const auto defects = job.find("defects"); defects && !defects->is_null()) spec.defects = read_defects(*defects);
+  if (const auto defects = job.find("defects"); defects && !defects->is_null()) {
+    for (const Node& entry : defects->list()) read_defect(entry, spec.defects);
+    check_shape_limits(spec, defects->where());
+  }
   const std::optional<Node> shape = job.find("shape");
   if (!shape || shape->is_null()) return {{spec, ""}};
   shape->allow_keys({"cuts", "carve"});
 
   const std::vector<Node> cuts =
       shape->find("cuts") ? shape->find("cuts")->list(0, limits::planes) : std::vector<Node>{};
-  std::size_t planes = cuts.size();
+  spec.cuts.resize(cuts.size());
   if (const auto carve = shape->find("carve"))
     for (const Node& region : carve->list(0, limits::planes)) {
       spec.carve.emplace_back();
       for (const Node& side : region.list(1, limits::planes)) spec.carve.back().push_back(read_half_space(side));
-      planes += spec.carve.back().size();
     }
-  if (planes > limits::planes)
-    refuse(shape->where(), "the shape has {} planes; the limit is {}. Use fewer.", planes, limits::planes);
+  check_shape_limits(spec, shape->where());
   if (cuts.empty()) return {{spec, ""}};
 
   // A list of faces in the first cut is a sweep.
   cuts[0].allow_keys({"miller", "at"});
   const Node faces = cuts[0].at("miller", "[0, 0, 1]");
   const bool sweep = faces.is_list() && faces.list(1).front().is_list();
-  spec.cuts.resize(cuts.size());
   for (std::size_t i = 1; i < cuts.size(); ++i) spec.cuts[i] = read_half_space(cuts[i]);
   std::vector<Variant<SolidSpec>> specs;
   for (const Node& face : sweep ? faces.list(1, limits::maps) : std::vector{faces}) {

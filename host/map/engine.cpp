@@ -17,22 +17,24 @@ std::vector<int> choose_gpus(const EngineOptions& options, const GpuSurvey& surv
   if (usable.empty()) {
     const std::string why = survey.gpus.empty() ? survey.why_none : "compute capability 7.5 or later is needed";
     if (options.backend == Backend::cuda || !options.gpus.empty())
-      refuse(options.gpus.empty() ? "--backend cuda" : "--device", "there is no usable GPU ({}). Use --backend cpu.",
-             why);
-    notices.push_back(note("using the CPU, as there is no GPU ({}).", why));
+      refuse(option(options.gpus.empty() ? "backend" : "device"), "there is no usable GPU ({}). Use {} cpu.", why,
+             option("backend"));
+    notices.push_back({Notice::Kind::status, fmt::format("using the CPU, as there is no GPU ({}).", why)});
   }
   for (const int index : options.gpus)
     if (std::find(usable.begin(), usable.end(), index) == usable.end())
-      refuse("--device", "there is no usable GPU number {}. 'potmap devices' lists them.", index);
+      refuse(option("device"), "there is no usable GPU number {}. 'potmap devices' lists them.", index);
   return options.gpus.empty() ? usable : options.gpus;
 }
 
 }  // namespace
 
-Engine::Engine(const EngineOptions& options, Notices& notices)
-    : method_(options.method), threads_(options.threads > 0 ? options.threads : available_cores()) {
+Engine::Engine(const EngineOptions& options, Notices& notices, std::shared_ptr<TableCache> tables)
+    : options_(options),
+      threads_(options.threads > 0 ? options.threads : available_cores()),
+      tables_(std::move(tables)) {
   if (options.backend == Backend::cpu && !options.gpus.empty())
-    refuse("--device", "this chooses a GPU, but the backend is the CPU. Leave out one of the two options.");
+    refuse(option("device"), "this chooses a GPU, but the backend is the CPU. Leave out one of the two options.");
   const GpuSurvey survey = options.backend == Backend::cpu ? GpuSurvey{} : survey_gpus();
   const std::vector<int> chosen =
       options.backend == Backend::cpu ? std::vector<int>{} : choose_gpus(options, survey, notices);
@@ -50,10 +52,12 @@ Engine::Engine(const EngineOptions& options, Notices& notices)
   }
 }
 
-int Engine::lanes_for(double bytes) const {
+int Engine::lanes_for(double bytes) {
   constexpr double budget = 150e6;
   const double fewest = std::max(2.0, 2.0 * static_cast<double>(gpus_.size()));
-  return static_cast<int>(std::min(static_cast<double>(lanes_.size()), std::max(fewest, budget / bytes)));
+  const auto lanes = static_cast<int>(std::min(static_cast<double>(lanes_.size()), std::max(fewest, budget / bytes)));
+  buffer_bytes_ = std::max(buffer_bytes_, lanes * bytes);
+  return lanes;
 }
 
 double Engine::pair_rate() {
@@ -73,28 +77,28 @@ double Engine::pair_rate() {
              std::min(threads_, available_cores()) * static_cast<double>(plan.points) * charges / seconds.count();
 }
 
-double allowed_difference(const TableBuilder& builder, int component, double size, double reach) {
-  const Solid& solid = builder.solid();
+double allowed_difference(const Model& model, int component, double size, double reach) {
+  const Solid& solid = model.solid();
   const int derivatives = component == 0 ? 0 : component < 4 ? 1 : 2;
-  const double natural = solid.coulomb() * solid.largest_charge / std::pow(solid.bond, derivatives + 1);
+  const double natural = solid.potential() / std::pow(solid.bond, derivatives);
   const double relative = std::max(1.0, size / natural);
   // Next to an ion a value goes as r^-(n+1), so a shift of the point changes it by (n + 1) shift / r of itself.
   const double shift = 1e-15 * (reach / solid.bond + 10);
   const double rounding = 10 * (derivatives + 1) * shift * std::pow(relative, 1.0 / (derivatives + 1));
-  return natural * relative * (2 * builder.tolerance() * std::pow(10, derivatives) + rounding);
+  return natural * relative * (2 * model.tolerance() * std::pow(10, derivatives) + rounding);
 }
 
-void require_agreement(const TableBuilder& builder, const Wide3& position, std::span<const double> gpu,
+void require_agreement(const Model& model, const Wide3& position, std::span<const double> gpu,
                        std::span<const double> cpu) {
   for (int c = 0; c < std::ssize(cpu); ++c) {
     const auto group = c == 0 ? cpu.first(1) : c < 4 ? cpu.subspan(1, 3) : cpu.subspan(4);
     double size = 0;
     for (const double value : group) size = std::max(size, std::abs(value));
-    if (!(std::abs(gpu[c] - cpu[c]) <= allowed_difference(builder, c, size, static_cast<double>(norm(position)))))
+    if (!(std::abs(gpu[c] - cpu[c]) <= allowed_difference(model, c, size, static_cast<double>(norm(position)))))
       throw std::runtime_error(fmt::format(
-          "the GPU and the CPU disagree at {}: {} against {}. No result was written. Run again with --backend cpu, and "
+          "the GPU and the CPU disagree at {}: {} against {}. No result was written. Run again with {} cpu, and "
           "report this with the output of 'potmap devices'.",
-          show(narrow(position)), gpu[c], cpu[c]));
+          show(narrow(position)), gpu[c], cpu[c], option("backend")));
   }
 }
 

@@ -9,6 +9,9 @@
 namespace potmap {
 namespace {
 
+/// Three roundings of a double. A patch that is moved by more would have its points in the wrong places.
+constexpr double coordinate_rounding = 6e-16;
+
 /// The span's nodes, measured from its low end.
 std::vector<double> nodes_of(const Span& span) {
   std::vector<double> nodes(span.nodes);
@@ -55,7 +58,8 @@ void Planner::add_patches(const SharedCharges& table, std::vector<Patch> patches
     for (int axis = 0; axis < 3; ++axis) part[axis] = plan_.axes[axis] == Vec3{} ? dot(frame_[axis], offset) : 0;
     return part;
   };
-  const auto level = [&](const Patch& patch) { return dot(across(patch.origin), Vec3{0, 0.618, 1}); };
+  // Patches in one line or plane get one key, and an irrational weight keeps different lines from sharing it.
+  const auto level = [&](const Patch& patch) { return dot(across(patch.origin), Vec3{0, std::numbers::phi - 1, 1}); };
   std::stable_sort(patches.begin(), patches.end(), [&](const Patch& a, const Patch& b) { return level(a) < level(b); });
 
   std::vector<PlacedBox> boxes;
@@ -67,7 +71,9 @@ void Planner::add_patches(const SharedCharges& table, std::vector<Patch> patches
       Vec3 low = project(to_index, patch.origin - origin);
       for (int axis = 0; axis < 3; ++axis)
         if (plan_.axes[axis] == Vec3{}) low[axis] = 0;
-      if (norm(origin + combine(low, plan_.axes) - patch.origin) > 6e-16 * (norm(origin) + norm(patch.origin))) break;
+      if (norm(origin + combine(low, plan_.axes) - patch.origin) >
+          coordinate_rounding * (norm(origin) + norm(patch.origin)))
+        break;
       PlacedBox& placed = boxes.emplace_back();
       placed.output = patch.output;
       for (int axis = 0; axis < 3; ++axis) placed.box[axis] = moved_to(grid_span(patch.size[axis]), low[axis]);
@@ -76,34 +82,43 @@ void Planner::add_patches(const SharedCharges& table, std::vector<Patch> patches
   }
 }
 
-void Planner::descend_together(std::span<PlacedBox> boxes, Holder holder, Range charges) {
+std::pair<Spans, int> Planner::hull_of(std::span<const PlacedBox> boxes) const {
+  Spans hull;
+  Vec3 spreads;  // of the boxes' starts, as lengths
+  double size = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto [first, last] = std::minmax_element(
+        boxes.begin(), boxes.end(), [&](const auto& a, const auto& b) { return a.box[axis].low < b.box[axis].low; });
+    Span& span = hull[axis];
+    span.low = first->box[axis].low;
+    for (const PlacedBox& placed : boxes)
+      span.length = std::max(span.length, placed.box[axis].low + placed.box[axis].length - span.low);
+    size = std::max(size, span.length * norm(plan_.axes[axis]));
+    spreads[axis] = (last->box[axis].low - span.low) * norm(plan_.axes[axis]);
+  }
+  const int widest = spreads.x >= std::max(spreads.y, spreads.z) ? 0 : spreads.y >= spreads.z ? 1 : 2;
+  constexpr double worth_parting = 0.1;  // of the hull's size; halving a smaller spread makes hardly any charge far
+  return {hull, spreads[widest] > 0 && spreads[widest] >= worth_parting * size ? widest : -1};
+}
+
+// What is far from the hull is far from every box in it, and is summed once, on the hull's nodes. Then the boxes are
+// parted into two groups, each with a smaller hull, until they coincide and go their own ways.
+void Planner::descend_together(std::span<PlacedBox> boxes, FarField far_field, Range charges) {
   const std::size_t stack_top = pending_.size();
-  int widest = -1;  // the axis along which the boxes' starts are spread most, if enough to be worth a split
+  int widest = -1;
   if (boxes.size() > 2) {
     Spans hull;
-    double spread = 0, size = 0;
-    for (int axis = 0; axis < 3; ++axis) {
-      const auto [first, last] = std::minmax_element(
-          boxes.begin(), boxes.end(), [&](const auto& a, const auto& b) { return a.box[axis].low < b.box[axis].low; });
-      hull[axis].low = first->box[axis].low;
-      for (const PlacedBox& placed : boxes)
-        hull[axis].length =
-            std::max(hull[axis].length, placed.box[axis].low + placed.box[axis].length - hull[axis].low);
-      size = std::max(size, hull[axis].length * norm(plan_.axes[axis]));
-      if (const double own = (last->box[axis].low - hull[axis].low) * norm(plan_.axes[axis]); own > spread)
-        std::tie(widest, spread) = std::pair(axis, own);
-    }
-    if (spread < 0.1 * size) widest = -1;
+    std::tie(hull, widest) = hull_of(boxes);
     const double far = std::max(tiling_->choose_nodes(hull), 2 * plan_.on_ion_radius);
-    if (hull != holder.box) charges = absorb_far(hull, far, holder, charges);
+    if (hull != far_field.box) charges = absorb_far(hull, far, far_field, charges);
   }
   if (widest < 0) {
-    for (const PlacedBox& placed : boxes) descend(placed.box, holder, charges, {}, placed.output);
+    for (const PlacedBox& placed : boxes) descend(placed.box, far_field, charges, {}, placed.output);
   } else {
     std::stable_sort(boxes.begin(), boxes.end(),
                      [&](const auto& a, const auto& b) { return a.box[widest].low < b.box[widest].low; });
-    descend_together(boxes.first(boxes.size() / 2), holder, charges);
-    descend_together(boxes.subspan(boxes.size() / 2), holder, charges);
+    descend_together(boxes.first(boxes.size() / 2), far_field, charges);
+    descend_together(boxes.subspan(boxes.size() / 2), far_field, charges);
   }
   pending_.resize(stack_top);
 }
@@ -121,22 +136,23 @@ void Planner::add_list(const SharedCharges& table, std::span<ListedPoint> points
   descend(box, {}, start(table, {}), points, output);
 }
 
-void Planner::descend(Spans box, Holder holder, Range charges, std::span<ListedPoint> points, std::int64_t output) {
+void Planner::descend(Spans box, FarField far_field, Range charges, std::span<ListedPoint> points,
+                      std::int64_t output) {
   const bool grid = box[0].count > 0;
   if (!grid && points.empty()) return;
-  if (!tiling_) return add_leaf(box, holder, charges, points, output);
+  if (!tiling_) return add_leaf(box, far_field, charges, points, output);
   throw_if_cancelled();
   const double count =
       grid ? static_cast<double>(box[0].count) * box[1].count * box[2].count : static_cast<double>(points.size());
   const double far = tiling_->choose_nodes(box);
-  if (node_count(box) >= count) return add_leaf(box, holder, charges, points, output);
+  if (node_count(box) >= count) return add_leaf(box, far_field, charges, points, output);
 
   const std::size_t stack_top = pending_.size();
-  const Range near = absorb_far(box, std::max(far, 2 * plan_.on_ion_radius), holder, charges);
+  const Range near = absorb_far(box, std::max(far, 2 * plan_.on_ion_radius), far_field, charges);
   const int axis =
       far > plan_.on_ion_radius || grid ? tiling_->split_axis(box, count, static_cast<double>(near.count)) : -1;
   if (axis < 0) {
-    add_leaf(box, holder, near, points, output);
+    add_leaf(box, far_field, near, points, output);
   } else {
     Spans lower = box, upper = box;
     lower[axis] = box[axis].half(0);
@@ -144,13 +160,13 @@ void Planner::descend(Spans box, Holder holder, Range charges, std::span<ListedP
     const auto below = [&](const ListedPoint& point) { return point.position[axis] < upper[axis].low; };
     const std::int64_t split = std::partition(points.begin(), points.end(), below) - points.begin();
     const Int3 strides{1, plan_.row_stride, plan_.slice_stride};
-    descend(lower, holder, near, points.first(split), output);
-    descend(upper, holder, near, points.subspan(split), output + (grid ? lower[axis].count * strides[axis] : split));
+    descend(lower, far_field, near, points.first(split), output);
+    descend(upper, far_field, near, points.subspan(split), output + (grid ? lower[axis].count * strides[axis] : split));
   }
   pending_.resize(stack_top);
 }
 
-Planner::Range Planner::absorb_far(const Spans& box, double far, Holder& holder, Range charges) {
+Planner::Range Planner::absorb_far(const Spans& box, double far, FarField& far_field, Range charges) {
   // The distance to an enclosing box in the orthonormal frame is never more than that to the box itself.
   Vec3 centre = origin_, half;
   for (int axis = 0; axis < 3; ++axis) {
@@ -176,19 +192,19 @@ Planner::Range Planner::absorb_far(const Spans& box, double far, Holder& holder,
   plan_.indices.resize(first_far + far_count);
   pending_.resize(first_near + near_count);
   if (far_count > 0) {
-    holder = carry(holder, box);
+    far_field = carry(far_field, box);
     plan_.steps.back().indices = static_cast<std::int64_t>(first_far);
     plan_.steps.back().charge_count = static_cast<int>(far_count);
   }
   return {first_near, near_count};
 }
 
-void Planner::add_leaf(const Spans& box, const Holder& holder, Range charges, std::span<ListedPoint> points,
+void Planner::add_leaf(const Spans& box, const FarField& far_field, Range charges, std::span<ListedPoint> points,
                        std::int64_t output) {
   if (points.empty()) {
-    carry(holder, {box[0].at_points(), box[1].at_points(), box[2].at_points()});
+    carry(far_field, {box[0].at_points(), box[1].at_points(), box[2].at_points()});
   } else {
-    Step& list = plan_.steps[add_step({}, holder.step)];
+    Step& list = plan_.steps[add_step({}, far_field.step)];
     list.size = {static_cast<int>(points.size()), 1, 1};
     list.list = std::ssize(plan_.numbers);
     for (int axis = 0; axis < 3; ++axis)
@@ -203,21 +219,21 @@ void Planner::add_leaf(const Spans& box, const Holder& holder, Range charges, st
                        pending_.data() + charges.first + charges.count);
 }
 
-Planner::Holder Planner::carry(Holder holder, const Spans& box) {
-  if (holder.step < 0) return {add_step(box, -1), box};
+Planner::FarField Planner::carry(FarField far_field, const Spans& box) {
+  if (far_field.step < 0) return {add_step(box, -1), box};
   // The axis that grows most goes last, so that the steps before it are small.
   std::array<int, 3> order{2, 1, 0};
-  const Spans from = holder.box;
+  const Spans from = far_field.box;
   std::stable_sort(order.begin(), order.end(),
                    [&](int a, int b) { return box[a].nodes * from[b].nodes < box[b].nodes * from[a].nodes; });
   for (const int axis : order) {
     if (from[axis] == box[axis]) continue;
-    holder.box[axis] = box[axis];
-    holder.step = add_step(holder.box, holder.step);
+    far_field.box[axis] = box[axis];
+    far_field.step = add_step(far_field.box, far_field.step);
     plan_.steps.back().axis = axis;
     plan_.steps.back().matrix = matrix(from[axis], box[axis]);
   }
-  return holder;
+  return far_field;
 }
 
 int Planner::add_step(const Spans& box, int parent) {

@@ -43,7 +43,7 @@ class Planner {
 
  private:
   /// A step that holds a far field, and its box.
-  struct Holder {
+  struct FarField {
     int step = -1;
     Spans box{};
   };
@@ -58,14 +58,16 @@ class Planner {
   };
 
   Range start(const SharedCharges& table, const Vec3& origin);
-  void descend_together(std::span<PlacedBox> boxes, Holder holder, Range charges);
-  void descend(Spans box, Holder holder, Range charges, std::span<ListedPoint> points, std::int64_t output);
-  /// Gives the far charges to a new holder, and returns the near ones.
-  Range absorb_far(const Spans& box, double far, Holder& holder, Range charges);
-  void add_leaf(const Spans& box, const Holder& holder, Range charges, std::span<ListedPoint> points,
+  /// The box around some patches, and the axis along which to part them; -1 if they lie nearly on top of each other.
+  [[nodiscard]] std::pair<Spans, int> hull_of(std::span<const PlacedBox> boxes) const;
+  void descend_together(std::span<PlacedBox> boxes, FarField far_field, Range charges);
+  void descend(Spans box, FarField far_field, Range charges, std::span<ListedPoint> points, std::int64_t output);
+  /// Gives the far charges to a new step, and returns the near ones.
+  Range absorb_far(const Spans& box, double far, FarField& far_field, Range charges);
+  void add_leaf(const Spans& box, const FarField& far_field, Range charges, std::span<ListedPoint> points,
                 std::int64_t output);
-  /// Adds the steps that interpolate the holder's values to the box's nodes, one axis at a time.
-  Holder carry(Holder holder, const Spans& box);
+  /// Adds the steps that interpolate the far field's values to the box's nodes, one axis at a time.
+  FarField carry(FarField far_field, const Spans& box);
   int add_step(const Spans& box, int parent);
   std::int64_t ticks(const Span& span);
   std::int64_t matrix(const Span& from, const Span& to);

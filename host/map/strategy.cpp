@@ -8,9 +8,12 @@
 namespace potmap {
 namespace {
 
-/// Measured against the term q/r: streaming one ion into a table, the rest of building it, copying one charge to
-/// enter defects, setting up one patch, and folding and sorting one listed point.
-constexpr double ion_cost = 70, table_overhead = 4e6, copy_cost = 10, patch_cost = 5000, listing_cost = 400;
+/// Measured against the term q/r: copying one charge to merge tables, setting up one patch, and folding and sorting one
+/// listed point.
+constexpr double copy_cost = 10, patch_cost = 5000, listing_cost = 400;
+/// A few points are often followed by a few more nearby. Their table may take this much longer to build than the
+/// smallest one, and the call as a whole twice as long, if it then serves those too.
+constexpr double few_points = 64, lasting_table_cost = 1.6, lasting_call_cost = 2;
 /// Bounds the tables that one block of patches can hold.
 constexpr std::int64_t smallest_patch = 256;
 
@@ -23,39 +26,47 @@ double term_cost(Order order) { return order == Order::potential ? 1 : order == 
 
 class Chooser {
  public:
-  Chooser(const TableBuilder& builder, std::vector<Wide3> corners, double points, Order order, Method method)
-      : builder_(builder),
+  Chooser(const Model& model, const std::vector<SharedTables>& parts, std::vector<Wide3> corners, double points,
+          Order order, Method method)
+      : model_(model),
+        parts_(parts),
+        periods_(parts.front()->periods()),
         corners_(std::move(corners)),
         whole_(corners_),
         points_(points),
         order_(order),
         method_(method) {
     // A few values of the paper's sum are worth having from the table as it is.
-    if (method == Method::automatic && builder.summation() && points * builder.estimate(0, order).ions < 1e9)
+    if (method == Method::automatic && model.summation() && points * parts.front()->estimate(0, order).ions < 1e9)
       method_ = Method::direct;
   }
 
   /// `blocks` is how often the zones are visited over again.
   void try_lists(double blocks) {
-    const Tiling tiling({builder_.tolerance(), order_}, {1, 1, 1});
-    for_each_zoning(0, [&](const Zones& zones, const TableBuilder::Estimate& table) {
-      const double groups = std::min(points_, changes() ? zones.count() : zones.distinct());
-      const double at_once = std::clamp(points_ / groups / blocks, 1.0, static_cast<double>(list_capacity));
-      const Vec3 sides = 2.0 * zones.half_sides();
-      const double tiled = tiling.cost_per_point({Span{0, sides.x}, Span{0, sides.y}, Span{0, sides.z}}, at_once,
-                                                 table.charges, table.density);
-      const double overhead = listing_cost + (patch_cost + (changes() ? copy_cost * table.charges : 0)) / at_once;
-      consider(zones, table, {}, tiled, overhead, points_, blocks);
-    });
+    for_each_zoning(0, [&](const Zones& zones, const TableEstimate& table) { try_list(zones, table, blocks); });
+  }
+
+  /// Takes zones that do not depend on the points, unless that is much dearer than the best choice so far.
+  void prefer_lasting_zones() {
+    const double bond = model_.solid().bond;
+    const auto zones_of = [&](double pitch) { return Zones(periods_, corners_, pitch, 0, true); };
+    const double least_work = estimate_for(Zones({Wide3{}})).work;
+    if (points_ > few_points || model_.summation() || least_work == 0) return;
+    double pitch = bond;
+    while (pitch < 64 * bond && estimate_for(zones_of(1.2 * pitch)).work < lasting_table_cost * least_work)
+      pitch *= 1.2;
+    best_total_ *= lasting_call_cost;
+    const Zones zones = zones_of(pitch);
+    try_list(zones, estimate_for(zones), 1);
   }
 
   void try_patches(const Grid& grid) {
-    const Blocks blocks = blocks_of(grid.points, grid_capacity(grid.points, order_));
+    const Blocks blocks = largest_blocks(grid.points, order_);
     const Vec3 lengths{norm(grid.steps[0]), norm(grid.steps[1]), norm(grid.steps[2])};
-    const Tiling tiling({builder_.tolerance(), order_}, lengths);
+    const Tiling tiling({model_.tolerance(), order_}, lengths);
     const double share = share_in_common(grid);
     Int3 patch;
-    for (double side = builder_.solid().bond; patch != blocks.size; side *= 1.5) {
+    for (double side = model_.solid().bond; patch != blocks.size; side *= 1.5) {
       Basis edges;
       for (int axis = 0; axis < 3; ++axis) {
         const auto most = static_cast<double>(blocks.size[axis]);
@@ -64,12 +75,12 @@ class Chooser {
       }
       if (product(patch) < smallest_patch && patch != blocks.size) continue;
       const auto size = static_cast<double>(product(patch));
-      for_each_zoning(half_diagonal(edges), [&](const Zones& zones, const TableBuilder::Estimate& table) {
+      for_each_zoning(half_diagonal(edges), [&](const Zones& zones, const TableEstimate& table) {
         const double stacked =
             std::min(zones.count(), static_cast<double>(product(blocks.size)) / size) / zones.distinct();
         const double tiled = tiling.cost_per_point({grid_span(patch.x), grid_span(patch.y), grid_span(patch.z)}, size,
                                                    table.charges, table.density, stacked * share);
-        const double overhead = (patch_cost + (changes() ? copy_cost * table.charges : 0)) / size;
+        const double overhead = (patch_cost + (merges() ? copy_cost * table.charges : 0)) / size;
         consider(zones, table, patch, tiled, overhead, points_ / size, static_cast<double>(blocks.count()));
       });
     }
@@ -78,17 +89,28 @@ class Chooser {
   [[nodiscard]] Strategy best() const { return *best_; }
 
  private:
-  [[nodiscard]] bool changes() const { return builder_.solid().has_changes(); }
+  [[nodiscard]] bool merges() const { return parts_.size() > 1; }
+
+  void try_list(const Zones& zones, const TableEstimate& table, double blocks) {
+    const Tiling tiling({model_.tolerance(), order_}, {1, 1, 1});
+    const double groups = std::min(points_, merges() ? zones.count() : zones.distinct());
+    const double at_once = std::clamp(points_ / groups / blocks, 1.0, static_cast<double>(list_capacity));
+    const Vec3 sides = 2.0 * zones.half_sides();
+    const double tiled = tiling.cost_per_point({Span{0, sides.x}, Span{0, sides.y}, Span{0, sides.z}}, at_once,
+                                               table.charges, table.density);
+    const double overhead = listing_cost + (patch_cost + (merges() ? copy_cost * table.charges : 0)) / at_once;
+    consider(zones, table, {}, tiled, overhead, points_, blocks);
+  }
 
   /// The share of a zone's folded patches that lie in one line or plane, and so have a far field in common. The periods
   /// must keep a patch in the grid's own span, or move it between a few parallel planes.
   [[nodiscard]] double share_in_common(const Grid& grid) const {
-    if (changes()) return 0;
+    if (merges()) return 0;
     const WideBasis frame = widen(grid.frame());
     double share = 1;
     for (int axis = grid.dimensions(); axis < 3; ++axis) {
       std::vector<Wide> rises;
-      for (const Wide3& period : builder_.periods())
+      for (const Wide3& period : periods_)
         if (std::abs(dot(frame[axis], unit(period))) > 1e-15L) rises.push_back(std::abs(dot(frame[axis], period)));
       std::sort(rises.begin(), rises.end());
       Wide levels = 0;
@@ -101,28 +123,38 @@ class Chooser {
     return share;
   }
 
+  /// Of the parts together.
+  [[nodiscard]] TableEstimate estimate_for(const Zones& zones) const {
+    const double radius = TableCache::served_radius(zones.radius(), model_.solid().bond);
+    TableEstimate all = parts_.front()->estimate(radius, order_);
+    for (std::size_t n = 1; n < parts_.size(); ++n) {
+      const TableEstimate part = parts_[n]->estimate(radius, order_);
+      all = {all.condense_beyond, all.charges + part.charges, all.ions + part.ions, all.work + part.work,
+             all.density + part.density};
+    }
+    return all;
+  }
+
   template <class Visit>
   void for_each_zoning(double reach, Visit&& visit) const {
-    const double bond = builder_.solid().bond;
-    const auto with_estimate = [&](const Zones& zones) {
-      visit(zones, builder_.estimate(TableCache::served_radius(zones.radius(), bond), order_));
-    };
+    const double bond = model_.solid().bond;
+    const auto with_estimate = [&](const Zones& zones) { visit(zones, estimate_for(zones)); };
     with_estimate(whole_);
     for (double pitch = std::max(1.5 * bond, reach / 2); pitch < 4 * whole_.radius(); pitch *= 2) {
-      const Zones zones(builder_, corners_, pitch, reach);
+      const Zones zones(periods_, corners_, pitch, reach);
       with_estimate(zones);
       if (zones.distinct() == 1) break;
     }
   }
 
-  void consider(const Zones& zones, const TableBuilder::Estimate& table, const std::optional<Int3>& patch, double tiled,
+  void consider(const Zones& zones, const TableEstimate& table, const std::optional<Int3>& patch, double tiled,
                 double overhead, double uses, double blocks) {
     const bool cached =
         zones.distinct() <= std::min<double>(TableCache::most_tables, TableCache::most_charges / table.charges);
     const double builds = std::min(uses, zones.distinct() * (cached || zones.distinct() == 1 ? 1 : blocks));
     for (const Method method : {Method::direct, Method::tiled}) {
       if (method_ != Method::automatic && method != method_) continue;
-      const bool whole = method == Method::direct && builder_.summation();
+      const bool whole = method == Method::direct && model_.summation();
       const double charges = whole ? table.ions : table.charges;
       const Strategy candidate{method,
                                zones,
@@ -130,7 +162,7 @@ class Chooser {
                                whole,
                                charges,
                                overhead + term_cost(order_) * (method == Method::tiled ? tiled : charges),
-                               builds * (table.ions * ion_cost + table_overhead)};
+                               builds * table.work};
       // Tables that would strain the memory come last, whatever their speed.
       const double total = (candidate.table_cost + points_ * candidate.cost_per_point) *
                            std::max(1.0, std::pow(table.charges / TableCache::most_charges, 3));
@@ -140,7 +172,9 @@ class Chooser {
     }
   }
 
-  const TableBuilder& builder_;
+  const Model& model_;
+  const std::vector<SharedTables>& parts_;
+  std::vector<Wide3> periods_;
   std::vector<Wide3> corners_;
   Zones whole_;
   double points_;
@@ -152,19 +186,23 @@ class Chooser {
 
 }  // namespace
 
-Strategy strategy_for_grid(const TableBuilder& builder, const Grid& grid, Order order, Method method) {
-  Chooser chooser(builder, grid.corners(), static_cast<double>(product(grid.points)), order, method);
+Strategy strategy_for_grid(const Model& model, const std::vector<SharedTables>& parts, const Grid& grid, Order order,
+                           Method method) {
+  Chooser chooser(model, parts, grid.corners(), static_cast<double>(product(grid.points)), order, method);
   chooser.try_patches(grid);
   chooser.try_lists(static_cast<double>(blocks_of(grid.points, list_capacity).count()));
   return chooser.best();
 }
 
-Strategy strategy_for_list(const TableBuilder& builder, const std::vector<Wide3>& corners, std::int64_t points,
-                           Order order, Method method) {
-  Chooser chooser(builder, corners, static_cast<double>(points), order, method);
+Strategy strategy_for_list(const Model& model, const std::vector<SharedTables>& parts,
+                           const std::vector<Wide3>& corners, std::int64_t points, Order order, Method method) {
+  Chooser chooser(model, parts, corners, static_cast<double>(points), order, method);
   chooser.try_lists(1);
+  chooser.prefer_lasting_zones();
   return chooser.best();
 }
+
+Blocks largest_blocks(const Int3& points, Order order) { return blocks_of(points, grid_capacity(points, order)); }
 
 Blocks blocks_for(const Strategy& strategy, const Int3& points, Order order, bool for_gpu) {
   const std::int64_t capacity = strategy.patch ? grid_capacity(points, order) : list_capacity;

@@ -2,8 +2,9 @@
 
 #include <optional>
 
-#include "host/map/grid.h"
+#include "host/base/grid.h"
 #include "host/map/zones.h"
+#include "host/table/model.h"
 
 namespace potmap {
 
@@ -22,10 +23,19 @@ struct Strategy {
   double cost_per_point, table_cost;
 };
 
-Strategy strategy_for_grid(const TableBuilder& builder, const Grid& grid, Order order, Method method);
-Strategy strategy_for_list(const TableBuilder& builder, const std::vector<Wide3>& corners, std::int64_t points,
-                           Order order, Method method);
+/// Some parts of a solid, summed together from tables that hold them all. The zones follow the first one's periods.
+struct Pass {
+  std::vector<SharedTables> parts;
+  Strategy strategy;
+};
 
+Strategy strategy_for_grid(const Model& model, const std::vector<SharedTables>& parts, const Grid& grid, Order order,
+                           Method method);
+Strategy strategy_for_list(const Model& model, const std::vector<SharedTables>& parts,
+                           const std::vector<Wide3>& corners, std::int64_t points, Order order, Method method);
+
+/// The largest that a grid is ever summed in.
+Blocks largest_blocks(const Int3& points, Order order);
 /// Blocks that take little memory, and little enough time to share out evenly. A GPU wants longer ones.
 Blocks blocks_for(const Strategy& strategy, const Int3& points, Order order, bool for_gpu);
 

@@ -10,6 +10,13 @@ namespace {
 /// A listed point's share of the memory, in doubles: its zone, its sorted copy, and its place in the plan.
 constexpr double listing_doubles = 20;
 
+/// A lane holds a block's values, and the far fields of its tree.
+constexpr double lane_copies = 1.3;
+
+void add_to(std::span<double> values, std::span<const double> more) {
+  std::transform(values.begin(), values.end(), more.begin(), values.begin(), std::plus());
+}
+
 /// A few places in an array, spread so that they fall on different threads and thread blocks.
 std::array<std::int64_t, 4> samples_of(std::int64_t count) {
   return {0, count * 382 / 1000, count * 707 / 1000, count - 1};
@@ -17,28 +24,60 @@ std::array<std::int64_t, 4> samples_of(std::int64_t count) {
 
 }  // namespace
 
-MapSum::MapSum(Engine& engine, const SharedBuilder& builder, const Grid& grid, Order order)
-    : engine_(engine),
-      grid_(grid),
-      sum_(engine, builder, order, strategy_for_grid(*builder, grid, order, engine.method())),
-      blocks_(blocks_for(sum_.strategy(), grid.points, order, engine.on_gpu())) {}
+MapSum::MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order)
+    : engine_(engine), model_(model), grid_(grid), order_(order) {
+  const Route route = route_for_grid(*model, grid, order, engine.method());
+  for (const Pass& pass : route.passes) passes_.emplace_back(engine, model, order, pass);
+  if (route.merged) merged_.emplace(engine, model, order, *route.merged);
+  blocks_ = blocks_for(route.main(), grid.points, order, engine.on_gpu());
+}
+
+std::int64_t MapSum::largest_table() const {
+  std::int64_t largest = merged_ ? merged_->largest_table() : 0;
+  for (const ZonedSum& pass : passes_) largest = std::max(largest, pass.largest_table());
+  return largest;
+}
+
+std::span<double> MapSum::sum_pass(ZonedSum& pass, int lane, const Block& block, Buffers& buffers,
+                                   std::vector<OnIon>& on_ion) {
+  std::vector<OnIon> own;
+  const std::span<double> values = pass.sum_block(engine_.lane(lane), grid_, block, buffers.listed, own);
+  on_ion.insert(on_ion.end(), own.begin(), own.end());
+  if (engine_.on_gpu())
+    for (const std::int64_t n : samples_of(product(block.size)))
+      pass.cross_check(grid_.position(block.first + unflatten(n, block.size)), &values[n], product(block.size));
+  return values;
+}
+
+std::span<double> MapSum::sum_block(int lane, const Block& block, Buffers& buffers, std::vector<OnIon>& on_ion) {
+  const Grid own{narrow(grid_.position(block.first)), grid_.steps, block.size};
+  if (merged_ && model_->cancellations_near(box_around(own.corners(), widen(grid_.frame()))) > 0)
+    return sum_pass(*merged_, lane, block, buffers, on_ion);
+  std::span<double> values = sum_pass(passes_.front(), lane, block, buffers, on_ion);
+  for (std::size_t n = 1; n < passes_.size(); ++n) {
+    buffers.total.assign(values.begin(), values.end());  // the next pass writes over them
+    values = sum_pass(passes_[n], lane, block, buffers, on_ion);
+    add_to(values, buffers.total);
+  }
+  return values;
+}
 
 void MapSum::run(std::int64_t first, std::int64_t end, double copies, const std::function<bool(std::int64_t)>& wanted,
                  const std::function<void(const BlockValues&)>& take) {
-  const Solid& solid = sum_.builder().solid();
+  const Solid& solid = model_->solid();
   const double shown = solid.coulomb() / on_ion_distance(solid, grid_);
-  const double doubles = component_count(sum_.order()) * (1.3 + copies) + (strategy().patch ? 0 : listing_doubles);
+  const auto is_listed = [](const ZonedSum& pass) { return !pass.strategy().patch; };
+  const bool listed = std::any_of(passes_.begin(), passes_.end(), is_listed) || (merged_ && is_listed(*merged_));
+  const double doubles =
+      component_count(order_) * (lane_copies + copies + (passes_.size() > 1)) + (listed ? listing_doubles : 0);
   const int lanes = engine_.lanes_for(doubles * sizeof(double) * static_cast<double>(product(blocks_.size)));
-  std::vector<std::vector<double>> spares(lanes);
+  std::vector<Buffers> buffers(lanes);
   parallel_for(end - first, lanes, [&](std::int64_t offset, int lane) {
     BlockValues result{first + offset, blocks_[first + offset], {}, {}};
     if (!wanted(result.index)) return;
     const Block& block = result.block;
     std::vector<OnIon> on_ion;
-    const std::span<double> values = sum_.sum_block(engine_.lane(lane), grid_, block, spares[lane], on_ion);
-    if (engine_.on_gpu())
-      for (const std::int64_t n : samples_of(product(block.size)))
-        sum_.cross_check(grid_.position(block.first + unflatten(n, block.size)), &values[n], product(block.size));
+    const std::span<double> values = sum_block(lane, block, buffers[lane], on_ion);
     std::sort(on_ion.begin(), on_ion.end());
     for (const OnIon& point : on_ion) {
       values[point.index] += point.charge * shown;
@@ -61,35 +100,47 @@ Basis PointValues::gradient(std::int64_t point) const {
   return {{{at(4), at(7), at(9)}, {at(7), at(5), at(8)}, {at(9), at(8), at(6)}}};
 }
 
-PointSum::PointSum(Engine& engine, const SharedBuilder& builder, const Box& region, std::int64_t points, Order order)
-    : engine_(engine),
-      sum_(engine, builder, order, strategy_for_list(*builder, region.corners(), points, order, engine.method())) {}
+PointSum::PointSum(Engine& engine, const SharedModel& model, const Box& region, std::int64_t points, Order order)
+    : engine_(engine), order_(order) {
+  const Route route = route_for_list(*model, region, points, order, engine.method());
+  for (const Pass& pass : route.passes) passes_.emplace_back(engine, model, order, pass);
+}
 
 PointValues PointSum::operator()(std::span<const Wide3> points) {
+  PointValues total = sum_pass(passes_.front(), points);
+  for (std::size_t n = 1; n < passes_.size(); ++n) {
+    const PointValues more = sum_pass(passes_[n], points);
+    add_to(total.values, more.values);
+    total.on_ion.insert(total.on_ion.end(), more.on_ion.begin(), more.on_ion.end());
+  }
+  return total;
+}
+
+PointValues PointSum::sum_pass(ZonedSum& pass, std::span<const Wide3> points) const {
   const std::int64_t count = std::ssize(points);
-  PointValues result{count, std::vector<double>(count * component_count(sum_.order())), {}, sum_.strategy().method};
+  PointValues result{count, std::vector<double>(count * component_count(order_)), {}, pass.strategy().method};
   if (count == 0) return result;
   std::vector<ZonedSum::ZonedPoint> zoned(count);
-  for (std::int64_t n = 0; n < count; ++n) zoned[n] = sum_.in_zone(points[n], n);
+  for (std::int64_t n = 0; n < count; ++n) zoned[n] = pass.in_zone(points[n], n);
   ZonedSum::sort_by_zone(zoned);
 
-  const Blocks blocks = blocks_for(sum_.strategy(), {count, 1, 1}, sum_.order(), engine_.on_gpu());
+  const Blocks blocks = blocks_for(pass.strategy(), {count, 1, 1}, order_, engine_.on_gpu());
   std::vector<std::vector<OnIon>> on_ion(blocks.count());
   const int lanes = engine_.lanes_for(listing_doubles * sizeof(double) * static_cast<double>(blocks.size.x));
   parallel_for(blocks.count(), lanes, [&](std::int64_t index, int lane) {
     const auto part = std::span(zoned).subspan(blocks[index].first.x, blocks[index].size.x);
-    sum_.sum_list(engine_.lane(lane), part, result.values.data(), count, on_ion[index]);
+    pass.sum_list(engine_.lane(lane), part, result.values.data(), count, on_ion[index]);
     if (engine_.on_gpu())
       for (const std::int64_t n : samples_of(std::ssize(part)))
-        sum_.cross_check(points[part[n].point.index], &result.values[part[n].point.index], count);
+        pass.cross_check(points[part[n].point.index], &result.values[part[n].point.index], count);
   });
   for (const std::vector<OnIon>& part : on_ion) result.on_ion.insert(result.on_ion.end(), part.begin(), part.end());
   return result;
 }
 
-PointValues sum_at(Engine& engine, const SharedBuilder& builder, const std::vector<Wide3>& points, Order order) {
+PointValues sum_at(Engine& engine, const SharedModel& model, const std::vector<Wide3>& points, Order order) {
   if (points.empty()) return {};
-  return PointSum(engine, builder, box_around(points), std::ssize(points), order)(points);
+  return PointSum(engine, model, box_around(points), std::ssize(points), order)(points);
 }
 
 }  // namespace potmap

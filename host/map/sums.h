@@ -1,9 +1,11 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <span>
 #include <vector>
 
+#include "host/map/route.h"
 #include "host/map/zoned_sum.h"
 
 namespace potmap {
@@ -19,11 +21,11 @@ struct BlockValues {
 /// Streams a map block by block through all of an engine's lanes.
 class MapSum {
  public:
-  MapSum(Engine& engine, const SharedBuilder& builder, const Grid& grid, Order order);
+  MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order);
 
-  [[nodiscard]] const Strategy& strategy() const { return sum_.strategy(); }
+  [[nodiscard]] Method method() const { return passes_.front().strategy().method; }
   [[nodiscard]] const Blocks& blocks() const { return blocks_; }
-  [[nodiscard]] std::int64_t largest_table() const { return sum_.largest_table(); }
+  [[nodiscard]] std::int64_t largest_table() const;
 
   /// Calls `take`, from several threads at once, for each block from `first` to before `end` that is `wanted`.
   /// `take` may use up to `copies` more of a block's memory.
@@ -31,9 +33,20 @@ class MapSum {
            const std::function<void(const BlockValues&)>& take);
 
  private:
+  /// What a lane keeps from block to block.
+  struct Buffers {
+    std::vector<double> listed, total;
+  };
+  std::span<double> sum_block(int lane, const Block& block, Buffers& buffers, std::vector<OnIon>& on_ion);
+  std::span<double> sum_pass(ZonedSum& pass, int lane, const Block& block, Buffers& buffers,
+                             std::vector<OnIon>& on_ion);
+
   Engine& engine_;
+  SharedModel model_;
   Grid grid_;
-  ZonedSum sum_;
+  Order order_;
+  std::deque<ZonedSum> passes_;
+  std::optional<ZonedSum> merged_;
   Blocks blocks_;
 };
 
@@ -60,14 +73,17 @@ struct PointValues {
 class PointSum {
  public:
   /// `points` is about how many will be asked for in all.
-  PointSum(Engine& engine, const SharedBuilder& builder, const Box& region, std::int64_t points, Order order);
+  PointSum(Engine& engine, const SharedModel& model, const Box& region, std::int64_t points, Order order);
   PointValues operator()(std::span<const Wide3> points);
 
  private:
+  [[nodiscard]] PointValues sum_pass(ZonedSum& pass, std::span<const Wide3> points) const;
+
   Engine& engine_;
-  ZonedSum sum_;
+  Order order_;
+  std::deque<ZonedSum> passes_;
 };
 
-PointValues sum_at(Engine& engine, const SharedBuilder& builder, const std::vector<Wide3>& points, Order order);
+PointValues sum_at(Engine& engine, const SharedModel& model, const std::vector<Wide3>& points, Order order);
 
 }  // namespace potmap

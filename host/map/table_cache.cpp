@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/crystal/lattice.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -19,53 +20,54 @@ double TableCache::served_radius(double radius, double bond) {
   return std::ceil(2 * (radius / spacing + std::sqrt(0.75))) / 2 * spacing;
 }
 
-PlacedTable TableCache::table_for(const SharedBuilder& builder, const Ball& ball, Order order, bool whole,
-                                  int threads) {
-  const Solid& solid = builder->solid();
-  const std::vector<Wide3>& periods = builder->periods();
-  Wide3 turns = project(dual(completed(periods)), ball.centre);
+PlacedTable TableCache::table_for(const SharedTables& part, TableRequest request, double bond) {
+  // The small offsets keep the centres of simple maps off the borders of the rounding.
+  const std::vector<Wide3> periods = part->periods();
+  const Ball wanted = request.ball;
+  Wide3 turns = project(dual(completed(periods)), wanted.centre);
   for (int axis = 0; axis < 3; ++axis)
     turns[axis] = axis < std::ssize(periods) ? std::floor(turns[axis] + 0.50001L) : 0;
   const Wide3 shift = combine(turns, completed(periods));
-  const Wide spacing = centre_spacing(ball.radius, solid.bond);
-  const Wide3 centre = spacing * widen(nearest_integers((ball.centre - shift) / spacing + Wide3{1e-7L, 1e-7L, 1e-7L}));
+  const Wide spacing = centre_spacing(wanted.radius, bond);
+  request.ball = {spacing * widen(nearest_integers((wanted.centre - shift) / spacing + Wide3{1e-7L, 1e-7L, 1e-7L})),
+                  served_radius(wanted.radius, bond)};
 
-  PlacedTable placed{fetch({builder, centre, served_radius(ball.radius, solid.bond), order, whole}, threads),
-                     centre + shift};
-  if (solid.has_changes())
-    placed.table = std::make_shared<const ChargeTable>(with_changes(*placed.table, solid, placed.centre));
-  return placed;
+  const Key key{part, request.ball.centre, request.ball.radius, request.order, request.condense_beyond};
+  SharedTable table;
+  while (!table) table = find_or_build(key, request);
+  return {table, request.ball.centre + shift};
 }
 
-std::shared_ptr<const ChargeTable> TableCache::fetch(const Key& key, int threads) {
+/// Null if another thread was building it and gave up. Its failure or interrupt is not this thread's.
+TableCache::SharedTable TableCache::find_or_build(const Key& key, const TableRequest& request) {
   const auto matches = [&](const Entry& entry) { return entry.key == key; };
   std::unique_lock lock(mutex_);
   if (const auto found = std::find_if(entries_.begin(), entries_.end(), matches); found != entries_.end()) {
     entries_.splice(entries_.begin(), entries_, found);
-    const auto table = found->table;
+    const std::shared_future<SharedTable> table = found->table;
     lock.unlock();
+    while (table.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) throw_if_cancelled();
     return table.get();
   }
-  std::promise<std::shared_ptr<const ChargeTable>> promise;
+  std::promise<SharedTable> promise;
   entries_.push_front({key, promise.get_future().share()});
   ++built_;
   lock.unlock();
+  SharedTable table;
   try {
-    const Ball ball{key.centre, key.radius};
-    auto table = std::make_shared<const ChargeTable>(key.whole ? key.builder->build_whole(ball)
-                                                               : key.builder->build(ball, key.order, threads));
-    promise.set_value(table);
-    lock.lock();
-    if (const auto own = std::find_if(entries_.begin(), entries_.end(), matches); own != entries_.end())
-      own->charges = static_cast<double>(table->size());
-    trim();
-    return table;
+    table = std::make_shared<const ChargeTable>(key.part->build(request));
   } catch (...) {
-    promise.set_exception(std::current_exception());
     lock.lock();
     entries_.remove_if(matches);
+    promise.set_value(nullptr);
     throw;
   }
+  promise.set_value(table);
+  lock.lock();
+  if (const auto own = std::find_if(entries_.begin(), entries_.end(), matches); own != entries_.end())
+    own->charges = static_cast<double>(table->size());
+  trim();
+  return table;
 }
 
 void TableCache::trim() {

@@ -1,15 +1,14 @@
 #pragma once
 
+#include <atomic>
 #include <future>
 #include <list>
 #include <memory>
 #include <mutex>
 
-#include "host/table/builder.h"
+#include "host/table/part_tables.h"
 
 namespace potmap {
-
-using SharedBuilder = std::shared_ptr<const TableBuilder>;
 
 /// A table, and where its centre lies.
 struct PlacedTable {
@@ -17,8 +16,9 @@ struct PlacedTable {
   Wide3 centre;
 };
 
-/// The tables used last. A ball is moved by the solid's periods to the origin and rounded up to one of a fixed set,
-/// so that distant tiles and other maps share a table, and yet no value depends on what was computed before.
+/// The tables used last, for any number of threads. A ball is moved by the part's periods to the origin and rounded up
+/// to one of a fixed set, so that distant zones and other maps share a table, and yet no value depends on what was
+/// computed before.
 class TableCache {
  public:
   static constexpr int most_tables = 64;
@@ -27,31 +27,31 @@ class TableCache {
   /// The radius of the table that serves a ball of this radius.
   static double served_radius(double radius, double bond);
 
-  /// `whole` asks for a table of repeat units with nothing condensed.
-  PlacedTable table_for(const SharedBuilder& builder, const Ball& ball, Order order, bool whole, int threads);
+  PlacedTable table_for(const SharedTables& part, TableRequest request, double bond);
   [[nodiscard]] std::int64_t tables_built() const { return built_; }
 
  private:
+  using SharedTable = std::shared_ptr<const ChargeTable>;
   struct Key {
-    SharedBuilder builder;
+    SharedTables part;
     Wide3 centre;
     double radius;
     Order order;
-    bool whole;
+    std::optional<double> condense_beyond;
     friend bool operator==(const Key&, const Key&) = default;
   };
   struct Entry {
     Key key;
-    std::shared_future<std::shared_ptr<const ChargeTable>> table;
+    std::shared_future<SharedTable> table;  ///< null if whoever was building it failed or was cancelled
     double charges = 0;
   };
 
-  std::shared_ptr<const ChargeTable> fetch(const Key& key, int threads);
+  SharedTable find_or_build(const Key& key, const TableRequest& request);
   void trim();
 
   std::mutex mutex_;
   std::list<Entry> entries_;  ///< latest first
-  std::int64_t built_ = 0;
+  std::atomic<std::int64_t> built_ = 0;
 };
 
 }  // namespace potmap

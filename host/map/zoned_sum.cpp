@@ -6,15 +6,17 @@
 namespace potmap {
 namespace {
 
-/// Below this many points, a GPU that is out of memory will not be helped by fewer.
+/// Below this many points a plan's memory is nearly all tables, so a GPU that is out of it will not be helped by fewer.
 constexpr std::int64_t smallest_block = 64;
 
 /// Outside its ball a table gives wrong values, and nothing else would show it.
 void require_served(const ChargeTable& table, const Vec3& position) {
-  if (!(norm(position) <= table.radius() * (1 + 1e-6))) throw std::logic_error("a point lies outside its charge table");
+  if (!(norm(position) <= table.radius() * (1 + 1e-6) + 1e-9))
+    throw std::logic_error("a point lies outside its charge table");
 }
 
-/// Lists the points of a patch that are within `slack` of a charge. The patch's axes with one point come last.
+/// Lists the points of a patch that are within the on-ion radius of a charge. The patch's axes with one point come
+/// last.
 void find_on_ion(const ChargeTable& table, const Patch& patch, const Plan& plan, const Basis& frame,
                  std::vector<OnIon>& on_ion) {
   const auto& [origin, size, output] = patch;
@@ -41,12 +43,33 @@ void find_on_ion(const ChargeTable& table, const Patch& patch, const Plan& plan,
 
 }  // namespace
 
-ZonedSum::ZonedSum(Engine& engine, SharedBuilder builder, Order order, Strategy strategy)
-    : engine_(engine), builder_(std::move(builder)), order_(order), strategy_(strategy) {}
+ZonedSum::ZonedSum(Engine& engine, SharedModel model, Order order, Pass pass)
+    : engine_(engine),
+      model_(std::move(model)),
+      order_(order),
+      parts_(std::move(pass.parts)),
+      strategy_(pass.strategy) {
+  for (const SharedTables& part : parts_)
+    worth_keeping_.push_back(part->estimate(strategy_.zones.radius(), order_).work > 0);
+}
 
 PlacedTable ZonedSum::table_for(const Int3& zone) {
-  PlacedTable placed = engine_.tables().table_for(builder_, strategy_.zones.ball(zone), order_, strategy_.whole_table,
-                                                  engine_.threads());
+  const Solid& solid = model_->solid();
+  TableRequest request{strategy_.zones.ball(zone), order_, engine_.threads(),
+                       strategy_.whole_table ? std::optional(never) : std::nullopt};
+  PlacedTable placed;
+  for (std::size_t n = 0; n < parts_.size(); ++n) {
+    const PlacedTable own =
+        worth_keeping_[n]
+            ? engine_.tables().table_for(parts_[n], request, solid.bond)
+            : PlacedTable{std::make_shared<const ChargeTable>(parts_[n]->build(request)), request.ball.centre};
+    if (n == 0)
+      placed = own;
+    else
+      placed.table = std::make_shared<const ChargeTable>(
+          merged(*placed.table, *own.table, narrow(own.centre - placed.centre), solid));
+    request.ball = {placed.centre, placed.table->radius()};
+  }
   for (std::int64_t seen = largest_table_; seen < placed.table->size();)
     largest_table_.compare_exchange_weak(seen, placed.table->size());
   return placed;
@@ -55,8 +78,8 @@ PlacedTable ZonedSum::table_for(const Int3& zone) {
 Plan ZonedSum::new_plan(const Basis& axes, std::int64_t points) const {
   Plan plan;
   plan.order = order_;
-  plan.scale = builder_->solid().coulomb();
-  plan.on_ion_radius = builder_->solid().slack();
+  plan.scale = model_->solid().coulomb();
+  plan.on_ion_radius = model_->solid().resolution();
   plan.axes = axes;
   plan.points = points;
   return plan;
@@ -64,7 +87,7 @@ Plan ZonedSum::new_plan(const Basis& axes, std::int64_t points) const {
 
 std::optional<Tiling> ZonedSum::tiling_for(const Plan& plan) const {
   if (strategy_.method == Method::direct) return std::nullopt;
-  return Tiling({builder_->tolerance(), order_}, {norm(plan.axes[0]), norm(plan.axes[1]), norm(plan.axes[2])});
+  return Tiling({model_->tolerance(), order_}, {norm(plan.axes[0]), norm(plan.axes[1]), norm(plan.axes[2])});
 }
 
 Plan ZonedSum::plan_patches(const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) {
@@ -142,9 +165,7 @@ std::span<double> ZonedSum::sum_halves(Lane& lane, const Grid& grid, const Block
   return spare;
 }
 
-Int3 ZonedSum::home_of(const Int3& zone) const {
-  return builder_->solid().has_changes() ? zone : strategy_.zones.first_copy(zone);
-}
+Int3 ZonedSum::home_of(const Int3& zone) const { return parts_.size() > 1 ? zone : strategy_.zones.first_copy(zone); }
 
 ZonedSum::ZonedPoint ZonedSum::in_zone(const Wide3& position, std::int64_t index) const {
   const Int3 zone = strategy_.zones.zone_of(position);
@@ -173,7 +194,7 @@ void ZonedSum::sum_list(Lane& lane, std::span<const ZonedPoint> points, double* 
 /// Sums the first points, for as many zones as one plan should hold the tables of, and says how many those were.
 std::size_t ZonedSum::sum_some(Lane& lane, std::span<const ZonedPoint> points, double* values, std::int64_t stride,
                                std::vector<OnIon>& on_ion) {
-  constexpr std::int64_t most_charges = 200'000;
+  constexpr std::int64_t most_charges = 200'000;  // 6 MB, which stays in the cache and is quick to upload
   Plan plan = new_plan(identity<double>(), 0);
   Planner planner(plan, identity<double>(), tiling_for(plan));
   std::vector<ListedPoint> listed;
@@ -205,7 +226,7 @@ void ZonedSum::cross_check(const Wide3& position, const double* values, std::int
   const ZonedPoint point = in_zone(position, 0);
   std::vector<OnIon> unused;
   sum_list(*make_cpu_lane(), {&point, 1}, cpu.data(), 1, unused);
-  require_agreement(*builder_, position, gpu, cpu);
+  require_agreement(*model_, position, gpu, cpu);
 }
 
 }  // namespace potmap

@@ -20,11 +20,9 @@ struct OnIon {
 /// Results hold one component after another. An ion that a point is on is left out there, and reported.
 class ZonedSum {
  public:
-  ZonedSum(Engine& engine, SharedBuilder builder, Order order, Strategy strategy);
+  ZonedSum(Engine& engine, SharedModel model, Order order, Pass pass);
 
   [[nodiscard]] const Strategy& strategy() const { return strategy_; }
-  [[nodiscard]] const TableBuilder& builder() const { return *builder_; }
-  [[nodiscard]] Order order() const { return order_; }
   [[nodiscard]] std::int64_t largest_table() const { return largest_table_; }
 
   /// The result lies in the lane or in `spare`.
@@ -45,7 +43,7 @@ class ZonedSum {
   void cross_check(const Wide3& position, const double* values, std::int64_t stride);
 
  private:
-  /// The zone whose table serves this one. Defects make every zone different.
+  /// The zone whose table serves this one. Merged tables are different in every zone.
   [[nodiscard]] Int3 home_of(const Int3& zone) const;
   PlacedTable table_for(const Int3& zone);
   [[nodiscard]] Plan new_plan(const Basis& axes, std::int64_t points) const;
@@ -57,9 +55,11 @@ class ZonedSum {
                        std::vector<OnIon>& on_ion);
 
   Engine& engine_;
-  SharedBuilder builder_;
+  SharedModel model_;
   Order order_;
+  std::vector<SharedTables> parts_;
   Strategy strategy_;
+  std::vector<bool> worth_keeping_;  ///< for each part, its tables
   std::atomic<std::int64_t> largest_table_{0};
 };
 

@@ -13,10 +13,11 @@ Zones::Zones(const std::vector<Wide3>& corners) {
   for (const Wide3& corner : corners) radius_ = std::max(radius_, static_cast<double>(norm(corner - anchor_)));
 }
 
-Zones::Zones(const TableBuilder& builder, const std::vector<Wide3>& corners, double pitch, double reach)
-    : axes_(completed(builder.periods())) {
+Zones::Zones(const std::vector<Wide3>& periods, const std::vector<Wide3>& corners, double pitch, double reach,
+             bool fixed)
+    : axes_(completed(periods)) {
   for (int axis = 0; axis < 3; ++axis) {
-    if (axis < std::ssize(builder.periods())) repeat_[axis] = std::llrint(std::ceil(norm(axes_[axis]) / pitch));
+    if (axis < std::ssize(periods)) repeat_[axis] = std::llrint(std::ceil(norm(axes_[axis]) / pitch));
     axes_[axis] = repeat_[axis] > 0 ? axes_[axis] / static_cast<Wide>(repeat_[axis]) : Wide{pitch} * axes_[axis];
   }
   dual_ = dual(axes_);
@@ -26,13 +27,16 @@ Zones::Zones(const TableBuilder& builder, const std::vector<Wide3>& corners, dou
   for (int axis = 0; axis < 3; ++axis) {
     const Wide extent = span.high[axis] - span.low[axis];
     auto zones = static_cast<double>(std::floor(extent + 1e-9L) + 1);
-    if (zones > 1 && repeat_[axis] > 0) {
+    if (fixed) {
+      middle[axis] = 0;
+      zones = static_cast<double>(std::rint(span.high[axis]) - std::rint(span.low[axis]) + 1);
+    } else if (zones > 1 && repeat_[axis] > 0) {
       middle[axis] = 0;  // the same zones for every map
       ++zones;
     } else if (std::fmod(zones, 2) == 0) {
       middle[axis] += 0.5L;
     }
-    taken[axis] = std::min<Wide>(extent, 1) * axes_[axis];
+    taken[axis] = (fixed ? 1 : std::min<Wide>(extent, 1)) * axes_[axis];
     half_sides_[axis] = static_cast<double>(norm(taken[axis]) / 2);
     count_ *= zones;
     distinct_ *= repeat_[axis] > 0 ? std::min(zones, static_cast<double>(repeat_[axis])) : zones;

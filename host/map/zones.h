@@ -2,18 +2,20 @@
 
 #include <vector>
 
-#include "host/table/builder.h"
+#include "host/crystal/ions.h"
 
 namespace potmap {
 
-/// A region cut into equal zones, each served by one table. Along the solid's periods the zones repeat, and so share
+/// A region cut into equal zones, each served by one table. Along a part's periods the zones repeat, and so share
 /// their tables; that is what keeps a wide map from paying for its whole extent at every point.
 class Zones {
  public:
   /// One zone for the whole region.
   explicit Zones(const std::vector<Wide3>& corners);
   /// Zones at most `pitch` long. Anything within `reach` of a point of the region is served from that point's zone.
-  Zones(const TableBuilder& builder, const std::vector<Wide3>& corners, double pitch, double reach);
+  /// With `fixed`, they lie where they would for any other region, and have their full size.
+  Zones(const std::vector<Wide3>& periods, const std::vector<Wide3>& corners, double pitch, double reach,
+        bool fixed = false);
 
   [[nodiscard]] Int3 zone_of(const Wide3& position) const {
     return nearest_integers(project(dual_, position - anchor_));

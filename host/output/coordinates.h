@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "host/map/grid.h"
+#include "host/base/grid.h"
 #include "host/output/hdf5.h"
 
 namespace potmap {

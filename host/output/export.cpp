@@ -19,6 +19,12 @@ Job volume_job(const StoredMap& map, std::string_view format) {
   return map.job();
 }
 
+/// Only its ions are wanted, so it gets no tables.
+Solid solid_of(const Job& job) {
+  Notices said_before;
+  return make_solid(job.problem.solid, job.problem.tolerance, said_before);
+}
+
 /// The ions in the parallelepiped, without those on its far faces.
 /// Of one that holds more than any viewer could show, only those near its first corner.
 std::vector<PlacedIon> ions_in_cell(const Solid& solid, const Vec3& origin, Basis cell, Notices& notices) {
@@ -26,9 +32,7 @@ std::vector<PlacedIon> ions_in_cell(const Solid& solid, const Vec3& origin, Basi
     const Grid corners{origin, cell, {2, 2, 2}};
     return box_around(corners.corners(), widen(corners.frame())).grown(solid.bond);
   };
-  const auto count = [&] {
-    return solid.base.empty ? 0 : static_cast<double>(box().volume() / solid.motif.volume() * solid.motif.sites.size());
-  };
+  const auto count = [&] { return solid.crystal().base.empty ? 0 : solid.ions_per_volume(box().volume()); };
   if (count() > limits::exported_ions) {
     notices.push_back(warning("",
                               "the map spans about {:.1g} ions, and the limit is {:g}. The file has all values, but "
@@ -53,11 +57,11 @@ std::string columns(const Vec3& v) {
   return fmt::format("{:20.12f} {:20.12f} {:20.12f}", v.x + 0.0, v.y + 0.0, v.z + 0.0);
 }
 
-bool is_period(const Job& job, const Vec3& axis) {
-  const std::vector<Wide3>& periods = job.builder->periods();
+bool is_period(const Solid& solid, const Vec3& axis) {
+  const std::vector<Wide3> periods = solid.periods();
   Int3 multiple = nearest_integers(project(dual(completed(periods)), widen(axis)));
   for (int open = static_cast<int>(periods.size()); open < 3; ++open) multiple[open] = 0;
-  return !job.solid().has_changes() && norm(combine(multiple, completed(periods)) - widen(axis)) < job.solid().slack();
+  return norm(combine(multiple, completed(periods)) - widen(axis)) < solid.resolution();
 }
 
 /// Six values a line, and a new line at the end.
@@ -85,13 +89,13 @@ std::string joined(const Vec3& v, char separator) { return fmt::format("{1}{0}{2
 }  // namespace
 
 void export_cube(const StoredMap& map, const TextSink& out, Notices& notices) {
-  const Job job = volume_job(map, "cube");
+  const Solid solid = solid_of(volume_job(map, "cube"));
   const Grid& grid = map.grid();
   const Int3& n = grid.points;
-  const double scale = job.solid().length_unit / bohr;
+  const double scale = solid.length_unit / bohr;
   Basis cell;
   for (int axis = 0; axis < 3; ++axis) cell[axis] = static_cast<double>(n[axis]) * grid.steps[axis];
-  const std::vector<PlacedIon> ions = ions_in_cell(job.solid(), grid.origin, cell, notices);
+  const std::vector<PlacedIon> ions = ions_in_cell(solid, grid.origin, cell, notices);
   out(fmt::format(
       "potmap: electrostatic potential in {} units, lengths in bohr\nOUTER LOOP: X, MIDDLE LOOP: Y, INNER LOOP: Z\n",
       map.units()));
@@ -112,15 +116,17 @@ void export_cube(const StoredMap& map, const TextSink& out, Notices& notices) {
 
 void export_xsf(const StoredMap& map, const TextSink& out, Notices& notices) {
   const Job job = volume_job(map, "XSF");
-  const MapSpec& spec = job.maps[0];
+  const Solid solid = solid_of(job);
+  const MapSpec& spec = job.maps[0].spec;
   const Grid& grid = map.grid();
   const Int3& n = grid.points;
-  const double scale = job.solid().length_unit;
+  const double scale = solid.length_unit;
   const Basis cell{spec.axes[0], spec.axes[1], spec.axes[2]};
   Int3 written = n;
-  for (int axis = 0; axis < 3; ++axis) written[axis] += !spec.endpoint && is_period(job, cell[axis]);
+  for (int axis = 0; axis < 3; ++axis)
+    written[axis] += !spec.endpoint && !job.problem.summation && is_period(solid, cell[axis]);
 
-  const std::vector<PlacedIon> ions = ions_in_cell(job.solid(), grid.origin, cell, notices);
+  const std::vector<PlacedIon> ions = ions_in_cell(solid, grid.origin, cell, notices);
   out(fmt::format("# potmap: electrostatic potential in {} units, lengths in angstrom\nCRYSTAL\nPRIMVEC\n",
                   map.units()));
   for (const Vec3& vector : cell) out(columns(scale * vector) + '\n');
@@ -160,32 +166,37 @@ void export_csv(const StoredMap& map, const TextSink& out) {
   }
 }
 
-void export_probes(const std::vector<Wide3>& points, const PointValues& values, const std::vector<Quantity>& quantities,
+void export_probes(const std::vector<Triple>& points, const Values& values, const std::vector<Quantity>& quantities,
                    char separator, const TextSink& out) {
   out(header_row(quantities, separator));
-  for (std::int64_t n = 0; n < values.points; ++n) {
-    std::string row = joined(narrow(points[n]), separator);
+  for (std::size_t n = 0; n < points.size(); ++n) {
+    std::string text = joined({points[n][0], points[n][1], points[n][2]}, separator);
     for (const Quantity& quantity : quantities)
-      for (int c = 0; c < quantity.width; ++c)
-        row += fmt::format("{}{}", separator, values.component(n, quantity.first_component + c));
-    out(row + '\n');
+      for (const double value : quantity.of_point(values, n))
+        fmt::format_to(std::back_inserter(text), "{}{}", separator, value);
+    out(text + '\n');
   }
 }
 
-void export_charges(std::span<const Charge> charges, const Wide3& centre, const std::vector<std::string>& comments,
-                    const TextSink& out) {
-  for (const std::string& comment : comments) out(fmt::format("# {}\n", comment));
-  for (const Charge& charge : charges)
-    out(fmt::format("{} {}\n", joined(narrow(centre + widen(position_of(charge))), ' '), charge.q));
+void export_charges(const PointCharges& charges, const Scale& scale, const TextSink& out) {
+  out(fmt::format("# potmap: {}\n# potential = {} * sum of q/r; {}\n# x y z q\n", charges.summary, scale.coulomb(),
+                  units_phrase(scale.units == Units::reduced, scale.length_unit)));
+  for (std::size_t n = 0; n < charges.charges.size(); ++n)
+    out(fmt::format("{} {}\n", fmt::join(charges.positions[n], " "), charges.charges[n]));
 }
 
-void export_orca_charges(std::span<const Charge> charges, const Wide3& centre, double length_unit,
-                         const TextSink& out) {
-  out(fmt::format("{}\n", charges.size()));
-  for (const Charge& charge : charges) {
-    const Vec3 at = narrow(Wide{length_unit} * (centre + widen(position_of(charge))));
-    out(fmt::format("{:22.17f} {:21.15f} {:21.15f} {:21.15f}\n", charge.q, at.x, at.y, at.z));
+void export_orca_charges(const PointCharges& charges, const Scale& scale, const TextSink& out) {
+  out(fmt::format("{}\n", charges.charges.size()));
+  for (std::size_t n = 0; n < charges.charges.size(); ++n) {
+    const auto& [x, y, z] = charges.positions[n];
+    out(fmt::format("{:22.17f} {:21.15f} {:21.15f} {:21.15f}\n", charges.charges[n], scale.length_unit * x,
+                    scale.length_unit * y, scale.length_unit * z));
   }
+}
+
+std::string units_phrase(bool reduced, double length_unit) {
+  if (!reduced) return "lengths in A, potentials in V";
+  return fmt::format("reduced, with lengths in d = {:.10g} A and potentials as the bare sum of q/r", length_unit);
 }
 
 }  // namespace potmap

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <span>
-
-#include "host/map/sums.h"
 #include "host/output/file.h"
 #include "host/output/stored_map.h"
 
@@ -17,13 +14,15 @@ void export_xsf(const StoredMap& map, const TextSink& out, Notices& notices);
 void export_csv(const StoredMap& map, const TextSink& out);
 
 /// The same for probes, with another separator if wanted.
-void export_probes(const std::vector<Wide3>& points, const PointValues& values, const std::vector<Quantity>& quantities,
+void export_probes(const std::vector<Triple>& points, const Values& values, const std::vector<Quantity>& quantities,
                    char separator, const TextSink& out);
 
-/// "x y z q" a line, after `comments`. Positions are relative to `centre`.
-void export_charges(std::span<const Charge> charges, const Wide3& centre, const std::vector<std::string>& comments,
-                    const TextSink& out);
+/// "x y z q" a line, after comments.
+void export_charges(const PointCharges& charges, const Scale& scale, const TextSink& out);
 /// ORCA's point charges: their number, then "q x y z" a line, in angstrom.
-void export_orca_charges(std::span<const Charge> charges, const Wide3& centre, double length_unit, const TextSink& out);
+void export_orca_charges(const PointCharges& charges, const Scale& scale, const TextSink& out);
+
+/// "lengths in A, potentials in V"
+std::string units_phrase(bool reduced, double length_unit);
 
 }  // namespace potmap

@@ -179,9 +179,10 @@ void check_output_file(const fs::path& file, const fs::path& input) {
   std::error_code unknown;
   if (fs::is_other(file, unknown) || file == "/dev/stdout") return;
   if (fs::is_directory(file, unknown) || !file.has_filename())
-    refuse("-o", "{} is a folder. Name a file.", file.string());
-  if (fs::equivalent(file, input, unknown)) refuse("-o", "{} is the input itself. Choose another name.", file.string());
-  check_folder(folder_of(file), "-o");
+    refuse(either("-o", "file"), "{} is a folder. Name a file.", file.string());
+  if (fs::equivalent(file, input, unknown))
+    refuse(either("-o", "file"), "{} is the input itself. Choose another name.", file.string());
+  check_folder(folder_of(file), either("-o", "file"));
   fs::create_directories(folder_of(file));
 }
 

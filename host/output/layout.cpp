@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "host/analysis/levels.h"
 #include "host/crystal/elements.h"
 #include "host/map/sums.h"
 #include "host/output/coordinates.h"
@@ -34,7 +35,7 @@ std::uint64_t checksum_with(const std::byte* stored, const Block& block, const I
 
 /// The middle of a box, with no more ions than a picture or ParaView could use.
 Box manageable_part(Box box, const Solid& solid) {
-  while (!solid.base.empty && box.volume() * solid.motif.sites.size() > 3e5L * solid.motif.volume()) {
+  while (!solid.crystal().base.empty && solid.ions_per_volume(box.volume()) > 3e5) {
     const Wide3 sides = box.high - box.low;
     const int longest = sides.x >= std::max(sides.y, sides.z) ? 0 : sides.y >= sides.z ? 1 : 2;
     box.low[longest] += sides[longest] / 10;
@@ -114,8 +115,9 @@ std::uint64_t checksum_of(std::span<const std::byte> stored, const Block& block,
 }
 
 void write_description(const h5::File& file, const MapRecord& record) {
-  const TableBuilder& builder = *record.builder;
-  const Solid& solid = builder.solid();
+  const Model& model = *record.model;
+  const Solid& solid = model.solid();
+  const Conventions conventions = conventions_of(model);
   const Grid grid = record.map.grid();
   const auto number = [&](const char* name, double value) {
     file.write_attribute(file, name, H5T_NATIVE_DOUBLE, {}, &value);
@@ -127,15 +129,14 @@ void write_description(const h5::File& file, const MapRecord& record) {
   file.write_attribute(file, "job_file", record.job_file);
   file.write_attribute(file, "backend", record.backend);
   file.write_attribute(file, "method", record.method);
-  file.write_attribute(file, "zero_of_potential", zero_of_potential(builder));
+  file.write_attribute(file, "zero_of_potential", conventions.zero_of_potential);
   file.write_attribute(file, "sign", "the potential felt by a positive test charge");
-  file.write_attribute(file, "length_unit",
-                       solid.spec.units == Units::volt ? "angstrom" : "shortest cation-anion distance");
+  file.write_attribute(file, "length_unit", solid.units == Units::volt ? "angstrom" : "shortest cation-anion distance");
   number("length_unit_angstrom", solid.length_unit);
-  number("tolerance", builder.tolerance());
+  number("tolerance", model.tolerance());
   number("on_ion_distance", on_ion_distance(solid, grid));
-  if (const std::optional<LevelBelow> level = level_below(builder)) number(level->name, level->value);
-  file.write_text_dataset("job", describe_job(builder, record.map));
+  if (const auto& level = conventions.level_below) number(level->name.c_str(), level->value);
+  file.write_text_dataset("job", describe_job(model.problem(), record.map));
   write_ions(file, solid, grid);
   if (!cartesian_axes(grid)) write_coordinates(file, grid);
 }
@@ -144,7 +145,7 @@ h5::Handle create_values(const h5::File& file, const MapRecord& record, const Qu
                          hid_t properties) {
   const hid_t type = record.map.single_precision ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
   h5::Handle dataset = file.create_dataset(quantity.name, type, quantity.shape(points), properties);
-  file.write_attribute(dataset, "units", quantity.units(record.builder->solid().spec.units));
+  file.write_attribute(dataset, "units", quantity.units(record.model->solid().units));
   return dataset;
 }
 
@@ -163,36 +164,6 @@ double value_bytes(const MapSpec& map) {
 double file_bytes(const MapSpec& map) {
   constexpr double description = 20e3;
   return value_bytes(map) + coordinate_bytes(map.grid()) + description;
-}
-
-std::string zero_of_potential(const TableBuilder& builder) {
-  const Shape& base = builder.solid().base;
-  if (builder.summation()) return "at infinity, for the paper's finite table";
-  if (base.empty) return "the far vacuum";
-  const std::vector<SharedPlane> planes = base.planes();
-  bool vacuum = !base.cuts.empty() || base.periodicity() == 2;
-  // A carved region leaves a far vacuum unless it is a closed channel.
-  for (const Int3& edge : base.edge_directions())
-    for (const SharedPlane& plane : planes)
-      for (const Int3& away : {cross(edge, plane->miller), cross(plane->miller, edge)})
-        vacuum = vacuum || base.far_along(away).periodicity() < 3;
-  return !vacuum             ? "the cell average in the bulk"
-         : base.cuts.empty() ? "the far vacuum"
-                             : "the far vacuum beyond the first cut";
-}
-
-std::optional<LevelBelow> level_below(const TableBuilder& builder) {
-  const Solid& solid = builder.solid();
-  if (builder.summation() || solid.base.periodicity() != 2) return std::nullopt;
-  const Stack stack(solid, solid.base);
-  const auto level = static_cast<double>(stack.level_far_below());
-  const bool rounding = std::abs(level) < 1e-15 * solid.largest_charge / solid.bond;
-  const double value = rounding ? 0 : level * solid.coulomb();
-  const std::string shown = fmt::format("{:.12g}{}", value, solid.spec.units == Units::volt ? " V" : "");
-  if (std::isinf(stack.intervals().front().low))
-    return LevelBelow{"bulk_offset", value, fmt::format("the bulk's zero is offset by {} from the vacuum's", shown)};
-  return LevelBelow{"vacuum_level_below", value,
-                    fmt::format("the vacuum level is 0 above the slab and {} below it", shown)};
 }
 
 }  // namespace potmap

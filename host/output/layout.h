@@ -7,6 +7,8 @@
 
 #include "host/job/job.h"
 #include "host/output/hdf5.h"
+#include "host/table/model.h"
+#include "potmap/results.h"
 
 /// What a map file holds, and under which names. docs/output.md describes it.
 namespace potmap {
@@ -22,6 +24,10 @@ struct Quantity {
   [[nodiscard]] h5::Shape shape(const Int3& points) const;
   [[nodiscard]] h5::Shape start(const Int3& index) const;
   [[nodiscard]] std::string units(Units units) const;
+  [[nodiscard]] std::span<const double> of_point(const Values& values, std::size_t point) const {
+    return std::span(*std::array{&values.potential, &values.field, &values.gradient}[derivatives])
+        .subspan(point * width, width);
+  }
 };
 inline constexpr std::array<Quantity, 3> all_quantities{
     {{"potential", 0, 1, 0}, {"field", 1, 3, 1}, {"gradient", 4, 6, 2}}};
@@ -37,7 +43,7 @@ std::uint64_t checksum_of(std::span<const std::byte> stored, const Block& block,
 
 /// Everything about a map but its values.
 struct MapRecord {
-  SharedBuilder builder;
+  SharedModel model;
   MapSpec map;
   std::string job_file;  ///< its name alone
   std::string backend, method;
@@ -52,15 +58,5 @@ void write_checksums(const h5::File& file, const MapSpec& map, const Checksums& 
 /// Uncompressed.
 double value_bytes(const MapSpec& map);
 double file_bytes(const MapSpec& map);
-
-/// Where the potential is zero, in words.
-std::string zero_of_potential(const TableBuilder& builder);
-/// For a surface or slab, the potential far below it in the job's units: the bulk's average, or the second vacuum.
-struct LevelBelow {
-  const char* name;
-  double value;
-  std::string sentence;
-};
-std::optional<LevelBelow> level_below(const TableBuilder& builder);
 
 }  // namespace potmap

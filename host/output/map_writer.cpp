@@ -44,7 +44,7 @@ Block BlockRange::box() const {
 std::uint64_t identity_of(const MapRecord& record, const Blocks& blocks) {
   const std::string text =
       fmt::format("{} {} {} {} {} {} {}\n{}", POTMAP_VERSION, record.job_file, record.backend, record.method,
-                  blocks.size.x, blocks.size.y, blocks.size.z, describe_job(*record.builder, record.map));
+                  blocks.size.x, blocks.size.y, blocks.size.z, describe_job(record.model->problem(), record.map));
   return XXH3_64bits(text.data(), text.size());
 }
 

@@ -62,16 +62,13 @@ struct Ruler {
 
 class Picture {
  public:
-  Picture(const StoredMap& map, const Job& job, double width, double height)
-      : canvas_(static_cast<int>(width), static_cast<int>(height)),
-        width_(width),
-        height_(height),
-        bond_(job.solid().bond) {
-    const bool volt = job.solid().spec.units == Units::volt;
+  Picture(const StoredMap& map, const Job& job, const Scale& scale, double width, double height)
+      : canvas_(static_cast<int>(width), static_cast<int>(height)), width_(width), height_(height), bond_(scale.bond) {
+    const bool volt = scale.units == Units::volt;
     length_ = volt ? "Å" : "d";
     value_label_ = volt ? "potential (V)" : "potential (reduced units)";
-    canvas_.text(fmt::format("{}: {}", formula_of(job.solid().spec.cell).text, job.maps[0].name), {margin_left, 24}, 0,
-                 19);
+    canvas_.text(fmt::format("{}: {}", formula_of(job.problem.solid.cell).text, job.maps[0].spec.name),
+                 {margin_left, 24}, 0, 19);
     canvas_.text("zero: " + map.attribute("zero_of_potential"), {margin_left, 48}, 0, 13);
   }
 
@@ -218,12 +215,13 @@ std::vector<Slice> planes_of(const StoredMap& map, double bond) {
 
 std::string draw_map(const StoredMap& map) {
   const Job job = map.job();
+  const Scale sizes = scale_of(job.problem.solid);
   if (map.grid().dimensions() < 2) {
-    Picture picture(map, job, 960, 560);
-    picture.graph(read_slice(map, {{}, map.grid().points}, map.ions(), job.solid().bond));
+    Picture picture(map, job, sizes, 960, 560);
+    picture.graph(read_slice(map, {{}, map.grid().points}, map.ions(), sizes.bond));
     return picture.finish();
   }
-  const std::vector<Slice> slices = planes_of(map, job.solid().bond);
+  const std::vector<Slice> slices = planes_of(map, sizes.bond);
   std::vector<double> values;
   double total_width = 0, tallest = 0;
   bool poles = false;
@@ -238,7 +236,7 @@ std::string draw_map(const StoredMap& map) {
   const double pixels_per_length = std::min((slices.size() == 1 ? 1000 : 1200) / total_width, 640 / tallest);
   const double width =
       static_cast<double>(slices.size()) * (margin_left + 12) + total_width * pixels_per_length + bar_room;
-  Picture picture(map, job, std::max(width, 560.0),
+  Picture picture(map, job, sizes, std::max(width, 560.0),
                   std::max(tallest * pixels_per_length, 280.0) + margin_top + margin_bottom);
   double left = margin_left;
   for (const Slice& slice : slices) {

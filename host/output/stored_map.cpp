@@ -43,8 +43,8 @@ bool StoredMap::single_precision() const {
 
 Job StoredMap::job() const {
   Notices unused;
-  std::vector<Job> jobs = JobReader(unused).parse(job_text(), path_.string() + ":/job");
-  file_.check(jobs.size() == 1 && jobs[0].maps.size() == 1 ? 0 : -1);
+  std::vector<Job> jobs = parse_jobs(job_text(), path_.string() + ":/job", {}, unused);
+  file_.check(jobs.size() == 1 && jobs[0].maps.size() == 1 && jobs[0].maps[0].cells.empty() ? 0 : -1);
   return std::move(jobs[0]);
 }
 

@@ -20,7 +20,7 @@ class StoredMap {
   [[nodiscard]] std::string attribute(const char* name) const { return file_.read_text_attribute(file_, name); }
   [[nodiscard]] std::string units() const { return file_.read_text_attribute(file_.dataset("potential"), "units"); }
   [[nodiscard]] std::string job_text() const { return file_.read_text_dataset("job"); }
-  /// The stored job, with its one map.
+  /// The stored job, with its one map, whose place is settled.
   [[nodiscard]] Job job() const;
 
   /// `block.size` points, `stride` apart, with a point's components together.

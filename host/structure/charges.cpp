@@ -241,8 +241,8 @@ std::vector<GivenCharge> parse_charges(const std::string& text) {
     const std::size_t equals = entry.find_first_of("=:");
     const std::optional<double> charge =
         equals == std::string_view::npos ? std::nullopt : parse_number(entry.substr(equals + 1));
-    if (!charge) refuse("--charges", "found '{}'. Write the charges as in Na=1,Cl=-1.", excerpt(entry));
-    charges.push_back({std::string(trim(entry.substr(0, equals))), *charge, "--charges"});
+    if (!charge) refuse(option("charges"), "found '{}'. Write the charges as in Na=1,Cl=-1.", excerpt(entry));
+    charges.push_back({std::string(trim(entry.substr(0, equals))), *charge, option("charges")});
   }
   return charges;
 }

@@ -131,14 +131,14 @@ class AtomReader {
     return values;
   }
 
-  Vec3 position(std::size_t row) {
+  Fractional position(std::size_t row) {
     Vec3 at;
     for (int axis = 0; axis < 3; ++axis) {
       const CifValue& value = coordinates_[axis]->values[row];
       if (value.text == "." && dotted_.empty()) dotted_ = value.where;
       at[axis] = value.text == "." ? 0 : value.number("a coordinate");
     }
-    return fractional_ ? at : project(dual(lattice_), at);
+    return fractional_ ? as_fractional(at) : fractionalize(at, dual(lattice_));
   }
 
   /// A label's first two letters can spell an element by chance, as HO1 does for a hydrogen. The formula tells.

@@ -9,7 +9,7 @@ namespace potmap {
 
 /// A row of a CIF's list of atoms, or one element of a row that names a mixture.
 struct ListedAtom {
-  Vec3 at;
+  Fractional at;
   Occupant occupant;
   std::size_t row = 0;
   int multiplicity = 0;  ///< as the file states it, or 0

@@ -12,47 +12,41 @@ namespace {
 constexpr double same_site = 0.02;
 constexpr double full_site = 1.05;
 
-Wide3 image(const Operation& operation, const Wide3& at) {
-  const WideBasis rotation{widen(operation.rotation[0]), widen(operation.rotation[1]), widen(operation.rotation[2])};
-  return project(rotation, at) + widen(operation.translation);
-}
-
-Wide3 nearest_offset(const Wide3& from, const Wide3& to) { return to - from - widen(nearest_integers(to - from)); }
-
 // Files print 1/3 as 0.3333. The mean of a site's nearby images lies on the symmetry element that they surround.
 // A site that is at most half full may really be split, so only rounding is forgiven there.
-Wide3 on_special_position(const ListedAtom& atom, const Setting& setting, const WideBasis& lattice) {
+WideFractional on_special_position(const ListedAtom& atom, const Setting& setting, const WideBasis& lattice) {
   const double reach = atom.occupant.occupancy > 0.55 ? overlap_distance : same_site;
-  Wide3 at = widen(atom.at);
+  WideFractional at = widen(atom.at);
   for (int round = 0; round < 3; ++round) {
-    Wide3 sum;
+    WideFractional sum;
     int images = 0;
     for (const Operation& operation : setting.operations)
-      if (const Wide3 offset = nearest_offset(at, image(operation, at)); norm(combine(offset, lattice)) < reach) {
+      if (const WideFractional offset = nearest_image(operation(at) - at);
+          norm(orthogonalize(offset, lattice)) < reach) {
         sum += offset;
         ++images;
       }
-    if (norm(sum) < 1e-17L) break;
+    if (norm(numbers_of(sum)) < 1e-17L) break;
     at += sum / static_cast<Wide>(images);
   }
   return at;
 }
 
-std::vector<Vec3> orbit(const Wide3& at, const Setting& setting, bool keep_first) {
-  std::vector<Vec3> sites;
+std::vector<Fractional> orbit(const WideFractional& at, const Setting& setting, bool keep_first) {
+  std::vector<Fractional> sites;
   std::set<Int3> seen;
-  const auto add = [&](Wide3 site, bool wrap) {
-    Wide3 home;
+  const auto add = [&](WideFractional site, bool wrap) {
+    WideFractional home;
     for (int axis = 0; axis < 3; ++axis) home[axis] = site[axis] - std::floor(site[axis] + 1e-12L);
     if (wrap) site = home;
     for (int axis = 0; axis < 3; ++axis)
       if (std::abs(site[axis]) < 1e-15L) site[axis] = 0;
     // The odd scale keeps simple fractions and short decimals away from the borders of the rounding.
-    if (seen.insert(nearest_integers(1234567.891L * home + Wide3{0.123L, 0.123L, 0.123L})).second)
+    if (seen.insert(nearest_integers(1234567.891L * home + WideFractional{0.123L, 0.123L, 0.123L})).second)
       sites.push_back(narrow(site));
   };
   add(at, !keep_first);
-  for (const Operation& operation : setting.operations) add(image(operation, at), true);
+  for (const Operation& operation : setting.operations) add(operation(at), true);
   return sites;
 }
 
@@ -65,7 +59,7 @@ bool share_site(StructureSite& site, std::vector<const ListedAtom*>& holders, co
     const Occupant& other = holder->occupant;
     const bool alike =
         other.element == next.element && other.occupancy == next.occupancy && other.charge == next.charge;
-    if (alike && (total > full_site || norm(holder->at - atom.at) > 0.01)) return false;
+    if (alike && (total > full_site || norm(numbers_of(holder->at - atom.at)) > 0.01)) return false;
   }
   if (total > full_site)
     refuse(next.where,
@@ -81,15 +75,16 @@ bool share_site(StructureSite& site, std::vector<const ListedAtom*>& holders, co
 
 CifExpansion expand_sites(const std::vector<ListedAtom>& atoms, const Setting& setting, const Basis& lattice) {
   CifExpansion expansion;
-  std::vector<Vec3> fractions, positions;
+  std::vector<Fractional> fractions;
+  std::vector<Vec3> positions;
   std::vector<const ListedAtom*> owners;
   for (const ListedAtom& atom : atoms) {
-    const Wide3 at = on_special_position(atom, setting, widen(lattice));
-    expansion.moved = std::max(expansion.moved, norm(combine(narrow(at) - atom.at, lattice)));
-    const std::vector<Vec3> copies = orbit(at, setting, setting.operations.size() == 1);
-    for (const Vec3& site : copies) {
+    const WideFractional at = on_special_position(atom, setting, widen(lattice));
+    expansion.moved = std::max(expansion.moved, norm(orthogonalize(narrow(at) - atom.at, lattice)));
+    const std::vector<Fractional> copies = orbit(at, setting, setting.operations.size() == 1);
+    for (const Fractional& site : copies) {
       fractions.push_back(site);
-      positions.push_back(combine(site, lattice));
+      positions.push_back(orthogonalize(site, lattice));
       owners.push_back(&atom);
     }
     expansion.copies.push_back(static_cast<int>(copies.size()));

@@ -237,9 +237,10 @@ Structure read_positions(Lines& lines, const PoscarHeader& header, const Structu
   for (std::size_t species = 0; species < header.counts.size(); ++species)
     for (std::int64_t n = 0; n < header.counts[species]; ++n) {
       const std::vector<std::string_view> numbers = lines.next("the last of its positions");
-      Vec3 at = read_three(numbers, 0, lines.where(), "a position");
+      const Vec3 given = read_three(numbers, 0, lines.where(), "a position");
+      Fractional at = as_fractional(given);
       if (mode == 'c' || mode == 'k')
-        at = narrow(project(reciprocal, widen(Vec3{at.x * scale.x, at.y * scale.y, at.z * scale.z})));
+        at = narrow(fractionalize(widen(Vec3{given.x * scale.x, given.y * scale.y, given.z * scale.z}), reciprocal));
       const std::vector<std::string_view> fields = split(lines.raw(), " \t!#");
       const std::string_view tag = fields.size() > extra.first() ? fields[extra.first()] : "";
       extra.add_row(fields);

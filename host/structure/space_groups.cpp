@@ -48,7 +48,7 @@ Operation parse_operation(const CifValue& value) {
   }
   try {
     if (readable && linear.size() < 60) {
-      const Operation operation{from_gemmi(gemmi::parse_triplet(linear), value.where).rotation, shift};
+      const Operation operation{from_gemmi(gemmi::parse_triplet(linear), value.where).rotation, as_fractional(shift)};
       if (std::abs(determinant(operation.rotation)) == 1) return operation;
     }
   } catch (const std::runtime_error&) {  // refused below, in the same words
@@ -57,7 +57,7 @@ Operation parse_operation(const CifValue& value) {
 }
 
 /// Equal for operations that differ by a lattice translation.
-std::pair<IntBasis, Int3> key_of(const IntBasis& rotation, const Vec3& translation) {
+std::pair<IntBasis, Int3> key_of(const IntBasis& rotation, const Fractional& translation) {
   constexpr std::int64_t parts = 24'000;
   Int3 shift = nearest_integers(static_cast<double>(parts) * translation);
   for (int axis = 0; axis < 3; ++axis) shift[axis] = (shift[axis] % parts + parts) % parts;
@@ -66,8 +66,7 @@ std::pair<IntBasis, Int3> key_of(const IntBasis& rotation, const Vec3& translati
 
 /// b, then a.
 Operation product_of(const Operation& a, const Operation& b) {
-  const Basis rotation{narrow(a.rotation[0]), narrow(a.rotation[1]), narrow(a.rotation[2])};
-  return {transformed(a.rotation, b.rotation), project(rotation, b.translation) + a.translation};
+  return {transformed(a.rotation, b.rotation), a(b.translation)};
 }
 
 std::set<std::pair<IntBasis, Int3>> keys_of(const Setting& setting) {

@@ -27,12 +27,12 @@ std::vector<Occupant*> Structure::occupants() {
 
 Neighbourhood neighbourhood_of(const Structure& structure) {
   std::vector<BondingAtom> atoms;
-  Vec3 low = structure.sites.front().at, high = low;
+  Fractional low = structure.sites.front().at, high = low;
   for (const StructureSite& site : structure.sites) {
     const auto rank = [](const Occupant& o) { return o.occupancy * (is_nonmetal(atomic_number(o.element)) ? 3 : 1); };
     const Occupant& main = *std::max_element(site.occupants.begin(), site.occupants.end(),
                                              [&](auto& a, auto& b) { return rank(a) < rank(b); });
-    atoms.push_back({atomic_number(main.element), combine(site.at, structure.lattice), 0});
+    atoms.push_back({atomic_number(main.element), orthogonalize(site.at, structure.lattice), 0});
     for (const Occupant& occupant : site.occupants) atoms.back().occupancy += occupant.occupancy;
     for (int axis = 0; axis < 3; ++axis) {
       low[axis] = std::min(low[axis], site.at[axis]);

@@ -20,7 +20,7 @@ struct Occupant {
 };
 
 struct StructureSite {
-  Vec3 at;  ///< fractional
+  Fractional at;
   std::vector<Occupant> occupants;
 };
 

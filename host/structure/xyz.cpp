@@ -183,20 +183,22 @@ Structure read_xyz(const StructureText& source) {
   columns.reserve(layout.others.size());
   for (const auto& [name, field] : layout.others) columns.push_back(named_column(name, structure.where));
   BareColumns extra(layout.count);
-  std::vector<Vec3> vectors;
+  std::vector<Vec3> vectors, positions;
   for (std::size_t line = frame.start + 2; line < frame.end; ++line) {
     const std::vector<std::string_view> fields = split(lines[line]);
     const std::string where = source.line(line);
     if (is_lattice_line(lines[line])) vectors.push_back(read_three(fields, 1, where, "a lattice vector"));
     if (is_lattice_line(lines[line]) || (fields.empty() && is_lattice_line(lines[frame.end - 1]))) continue;
     const Occupant atom = read_atom(fields, layout, where);
-    structure.sites.push_back({read_three(fields, layout.position, where, "a position"), {atom}});
+    positions.push_back(read_three(fields, layout.position, where, "a position"));
+    structure.sites.push_back({{}, {atom}});
     for (std::size_t n = 0; n < columns.size(); ++n) columns[n].values.emplace_back(fields[layout.others[n].second]);
     extra.add_row(fields);
   }
   read_cell(pairs, vectors, structure);
   const WideBasis reciprocal = dual(widen(structure.lattice));
-  for (StructureSite& site : structure.sites) site.at = narrow(project(reciprocal, widen(site.at)));
+  for (std::size_t n = 0; n < positions.size(); ++n)
+    structure.sites[n].at = narrow(fractionalize(widen(positions[n]), reciprocal));
   for (ChargeColumn& column : extra.columns(structure.where, true)) columns.push_back(std::move(column));
   structure.unread_charges = take_charges(std::move(columns), structure.occupants(), source);
   return structure;

@@ -33,19 +33,17 @@ int ChargeTable::find(const Vec3& position, double distance) const {
   return -1;
 }
 
-ChargeTable with_changes(const ChargeTable& table, const Solid& solid, const Wide3& centre) {
-  std::vector<Charge> charges = *table.charges();
-  // A removed ion near the ball must leave the table: its opposite on top of it would cost digits next to the site.
-  for (const PlacedIon& ion : solid.removed) {
-    const Vec3 position = narrow(ion.position - centre);
-    if (const int index = table.find(position, solid.slack()); index >= 0)
-      charges[index].q -= ion.charge;
+ChargeTable merged(const ChargeTable& first, const ChargeTable& second, const Vec3& offset, const Scale& scale) {
+  std::vector<Charge> charges = *first.charges();
+  for (const Charge& charge : *second.charges()) {
+    const Vec3 position = position_of(charge) + offset;
+    if (const int index = first.find(position, scale.resolution()); index >= 0)
+      charges[index].q += charge.q;
     else
-      charges.push_back(charge_at(position, -ion.charge));
+      charges.push_back(charge_at(position, charge.q));
   }
   std::erase_if(charges, [](const Charge& charge) { return charge.q == 0; });
-  for (const PlacedIon& ion : solid.added) charges.push_back(charge_at(narrow(ion.position - centre), ion.charge));
-  return {std::move(charges), table.radius(), solid.bond};
+  return {std::move(charges), first.radius(), scale.bond};
 }
 
 }  // namespace potmap

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <numbers>
 #include <span>
 #include <vector>
 
-#include "host/crystal/solid.h"
+#include "host/crystal/part.h"
 #include "kernels/plan.h"
 
 namespace potmap {
@@ -39,7 +40,10 @@ class ChargeTable {
 inline Vec3 position_of(const Charge& charge) { return {charge.x, charge.y, charge.z}; }
 inline Charge charge_at(const Vec3& position, double q) { return {position.x, position.y, position.z, q}; }
 
-/// A table of the solid's base, centred at `centre`, with the solid's removed and added ions entered.
-ChargeTable with_changes(const ChargeTable& table, const Solid& solid, const Wide3& centre);
+inline double ball_volume(double radius) { return 4 * std::numbers::pi / 3 * radius * radius * radius; }
+
+/// The sum of two tables, around the first one's centre; the second's lies at `offset` from that. A charge that falls
+/// on an inner charge of the first is added to it, since an ion and its opposite would cost digits next to them.
+ChargeTable merged(const ChargeTable& first, const ChargeTable& second, const Vec3& offset, const Scale& scale);
 
 }  // namespace potmap

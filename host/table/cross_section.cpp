@@ -1,10 +1,12 @@
 #include "host/table/cross_section.h"
 
 #include <algorithm>
+#include <numbers>
 #include <set>
 
 #include "host/base/limits.h"
 #include "host/base/quadrature.h"
+#include "host/crystal/terminations.h"
 #include "host/table/remainder.h"
 #include "kernels/parallel.h"
 
@@ -26,49 +28,73 @@ void add_line(CrossSection::Series& series, Complex z, Wide lambda, Wide radius,
   for (int n = 1; n <= degree; ++n) series.terms[n] += power = times(power, ratio);
 }
 
+/// The same, integrated over lines of density sigma from z = direction * w on to infinity along `direction`:
+///   charge   -sigma Re(w)                    degree 0   2 sigma Re(w ln w - w)
+///   degree 1 -sigma (radius / direction) ln w   degree n   sigma (radius / direction)^n / ((n - 1) w^(n - 1)).
+/// The terms from the far end are left out. They diverge, but cancel over the sheets of a neutral skin.
+void add_half_line(CrossSection::Series& series, Complex direction, Complex w, Wide sigma, Wide radius) {
+  series.charge -= sigma * w.real();
+  series.terms[0] += 2 * sigma * (w * std::log(w) - w).real();
+  Complex power = sigma * radius / direction;
+  series.terms[1] -= power * std::log(w);
+  for (std::size_t n = 2; n < series.terms.size(); ++n)
+    series.terms[n] += (power *= radius / (direction * w)) / Wide(n - 1);
+}
+
+/// In units of ln: the ends of the step are felt by some e^11 rows together.
+constexpr Wide steepness_margin = 11;
+/// A wave that both the skin's step and the radial one act on needs each to be this much wider.
+constexpr Wide two_steps_allowance = 1.3L;
+
 }  // namespace
 
-CrossSection::CrossSection(const Solid& solid, double tolerance)
-    : solid_(solid), where_(solid.base.planes().back()->where) {
-  const Int3 direction = solid.base.edge_directions().front();
-  basis_ = row_basis(direction, solid.motif.lattice);
-  frame_ = frame_around(combine(direction, solid.motif.lattice));
-  period_ = norm(combine(direction, solid.motif.lattice));
-  sites_ = sites_in_charged_rows(solid, direction);
-  corners_ = solid.base.edge_points(direction);
+CrossSection::CrossSection(const CutCrystal& crystal, double tolerance)
+    : crystal_(crystal), where_(crystal.base.planes().back()->where) {
+  const Int3 direction = crystal.base.edge_directions().front();
+  basis_ = row_basis(direction, crystal.motif.lattice);
+  frame_ = frame_around(combine(direction, crystal.motif.lattice));
+  period_ = norm(combine(direction, crystal.motif.lattice));
+  sites_ = sites_in_charged_rows(crystal, direction);
+  corners_ = crystal.base.edge_points(direction);
   find_rays();
 
   // The step is an error function, exact to 64 bits as these sums need. It ends at exp(-steepness^2), and passes
-  // exp(-(g L / (4 steepness))^2) of a wave; the factor 1.3 allows for two steps acting on one wave together.
-  steepness_ = std::sqrt(std::log(1 / Wide{tolerance}) + 11);
-  const Wide width_per_period = 1.3L * 4 * steepness_ * steepness_ / (2 * wide_pi);
-  skin_width_ = taper_width_ = width_per_period * std::abs(flat(combine(basis_[1], solid.motif.lattice)));
+  // exp(-(g L / (4 steepness))^2) of a wave g, so a wavelength a needs the width L = 4 steepness^2 a / (2 pi).
+  steepness_ = std::sqrt(std::log(1 / Wide{tolerance}) + steepness_margin);
+  const Wide width_per_period = two_steps_allowance * 4 * steepness_ * steepness_ / (2 * wide_pi);
+  skin_width_ = taper_width_ = width_per_period * std::abs(flat(combine(basis_[1], crystal.motif.lattice)));
   for (const Ray& ray : rays_) taper_width_ = std::max(taper_width_, width_per_period * ray.stack.area() / period_);
 
-  const Reach constant_only{0, solid.bond, solid.largest_charge, {tolerance, Order::potential}};
-  const Wide charge = outer_rows(corners_.front(), solid.bond, constant_only, solid.bond).charge * period_;
-  if (std::abs(charge) > std::max(1e-9, tolerance) * solid.largest_charge)
-    refuse(where_,
-           "the edge, step or wire along {} is charged, with {:+.6g} e in each repeat, so its potential is infinite. "
-           "Move a cut so that it keeps whole formula units, or choose another direction.",
-           show(narrow(period_ * frame_[2])), static_cast<double>(charge));
-  set_vacuum_level(tolerance);
+  const TableTarget constant_only{0, crystal.bond, crystal.largest_charge, {tolerance, Order::potential}};
+  const Wide charge = outer_rows(corners_.front(), crystal.bond, constant_only, crystal.bond).charge * period_;
+  const Wide negligible = std::max<Wide>(polar_limit, tolerance) * crystal.largest_charge;
+  imbalance_ = {
+      1, frame_[2], charge / period_, negligible / period_,
+      [charge, where = where_, along = narrow(period_ * frame_[2])] {
+        refuse(
+            where,
+            "the edge, step or wire along {} is charged, with {:+.6g} e in each repeat, so its potential is infinite. "
+            "Move a cut so that it keeps whole formula units, or choose another direction.",
+            show(along), static_cast<double>(charge));
+      }};
+  set_vacuum_level();
 }
 
 void CrossSection::find_rays() {
   std::set<Int3> orientations;
-  for (const SharedPlane& plane : solid_.base.planes()) orientations.insert(std::max(plane->miller, -plane->miller));
+  for (const SharedPlane& plane : crystal_.base.planes()) orientations.insert(std::max(plane->miller, -plane->miller));
   for (const Int3& miller : orientations) {
     const Int3 across = dot(miller, basis_[1]) * basis_[0] - dot(miller, basis_[0]) * basis_[1];
     for (const Int3& away : {across, -across}) {
-      const Shape far = solid_.base.far_along(away);
+      const Shape far = crystal_.base.far_along(away);
       if (far.planes().empty()) continue;
-      const Stack stack(solid_, far);
+      const Stack stack(crystal_, far);
+      require_balance(stack.imbalances(crystal_, far));
       std::vector<Wide> faces;
       for (const Stack::Interval& interval : stack.intervals())
         for (const Wide end : {interval.low, interval.high})
           if (!std::isinf(end)) faces.push_back(end * stack.spacing());
-      const Complex direction = flat(combine(away, solid_.motif.lattice));
+      const Complex direction = flat(combine(away, crystal_.motif.lattice));
       if (!faces.empty()) rays_.push_back({direction / std::abs(direction), stack, faces.front(), faces.back()});
     }
   }
@@ -76,9 +102,9 @@ void CrossSection::find_rays() {
 
 // Far away, a half-line with the dipole p per length gives 2 p (pi - angle from it). Unless the dipoles cancel, that
 // depends on the direction, and the vacuum has no one level.
-void CrossSection::set_vacuum_level(double tolerance) {
+void CrossSection::set_vacuum_level() {
   const Wide3 inside_vacuum = [&] {
-    if (!solid_.base.cuts.empty()) return solid_.base.cuts.front()->normal;
+    if (!crystal_.base.cuts.empty()) return crystal_.base.cuts.front()->normal;
     for (const Ray& ray : rays_)
       if (!std::isinf(ray.stack.intervals().back().high))
         return combine(Wide3{ray.direction.real(), ray.direction.imag(), 0}, frame_) + 1e-6L * ray.stack.up();
@@ -91,19 +117,25 @@ void CrossSection::set_vacuum_level(double tolerance) {
     total += dipole;
     vacuum_level_ -= 2 * dipole * std::arg(-flat(inside_vacuum) / ray.direction);
   }
-  // A mismatch moves the potential by up to 2 pi times itself. The floor is the rounding of the coordinates.
-  if (std::abs(total) > std::max(0.08 * tolerance, 1e-14) * solid_.largest_charge / solid_.bond)
+  dipole_mismatch_ = total;
+}
+
+void CrossSection::require_one_vacuum_level(double tolerance) const {
+  // A mismatch moves the potential by up to 2 pi times itself, which may take half of the tolerance.
+  constexpr double share = 0.5 / (2 * std::numbers::pi), rounding_of_coordinates = 1e-14;
+  if (std::abs(dipole_mismatch_) > std::max(share * tolerance, rounding_of_coordinates) * crystal_.bare_potential())
     refuse(where_,
            "the faces of this shape carry unlike dipole layers, whose steps in potential differ by {:.6g}{}, so the "
            "vacuum has no single level. Use faces of one kind and termination.",
-           static_cast<double>(std::abs(4 * wide_pi * total) * solid_.coulomb()), solid_.coulomb() == 1 ? "" : " V");
+           static_cast<double>(std::abs(4 * wide_pi * dipole_mismatch_) * crystal_.coulomb()),
+           crystal_.coulomb() == 1 ? "" : " V");
 }
 
 Wide CrossSection::step(Wide t) const { return t <= 0 ? 1 : t >= 1 ? 0 : std::erfc((2 * t - 1) * steepness_) / 2; }
 
 void CrossSection::for_each_row(const Wide3& centre, Wide radius,
                                 const std::function<void(Complex, Wide)>& visit) const {
-  const Motif& motif = solid_.motif;
+  const Motif& motif = crystal_.motif;
   const WideBasis lattice = transformed(basis_, motif.lattice), reciprocal = dual(lattice);
   std::vector<Complex> offsets;
   Wide reach = radius;
@@ -120,11 +152,11 @@ void CrossSection::for_each_row(const Wide3& centre, Wide radius,
     throw_if_cancelled();
     for (auto i = std::llrint(std::floor(middle.x - half_i)); i <= middle.x + half_i; ++i) {
       const Int3 cell = combine(Int3{i, j, 0}, basis_);
-      if (solid_.base.misses(cell)) continue;
+      if (crystal_.base.misses(cell)) continue;
       const Complex corner = flat(combine(cell, motif.lattice) - centre);
       for (std::size_t n = 0; n < sites_.size(); ++n)
         if (const Complex z = corner + offsets[n];
-            z.real() * z.real() + z.imag() * z.imag() < radius * radius && solid_.base.contains(sites_[n], cell))
+            z.real() * z.real() + z.imag() * z.imag() < radius * radius && crystal_.base.contains(sites_[n], cell))
           visit(z, motif.sites[sites_[n]].charge / period_);
     }
   }
@@ -159,35 +191,32 @@ Wide CrossSection::taper_start(const Wide3& centre, Wide beyond) const {
   return start;
 }
 
+// What the taper takes from a sheet of the skin is a uniform half-line of line charges, at zeta = direction (s + i y).
+// Within the taper it is summed by Gauss's rule.
 void CrossSection::add_skins(Series& series, const Wide3& centre, Wide start, Wide radius) const {
   const int degree = static_cast<int>(series.terms.size()) - 1;
   const Wide end = start + taper_width_;
   for (const Ray& ray : rays_)
     for_each_skin_sheet(ray, centre, [&](Wide y, Wide sigma) {
       throw_if_cancelled();
-      const Complex last(std::sqrt(end * end - y * y), y);
-      for_each_node(std::sqrt(start * start - y * y), last.real(), 4, [&](Wide s, Wide weight) {
+      const Wide enters = std::sqrt(start * start - y * y), leaves = std::sqrt(end * end - y * y);
+      for_each_node(enters, leaves, 4, [&](Wide s, Wide weight) {
         const Wide lambda = sigma * weight * (1 - step((std::sqrt(s * s + y * y) - start) / taper_width_));
         add_line(series, ray.direction * Complex(s, y), lambda, radius, degree);
         series.charge += lambda;
       });
-      // From the taper's end to infinity, in closed form. The parts that diverge cancel, as the skin is neutral.
-      series.charge -= sigma * last.real();
-      series.terms[0] += 2 * sigma * (last * std::log(last) - last).real();
-      series.terms[1] -= sigma * radius / ray.direction * std::log(last);
-      Complex power = sigma * radius / ray.direction;
-      for (int n = 2; n <= degree; ++n) series.terms[n] += (power *= radius / (ray.direction * last)) / Wide(n - 1);
+      add_half_line(series, ray.direction, Complex(leaves, y), sigma, radius);
     });
 }
 
-CrossSection::Series CrossSection::outer_rows(const Wide3& centre, Wide beyond, const Reach& reach, Wide radius,
+CrossSection::Series CrossSection::outer_rows(const Wide3& centre, Wide beyond, const TableTarget& target, Wide radius,
                                               Wide stretch) const {
-  Series series{std::vector<Complex>(reach.degree(static_cast<double>(radius)) + 1)};
+  Series series{std::vector<Complex>(target.degree(static_cast<double>(radius)) + 1)};
   if (sites_.empty()) return series;
   const int degree = static_cast<int>(series.terms.size()) - 1;
   const Wide start = stretch * taper_start(centre, beyond);
   // Distant rows need few degrees, but there are many of them.
-  const int far_degree = std::min(degree, reach.degree(static_cast<double>(3 * beyond)) + 2);
+  const int far_degree = std::min(degree, target.degree(static_cast<double>(3 * beyond)) + 2);
   for_each_row(centre, start + taper_width_, [&](Complex z, Wide lambda) {
     const Wide square = z.real() * z.real() + z.imag() * z.imag();
     const Wide tapered = lambda * step((std::sqrt(square) - start) / taper_width_);

@@ -17,14 +17,23 @@ class CrossSection {
  public:
   using Complex = std::complex<Wide>;
 
-  /// Refuses a polar face, a charged edge, and faces whose dipole layers differ.
-  CrossSection(const Solid& solid, double tolerance);
+  /// Refuses a polar face.
+  CrossSection(const CutCrystal& crystal, double tolerance);
 
   /// Its third axis is along the rows.
   [[nodiscard]] const WideBasis& frame() const { return frame_; }
 
-  /// In each cell.
-  [[nodiscard]] std::size_t charged_rows() const { return sites_.size(); }
+  [[nodiscard]] const Imbalance& imbalance() const { return imbalance_; }
+  /// Refuses faces whose dipole layers differ.
+  void require_one_vacuum_level(double tolerance) const;
+
+  [[nodiscard]] double charged_rows_per_area() const {
+    return static_cast<double>(sites_.size() * period_ / crystal_.motif.volume());
+  }
+  /// How far out the rows are summed one by one, around a point at an edge.
+  [[nodiscard]] double outer_radius() const {
+    return static_cast<double>(taper_start(corners_.front(), 0) + taper_width_);
+  }
 
   /// Calls visit(position relative to `centre`, charge per length) for the charged rows within `radius`.
   void for_each_row(const Wide3& centre, Wide radius, const std::function<void(Complex, Wide)>& visit) const;
@@ -35,7 +44,7 @@ class CrossSection {
     Wide charge = 0;  ///< per length, of the whole cross-section
   };
   /// The potential near `centre` of all rows farther than `beyond`.
-  [[nodiscard]] Series outer_rows(const Wide3& centre, Wide beyond, const Reach& reach, Wide radius,
+  [[nodiscard]] Series outer_rows(const Wide3& centre, Wide beyond, const TableTarget& target, Wide radius,
                                   Wide stretch = 1) const;
 
  private:
@@ -47,7 +56,7 @@ class CrossSection {
   };
 
   void find_rays();
-  void set_vacuum_level(double tolerance);
+  void set_vacuum_level();
   [[nodiscard]] Complex flat(const Wide3& position) const {
     return {dot(frame_[0], position), dot(frame_[1], position)};
   }
@@ -57,7 +66,7 @@ class CrossSection {
   void for_each_skin_sheet(const Ray& ray, const Wide3& centre, const std::function<void(Wide, Wide)>& visit) const;
   void add_skins(Series& series, const Wide3& centre, Wide start, Wide radius) const;
 
-  const Solid& solid_;
+  const CutCrystal& crystal_;
   std::string where_;
   IntBasis basis_;  ///< two lattice vectors across the rows, then the one along them
   WideBasis frame_;
@@ -66,7 +75,8 @@ class CrossSection {
   std::vector<Wide3> corners_;
   std::vector<Ray> rays_;
   Wide steepness_, skin_width_, taper_width_;
-  Wide vacuum_level_ = 0;
+  Wide vacuum_level_ = 0, dipole_mismatch_ = 0;
+  Imbalance imbalance_{};
 };
 
 }  // namespace potmap

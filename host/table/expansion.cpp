@@ -35,7 +35,7 @@ constexpr double unsummed_share = 0.01, dropped_share = 0.15;
 
 }  // namespace
 
-double Reach::weight(int degree, double distance) const {
+double TableTarget::weight(int degree, double distance) const {
   double largest = 0, factor = 1;
   for (int k = 0; k <= std::min(static_cast<int>(accuracy.order), degree); ++k) {
     largest = std::max(largest, factor * std::pow(radius / distance, degree - k));
@@ -44,21 +44,21 @@ double Reach::weight(int degree, double distance) const {
   return largest;
 }
 
-int Reach::degree(double distance) const {
+int TableTarget::degree(double distance) const {
   const double negligible = unsummed_share * accuracy.tolerance;
   int degree = std::clamp(static_cast<int>(std::log(negligible) / std::log(radius / distance)), 2, simd::max_degree);
   while (degree < simd::max_degree && weight(degree + 1, distance) > negligible) ++degree;
   return degree;
 }
 
-Expansion::Expansion(const Reach& reach, double radius, const Basis& frame)
-    : reach_(reach), radius_(radius), inverse_radius_(1 / radius), frame_(frame), degree_(reach.degree(radius)) {
+Expansion::Expansion(const TableTarget& target, double radius, const Basis& frame)
+    : target_(target), radius_(radius), inverse_radius_(1 / radius), frame_(frame), degree_(target.degree(radius)) {
   moments_.resize(harmonic_index(degree_ + 1, 0));
 }
 
 simd::MomentBatch& Expansion::open(std::size_t ring) {
   const auto ratio = std::bit_cast<double>(std::bit_cast<std::uint64_t>(1.0) + (std::uint64_t{ring} << ring_shift));
-  ring_degrees_[ring] = std::min(degree_, reach_.degree(ratio * radius_));
+  ring_degrees_[ring] = std::min(degree_, target_.degree(ratio * radius_));
   batches_[ring] = std::make_unique<simd::MomentBatch>();
   return *batches_[ring];
 }
@@ -103,11 +103,11 @@ int Expansion::degree_needed() const {
     for (int m = 0; m <= l; ++m) sizes[l] += normalisation2(l, m) * std::norm(moments_[harmonic_index(l, m)]);
     sizes[l] = std::sqrt(sizes[l]);
   }
-  for (int l = 0; l < std::ssize(weights); ++l) weights[l] = reach_.weight(l, radius_);
+  for (int l = 0; l < std::ssize(weights); ++l) weights[l] = target_.weight(l, radius_);
   for (int p = -1; p < degree_; ++p) {
     double error = 0;
     for (int l = 0; l <= degree_; ++l) error += sizes[l] * (l > p ? weights[l] : 2 * weights[2 * p + 2 - l]);
-    if (error <= dropped_share * reach_.accuracy.tolerance * reach_.charge / reach_.bond) return p;
+    if (error <= dropped_share * target_.accuracy.tolerance * target_.charge / target_.bond) return p;
   }
   return degree_;
 }

@@ -12,7 +12,7 @@
 namespace potmap {
 
 /// How much of a solid harmonic reaches the points that a table serves.
-struct Reach {
+struct TableTarget {
   double radius;  ///< of the table's ball
   double bond, charge;
   Accuracy accuracy;
@@ -28,12 +28,12 @@ struct Reach {
 /// handed back as a shell of equivalent charges on that sphere, so that the kernels still see only charges.
 class Expansion {
  public:
-  Expansion(const Reach& reach, double radius, const Basis& frame);
+  Expansion(const TableTarget& target, double radius, const Basis& frame);
 
   [[nodiscard]] int degree() const { return degree_; }
   [[nodiscard]] double radius() const { return radius_; }
   [[nodiscard]] const Basis& frame() const { return frame_; }
-  [[nodiscard]] const Reach& reach() const { return reach_; }
+  [[nodiscard]] const TableTarget& target() const { return target_; }
 
   /// A charge at `distance` = |position| >= radius(). It enters through its image in the sphere.
   void add(const Vec3& position, double distance, double q) {
@@ -73,7 +73,7 @@ class Expansion {
 
   [[nodiscard]] int degree_needed() const;
 
-  Reach reach_;
+  TableTarget target_;
   double radius_, inverse_radius_;
   Basis frame_;
   int degree_;

@@ -14,8 +14,12 @@ namespace potmap {
 class Remainder {
  public:
   virtual ~Remainder() = default;
-  /// About how many ions take as long to stream as this takes to add.
-  [[nodiscard]] virtual double cost() const = 0;
+  /// The work of adding it, in terms q/r, for a taper that ends here. fill(radius) is the crystal's share of a ball.
+  [[nodiscard]] virtual double work(double taper_end, const std::function<double(double)>& fill) const = 0;
+  /// The charge that only the remainder can tell.
+  [[nodiscard]] virtual std::vector<Imbalance> imbalances() const { return {}; }
+  /// Refuses what cannot be summed although its charges balance.
+  virtual void confirm(double /*tolerance*/) const {}
   /// The expansion's third axis must be along this direction.
   [[nodiscard]] virtual Wide3 axis() const = 0;
   /// Adds the mean charge times (1 - taper), around `centre`.
@@ -26,10 +30,9 @@ class Remainder {
 std::unique_ptr<Remainder> make_sheets(Stack stack);
 
 /// For a base that repeats along one direction: every charged row as a uniform line.
-/// Refuses a charged edge, and faces whose dipole layers differ.
-std::unique_ptr<Remainder> make_rows(const Solid& solid, double tolerance);
+std::unique_ptr<Remainder> make_rows(const CutCrystal& crystal, double tolerance);
 
 /// The sites of the motif whose rows of ions along a lattice direction carry a net charge.
-std::vector<std::size_t> sites_in_charged_rows(const Solid& solid, const Int3& direction);
+std::vector<std::size_t> sites_in_charged_rows(const CutCrystal& crystal, const Int3& direction);
 
 }  // namespace potmap

@@ -5,28 +5,27 @@
 #include <numbers>
 
 #include "host/base/limits.h"
-#include "host/base/text.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
 
 /// Orders a cube's edges as x, y, z where they are along those, each pointing the positive way.
-std::optional<WideBasis> cube_from(std::vector<Wide3> vectors, Wide slack) {
-  const auto rounded = [&](const Wide3& v) { return nearest_integers(v / (1e3L * slack)); };
+std::optional<WideBasis> cube_from(std::vector<Wide3> vectors, Wide margin) {
+  const auto rounded = [&](const Wide3& v) { return nearest_integers(v / (1e3L * margin)); };
   std::erase_if(vectors, [&](const Wide3& v) { return rounded(v) < Int3{}; });
   std::sort(vectors.begin(), vectors.end(), [&](const Wide3& a, const Wide3& b) { return rounded(a) > rounded(b); });
   if (vectors.size() != 3) return std::nullopt;
   for (int axis = 0; axis < 3; ++axis)
-    if (std::abs(dot(unit(vectors[axis]), vectors[(axis + 1) % 3])) > slack) return std::nullopt;
+    if (std::abs(dot(unit(vectors[axis]), vectors[(axis + 1) % 3])) > margin) return std::nullopt;
   return WideBasis{vectors[0], vectors[1], vectors[2]};
 }
 
 /// The step from one unit to the next along a chain, in the cube's basis. It must lie in every plane of the shape.
-Int3 chain_stride(const Solid& solid, const Chains& chains, const std::string& where) {
+Int3 chain_stride(const CutCrystal& crystal, const Chains& chains, const std::string& where) {
   const std::vector<Int3> axes{{2, 0, 0}, {0, 2, 0}, {0, 0, 2}},
       diagonals{{1, 1, 1}, {1, 1, -1}, {1, -1, 1}, {-1, 1, 1}};
-  const std::vector<SharedPlane> planes = solid.base.planes();
+  const std::vector<SharedPlane> planes = crystal.base.planes();
   for (const Int3& stride : chains.rock_salt ? axes : diagonals) {
     const auto holds = [&](const SharedPlane& p) {
       return std::abs(dot(p->normal, combine(stride, chains.cube))) < 0.5;
@@ -43,8 +42,8 @@ double size_of(const Chains& chains, const Summation& summation) {
   return std::numbers::pi * side * side * (chains.rock_salt ? side / 6 + ends / 4 : side / 3 + ends * 0.433);
 }
 
-Chains required_chains(const Solid& solid, const Summation& summation) {
-  const std::optional<Chains> chains = chains_of(solid);
+Chains required_chains(const CutCrystal& crystal, const Summation& summation) {
+  const std::optional<Chains> chains = chains_of(crystal);
   if (!chains)
     refuse(summation.where, "the paper's table exists only for the NaCl and CsCl structures. Remove 'summation'.");
   const double charges = size_of(*chains, summation);
@@ -72,19 +71,9 @@ std::int64_t RepeatUnit::numerator(std::int64_t x, std::int64_t first, std::int6
   return sum;
 }
 
-int parse_unit(const std::string& text, const std::string& where) {
-  std::string digits = lowercase(trim(text));
-  if (digits.starts_with("ru")) digits.erase(0, digits.starts_with("ru-") ? 3 : 2);
-  const std::optional<std::int64_t> p = parse_integer(digits);
-  if (!p || *p < limits::smallest_unit || *p > limits::largest_unit)
-    refuse(where, "'{}' is not a repeat unit. Use RU-{} to RU-{}.", excerpt(text), limits::smallest_unit,
-           limits::largest_unit);
-  return static_cast<int>(*p);
-}
-
-std::optional<Chains> chains_of(const Solid& solid) {
-  const Motif& motif = solid.motif;
-  if (motif.sites.size() != 2 || solid.spec.cell.periodic_axes() < 3) return std::nullopt;
+std::optional<Chains> chains_of(const CutCrystal& crystal) {
+  const Motif& motif = crystal.motif;
+  if (motif.sites.size() != 2) return std::nullopt;
   const Shape whole;
   Chains chains{};
   Wide nearest = std::numeric_limits<Wide>::max();
@@ -96,11 +85,11 @@ std::optional<Chains> chains_of(const Solid& solid) {
     chains.charge = site.charge;
   });
 
-  const Wide exact = 1e-14L * solid.bond;
+  const Wide exact = 1e-14L * crystal.bond;
   std::vector<Wide3> opposite, alike;
-  BallWalk(motif, whole, {chains.origin, 1.2 * solid.bond}).all([&](const Site& site, const Int3& cell, const Vec3&) {
+  BallWalk(motif, whole, {chains.origin, 1.2 * crystal.bond}).all([&](const Site& site, const Int3& cell, const Vec3&) {
     const Wide3 step = motif.position(site, cell) - chains.origin;
-    if (site.charge != chains.charge && norm(step) < solid.bond + exact) opposite.push_back(step);
+    if (site.charge != chains.charge && norm(step) < crystal.bond + exact) opposite.push_back(step);
     if (site.charge == chains.charge && norm(step) > exact) alike.push_back(step);
   });
   chains.rock_salt = opposite.size() == 6;
@@ -111,21 +100,21 @@ std::optional<Chains> chains_of(const Solid& solid) {
   return chains;
 }
 
-double estimate_paper_table(const Solid& solid, const Summation& summation) {
-  const Chains chains = required_chains(solid, summation);
-  chain_stride(solid, chains, summation.where);
+double estimate_paper_table(const CutCrystal& crystal, const Summation& summation) {
+  const Chains chains = required_chains(crystal, summation);
+  chain_stride(crystal, chains, summation.where);
   return size_of(chains, summation);
 }
 
-Ball paper_table_core(const Solid& solid, const Summation& summation) {
-  const Chains chains = required_chains(solid, summation);
+Ball paper_table_core(const CutCrystal& crystal, const Summation& summation) {
+  const Chains chains = required_chains(crystal, summation);
   return {chains.origin,
-          summation.shells * static_cast<double>(norm(chains.cube[0])) - 0.5 * summation.unit * solid.bond};
+          summation.shells * static_cast<double>(norm(chains.cube[0])) - 0.5 * summation.unit * crystal.bond};
 }
 
-std::vector<Charge> paper_table(const Solid& solid, const Summation& summation) {
-  const Chains chains = required_chains(solid, summation);
-  const Int3 stride = chain_stride(solid, chains, summation.where);
+std::vector<Charge> paper_table(const CutCrystal& crystal, const Summation& summation) {
+  const Chains chains = required_chains(crystal, summation);
+  const Int3 stride = chain_stride(crystal, chains, summation.where);
   const std::int64_t n = summation.shells;
   const auto has_unit = [&](const Int3& at) {
     if (chains.rock_salt && (at.x + at.y + at.z) % 2 != 0) return false;
@@ -143,7 +132,7 @@ std::vector<Charge> paper_table(const Solid& solid, const Summation& summation) 
         for (Int3 next = at + stride; has_unit(next); next += stride) last += 2;
         for (std::int64_t x = -unit.before(); x <= last + unit.after(); ++x) {
           const Wide3 position = chains.origin + combine(widen(at) + x / 2.L * widen(stride), chains.cube);
-          if (!solid.base.contains(position)) continue;
+          if (!crystal.base.contains(position)) continue;
           const Vec3 site = narrow(position);
           charges.push_back({site.x, site.y, site.z, (x % 2 == 0 ? 1 : -1) * chains.charge * unit.weight(x, 0, last)});
         }

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "host/crystal/solid.h"
+#include "host/job/problem.h"
 #include "kernels/charge.h"
 
 /// The axial multipole units of Calara and Miller, and the crystals that can be built of them.
@@ -33,9 +33,6 @@ class RepeatUnit {
   std::vector<std::int64_t> binomials_;
 };
 
-/// Reads "RU-13", or just "13".
-int parse_unit(const std::string& text, const std::string& where);
-
 /// A crystal of alternating, evenly spaced chains: the rock-salt or the caesium chloride structure.
 struct Chains {
   bool rock_salt;
@@ -44,23 +41,13 @@ struct Chains {
   /// The edges of the cube that shells count in: nearest-neighbour steps in rock salt, the cell in caesium chloride.
   WideBasis cube;
 };
-std::optional<Chains> chains_of(const Solid& solid);
+std::optional<Chains> chains_of(const CutCrystal& crystal);
 
-enum class Growth : std::uint8_t { cube, sphere };
-
-/// The paper's finite sum: a unit on every site of the central ion's sign within `shells`.
-struct Summation {
-  int unit = 13;
-  int shells = 40;
-  Growth growth = Growth::cube;
-  std::string where;
-};
-
-/// The paper's table for the solid's base, each site once, in the crystal's own frame.
-std::vector<Charge> paper_table(const Solid& solid, const Summation& summation);
+/// The paper's table for the crystal, each site once, in the crystal's own frame.
+std::vector<Charge> paper_table(const CutCrystal& crystal, const Summation& summation);
 /// About how many charges the uncut table has. Refuses what paper_table cannot build.
-double estimate_paper_table(const Solid& solid, const Summation& summation);
+double estimate_paper_table(const CutCrystal& crystal, const Summation& summation);
 /// The ball in which its weights are all 1.
-Ball paper_table_core(const Solid& solid, const Summation& summation);
+Ball paper_table_core(const CutCrystal& crystal, const Summation& summation);
 
 }  // namespace potmap

@@ -1,3 +1,4 @@
+#include <numbers>
 #include <numeric>
 
 #include "host/base/quadrature.h"
@@ -10,15 +11,24 @@ namespace {
 
 class Rows final : public Remainder {
  public:
-  Rows(const Solid& solid, double tolerance) : section_(solid, tolerance) {}
+  Rows(const CutCrystal& crystal, double tolerance)
+      : section_(crystal, tolerance), outer_radius_(section_.outer_radius()) {}
 
-  [[nodiscard]] double cost() const override { return 3e5 * static_cast<double>(section_.charged_rows()); }
+  [[nodiscard]] double work(double taper_end, const std::function<double(double)>& fill) const override {
+    constexpr double per_inner_row = 6e4, per_outer_row = 500;  // 240 charges of high degree; a line in long double
+    const auto rows = [&](double radius) {
+      return section_.charged_rows_per_area() * std::numbers::pi * radius * radius * fill(radius);
+    };
+    return per_inner_row * rows(taper_end) + per_outer_row * rows(taper_end + outer_radius_);
+  }
+  [[nodiscard]] std::vector<Imbalance> imbalances() const override { return {section_.imbalance()}; }
+  void confirm(double tolerance) const override { section_.require_one_vacuum_level(tolerance); }
   [[nodiscard]] Wide3 axis() const override { return section_.frame()[2]; }
 
   void add_to(Expansion& expansion, const Wide3& centre, const RadialTaper& taper) const override {
     section_.for_each_row(centre, taper.end(),
                           [&](auto z, Wide lambda) { add_inner_row(expansion, taper, z, lambda); });
-    const auto outer = section_.outer_rows(centre, taper.end(), expansion.reach(), expansion.radius(), taper.stretch);
+    const auto outer = section_.outer_rows(centre, taper.end(), expansion.target(), expansion.radius(), taper.stretch);
     expansion.add_zonal(0, outer.terms[0].real());
     for (int n = 1; n <= expansion.degree(); ++n) expansion.add_sectoral(n, outer.terms[n]);
   }
@@ -47,16 +57,17 @@ class Rows final : public Remainder {
   }
 
   CrossSection section_;
+  double outer_radius_;
 };
 
 }  // namespace
 
-std::unique_ptr<Remainder> make_rows(const Solid& solid, double tolerance) {
-  return std::make_unique<Rows>(solid, tolerance);
+std::unique_ptr<Remainder> make_rows(const CutCrystal& crystal, double tolerance) {
+  return std::make_unique<Rows>(crystal, tolerance);
 }
 
-std::vector<std::size_t> sites_in_charged_rows(const Solid& solid, const Int3& direction) {
-  const Motif& motif = solid.motif;
+std::vector<std::size_t> sites_in_charged_rows(const CutCrystal& crystal, const Int3& direction) {
+  const Motif& motif = crystal.motif;
   Basis seen = narrow(transformed(row_basis(direction, motif.lattice), motif.lattice));
   const Vec3 along = unit(seen[2]);
   const auto end_on = [&](const Vec3& v) { return v - dot(v, along) * along; };
@@ -68,7 +79,7 @@ std::vector<std::size_t> sites_in_charged_rows(const Solid& solid, const Int3& d
   std::vector<std::size_t> charged;
   for (std::size_t site = 0; site < positions.size(); ++site) {
     Wide charge = 0;
-    search.within(positions[site], 1e-14 * solid.bond,
+    search.within(positions[site], 1e-14 * crystal.bond,
                   [&](int other, const Vec3&) { charge += motif.sites[other].charge; });
     if (charge != 0) charged.push_back(site);
   }

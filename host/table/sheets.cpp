@@ -59,8 +59,9 @@ class Sheets final : public Remainder {
  public:
   explicit Sheets(Stack stack) : stack_(std::move(stack)) {}
 
-  [[nodiscard]] double cost() const override {
-    return 3e4 * std::min(30.0, static_cast<double>(stack_.sheets_per_repeat()));
+  [[nodiscard]] double work(double /*taper_end*/, const std::function<double(double)>& /*fill*/) const override {
+    constexpr double per_sheet = 2e6, most_sheets = 30;  // of a repeat; more are condensed
+    return per_sheet * std::min(most_sheets, static_cast<double>(stack_.sheets_per_repeat()));
   }
   [[nodiscard]] Wide3 axis() const override { return stack_.up(); }
 

@@ -26,7 +26,7 @@ Wide window_integral(Wide x, int beta) {
 double wave_amplitude(const Motif& motif, const Int3& index, double wave_number) {
   std::complex<double> structure_factor;
   for (const Site& site : motif.sites) {
-    const Wide turns = dot(widen(index), site.at);
+    const Wide turns = phase_of(index, site.at);
     structure_factor += site.charge * std::polar(1.0, static_cast<double>(2 * wide_pi * (turns - std::rint(turns))));
   }
   return static_cast<double>(4 * wide_pi * std::abs(structure_factor) / motif.volume()) / (wave_number * wave_number);

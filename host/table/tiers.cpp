@@ -40,14 +40,19 @@ Motif proxies_of(const Motif& motif, const Int3& points) {
   for (Wide k = 0; k < points.z; ++k)
     for (Wide j = 0; j < points.y; ++j)
       for (Wide i = 0; i < points.x; ++i) {
-        const Wide3 at{i / points.x, j / points.y, k / points.z};
-        proxies.sites.push_back({at - widen(nearest_integers(at)), static_cast<double>(*charge++), 0});
+        const WideFractional at{i / points.x, j / points.y, k / points.z};
+        proxies.sites.push_back({nearest_image(at), static_cast<double>(*charge++), 0});
       }
   cancel_rounding_of_charges(proxies);
   return proxies;
 }
 
 }  // namespace
+
+double typical_start(const Motif& motif) {
+  constexpr double in_cell_edges = 1.6;  // about twice the half diagonal of a cube
+  return in_cell_edges * std::cbrt(static_cast<double>(motif.volume()));
+}
 
 double charges_in(const std::vector<Tier>& tiers, double start) {
   Wide count = 0;
@@ -59,7 +64,7 @@ double charges_in(const std::vector<Tier>& tiers, double start) {
 std::vector<Tier> bulk_tiers(const Motif& motif, int beta, double width) {
   // A choice is a list of wavelengths, each a whole fraction of the longest lattice vector. The cost is the number of
   // charges in the tapers, around a ball the size of the cell.
-  const Wide longest = norm(motif.lattice[2]), start = 1.6L * std::cbrt(motif.volume());
+  const Wide longest = norm(motif.lattice[2]), start = typical_start(motif);
   const auto width_for = [&](int fraction) { return static_cast<double>(beta * longest / fraction / wide_pi); };
   const auto cost_of = [&](const std::vector<int>& fractions) {
     Wide cost = 0, charges = static_cast<Wide>(motif.sites.size());
@@ -71,8 +76,9 @@ std::vector<Tier> bulk_tiers(const Motif& motif, int beta, double width) {
     return cost + charges * std::pow(start + width, 3);
   };
   std::vector<int> best;
-  Wide lowest = 0.7L * cost_of({});
-  constexpr int finest = 16;
+  constexpr Wide worthwhile = 0.7L;  // the count leaves out the making of the proxies, so a small saving is none
+  constexpr int finest = 16;         // making 31^3 proxies takes as long as summing the ions that they would spare
+  Wide lowest = worthwhile * cost_of({});
   for (int fine = 2; fine <= finest; ++fine)
     for (int coarse = 2; coarse <= fine; ++coarse)
       if (const auto choice = coarse < fine ? std::vector{fine, coarse} : std::vector{fine};

@@ -17,6 +17,9 @@ struct Tier {
 /// itself, and the last has the full `width`.
 std::vector<Tier> bulk_tiers(const Motif& motif, int beta, double width);
 
+/// Where the taper starts for a ball that holds the cell.
+double typical_start(const Motif& motif);
+
 /// The charges in all of the tiers' tapers, if those start at this radius and the solid fills all space.
 double charges_in(const std::vector<Tier>& tiers, double start);
 

@@ -1,25 +1,22 @@
 #pragma once
 
-#include <array>
 #include <atomic>
-#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <map>
 #include <memory>
-#include <optional>
-#include <string>
-#include <vector>
 
 #include "potmap/error.h"
+#include "potmap/results.h"
 
-/// potmap as a library. Units, signs and zeros are those of the command line. Bad input throws InputError, and anything
-/// else that fails, an interrupt included, std::runtime_error. All functions may be called from several threads.
+/// potmap as a library, which is also what the command line calls. Bad input throws InputError, an interrupt
+/// Interrupted, and anything else that fails std::runtime_error. All functions may be called from several threads.
 namespace potmap {
 
-using Triple = std::array<double, 3>;
-
 const char* version();
+
+/// Hears each notice, on the thread that made the call.
+using Listener = std::function<void(const Notice&)>;
 
 struct CrystalSettings {
   std::map<std::string, double> charges;  ///< by element or site label
@@ -31,6 +28,9 @@ struct CrystalSettings {
   std::string charge_column{};                   ///< which column of a file holds the charges, or "none"
   std::optional<double> symmetrize{};            ///< move onto the symmetry that holds to this many angstrom
   std::optional<bool> unwrap{};                  ///< whether ions were wrapped into the cell along open axes
+  std::string units{};     ///< "volt" or "reduced", with which a job must agree; it overrides reduced_units
+  bool bulk_only = false;  ///< leave out a job's shape, defects and maps
+  Listener notify{};
 };
 
 struct ComputeSettings {
@@ -38,6 +38,8 @@ struct ComputeSettings {
   std::string method = "auto";                   ///< or "direct", "tiled"
   int threads = 0;                               ///< 0 for all cores
   const std::atomic<bool>* interrupt = nullptr;  ///< the work stops soon after this is set
+  std::vector<int> devices{};                    ///< GPUs by number; empty for all
+  Listener notify{};
 };
 
 /// One kind of atom on a site. Atoms at the very same position share a site, which gets their mean charge.
@@ -48,22 +50,22 @@ struct Atom {
   double occupancy = 1;
 };
 
-/// For n points: n potentials, and as far as asked for, 3 n of x y z and 6 n of xx yy zz xy yz xz.
-struct Values {
-  std::vector<double> potential, field, gradient;
+/// The half-space h x + k y + l z <= at.
+struct Side {
+  std::vector<std::int64_t> miller;
+  double at = 0;
 };
 
-struct SitePotentials {
-  std::vector<std::string> elements;
-  std::vector<double> charges;
-  std::vector<Triple> positions;
-  Values values;
-  double energy = 0;                       ///< half the sum of charge times potential, over these sites
-  std::optional<double> surface_energy{};  ///< Coulomb's, per area, for a flat face or a slab of whole repeats
-  std::vector<std::string> notices{};
+/// With only `from`, a vacancy, or a substitution if there are an element and a charge too. With both positions, a
+/// move. With only `to`, an added ion.
+struct PointDefect {
+  std::optional<Triple> from, to;
+  std::string element{};
+  std::optional<double> charge{};
 };
 
-/// A crystal with its shape and defects. It never changes, and is cheap to copy.
+/// A crystal with its shape and defects. It never changes, and is cheap to copy. It keeps its latest charge tables, up
+/// to about 60 MB, so that later calls nearby are quick; no value depends on what was asked before.
 /// `derivatives` is 0 for the potential alone, 1 to add the field, and 2 to add the gradient too.
 class Crystal {
  public:
@@ -77,6 +79,13 @@ class Crystal {
   /// Keeps h x + k y + l z <= at. Without `at`, a termination with no dipole is chosen.
   [[nodiscard]] Crystal cut(const std::vector<std::int64_t>& miller, std::optional<double> at = {},
                             const std::atomic<bool>* interrupt = nullptr) const;
+  /// Removes each region: the ions inside all of its sides.
+  [[nodiscard]] Crystal carve(const std::vector<std::vector<Side>>& regions,
+                              const std::atomic<bool>* interrupt = nullptr) const;
+  [[nodiscard]] Crystal with_defects(const std::vector<PointDefect>& defects,
+                                     const std::atomic<bool>* interrupt = nullptr) const;
+  /// Of the bulk crystal, whatever its cuts.
+  [[nodiscard]] Face face(const std::vector<std::int64_t>& miller) const;
 
   [[nodiscard]] Values at(const std::vector<Triple>& points, int derivatives = 0,
                           const ComputeSettings& settings = {}) const;
@@ -84,17 +93,38 @@ class Crystal {
   [[nodiscard]] Values map(const Triple& origin, const std::vector<Triple>& axes,
                            const std::vector<std::int64_t>& points, bool endpoint = true, int derivatives = 0,
                            const ComputeSettings& settings = {}) const;
-  [[nodiscard]] SitePotentials sites(int derivatives = 0, const ComputeSettings& settings = {}) const;
+  /// The ions of the cell; of a shaped crystal, those `within` that distance of its surface, edge or defects.
+  [[nodiscard]] SitePotentials sites(int derivatives = 0, const ComputeSettings& settings = {},
+                                     std::optional<double> within = {}) const;
+
+  /// The potential is harmonic, so all of these are saddles.
+  [[nodiscard]] std::vector<SpecialPoint> zero_field(const ComputeSettings& settings = {}) const;
+  /// The local extremes among the points at least this far from every ion.
+  [[nodiscard]] Extremes extremes_at_clearance(double clearance, const ComputeSettings& settings = {}) const;
+  /// The local extremes on the plane this far over the first cut's outermost ions.
+  [[nodiscard]] Extremes extremes_at_height(double height, const ComputeSettings& settings = {}) const;
+
+  /// The nearest first.
+  [[nodiscard]] std::vector<PointIon> ions_near(const Triple& centre, double radius) const;
+  /// One table for all maps of the job that was loaded; without maps, for the cell at the origin.
+  [[nodiscard]] PointCharges table(const ComputeSettings& settings = {}) const;
+  /// The charges around the ions at these positions, as few as the tolerance allows out to `margin` (d) beyond them.
+  [[nodiscard]] PointCharges embedding(const std::vector<Triple>& cluster, std::optional<double> margin = {},
+                                       const ComputeSettings& settings = {}) const;
+  /// The format is "xyzq" or "orca"; by default ORCA's for a name that ends in .pc. Returns the one that was used.
+  std::string write(const PointCharges& charges, const std::filesystem::path& file, std::string format = {}) const;
 
   /// In the crystal's unit of length.
   [[nodiscard]] std::array<Triple, 3> lattice() const;
-  /// What the command line would have printed as notes, such as the charges that were chosen.
+  [[nodiscard]] Conventions conventions() const;
+  /// The texts of the notes and warnings that came of making it, such as the charges that were chosen.
   [[nodiscard]] const std::vector<std::string>& notices() const;
   /// As a job file without maps.
   [[nodiscard]] std::string job() const;
 
- private:
   struct Data;
+
+ private:
   explicit Crystal(std::shared_ptr<const Data> data);
   std::shared_ptr<const Data> data_;
 };
@@ -102,13 +132,30 @@ class Crystal {
 struct RunSettings {
   std::optional<std::filesystem::path> folder;
   bool force = false, resume = false;
-  /// Hears each note and warning, and of each picture or other side file that could not be made.
-  std::function<void(const std::string&)> notify{};
 };
 
 /// Does what 'potmap run' does, and returns the path of each map's .h5 file. If a map fails, the others are finished
-/// before its error is thrown.
+/// before its error is thrown. A picture or other side file that cannot be made is a warning.
 std::vector<std::filesystem::path> run_jobs(const std::vector<std::filesystem::path>& jobs, const RunSettings& run = {},
                                             const ComputeSettings& settings = {});
+
+/// Recomputes sample points of a stored map, by default with the direct sum on the CPU, and verifies its checksums.
+MapCheck check_map(const std::filesystem::path& map, std::int64_t samples = 200, ComputeSettings settings = {});
+
+/// Writes a stored map as "png", "cube", "xsf" or "csv", by default after the file's ending. Without a file, it goes
+/// beside the map. Returns its path.
+std::filesystem::path export_map(const std::filesystem::path& map, std::filesystem::path file = {},
+                                 const std::string& format = {}, const ComputeSettings& settings = {});
+
+/// A Madelung sum by the paper's repeat units.
+struct MadelungSettings {
+  std::string crystal = "NaCl";  ///< or "CsCl"
+  int dimension = 3;
+  std::string site = "bulk";  ///< or "surface", "edge", "corner"
+  std::string unit = "RU-13";
+  std::optional<int> shells{};  ///< the paper's finite sum; without it, the limit
+  std::string growth = "cube";  ///< or "sphere"
+};
+MadelungResult madelung_constant(const MadelungSettings& settings = {});
 
 }  // namespace potmap

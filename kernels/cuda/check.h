@@ -11,10 +11,9 @@ namespace potmap::gpu {
 inline void check(cudaError_t status, const char* action) {
   if (status == cudaSuccess) return;
   cudaGetLastError();  // otherwise the next launch would report this error as its own
-  const std::string what = std::string("the GPU failed to ") + action + ": " + cudaGetErrorString(status) +
-                           ". Check the device and what else uses it, or run again with --backend cpu.";
+  const std::string what = std::string("the GPU failed to ") + action + ": " + cudaGetErrorString(status);
   if (status == cudaErrorMemoryAllocation) throw DeviceMemoryError(what);
-  throw std::runtime_error(what);
+  throw DeviceError(what);
 }
 
 }  // namespace potmap::gpu

@@ -10,7 +10,7 @@ target_link_libraries(emulation_tests PRIVATE gpu_tests test_support emulated_ru
 gtest_discover_tests(emulation_tests TEST_PREFIX "emulated." DISCOVERY_MODE PRE_TEST PROPERTIES LABELS emulated)
 
 add_executable(potmap_emulated)
-target_link_libraries(potmap_emulated PRIVATE potmap_cli emulated_runtime emulated_device)
+target_link_libraries(potmap_emulated PRIVATE potmap_cli potmap_api emulated_runtime emulated_device)
 
 # The same tests with one line taken out of the shipped source. They must then fail, or they prove nothing.
 function(add_mutant name file line)

@@ -5,7 +5,7 @@
 #include "host/base/text.h"
 #include "host/job/job.h"
 #include "host/job/points.h"
-#include "host/map/strategy.h"
+#include "host/map/route.h"
 #include "kernels/parallel.h"
 
 namespace potmap::fuzz {
@@ -45,8 +45,11 @@ bool read_job(std::string_view bytes) {
       refuse("job.yaml", "skipped");
     with_time_limit([&] {
       Notices notices;
-      for (const Job& job : JobReader(notices).parse(text, "job.yaml"))
-        for (const MapSpec& map : job.maps) strategy_for_grid(*job.builder, map.grid(), map.order(), Method::automatic);
+      for (const Job& job : parse_jobs(text, "job.yaml", {}, notices)) {
+        const SharedModel model = make_model(job.problem, notices);
+        for (const MapSpec& map : place_maps(job, model->solid()))
+          route_for_grid(*model, map.grid(), map.order(), Method::automatic);
+      }
     });
   });
 }

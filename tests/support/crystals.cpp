@@ -24,9 +24,9 @@ Cell random_cell(Random& random, int ions, const Vec3& lengths) {
     cell.lattice[axis] = lengths[axis] * identity<double>()[axis] + random_vector(random, 0.2 * shortest);
   double net = 0;
   while (std::ssize(cell.ions) < ions) {
-    const Vec3 at = random_vector(random, 0.5);
+    const Fractional at = as_fractional(random_vector(random, 0.5));
     const auto too_near = [&](const Ion& ion) {
-      return norm(combine(at - ion.at - narrow(nearest_integers(at - ion.at)), cell.lattice)) < 1.4;
+      return norm(orthogonalize(nearest_image(at - ion.at), cell.lattice)) < 1.4;
     };
     if (std::any_of(cell.ions.begin(), cell.ions.end(), too_near)) continue;
     double charge = (net > 0 ? -0.25 : 0.25) * whole(random, 3, 12);
@@ -51,29 +51,31 @@ Cell supercell(const Cell& cell, const Int3& repeats) {
   return large;
 }
 
-Job job_from(const std::string& yaml) {
+ReadyJob job_from(const std::string& yaml) {
   Notices notices;
-  return JobReader(notices).parse(yaml, "job.yaml").front();
+  const Job job = parse_jobs(yaml, "job.yaml", {}, notices).front();
+  const SharedModel model = make_model(job.problem, notices);
+  return {model, place_maps(job, model->solid())};
 }
 
-SharedBuilder builder_of(const SolidSpec& spec, double tolerance) {
+SharedModel model_of(const SolidSpec& spec, double tolerance) {
   Notices notices;
-  return JobReader(notices).builder_for(spec, tolerance, {});
+  return make_model({spec, tolerance, {}}, notices);
 }
 
-SharedBuilder builder_of(const Cell& cell, double tolerance) { return builder_of(SolidSpec{cell}, tolerance); }
+SharedModel model_of(const Cell& cell, double tolerance) { return model_of(SolidSpec{cell}, tolerance); }
 
-PointValues values_at(const SharedBuilder& builder, const std::vector<Wide3>& points, Order order, Method method) {
+PointValues values_at(const SharedModel& model, const std::vector<Wide3>& points, Order order, Method method) {
   Notices notices;
   Engine engine({Backend::cpu, method}, notices);
-  return sum_at(engine, builder, points, order);
+  return sum_at(engine, model, points, order);
 }
 
-std::vector<double> map_values(const SharedBuilder& builder, const Grid& grid, Order order,
-                               const EngineOptions& options, std::vector<Int3>* on_ion) {
+std::vector<double> map_values(const SharedModel& model, const Grid& grid, Order order, const EngineOptions& options,
+                               std::vector<Int3>* on_ion) {
   Notices notices;
   Engine engine(options, notices);
-  MapSum sum(engine, builder, grid, order);
+  MapSum sum(engine, model, grid, order);
   std::vector<double> values(product(grid.points) * component_count(order), NAN);
   std::mutex mutex;
   sum.run(
@@ -113,12 +115,12 @@ double scaled_error(const Solid& solid, double value, Wide bare, int derivatives
   return static_cast<double>(std::abs(value / Wide{solid.coulomb()} - bare) / std::max(std::abs(bare), natural));
 }
 
-void expect_derivatives(const SharedBuilder& builder, const std::function<Wide(const Wide3&)>& potential,
+void expect_derivatives(const SharedModel& model, const std::function<Wide(const Wide3&)>& potential,
                         const Wide3& point) {
   // Central differences of eighth order, whose error at this step is about 1e-14.
   constexpr std::array<Wide, 4> first{4.L / 5, -1.L / 5, 4.L / 105, -1.L / 280},
       second{8.L / 5, -1.L / 5, 8.L / 315, -1.L / 560};
-  const Solid& solid = builder->solid();
+  const Solid& solid = model->solid();
   const Wide step = solid.bond / 400, middle = potential(point);
   const auto along = [&](const Wide3& direction) {
     std::pair<Wide, Wide> derivatives;
@@ -130,15 +132,15 @@ void expect_derivatives(const SharedBuilder& builder, const std::function<Wide(c
     }
     return derivatives;
   };
-  const PointValues values = values_at(builder, {point}, Order::gradient);
+  const PointValues values = values_at(model, {point}, Order::gradient);
   const WideBasis axes = identity<Wide>();
   const std::array found{along(axes[0]), along(axes[1]), along(axes[2])};
   for (int a = 0; a < 3; ++a) {
     const int b = (a + 1) % 3;
     const Wide mixed = (along(axes[a] + axes[b]).second - found[a].second - found[b].second) / 2;
-    EXPECT_LE(scaled_error(solid, values.field(0)[a], -found[a].first, 1), 10 * builder->tolerance()) << a;
-    EXPECT_LE(scaled_error(solid, values.gradient(0)[a][a], found[a].second, 2), 100 * builder->tolerance()) << a;
-    EXPECT_LE(scaled_error(solid, values.gradient(0)[a][b], mixed, 2), 100 * builder->tolerance()) << a;
+    EXPECT_LE(scaled_error(solid, values.field(0)[a], -found[a].first, 1), 10 * model->tolerance()) << a;
+    EXPECT_LE(scaled_error(solid, values.gradient(0)[a][a], found[a].second, 2), 100 * model->tolerance()) << a;
+    EXPECT_LE(scaled_error(solid, values.gradient(0)[a][b], mixed, 2), 100 * model->tolerance()) << a;
   }
 }
 

@@ -24,15 +24,20 @@ std::vector<Wide3> random_points(Random& random, int count, double size, const V
 Cell random_cell(Random& random, int ions, const Vec3& lengths);
 Cell supercell(const Cell& cell, const Int3& repeats);
 
-Job job_from(const std::string& yaml);
-SharedBuilder builder_of(const SolidSpec& spec, double tolerance = 1e-12);
-SharedBuilder builder_of(const Cell& cell, double tolerance = 1e-12);
+struct ReadyJob {
+  SharedModel model;
+  std::vector<MapSpec> maps;
+  [[nodiscard]] const Solid& solid() const { return model->solid(); }
+};
+ReadyJob job_from(const std::string& yaml);
+SharedModel model_of(const SolidSpec& spec, double tolerance = 1e-12);
+SharedModel model_of(const Cell& cell, double tolerance = 1e-12);
 
-PointValues values_at(const SharedBuilder& builder, const std::vector<Wide3>& points, Order order = Order::potential,
+PointValues values_at(const SharedModel& model, const std::vector<Wide3>& points, Order order = Order::potential,
                       Method method = Method::automatic);
 /// A whole map, one component after another.
-std::vector<double> map_values(const SharedBuilder& builder, const Grid& grid, Order order,
-                               const EngineOptions& options, std::vector<Int3>* on_ion = nullptr);
+std::vector<double> map_values(const SharedModel& model, const Grid& grid, Order order, const EngineOptions& options,
+                               std::vector<Int3>* on_ion = nullptr);
 
 reference::Point to_reference(const Wide3& position);
 std::vector<reference::Ion> reference_ions(const Cell& cell);
@@ -43,7 +48,7 @@ double scaled_error(const Solid& solid, double value, Wide bare, int derivatives
 
 /// Compares all components of the field and the gradient with differences of a reference potential, a bare sum of q/r.
 /// The point must be at least a third of a bond from every ion.
-void expect_derivatives(const SharedBuilder& builder, const std::function<Wide(const Wide3&)>& potential,
+void expect_derivatives(const SharedModel& model, const std::function<Wide(const Wide3&)>& potential,
                         const Wide3& point);
 
 /// Succeeds if the action throws an InputError whose message has all of the words.

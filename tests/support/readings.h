@@ -17,22 +17,23 @@ inline std::string with(std::string text, const std::string& old, const std::str
 struct FileReading {
   explicit FileReading(const std::string& bytes, const std::string& charges = "", const std::string& block = "",
                        bool neutralize = false, const std::string& column = "")
-      : builder(JobReader(notices, {parse_charges(charges), neutralize, {}, Units::reduced})
-                    .bulk_of(parse_structure(
-                        {"file", plain_spacing(decode_text(bytes, "file")), {block, column}, notices}))) {}
+      : model(make_model(
+            bulk_problem(parse_structure({"file", plain_spacing(decode_text(bytes, "file")), {block, column}, notices}),
+                         {parse_charges(charges), neutralize, {}, Units::reduced}, notices),
+            notices)) {}
 
-  [[nodiscard]] const Cell& cell() const { return builder->solid().spec.cell; }
+  [[nodiscard]] const Cell& cell() const { return model->solid().spec.cell; }
   /// At the first ion, in reduced units.
   [[nodiscard]] double potential() const {
-    return values_at(builder, {combine(cell().ions[0].at, builder->solid().lattice)}).potential(0);
+    return values_at(model, {orthogonalize(cell().ions[0].at, model->solid().lattice)}).potential(0);
   }
   [[nodiscard]] bool notes(const std::string& words) const {
     return std::any_of(notices.begin(), notices.end(),
-                       [&](const Notice& notice) { return notice.message.find(words) != std::string::npos; });
+                       [&](const Notice& notice) { return notice.text.find(words) != std::string::npos; });
   }
 
   Notices notices;
-  SharedBuilder builder;
+  SharedModel model;
 };
 
 inline ::testing::AssertionResult is_refused(const std::string& text, const std::vector<std::string>& words,

@@ -1,6 +1,6 @@
+#include "host/analysis/sites.h"
 #include "host/crystal/lattice.h"
 #include "host/crystal/presets.h"
-#include "host/run/sites.h"
 #include "tests/support/crystals.h"
 
 namespace potmap::testing {
@@ -14,9 +14,9 @@ void expect_ewald(const Cell& cell, const std::vector<Wide3>& points, const std:
   std::transform(points.begin(), points.end(), right.begin(),
                  [&](const Wide3& point) { return ewald(to_reference(point)); });
   for (const double tolerance : tolerances) {
-    const SharedBuilder builder = builder_of(cell, tolerance);
-    const Solid& solid = builder->solid();
-    const PointValues values = values_at(builder, points, order);
+    const SharedModel model = model_of(cell, tolerance);
+    const Solid& solid = model->solid();
+    const PointValues values = values_at(model, points, order);
     for (std::int64_t n = 0; n < values.points; ++n) {
       EXPECT_LE(scaled_error(solid, values.potential(n), right[n].potential), tolerance) << "point " << n;
       if (order == Order::potential) continue;
@@ -33,15 +33,14 @@ void expect_ewald(const Cell& cell, const std::vector<Wide3>& points, const std:
 std::vector<Wide3> points_and_sites(Random& random, const Cell& cell, int count, double size) {
   std::vector<Wide3> points = random_points(random, count, size);
   for (std::size_t n = 0; n < 3 && n < cell.ions.size(); ++n)
-    points.push_back(combine(cell.ions[n].at, widen(cell.lattice)));
+    points.push_back(orthogonalize(cell.ions[n].at, widen(cell.lattice)));
   return points;
 }
 
-SitesResult sites_of(const std::string& preset, Units units = Units::reduced) {
+SitePotentials sites_of(const std::string& preset, Units units = Units::reduced) {
   Notices notices;
   Engine engine({Backend::cpu}, notices);
-  return site_values(engine, builder_of(SolidSpec{preset_cell(preset, ""), units}, 1e-13), Order::gradient, {},
-                     notices);
+  return site_values(engine, model_of(SolidSpec{preset_cell(preset, ""), units}, 1e-13), Order::gradient, {}, notices);
 }
 
 TEST(Reference, EwaldGivesThePublishedConstant) {
@@ -83,7 +82,7 @@ TEST(Bulk, ANearSupercellIsNeitherReducedNorWrong) {
   Random random(5);
   Cell cell = supercell(preset_cell("CsCl", ""), {3, 2, 2});
   cell.ions[5].at.x += 1e-10;
-  EXPECT_EQ(builder_of(cell)->solid().motif.sites.size(), 24U);
+  EXPECT_EQ(model_of(cell)->solid().crystal().motif.sites.size(), 24U);
   expect_ewald(cell, points_and_sites(random, cell, 20, 10), {1e-7, 1e-13});
 }
 
@@ -92,14 +91,16 @@ TEST(Bulk, ValuesAndCostDoNotDependOnHowTheCellIsGiven) {
     Random random(seed);
     const Cell cell = random_cell(random, 5, {5, 6, 7});
     const std::vector<Wide3> points = random_points(random, 6, 8);
-    const SharedBuilder original = builder_of(cell);
+    const SharedModel original = model_of(cell);
     const PointValues expected = values_at(original, points);
     const auto expect_same = [&](const Cell& other, const std::vector<Wide3>& same_points) {
-      const SharedBuilder builder = builder_of(other);
-      const PointValues values = values_at(builder, same_points);
+      const SharedModel model = model_of(other);
+      const PointValues values = values_at(model, same_points);
       for (int n = 0; n < 6; ++n)
-        EXPECT_LE(scaled_error(builder->solid(), values.potential(n), expected.potential(n) / coulomb_constant), 1e-12);
-      EXPECT_NEAR(builder->estimate(3, Order::potential).ions / original->estimate(3, Order::potential).ions, 1, 0.01);
+        EXPECT_LE(scaled_error(model->solid(), values.potential(n), expected.potential(n) / coulomb_constant), 1e-12);
+      EXPECT_NEAR(model->parts()[0]->estimate(3, Order::potential).ions /
+                      original->parts()[0]->estimate(3, Order::potential).ions,
+                  1, 0.01);
     };
     expect_same(supercell(cell, {2, 3, 1}), points);
     expect_same(supercell(cell, {7, 6, 5}), points);
@@ -114,7 +115,7 @@ TEST(Bulk, ValuesAndCostDoNotDependOnHowTheCellIsGiven) {
     const Vec3 shift = random_vector(random, 1);
     const Basis rotation = frame_around(random_vector(random, 1));
     std::vector<Wide3> shifted_points, turned_points;
-    for (Ion& ion : shifted.ions) ion.at += shift;
+    for (Ion& ion : shifted.ions) ion.at += as_fractional(shift);
     for (Vec3& vector : turned.lattice) vector = project(rotation, vector);
     for (const Wide3& point : points) {
       shifted_points.push_back(point + combine(shift, widen(cell.lattice)));
@@ -130,15 +131,15 @@ TEST(Bulk, TextbookConstants) {
   EXPECT_NEAR(*sites_of("zincblende").bulk->madelung_per_charge_product, 1.638055053388789424, 1e-12);  // OEIS A182566
   EXPECT_NEAR(*sites_of("wurtzite").bulk->madelung_per_charge_product, 1.641321627371949340, 1e-12);
   EXPECT_NEAR(sites_of("cuprite").bulk->madelung, 4.442475209838955487, 1e-12);  // OEIS A182565
-  const SitesResult fluorite = sites_of("fluorite");
+  const SitePotentials fluorite = sites_of("fluorite");
   EXPECT_NEAR(fluorite.bulk->madelung, 5.038784879848567245, 1e-12);  // OEIS A182567
-  EXPECT_NEAR(fluorite.sites.front().potential, -7.565852208171555 * std::sqrt(3.0) / 4, 1e-12);
-  EXPECT_NEAR(fluorite.sites.back().potential, 4.070723018905191 * std::sqrt(3.0) / 4, 1e-12);
-  const SitesResult perovskite = sites_of("perovskite");
+  EXPECT_NEAR(fluorite.values.potential.front(), -7.565852208171555 * std::sqrt(3.0) / 4, 1e-12);
+  EXPECT_NEAR(fluorite.values.potential.back(), 4.070723018905191 * std::sqrt(3.0) / 4, 1e-12);
+  const SitePotentials perovskite = sites_of("perovskite");
   for (const auto& [site, times_a] :
        {std::pair(0, -5.387209649806971), std::pair(1, -12.377468028339700), std::pair(2, 6.455908802290810)})
-    EXPECT_NEAR(perovskite.sites[site].potential, times_a / 2, 1e-12);
-  EXPECT_EQ(perovskite.sites[4].group, 2);
+    EXPECT_NEAR(perovskite.values.potential[site], times_a / 2, 1e-12);
+  EXPECT_EQ(perovskite.groups[4], 2);
   EXPECT_EQ(perovskite.bulk->space_group, "Pm-3m");
 }
 
@@ -148,20 +149,20 @@ TEST(Bulk, GradientIsQuotedAsNmrDoes) {
   std::array<double, 3> principal{static_cast<double>(g[0] + g[3]), static_cast<double>(g[0] - g[3]),
                                   static_cast<double>(g[2])};  // along [110], [1-10], [001]
   std::sort(principal.begin(), principal.end(), [](double a, double b) { return std::abs(a) < std::abs(b); });
-  const SiteValues titanium = sites_of("rutile", Units::volt).sites.front();
-  for (int n = 0; n < 3; ++n) EXPECT_NEAR(titanium.principal[n], coulomb_constant * principal[n], 1e-10);
-  EXPECT_NEAR(titanium.asymmetry, (principal[0] - principal[1]) / principal[2], 1e-9);
-  EXPECT_NEAR(sites_of("perovskite").sites[2].asymmetry, 0, 1e-10);  // on a fourfold axis
-  EXPECT_EQ(sites_of("NaCl").sites[0].asymmetry, 0);                 // no gradient at all
+  const SitePotentials rutile = sites_of("rutile", Units::volt);
+  for (int n = 0; n < 3; ++n) EXPECT_NEAR(rutile.principal_values[0][n], coulomb_constant * principal[n], 1e-10);
+  EXPECT_NEAR(rutile.asymmetries[0], (principal[0] - principal[1]) / principal[2], 1e-9);
+  EXPECT_NEAR(sites_of("perovskite").asymmetries[2], 0, 1e-10);  // on a fourfold axis
+  EXPECT_EQ(sites_of("NaCl").asymmetries[0], 0);                 // no gradient at all
 }
 
 TEST(Bulk, RockSaltInVoltsAndAtSpecialPoints) {
-  const Job two_ions = job_from(
+  const ReadyJob two_ions = job_from(
       "crystal:\n  lattice: [[0, 2.82, 2.82], [2.82, 0, 2.82], [2.82, 2.82, 0]]\n"
       "  ions: [{element: Na, at: [0, 0, 0]}, {element: Cl, at: [1/2, 1/2, 1/2]}]");
-  EXPECT_NEAR(values_at(two_ions.builder, {{}}).potential(0), -8.9235144, 1e-7);
-  const Job reduced = job_from("{crystal: {preset: NaCl}, units: reduced}");
-  const PointValues values = values_at(reduced.builder, {Wide3{1, 1, 1} / 6, {0.5, 0.3, 0.8}, {0.1, 0, 0}});
+  EXPECT_NEAR(values_at(two_ions.model, {{}}).potential(0), -8.9235144, 1e-7);
+  const ReadyJob reduced = job_from("{crystal: {preset: NaCl}, units: reduced}");
+  const PointValues values = values_at(reduced.model, {Wide3{1, 1, 1} / 6, {0.5, 0.3, 0.8}, {0.1, 0, 0}});
   EXPECT_NEAR(values.potential(0), std::sqrt(3.0), 1e-12);
   EXPECT_NEAR(values.potential(1), 0, 1e-12);
   EXPECT_GT(values.potential(2), 0);  // positive next to a cation
@@ -171,7 +172,7 @@ TEST(Bulk, ChargesThatCancelOnlyToRoundingStillConverge) {
   // Two thirds of every charge, so the potential is two thirds of perovskite's.
   Cell cell = preset_cell("perovskite", "");
   for (Ion& ion : cell.ions) ion.charge = ion.charge / 3 * 2 + 1e-16;
-  EXPECT_NEAR(values_at(builder_of(SolidSpec{cell, Units::reduced}, 1e-13), {{}}).potential(0), -5.387209649806971 / 3,
+  EXPECT_NEAR(values_at(model_of(SolidSpec{cell, Units::reduced}, 1e-13), {{}}).potential(0), -5.387209649806971 / 3,
               2e-13);
 }
 

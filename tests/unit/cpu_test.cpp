@@ -16,7 +16,7 @@ TEST(Cpu, EveryInstructionSetMatchesTheSerialSum) {
     expect_right_direct_sums(*lane);
     expect_right_tiled_grids(*lane);
     expect_right_tiled_lists(*lane);
-    const SharedBuilder crystal = builder_of(SolidSpec{preset_cell("CsCl", ""), Units::reduced}, 1e-13);
+    const SharedModel crystal = model_of(SolidSpec{preset_cell("CsCl", ""), Units::reduced}, 1e-13);
     EXPECT_NEAR(values_at(crystal, {{}}).potential(0), -1.762674773070988398, 1e-13);  // OEIS A181152
   }
   hwy::SetSupportedTargetsForTest(0);
@@ -24,14 +24,13 @@ TEST(Cpu, EveryInstructionSetMatchesTheSerialSum) {
 
 TEST(Cpu, AnyNumberOfThreadsGivesTheSameBits) {
   Random random(3);
-  const SharedBuilder builder =
-      builder_of(random_cell(random, 40, {7, 8, 9}));  // enough ions to build the table in parts
+  const SharedModel model = model_of(random_cell(random, 40, {7, 8, 9}));  // enough ions to build the table in parts
   for (const auto& [method, points] :
        {std::pair(Method::direct, Int3{150, 90, 1}), std::pair(Method::tiled, Int3{1500, 900, 1})}) {
     const Grid grid{{0.1, 0.2, 0.3}, {{{0.01, 0, 0.001}, {0, 0.01, 0}, {}}}, points};
-    const std::vector<double> alone = map_values(builder, grid, Order::potential, {Backend::cpu, method, 1});
+    const std::vector<double> alone = map_values(model, grid, Order::potential, {Backend::cpu, method, 1});
     for (const int threads : {2, 5})
-      EXPECT_TRUE(map_values(builder, grid, Order::potential, {Backend::cpu, method, threads}) == alone);
+      EXPECT_TRUE(map_values(model, grid, Order::potential, {Backend::cpu, method, threads}) == alone);
   }
 }
 

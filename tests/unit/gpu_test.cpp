@@ -35,12 +35,12 @@ TEST_F(Gpu, TiledListsMatchTheSerialSum) { expect_right_tiled_lists(*lane); }
 
 TEST_F(Gpu, StreamsAMapThroughBothBuffers) {
   const Cell cell = preset_cell("CsCl", "");
-  const SharedBuilder builder = builder_of(cell, 1e-3);
+  const SharedModel model = model_of(cell, 1e-3);
   const reference::Bulk ewald = ewald_of(cell);
   const Grid grid{{0.3, 0.4, 0.9}, {{{0.003, 0, 0}, {0, 0.005, 0}, {}}}, {97, 67, 1}};
-  const std::vector<double> values = map_values(builder, grid, Order::potential, {Backend::cuda, Method::direct});
+  const std::vector<double> values = map_values(model, grid, Order::potential, {Backend::cuda, Method::direct});
   for (std::int64_t n = 0; n < std::ssize(values); n += 211)
-    EXPECT_LT(scaled_error(builder->solid(), values[n],
+    EXPECT_LT(scaled_error(model->solid(), values[n],
                            ewald(to_reference(grid.position(unflatten(n, grid.points)))).potential),
               1e-3);
 }

@@ -13,15 +13,15 @@ const std::string salt_job = "crystal: {preset: NaCl}\nunits: reduced\n";
 const std::string surface = salt_job + "shape: {cuts: [{miller: [0, 0, 1], at: 0}]}\n";
 
 TEST(Job, AboveSpansTheSurfaceCellOverTheOutermostIons) {
-  const Job job = job_from(salt_job +
-                           "shape: {cuts: [{miller: [0, 0, 2], at: 1.7}]}\n"
-                           "maps: [{name: h, above: {height: [1, 1.5], cells: [3, 2]}, points: [7, 5]}]");
+  const ReadyJob job = job_from(salt_job +
+                                "shape: {cuts: [{miller: [0, 0, 2], at: 1.7}]}\n"
+                                "maps: [{name: h, above: {height: [1, 1.5], cells: [3, 2]}, points: [7, 5]}]");
   ASSERT_EQ(job.maps.size(), 2U);
   EXPECT_EQ(job.maps[1].name, "h-2");
   EXPECT_EQ(job.maps[1].grid().origin, (Vec3{0, 0, 2.5}));
   EXPECT_EQ(job.maps[1].grid().steps, (Basis{{{1, 0, 0}, {0, 1, 0}, {}}}));
 
-  const Job under = job_from(
+  const ReadyJob under = job_from(
       "{crystal: {preset: rutile}, shape: {cuts: [{miller: [-1, -1, 0], at: 0.5}]}, maps: [{name: m, above: {height: "
       "2}, points: 2}]}");
   const Grid grid = under.maps[0].grid();
@@ -31,14 +31,14 @@ TEST(Job, AboveSpansTheSurfaceCellOverTheOutermostIons) {
 }
 
 TEST(Job, CellsLeavesOutTheEndPoints) {
-  const Job job = job_from(salt_job + "maps: [{name: c, cells: [1, 2, 1], points: [4, 4, 8]}]");
+  const ReadyJob job = job_from(salt_job + "maps: [{name: c, cells: [1, 2, 1], points: [4, 4, 8]}]");
   EXPECT_EQ(job.maps[0].grid().steps, (Basis{{{0.5, 0, 0}, {0, 1, 0}, {0, 0, 0.25}}}));
 }
 
 TEST(Job, SpellingDoesNotMatter) {
   const auto text = [](const std::string& yaml) {
-    const Job job = job_from(yaml);
-    return describe_job(*job.builder, job.maps.back());
+    const ReadyJob job = job_from(yaml);
+    return describe_job(job.model->problem(), job.maps.back());
   };
   EXPECT_EQ(text("Crystal: {PRESET: nacl}\nUnits: Reduced\ntolerance: 1.0E-12\nmaps:\n- &first {name: a, axes: [[1/4, "
                  "+0, .0]], points: [1e1], endpoint: No}\n"
@@ -47,19 +47,19 @@ TEST(Job, SpellingDoesNotMatter) {
 }
 
 TEST(Job, ItsDescriptionGivesTheSameJobAgain) {
-  const Job job = job_from(
+  const ReadyJob job = job_from(
       "crystal: {preset: rutile}\nunits: reduced\nshape:\n  cuts: [{miller: [1, 1, 0]}]\n  carve: [[{miller: [-1, 0, "
       "0], at: 9}, "
       "{miller: [1, 0, 0], at: -8}, {miller: [0, 1, 0], at: 1}, {miller: [0, -1, 0], at: 0}, {miller: [0, 0, 1], at: "
       "1}, {miller: [0, 0, -1], at: 0}]]\n"
       "defects: [{substitute: [0, 0, 0], element: Nb, charge: 5}, {move: [0, 0, 1.5], to: [0, 0.1, 1.5]}]\n"
       "maps: [{name: 'a \"b\" & é', above: {height: 1/3}, points: [5, 7], quantities: [gradient]}]");
-  const std::string text = describe_job(*job.builder, job.maps[0]);
-  const Job again = job_from(text);
-  EXPECT_EQ(describe_job(*again.builder, again.maps[0]), text);
+  const std::string text = describe_job(job.model->problem(), job.maps[0]);
+  const ReadyJob again = job_from(text);
+  EXPECT_EQ(describe_job(again.model->problem(), again.maps[0]), text);
   EXPECT_EQ(again.maps[0].name, "a \"b\" & é");
-  const auto values = [](const Job& which) {
-    return map_values(which.builder, which.maps[0].grid(), Order::gradient, {Backend::cpu});
+  const auto values = [](const ReadyJob& which) {
+    return map_values(which.model, which.maps[0].grid(), Order::gradient, {Backend::cpu});
   };
   EXPECT_EQ(values(again), values(job));
 }
@@ -103,9 +103,9 @@ TEST(Job, SlipsAreRefusedWithLineAndRemedy) {
 TEST(Job, ThePapersTableWarnsNearItsBorder) {
   for (const auto& [length, warnings] : {std::pair(4, 0U), std::pair(30, 1U)}) {
     Notices notices;
-    JobReader(notices).parse(
-        surface + fmt::format("summation: {{shells: 30}}\nmaps: [{{name: m, axes: [[{}, 0, 0]], points: 9}}]", length),
-        "job.yaml");
+    const ReadyJob job = job_from(
+        surface + fmt::format("summation: {{shells: 30}}\nmaps: [{{name: m, axes: [[{}, 0, 0]], points: 9}}]", length));
+    job.model->warn_near_border(job.maps[0].grid().corners(), "the map reaches", notices);
     EXPECT_EQ(notices.size(), warnings);
   }
 }
@@ -116,7 +116,7 @@ std::vector<Wide3> points_in(const std::string& text) {
 }
 
 TEST(Job, NoBreakSpacesSeparateButStayInNames) {
-  const Job job = job_from(
+  const ReadyJob job = job_from(
       "crystal:\u00A0{preset:\u00A0NaCl\u00A0}\u00A0# it's salt\nmaps:\n\u00A0\u00A0-\u00A0name: a\u00A0b\n\u00A0 "
       "\u00A0 cells: [1,\u00A01, 1]\n    points: 2\n"
       "  - {name: 'c'',\u00A0d', cells: [1, 1, 1], points: 2}");

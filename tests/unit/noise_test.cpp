@@ -9,18 +9,19 @@ TEST(Noise, AnIonNeverSeesItselfAtAnyTolerance) {
   for (int exponent = -10; exponent <= -5; ++exponent) {
     Random random(-exponent);
     Cell cell = supercell(preset_cell(exponent % 2 == 0 ? "CsCl" : "wurtzite", ""), {2, 2, 1});
-    for (Ion& ion : cell.ions) ion.at += project(dual(cell.lattice), random_vector(random, std::pow(10.0, exponent)));
+    for (Ion& ion : cell.ions)
+      ion.at += fractionalize(random_vector(random, std::pow(10.0, exponent)), dual(cell.lattice));
     const reference::Bulk ewald = ewald_of(cell);
     std::vector<Wide3> ions;
     std::vector<Wide> right;
     for (const Ion& ion : cell.ions)
-      right.push_back(ewald(to_reference(ions.emplace_back(combine(ion.at, widen(cell.lattice))))).potential);
+      right.push_back(ewald(to_reference(ions.emplace_back(orthogonalize(ion.at, widen(cell.lattice))))).potential);
     const Grid through_two_ions{narrow(ions.back()), {{narrow(ions[2] - ions.back()), {}, {}}}, {2, 1, 1}};
 
     for (int digits = 3; digits <= 13; ++digits) {
       SCOPED_TRACE(fmt::format("noise 1e{}, tolerance 1e-{}", exponent, digits));
       const double tolerance = std::pow(10.0, -digits);
-      const SharedBuilder whole = builder_of(cell, tolerance);
+      const SharedModel whole = model_of(cell, tolerance);
       const PointValues values = values_at(whole, ions);
       for (int n = 0; n < values.points; ++n)
         EXPECT_LE(scaled_error(whole->solid(), values.potential(n), right[n]), tolerance) << n;
@@ -29,7 +30,7 @@ TEST(Noise, AnIonNeverSeesItselfAtAnyTolerance) {
       map_values(whole, through_two_ions, Order::potential, {Backend::cpu}, &on_ion);
       EXPECT_EQ(on_ion.size(), 2U);
 
-      const SharedBuilder vacant = builder_of({cell, Units::volt, {}, {}, {{true, narrow(ions.back())}}}, tolerance);
+      const SharedModel vacant = model_of({cell, Units::volt, {}, {}, {{true, narrow(ions.back())}}}, tolerance);
       EXPECT_LE(scaled_error(vacant->solid(), values_at(vacant, {ions.back()}).potential(0), right.back()), tolerance);
     }
   }

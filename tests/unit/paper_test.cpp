@@ -1,7 +1,7 @@
 // Calara and Miller's units and sums. The finite sums are from an independent extended-precision program.
 #include <map>
 
-#include "host/table/madelung.h"
+#include "host/analysis/madelung.h"
 #include "tests/support/crystals.h"
 
 namespace potmap::testing {
@@ -49,10 +49,10 @@ TEST(Paper, RockSaltInCubesAndSpheres) {
     for (const auto& [growth, value] :
          {std::pair(Growth::cube, values.first), std::pair(Growth::sphere, values.second)}) {
       EXPECT_NEAR(finite(3, shells, growth), value, 2e-14) << shells;
-      const Job job = job_from(fmt::format(
+      const ReadyJob job = job_from(fmt::format(
           "{{crystal: {{preset: NaCl}}, units: reduced, summation: {{unit: RU-13, shells: {}, growth: {}}}}}", shells,
           growth == Growth::cube ? "cube" : "sphere"));
-      EXPECT_NEAR(values_at(job.builder, {{}}).potential(0), -value, 1e-13) << shells;
+      EXPECT_NEAR(values_at(job.model, {{}}).potential(0), -value, 1e-13) << shells;
     }
 }
 
@@ -83,8 +83,8 @@ TEST(Paper, CaesiumChloride) {
        std::map<int, double>{{10, 1.762674772984735}, {20, 1.762674773070880}, {30, 1.762674773070986}})
     EXPECT_NEAR(madelung({false, 3, 0, 13, shells, Growth::cube}).constant, value, 2e-14);
   EXPECT_NEAR(madelung({false}).constant, 1.762674773070988398, 1e-14);
-  const Job job = job_from("{crystal: {preset: CsCl}, units: reduced, summation: {shells: 10}}");
-  EXPECT_NEAR(values_at(job.builder, {{}}).potential(0), -1.762674772984735, 1e-13);
+  const ReadyJob job = job_from("{crystal: {preset: CsCl}, units: reduced, summation: {shells: 10}}");
+  EXPECT_NEAR(values_at(job.model, {{}}).potential(0), -1.762674772984735, 1e-13);
 }
 
 TEST(Paper, LimitsInOneToTwelveDimensions) {
@@ -118,10 +118,10 @@ TEST(Paper, LimitsAtCutsFollowFromSymmetry) {
 }
 
 TEST(Paper, TableHoldsEachSiteOnceAndIsNeutral) {
-  const Job job = job_from("{crystal: {preset: NaCl}, units: reduced, summation: {unit: RU-6, shells: 4}}");
+  const ReadyJob job = job_from("{crystal: {preset: NaCl}, units: reduced, summation: {unit: RU-6, shells: 4}}");
   std::map<Int3, int> sites;
   double net = 0;
-  for (const Charge& charge : paper_table(job.solid(), *job.builder->summation())) {
+  for (const Charge& charge : paper_table(job.solid().crystal(), *job.model->summation())) {
     EXPECT_EQ(++sites[nearest_integers(position_of(charge))], 1);
     net += charge.q;
   }
@@ -137,7 +137,7 @@ TEST(Paper, RefusesWhatItCannotBuild) {
                      "[{miller: [1,0,0], at: 0}, {miller: [0,1,0], at: 0}, {miller: [0,0,1], at: 0}]}}",
                      {"parallel"}));
   EXPECT_TRUE(refuses([] { madelung({false, 3, 1}); }, {"polar"}));
-  EXPECT_TRUE(refuses([] { madelung({true, 2, 3}); }, {"--dimension"}));
+  EXPECT_TRUE(refuses([] { madelung({true, 2, 3}); }, {"dimension"}));
 }
 
 }  // namespace

@@ -34,10 +34,10 @@ void expect_blocks(const Limits& block, const std::vector<Limits>& holes, const 
     for (const Limits& hole : holes) right.back() -= reference::rock_salt_block(hole, to_reference(point));
   }
   for (const double tolerance : {1e-3, 1e-8, 1e-13}) {
-    const SharedBuilder builder = builder_of(spec, tolerance);
-    const PointValues values = values_at(builder, points);
+    const SharedModel model = model_of(spec, tolerance);
+    const PointValues values = values_at(model, points);
     for (int n = 0; n < values.points; ++n)
-      EXPECT_LE(scaled_error(builder->solid(), values.potential(n), right[n]), tolerance) << n;
+      EXPECT_LE(scaled_error(model->solid(), values.potential(n), right[n]), tolerance) << n;
   }
 }
 
@@ -103,9 +103,9 @@ TEST(RockSalt, RandomCutsAndOverlappingCarves) {
     const Wide3 point = widen(random_vector(random, 4));
     const Wide right = sum_of_blocks(block, holes, point);
     if (right == 0) {
-      EXPECT_TRUE(refuses([&] { builder_of(spec); }, {"no ions"})) << trial;
+      EXPECT_TRUE(refuses([&] { model_of(spec); }, {"no ions"})) << trial;
     } else {
-      EXPECT_NEAR(values_at(builder_of(spec), {point}).potential(0), right, 1e-12 * std::max(1.L, std::abs(right)))
+      EXPECT_NEAR(values_at(model_of(spec), {point}).potential(0), right, 1e-12 * std::max(1.L, std::abs(right)))
           << trial;
     }
   }
@@ -119,10 +119,10 @@ TEST(RockSalt, TheRadialTaperAgreesWithTheUnits) {
 }
 
 TEST(Wire, AChainGivesTwiceTheLogarithmOfTwo) {
-  const Job job = job_from(
+  const ReadyJob job = job_from(
       "crystal:\n  lattice: [[4, 0, 0], [0, 3, 0], [0, 0, 3]]\n  periodic: [true, false, false]\n"
       "  ions: [{element: Na, at: [0, 0, 0]}, {element: Cl, at: [0.5, 0, 0]}]\nunits: reduced");
-  EXPECT_NEAR(values_at(job.builder, {{}}).potential(0), -2 * std::numbers::ln2, 1e-12);
+  EXPECT_NEAR(values_at(job.model, {{}}).potential(0), -2 * std::numbers::ln2, 1e-12);
 }
 
 TEST(Wire, RandomChargedRowsMatchBesselSums) {
@@ -131,12 +131,12 @@ TEST(Wire, RandomChargedRowsMatchBesselSums) {
     Cell cell = random_cell(random, 7, {6, 5, 7});
     for (Ion& ion : cell.ions) ion.at = {ion.at.x * 0.8, ion.at.y, ion.at.z * 0.8};
     cell.periodic = {false, true, false};
-    const SharedBuilder builder = builder_of(cell, 1e-13);
+    const SharedModel model = model_of(cell, 1e-13);
     for (const double size : {4.0, 8.0, 300.0}) {
       const Wide3 point = widen(random_vector(random, size));
-      const Wide right = reference::rows(to_reference(widen(cell.lattice[1])),
-                                         reference_ions(builder->solid().spec.cell), to_reference(point));
-      EXPECT_LE(scaled_error(builder->solid(), values_at(builder, {point}).potential(0), right), 1e-13);
+      const Wide right = reference::rows(to_reference(widen(cell.lattice[1])), reference_ions(model->solid().spec.cell),
+                                         to_reference(point));
+      EXPECT_LE(scaled_error(model->solid(), values_at(model, {point}).potential(0), right), 1e-13);
     }
   }
 }
@@ -167,7 +167,7 @@ constexpr const char* fluorite_111 = "crystal: {preset: fluorite}\nshape:\n  cut
 Cell ring_crystal() {
   Cell cell{lattice_from_parameters({5, 5, 3}, {90, 90, 120}, ""), {{"X", "X", 3, {}, ""}}};
   for (const Vec3& at : {Vec3{0.25, 0, 0.1}, Vec3{0, 0.25, 0.3}, Vec3{0.25, 0.25, 0.45}})
-    for (const double side : {-1, 1}) cell.ions.push_back({"X", "X", -0.5, side * at, ""});
+    for (const double side : {-1, 1}) cell.ions.push_back({"X", "X", -0.5, as_fractional(side * at), ""});
   return cell;
 }
 
@@ -175,11 +175,10 @@ TEST(ChargedRows, AnEdgeBetweenLikeDipoleLayersIsTheLimitOfPrisms) {
   const Cell cell = ring_crystal();
   const WideBasis lattice = widen(cell.lattice);
   for (const int side : {-1, 1}) {  // 60 and 120 degrees
-    const SharedBuilder builder =
-        builder_of(SolidSpec{cell, Units::volt, {{{1, 0, 0}, 0.5, ""}, {{0, side, 0}, 0.5, ""}}});
+    const SharedModel model = model_of(SolidSpec{cell, Units::volt, {{{1, 0, 0}, 0.5, ""}, {{0, side, 0}, 0.5, ""}}});
     for (const Wide3& point : {Wide3{1.3, 2.1, 0.4}, Wide3{-2.2, -1.1, 0.9}, Wide3{4.5, -0.8, 3.7}}) {
       const Wide right = limit_of_prisms(reference_ions(cell), lattice[2], -lattice[0], -side * lattice[1], point);
-      EXPECT_LE(scaled_error(builder->solid(), values_at(builder, {point}).potential(0), right), 1e-12);
+      EXPECT_LE(scaled_error(model->solid(), values_at(model, {point}).potential(0), right), 1e-12);
     }
   }
 }
@@ -187,13 +186,13 @@ TEST(ChargedRows, AnEdgeBetweenLikeDipoleLayersIsTheLimitOfPrisms) {
 TEST(ChargedRows, AStepIsASurfacePlusHalfALayer) {
   const Wide a = 5.463;
   const std::vector<reference::Ion> unit{{{0, 0, 0}, 2}, {{a / 4, -a / 4, a / 4}, -1}, {{-a / 4, a / 4, -a / 4}, -1}};
-  const Job step = job_from(std::string(fluorite_111) +
-                            "]\n  carve: [[{miller: [-1, -1, -1], at: 0.5}, {miller: [-1, -1, 1], at: -0.5}]]");
-  const Job terrace = job_from("{crystal: {preset: fluorite}, shape: {cuts: [{miller: [1, 1, 1], at: -0.75}]}}");
+  const ReadyJob step = job_from(std::string(fluorite_111) +
+                                 "]\n  carve: [[{miller: [-1, -1, -1], at: 0.5}, {miller: [-1, -1, 1], at: -0.5}]]");
+  const ReadyJob terrace = job_from("{crystal: {preset: fluorite}, shape: {cuts: [{miller: [1, 1, 1], at: -0.75}]}}");
   for (const Wide3& point : {Wide3{1.3, 2.1, 0.4}, Wide3{-2.2, -1.1, 0.9}, Wide3{-1.5, 0.8, 3.7}}) {
     const Wide layer = limit_of_prisms(unit, {a / 2, -a / 2, 0}, {-a / 2, 0, a / 2}, {}, point);
-    const Wide right = layer + values_at(terrace.builder, {point}).potential(0) / Wide{coulomb_constant};
-    EXPECT_LE(scaled_error(step.solid(), values_at(step.builder, {point}).potential(0), right), 1e-12);
+    const Wide right = layer + values_at(terrace.model, {point}).potential(0) / Wide{coulomb_constant};
+    EXPECT_LE(scaled_error(step.solid(), values_at(step.model, {point}).potential(0), right), 1e-12);
   }
 }
 
@@ -208,7 +207,7 @@ TEST(Derivatives, AtAnEdgeAStepAndACornerOfRockSalt) {
              (parts.empty() ? 0 : reference::rock_salt_block(parts[0], to_reference(point)));
     };
     for (const Wide3& point : {Wide3{0.6, 0.3, 0.7}, Wide3{-1.4, -0.5, -0.6}})
-      expect_derivatives(builder_of(spec), potential, point);
+      expect_derivatives(model_of(spec), potential, point);
   }
 }
 
@@ -220,7 +219,7 @@ TEST(Derivatives, AroundAWireOfChargedRows) {
     return reference::rows(to_reference(widen(cell.lattice[1])), reference_ions(cell), to_reference(point));
   };
   for (const Wide3& point : {Wide3{4.7, 0.4, 1.1}, Wide3{-2.3, 7.1, -5.6}})
-    expect_derivatives(builder_of(cell), potential, point);
+    expect_derivatives(model_of(cell), potential, point);
 }
 
 TEST(Derivatives, AtAnEdgeAndAStepOfChargedRows) {
@@ -229,8 +228,8 @@ TEST(Derivatives, AtAnEdgeAndAStepOfChargedRows) {
   const auto prism = [&](const Wide3& point) {
     return limit_of_prisms(reference_ions(cell), lattice[2], -lattice[0], -lattice[1], point);
   };
-  expect_derivatives(builder_of(SolidSpec{cell, Units::volt, {{{1, 0, 0}, 0.5, ""}, {{0, 1, 0}, 0.5, ""}}}, 1e-10),
-                     prism, {2.1, 2.6, 0.4});
+  expect_derivatives(model_of(SolidSpec{cell, Units::volt, {{{1, 0, 0}, 0.5, ""}, {{0, 1, 0}, 0.5, ""}}}, 1e-10), prism,
+                     {2.1, 2.6, 0.4});
 
   // A step is half a layer on a terrace, whose potential is a Fourier series.
   const auto step = [&](const Wide3& point) {
@@ -241,7 +240,7 @@ TEST(Derivatives, AtAnEdgeAndAStepOfChargedRows) {
                                          terrace, to_reference(point));
   };
   const SolidSpec stepped{cell, Units::volt, {{{0, 1, 0}, 0.5, ""}}, {{{{0, -1, 0}, 0.5, ""}, {{-1, 0, 0}, -0.5, ""}}}};
-  expect_derivatives(builder_of(stepped, 1e-11), step, {2.9, 0.7, 0.4});
+  expect_derivatives(model_of(stepped, 1e-11), step, {2.9, 0.7, 0.4});
 }
 
 TEST(ChargedRows, WhatDoesNotConvergeIsRefused) {
@@ -267,24 +266,24 @@ TEST(ChargedRows, WhatDoesNotConvergeIsRefused) {
 
 TEST(Shape, TwoTableSizesShowWhenTheToleranceIsOutOfReach) {
   const SolidSpec spec{preset_cell("NaCl", ""), Units::volt, {{{1, 1, 0}, 0, "test"}, {{1, 0, 0}, 0, "test"}}};
-  EXPECT_TRUE(refuses([&] { builder_of(spec, 1e-18); }, {"tables of two sizes differ"}));
-  EXPECT_NO_THROW(builder_of(spec, 1e-13));
+  EXPECT_TRUE(refuses([&] { model_of(spec, 1e-18); }, {"tables of two sizes differ"}));
+  EXPECT_NO_THROW(model_of(spec, 1e-13));
 }
 
 TEST(Defects, AddTheirOwnChargesToTheCrystal) {
-  const Job job = job_from(
+  const ReadyJob job = job_from(
       "crystal: {preset: rutile}\ndefects:\n  - {remove: [0.05, 0, 0]}\n  - {add: [2.3, 0, 0.7], element: Li, charge: "
       "1}\n"
       "  - {substitute: [2.3, 2.3, 1.5], element: Nb, charge: 5}\n  - {move: [1.4, 1.4, 0], to: [1.5, 1.4, 0.2]}");
   const Cell cell = preset_cell("rutile", "");
   const reference::Bulk ewald = ewald_of(cell);
-  const auto site = [&](int ion) { return combine(cell.ions[ion].at, widen(cell.lattice)); };
+  const auto site = [&](int ion) { return orthogonalize(cell.ions[ion].at, widen(cell.lattice)); };
   const std::vector<std::pair<Wide3, int>> changes{
       {site(0), -4}, {{2.3, 0, 0.7}, 1}, {site(1), 1}, {site(2), 2}, {{1.5, 1.4, 0.2}, -2}};
   Random random(1);
   std::vector<Wide3> points = random_points(random, 6, 5);
   points.insert(points.end(), {site(0), site(1), site(2), {2.3, 0, 0.7}, {400.1, -900.2, 77.7}});
-  const PointValues values = values_at(job.builder, points);
+  const PointValues values = values_at(job.model, points);
   for (int n = 0; n < values.points; ++n) {
     Wide right = ewald(to_reference(points[n])).potential;
     for (const auto& [position, charge] : changes)
@@ -294,9 +293,9 @@ TEST(Defects, AddTheirOwnChargesToTheCrystal) {
 }
 
 TEST(Defects, TheInsideOfAVacancyKeepsAllItsDigits) {
-  const Job job = job_from("{crystal: {preset: NaCl}, units: reduced, defects: [{remove: [201, 0, 0]}]}");
+  const ReadyJob job = job_from("{crystal: {preset: NaCl}, units: reduced, defects: [{remove: [201, 0, 0]}]}");
   // The crystal's potential about a site is flat to fourth order.
-  EXPECT_NEAR(values_at(job.builder, {{201 + 1e-7, 1e-7, 0}, {0, 0, 0}}).potential(0), 1.747564594633182191, 1e-12);
+  EXPECT_NEAR(values_at(job.model, {{201 + 1e-7, 1e-7, 0}, {0, 0, 0}}).potential(0), 1.747564594633182191, 1e-12);
 }
 
 TEST(Defects, SlipsAreRefusedWithTheNearestIon) {

@@ -12,7 +12,7 @@ std::string fixture(const std::string& name) { return read_text(TESTS_FOLDER "/d
 TEST(Cif, RoundedThirdsMoveOntoTheirAxes) {
   const FileReading reading(fixture("wurtzite.cif"));
   ASSERT_EQ(reading.cell().ions.size(), 4U);
-  EXPECT_EQ(reading.cell().ions[0].at, (Vec3{1.0 / 3, 2.0 / 3, 0}));
+  EXPECT_EQ(reading.cell().ions[0].at, (Fractional{1.0 / 3, 2.0 / 3, 0}));
   EXPECT_NEAR(reading.potential(), -2 * wurtzite, 1e-11);
   EXPECT_EQ(reading.cell().lattice[0], (Vec3{3.82, 0, 0}));
   EXPECT_EQ(reading.cell().lattice[1].z, 0);

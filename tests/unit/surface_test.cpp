@@ -1,7 +1,7 @@
+#include "host/analysis/levels.h"
 #include "host/crystal/lattice.h"
 #include "host/crystal/presets.h"
 #include "host/crystal/terminations.h"
-#include "host/output/layout.h"
 #include "tests/support/crystals.h"
 
 namespace potmap::testing {
@@ -23,9 +23,9 @@ struct Slab {
     b = combine(first([&](const Int3& n) { return cross(along, n) == (determinant(lattice) > 0 ? miller : -miller); }),
                 lattice);
     for (const Ion& ion : cell.ions) {
-      const double level = dot(narrow(miller), ion.at);
+      const double level = phase_of(miller, ion.at);
       for (auto n = std::llround(std::ceil(low - level - 1e-9)); static_cast<double>(n) <= high - level + 1e-9; ++n)
-        ions.push_back({to_reference(combine(widen(ion.at) + widen(n * up), lattice)), ion.charge});
+        ions.push_back({to_reference(combine(widen(numbers_of(ion.at)) + widen(n * up), lattice)), ion.charge});
     }
   }
   [[nodiscard]] Wide operator()(const Wide3& point) const {
@@ -49,16 +49,16 @@ void expect_slab(const SolidSpec& spec, const Slab& slab, const std::vector<Wide
   std::vector<Wide> right(points.size());
   std::transform(points.begin(), points.end(), right.begin(), slab);
   for (const double tolerance : {1e-3, 1e-8, 1e-13}) {
-    const SharedBuilder builder = builder_of(spec, tolerance);
-    const PointValues values = values_at(builder, points);
+    const SharedModel model = model_of(spec, tolerance);
+    const PointValues values = values_at(model, points);
     for (int n = 0; n < values.points; ++n)
-      EXPECT_LE(scaled_error(builder->solid(), values.potential(n), right[n]), tolerance) << n;
+      EXPECT_LE(scaled_error(model->solid(), values.potential(n), right[n]), tolerance) << n;
   }
 }
 
 /// A half-infinite crystal acts as a slab of whole repeats that is thick enough.
 void expect_half_crystal(Random& random, const Cell& cell, const Int3& miller, std::optional<double> given_at) {
-  const SolidSpec spec = builder_of(SolidSpec{cell, Units::volt, {{miller, given_at, "test"}}})->solid().spec;
+  const SolidSpec spec = model_of(SolidSpec{cell, Units::volt, {{miller, given_at, "test"}}})->solid().spec;
   const double at = *spec.cuts[0].at, per_length = norm(combine(miller, dual(cell.lattice)));
   const Slab one(cell, miller, at, at);
   const double repeats = std::ceil((8 + 6 * static_cast<double>(norm(one.b))) * per_length);
@@ -71,8 +71,8 @@ Int3 random_face(Random& random) {
 }
 
 TEST(Surface, RockSaltAtThreeHeights) {
-  const Job job = job_from("{crystal: {preset: NaCl}, units: reduced, shape: {cuts: [{miller: [0, 0, 1]}]}}");
-  const PointValues values = values_at(job.builder, {{0, 0, 0}, {0, 0, 0.5}, {0, 0, 1}, {0, 0, 1.5}});
+  const ReadyJob job = job_from("{crystal: {preset: NaCl}, units: reduced, shape: {cuts: [{miller: [0, 0, 1]}]}}");
+  const PointValues values = values_at(job.model, {{0, 0, 0}, {0, 0, 0.5}, {0, 0, 1}, {0, 0, 1.5}});
   const std::array right{-1.681553610673003457, 0.645397902206543, 0.066010983960179, 0.007133809527147};
   for (int n = 0; n < 4; ++n) EXPECT_NEAR(values.potential(n), right[n], 1e-12);
 }
@@ -103,9 +103,10 @@ TEST(Surface, RandomFacesOfRandomCrystals) {
     const Int3 miller = random_face(random);
     cell.ions = {{"Ti", "Ti", 3.5, {}, ""}};
     for (const double charge : {-1.0, -0.75}) {
-      Vec3 at;
-      while (std::abs(dot(narrow(miller), at)) > 0.45 || norm(at) < 0.3) at = random_vector(random, 0.4);
-      for (const Vec3& site : {at, -at}) cell.ions.push_back({"O", "O", charge, site, ""});
+      Fractional at;
+      while (std::abs(phase_of(miller, at)) > 0.45 || norm(numbers_of(at)) < 0.3)
+        at = as_fractional(random_vector(random, 0.4));
+      for (const Fractional& site : {at, -at}) cell.ions.push_back({"O", "O", charge, site, ""});
     }
     expect_half_crystal(random, cell, miller, 0.5 + whole(random, -3, 3));
   }
@@ -124,14 +125,14 @@ TEST(Surface, RandomSlabsWithADipole) {
 }
 
 TEST(Surface, DeepUnderFluoriteThePotentialIsOffsetFromTheBulk) {
-  const Job job = job_from("{crystal: {preset: fluorite}, shape: {cuts: [{miller: [1, 1, 1], at: 0.25}]}}");
+  const ReadyJob job = job_from("{crystal: {preset: fluorite}, shape: {cuts: [{miller: [1, 1, 1], at: 0.25}]}}");
   const Wide a = 5.463;
   for (const int cells : {10, 10'000})
-    EXPECT_LE(scaled_error(job.solid(), values_at(job.builder, {-cells * a * Wide3{1, 1, 1}}).potential(0),
+    EXPECT_LE(scaled_error(job.solid(), values_at(job.model, {-cells * a * Wide3{1, 1, 1}}).potential(0),
                            -6.518654656974957L / a),
               1e-12);
-  EXPECT_NEAR(level_below(*job.builder)->value, coulomb_constant * std::numbers::pi / (3 * 5.463), 1e-13);
-  EXPECT_NEAR(values_at(job.builder, {{1e4, 1e4, 1e4}}).potential(0), 0, 1e-12);
+  EXPECT_NEAR(conventions_of(*job.model).level_below->value, coulomb_constant * std::numbers::pi / (3 * 5.463), 1e-13);
+  EXPECT_NEAR(values_at(job.model, {{1e4, 1e4, 1e4}}).potential(0), 0, 1e-12);
 }
 
 TEST(Surface, FieldAndGradientAreThePotentialsDerivatives) {
@@ -140,10 +141,10 @@ TEST(Surface, FieldAndGradientAreThePotentialsDerivatives) {
         std::tuple("wurtzite", Int3{1, 1, 0}, 0.25, 24)}) {
     SCOPED_TRACE(name);
     const Cell cell = preset_cell(name, "");
-    const SharedBuilder builder = builder_of(SolidSpec{cell, Units::volt, {{miller, at, ""}}});
+    const SharedModel model = model_of(SolidSpec{cell, Units::volt, {{miller, at, ""}}});
     const Slab slab(cell, miller, at - depth, at);
     for (const Wide3& point : {Wide3{1.9, 1.3, 1.5}, Wide3{4.3, 3.1, 4.2}, Wide3{-1.6, 0.9, -1.4}})
-      expect_derivatives(builder, slab, point);
+      expect_derivatives(model, slab, point);
   }
 }
 
@@ -152,17 +153,17 @@ TEST(Surface, VicinalFacesMeetTheTightestTolerance) {
   for (const auto& [name, miller, step_down] :
        {std::tuple("rutile", Int3{6, 5, 0}, Int3{-1, 1, 0}), std::tuple("CsCl", Int3{5, 3, 0}, Int3{1, -2, 0})}) {
     const Cell cell = preset_cell(name, "");
-    const SharedBuilder builder = builder_of(SolidSpec{cell, Units::volt, {{miller, {}, ""}}}, 1e-13);
-    const double at = *builder->solid().spec.cuts[0].at;
+    const SharedModel model = model_of(SolidSpec{cell, Units::volt, {{miller, {}, ""}}}, 1e-13);
+    const double at = *model->solid().spec.cuts[0].at;
     const Slab top(cell, miller, at - 1 + 1e-5, at);
     const Wide3 up = unit(combine(miller, dual(widen(cell.lattice)))), down = combine(step_down, widen(cell.lattice));
     std::vector<Wide3> points = random_points(random, 3, 4);
     for (Wide3& point : points) point += (3 - dot(point, up)) * up;
-    const PointValues values = values_at(builder, points);
+    const PointValues values = values_at(model, points);
     for (int n = 0; n < values.points; ++n) {
       const Wide right = reference::above_half_crystal(to_reference(top.a), to_reference(top.b), to_reference(down),
                                                        top.ions, to_reference(points[n]));
-      EXPECT_LE(scaled_error(builder->solid(), values.potential(n), right), 0.5e-13) << name;
+      EXPECT_LE(scaled_error(model->solid(), values.potential(n), right), 0.5e-13) << name;
     }
   }
 }
@@ -171,7 +172,7 @@ TEST(Surface, VicinalFacesMeetTheTightestTolerance) {
 TEST(Surface, NoiseIsMadeUpForOnTheTopLayerAndMovesNoIon) {
   Random random(3);
   Cell cell = preset_cell("perovskite", "");
-  for (Ion& ion : cell.ions) ion.at += random_vector(random, 2e-5);
+  for (Ion& ion : cell.ions) ion.at += as_fractional(random_vector(random, 2e-5));
   for (const int side : {1, -1}) {
     const Int3 miller{0, 0, side};
     Slab slab(cell, miller, -9.75, 0.25);
@@ -184,7 +185,7 @@ TEST(Surface, NoiseIsMadeUpForOnTheTopLayerAndMovesNoIon) {
         slab.ions.push_back({{ion.at[0], ion.at[1], ion.at[2] - side * 10 * Wide{3.905}}, dipole / 2});
       }
     std::vector<Wide3> points = points_around(random, cell, miller, 0.25, 3);
-    points.push_back(combine(cell.ions[0].at, widen(cell.lattice)));
+    points.push_back(orthogonalize(cell.ions[0].at, widen(cell.lattice)));
     expect_slab({cell, Units::volt, {{miller, 0.25, ""}}}, slab, points);
     expect_slab({cell, Units::volt, {}, {{{-miller, -0.25, ""}}}}, slab, points);
   }
@@ -198,7 +199,7 @@ SolidSpec padded_slab(int axis, double vacuum, double start) {
   cell.periodic[axis] = false;
   for (const auto& [position, charge] :
        {std::pair(Vec3{0, 0, 0}, 2.0), std::pair(Vec3{2, 1, 1.5}, -1.5), std::pair(Vec3{1, 3, 4}, -0.5)}) {
-    Vec3 at = project(dual(cell.lattice), position + Vec3{0, 0, start});
+    Fractional at = fractionalize(position + Vec3{0, 0, start}, dual(cell.lattice));
     at[axis] -= std::floor(at[axis]);
     cell.ions.push_back({"X", "X", charge, at, ""});
   }
@@ -212,33 +213,35 @@ TEST(Slab, DoesNotDependOnPaddingAxisOrWrapping) {
   for (int axis = 0; axis < 3; ++axis)
     for (const double vacuum : {10.0, 40.0})
       for (const double start : {2.0, -1.0}) {
-        const SharedBuilder builder = builder_of(padded_slab(axis, vacuum, start));
+        const SharedModel model = model_of(padded_slab(axis, vacuum, start));
         for (const Wide3& point : points)
           EXPECT_LE(
-              scaled_error(builder->solid(), values_at(builder, {point + Wide3{0, 0, start}}).potential(0), one(point)),
+              scaled_error(model->solid(), values_at(model, {point + Wide3{0, 0, start}}).potential(0), one(point)),
               1e-12);
         // The two vacuum levels differ by 4 pi times the dipole per area, and there is no field beyond.
         const double step = -4 * std::numbers::pi * (-1.5 * 1.5 - 0.5 * 4) / 20 * coulomb_constant;
-        EXPECT_NEAR(level_below(*builder)->value, step, 1e-11);
-        const PointValues far = values_at(builder, {{0, 0, 500}, {0, 0, -500}});
+        EXPECT_NEAR(conventions_of(*model).level_below->value, step, 1e-11);
+        const PointValues far = values_at(model, {{0, 0, 500}, {0, 0, -500}});
         EXPECT_NEAR(far.potential(0), 0, 1e-11);
         EXPECT_NEAR(far.potential(1), step, 1e-11);
       }
 }
 
 TEST(Slab, KeepsEvenTheSmallestDipole) {
-  const Job job = job_from(
+  const ReadyJob job = job_from(
       "crystal:\n  lattice: [[4, 0, 0], [0, 4, 0], [0, 0, 80]]\n  periodic: [true, true, false]\n"
       "  ions: [{element: Na, at: [0, 0, 0]}, {element: Cl, at: [0.5, 0.5, 1e-15]}]");
-  EXPECT_NEAR(level_below(*job.builder)->value, 4 * std::numbers::pi * 8e-14 / 16 * coulomb_constant, 1e-15);
+  EXPECT_NEAR(conventions_of(*job.model).level_below->value, 4 * std::numbers::pi * 8e-14 / 16 * coulomb_constant,
+              1e-15);
 }
 
 TEST(Terminations, AreListedOnceWithTheirTaskerTypes) {
   const auto list = [](const std::string& name, const Int3& miller) {
-    const SharedBuilder builder = builder_of(preset_cell(name, ""));
-    const Solid& solid = builder->solid();
+    const SharedModel model = model_of(preset_cell(name, ""));
+    const Solid& solid = model->solid();
     std::vector<std::pair<double, int>> found;
-    for (const Termination& cut : distinct_terminations(solid, *solid.plane(miller, 0, ""), 1))
+    for (const Termination& cut :
+         distinct_terminations(solid.crystal(), solid.spec.cell, *solid.plane(miller, 0, ""), 1))
       found.emplace_back(cut.at, cut.tasker);
     return found;
   };

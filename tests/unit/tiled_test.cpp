@@ -9,10 +9,10 @@ namespace {
 /// Half the tolerance is asked for, so that a thin margin shows before it fails a user.
 void expect_direct(Random& random, const SolidSpec& spec, const Grid& grid, double tolerance,
                    Order order = Order::potential) {
-  const SharedBuilder builder = builder_of(spec, tolerance);
-  const Solid& solid = builder->solid();
+  const SharedModel model = model_of(spec, tolerance);
+  const Solid& solid = model->solid();
   std::vector<Int3> indices;
-  const std::vector<double> map = map_values(builder, grid, order, {Backend::cpu, Method::tiled}, &indices);
+  const std::vector<double> map = map_values(model, grid, order, {Backend::cpu, Method::tiled}, &indices);
   const std::size_t on_ions = indices.size();
   const std::int64_t count = product(grid.points);
   for (int n = 0; n < 1500; ++n)
@@ -20,7 +20,7 @@ void expect_direct(Random& random, const SolidSpec& spec, const Grid& grid, doub
   std::vector<Wide3> points(indices.size());
   std::transform(indices.begin(), indices.end(), points.begin(),
                  [&](const Int3& index) { return grid.position(index); });
-  PointValues right = values_at(builder_of(spec, 1e-13), points, order, Method::direct);
+  PointValues right = values_at(model_of(spec, 1e-13), points, order, Method::direct);
   for (const OnIon& point : right.on_ion)
     right.values[point.index] += solid.coulomb() * point.charge / on_ion_distance(solid, grid);
   EXPECT_EQ(std::count_if(right.on_ion.begin(), right.on_ion.end(),
@@ -94,10 +94,11 @@ TEST(Tiled, WideDistantAndCoarseMapsFoldByThePeriods) {
 }
 
 TEST(Tiled, AWideMapNeedsNoLargerTableThanANarrowOne) {
-  const Job job = job_from("{crystal: {preset: NaCl}, units: reduced, shape: {cuts: [{miller: [0, 0, 1]}]}}");
+  const ReadyJob job = job_from("{crystal: {preset: NaCl}, units: reduced, shape: {cuts: [{miller: [0, 0, 1]}]}}");
   const auto charges = [&](double step) {
-    return strategy_for_grid(*job.builder, {{0, 0, 1}, {{{step, 0, 0}, {0, step, 0}, {}}}, {4096, 4096, 1}},
-                             Order::potential, Method::automatic)
+    return strategy_for_grid(*job.model, job.model->parts(),
+                             {{0, 0, 1}, {{{step, 0, 0}, {0, step, 0}, {}}}, {4096, 4096, 1}}, Order::potential,
+                             Method::automatic)
         .charges;
   };
   EXPECT_LT(charges(0.05), 2 * charges(0.0015));
@@ -105,10 +106,10 @@ TEST(Tiled, AWideMapNeedsNoLargerTableThanANarrowOne) {
 }
 
 TEST(Tiled, ServesThePapersTable) {
-  const Job job = job_from("{crystal: {preset: NaCl}, units: reduced, summation: {shells: 10}}");
+  const ReadyJob job = job_from("{crystal: {preset: NaCl}, units: reduced, summation: {shells: 10}}");
   const Grid grid{{}, {{{0.11, 0, 0}, {0, 0.07, 0}, {}}}, {99, 61, 1}};
-  const std::vector<double> tiled = map_values(job.builder, grid, Order::potential, {Backend::cpu, Method::tiled});
-  const std::vector<double> direct = map_values(job.builder, grid, Order::potential, {Backend::cpu, Method::direct});
+  const std::vector<double> tiled = map_values(job.model, grid, Order::potential, {Backend::cpu, Method::tiled});
+  const std::vector<double> direct = map_values(job.model, grid, Order::potential, {Backend::cpu, Method::direct});
   EXPECT_NEAR(direct[0], -1.747564597275517 + 1 / 0.035, 1e-13);  // on the ion, shown at half the shortest step
   for (std::size_t n = 0; n < tiled.size(); ++n)
     ASSERT_NEAR(tiled[n], direct[n], 2e-13 * std::max(1.0, direct[n] * direct[n]));
@@ -116,25 +117,25 @@ TEST(Tiled, ServesThePapersTable) {
 
 TEST(Tiled, LargeListsMatchSinglePoints) {
   Random random(5);
-  const SharedBuilder builder = builder_of(preset_cell("rutile", ""));
+  const SharedModel model = model_of(preset_cell("rutile", ""));
   std::vector<Wide3> points = random_points(random, 40'000, 50);
   std::fill_n(points.begin(), 9000, Wide3{});  // many copies of one point, on an ion
   for (int n = 9000; n < 20'000; ++n) points[n].z = 0.5;
-  const PointValues together = values_at(builder, points, Order::potential, Method::tiled);
+  const PointValues together = values_at(model, points, Order::potential, Method::tiled);
   EXPECT_EQ(together.on_ion.size(), 9000U);
   for (int n = 8999; n < together.points; n += 311)
-    EXPECT_LE(scaled_error(builder->solid(), together.potential(n),
-                           values_at(builder, {points[n]}).potential(0) / coulomb_constant),
+    EXPECT_LE(scaled_error(model->solid(), together.potential(n),
+                           values_at(model, {points[n]}).potential(0) / coulomb_constant),
               1e-12);
 }
 
 TEST(Indices, HoldPastTwoToThe32Points) {
-  const Job job =
+  const ReadyJob job =
       job_from("{crystal: {preset: CsCl}, maps: [{name: m, cells: [9, 9, 9], points: [5001, 5002, 5003]}]}");
   const Grid grid = job.maps[0].grid();
   Notices notices;
   Engine engine({Backend::cpu}, notices);
-  MapSum sum(engine, job.builder, grid, Order::potential);
+  MapSum sum(engine, job.model, grid, Order::potential);
   int blocks = 0;
   sum.run(
       sum.blocks().count() - 1, sum.blocks().count(), 0, [](std::int64_t) { return true; },

@@ -1,0 +1,284 @@
+#include "host/analysis/extrema.h"
+
+#include <algorithm>
+#include <set>
+
+#include "host/analysis/levels.h"
+#include "host/analysis/search_region.h"
+#include "host/base/eigen.h"
+#include "host/map/sums.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+
+/// Moves a point to the nearest allowed one, if there is one close by.
+using Constraint = std::function<std::optional<Wide3>(const Wide3&)>;
+
+/// The directions within the plane of a frame's first two axes along which a symmetric tensor is diagonal there.
+std::array<Vec3, 2> principal_directions(const Basis& tensor, const Basis& frame) {
+  const Vec3 &u = frame[0], &v = frame[1];
+  const double angle =
+      std::atan2(2 * dot(u, project(tensor, v)), dot(u, project(tensor, u)) - dot(v, project(tensor, v))) / 2;
+  return {std::cos(angle) * u + std::sin(angle) * v, std::cos(angle) * v - std::sin(angle) * u};
+}
+
+/// Where a search ended.
+struct Found {
+  Wide3 position;
+  bool on_ridge = false;  ///< the potential is level along some direction, to within its error
+};
+
+std::vector<Wide3> positions_of(const std::vector<Found>& found) {
+  std::vector<Wide3> positions(found.size());
+  std::transform(found.begin(), found.end(), positions.begin(), [](const Found& each) { return each.position; });
+  return positions;
+}
+
+/// One search: a region, and the sums over it.
+class Search {
+ public:
+  Search(Engine& engine, const SharedModel& model, double margin)
+      : solid_(model->solid()),
+        bond_(solid_.bond),
+        scale_(solid_.potential()),
+        noise_(std::max(model->tolerance(), 1e-12)),
+        threads_(engine.threads()),
+        region_(solid_, margin),
+        sum_(engine, model, region_.box().grown(bond_), 300'000, Order::gradient) {}
+
+  [[nodiscard]] const SearchRegion& region() const { return region_; }
+
+  /// Newton's method, which ignores directions without curvature.
+  std::vector<SpecialPoint> zero_field() {
+    std::vector<Wide3> points = region_.seeds(bond_ / 4, true);
+    std::vector<Found> found;
+    std::erase_if(points, [&](const Wide3& point) { return too_near(point); });
+    for (int iteration = 0; iteration < 80 && !points.empty(); ++iteration) {
+      const PointValues values = sum_(points);
+      std::vector<Wide3> next;
+      std::set<Int3> taken;
+      for (std::int64_t n = 0; n < values.points; ++n) {
+        const Eigensystem system = eigensystem(values.gradient(n));
+        Vec3 step;
+        for (int k = 0; k < 3; ++k)
+          if (std::abs(system.values[k]) > 1e-7 * scale_ / (bond_ * bond_))
+            step += dot(system.vectors[k], values.field(n)) / system.values[k] * system.vectors[k];
+        if (norm(values.field(n)) < 30 * noise_ * scale_ / bond_ && norm(step) < 1e-3 * bond_) {
+          found.push_back({points[n] + widen(step)});
+          continue;
+        }
+        const auto moved = region_.inside(points[n] + widen(std::min(1.0, 0.2 * bond_ / norm(step)) * step));
+        if (moved && norm(step) > 0 && !too_near(*moved) &&
+            taken.insert(nearest_integers(*moved / Wide{1e-3 * bond_})).second)
+          next.push_back(*moved);
+      }
+      points = std::move(next);
+    }
+    return classes(found, 1, true);
+  }
+
+  Extremes extremes(const std::vector<Wide3>& seeds, const Constraint& allow) {
+    return {classes(climb(seeds, allow, 1), 1, false), classes(climb(seeds, allow, -1), -1, false)};
+  }
+
+  /// The same on a plane, where every summit is confirmed by its curvatures.
+  Extremes extremes_on_plane(const std::vector<Wide3>& seeds, const Constraint& allow, const Vec3& normal) {
+    const auto find = [&](int sign) {
+      return classes(polish(positions_of(climb(seeds, allow, sign, true)), frame_around(normal), sign), sign, false);
+    };
+    return {find(1), find(-1)};
+  }
+
+ private:
+  struct Climber {
+    Wide3 position, slope;  ///< the slope is that part of the gradient which the constraint lets it follow
+    double height = -std::numeric_limits<double>::infinity();  ///< sign * potential
+    Wide stride = 0;
+    std::optional<Wide3> trial;  ///< where it looks next; none once it has arrived
+    bool lost = false;           ///< it has left the region
+  };
+
+  [[nodiscard]] bool too_near(const Wide3& point) const { return region_.has_ion_within(point, 0.05 * bond_); }
+
+  /// Moves a climber to its trial point, which is higher. With s the move and y the change of slope, the next stride is
+  /// Barzilai and Borwein's, |slope| (s . s) / -(s . y): the way to the top if the curvature stays as it was along s.
+  void accept(Climber& climber, double height, const Wide3& gradient, const Constraint& allow) const {
+    const Wide3 here = *climber.trial, moved = here - climber.position;
+    const Wide longest = 0.15 * bond_, probe = 1e-9L * bond_ / std::max(norm(gradient), 1e-300L);
+    const Wide3 slope = (allow(here + probe * gradient).value_or(here) - here) / probe;
+    const Wide bend = std::isinf(climber.height) ? 0 : -dot(moved, slope - climber.slope);
+    const std::optional<Wide3> home = region_.inside(here);
+    const bool at_top = norm(slope) <= 1e-8L * norm(gradient);
+    const Wide stride = bend > 0 ? std::min(longest, norm(slope) * dot(moved, moved) / bend) : longest;
+    climber = {home.value_or(here), slope, height, at_top ? 0 : stride, {}, !home};
+  }
+
+  /// The first allowed point along the slope, halving the stride until there is one.
+  void choose_trial(Climber& climber, const Constraint& allow) const {
+    for (climber.trial.reset(); climber.stride > 1e-9L * bond_; climber.stride /= 2) {
+      climber.trial = allow(climber.position + climber.stride * unit(climber.slope));
+      if (climber.trial) return;
+    }
+  }
+
+  /// Climbs sign * potential from each seed. Climbers that meet go on as one.
+  std::vector<Found> climb(const std::vector<Wide3>& seeds, const Constraint& allow, int sign,
+                           bool keep_unfinished = false) {
+    std::vector<Climber> climbers(seeds.size());
+    for (std::size_t n = 0; n < seeds.size(); ++n) climbers[n].trial = seeds[n];
+    std::vector<Found> summits;
+    for (int iteration = 0; iteration < 400 && !climbers.empty(); ++iteration) {
+      std::vector<Wide3> trials(climbers.size());
+      std::transform(climbers.begin(), climbers.end(), trials.begin(), [](const Climber& each) { return *each.trial; });
+      const PointValues values = sum_(trials);
+      parallel_for(values.points, values.points < 256 ? 1 : threads_, [&](std::int64_t n, int) {
+        Climber& climber = climbers[n];
+        if (const double height = sign * values.potential(n); height > climber.height)
+          accept(climber, height, widen(-sign * values.field(n)), allow);
+        else
+          climber.stride /= 3;
+        if (!climber.lost) choose_trial(climber, allow);
+      });
+      std::vector<Climber> going;
+      std::set<Int3> taken;
+      for (const Climber& climber : climbers) {
+        if (climber.lost) continue;
+        if (!climber.trial)
+          summits.push_back({climber.position});
+        else if (taken.insert(nearest_integers(climber.position / Wide{0.02 * bond_})).second)
+          going.push_back(climber);
+      }
+      climbers = std::move(going);
+    }
+    // Those that are still creeping along a ridge are for the caller to confirm or drop.
+    if (keep_unfinished)
+      for (const Climber& climber : climbers) summits.push_back({climber.position});
+    return summits;
+  }
+
+  /// Far above a surface one wave outlasts the others, and a climber stalls on its nearly level ridge. Newton's method
+  /// is blind to such scales: along each principal direction of the plane it steps by slope / |curvature|, always
+  /// uphill. A direction in which the potential changes by less than its error counts as level.
+  std::vector<Found> polish(std::vector<Wide3> points, const Basis& plane, int sign) {
+    std::vector<Found> summits;
+    const double longest = 0.15 * bond_, level = noise_ * scale_ / (bond_ * bond_);
+    for (int iteration = 0; iteration < 200 && !points.empty(); ++iteration) {
+      const PointValues values = sum_(points);
+      std::vector<Wide3> next;
+      for (std::int64_t n = 0; n < values.points; ++n) {
+        Vec3 step;
+        bool arrived = true, on_ridge = false;
+        for (const Vec3& direction : principal_directions(values.gradient(n), plane)) {
+          const double slope = -sign * dot(direction, values.field(n));
+          const double curvature = sign * dot(direction, project(values.gradient(n), direction));
+          const bool flat = std::abs(curvature) < 10 * level, still = std::abs(slope) < 3 * level * bond_;
+          on_ridge = on_ridge || (flat && still);
+          if (flat && still) continue;
+          const double length =
+              curvature < 0 ? std::clamp(-slope / curvature, -longest, longest) : std::copysign(longest, slope);
+          step += length * direction;
+          arrived = arrived && curvature < 0 && (still || std::abs(length) < 1e-6 * bond_);
+        }
+        const std::optional<Wide3> moved = region_.inside(points[n] + widen(step));
+        if (moved && arrived)
+          summits.push_back({*moved, on_ridge});
+        else if (moved)
+          next.push_back(*moved);
+      }
+      points = std::move(next);
+    }
+    return summits;
+  }
+
+  /// Points are taken as equivalent if potential, clearance and curvatures agree, which needs no symmetry operators
+  /// and so holds for any shape. All of a line of zero field, or of a level ridge, counts as one.
+  std::vector<SpecialPoint> classes(const std::vector<Found>& found, int sign, bool lines) {
+    const std::vector<Wide3> points = positions_of(found);
+    const PointValues values = sum_(points);
+    const double curvature = scale_ / (bond_ * bond_), close = std::min(0.03, 300 * std::sqrt(noise_));
+    std::vector<SpecialPoint> all, distinct;
+    for (std::int64_t n = 0; n < values.points; ++n) {
+      const PlacedIon& ion = region_.nearest_ion(points[n]);
+      Vec3 curvatures = eigensystem(values.gradient(n)).values;
+      const bool flat = std::abs(curvatures.x) < 1e-4 * std::max(std::abs(curvatures.z), curvature);
+      std::array<double, 3> ordered{curvatures.x, curvatures.y, curvatures.z};
+      std::sort(ordered.begin(), ordered.end());
+      all.push_back({triple_of(points[n]),
+                     values.potential(n),
+                     static_cast<double>(norm(ion.position - points[n])),
+                     ion.element,
+                     {ordered[0], ordered[1], ordered[2]},
+                     (lines && flat) || found[n].on_ridge});
+    }
+    // Of each class, keep the point with the most room, and of those the one nearest to the origin.
+    const auto rank = [&](const SpecialPoint& p) {
+      return std::pair(-std::round(p.distance / bond_ * 1e4 + 0.123), norm(vector_of(p.position)));
+    };
+    std::sort(all.begin(), all.end(), [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
+    for (const SpecialPoint& point : all) {
+      const auto same = [&](const SpecialPoint& other) {
+        if (std::abs(point.potential - other.potential) > std::max(lines ? 1e-9 : 1e-7, 10 * noise_) * scale_)
+          return false;
+        return (point.degenerate && other.degenerate) ||
+               (std::abs(point.distance - other.distance) < close * bond_ &&
+                norm(vector_of(point.curvatures) - vector_of(other.curvatures)) <
+                    10 * close * (curvature + norm(vector_of(point.curvatures))));
+      };
+      if (std::none_of(distinct.begin(), distinct.end(), same)) distinct.push_back(point);
+    }
+    std::stable_sort(distinct.begin(), distinct.end(),
+                     [&](const auto& a, const auto& b) { return sign * a.potential > sign * b.potential; });
+    return distinct;
+  }
+
+  const Solid& solid_;
+  double bond_, scale_, noise_;
+  int threads_;
+  SearchRegion region_;
+  PointSum sum_;
+};
+
+/// The seeds moved to allowed points, one for each small cube.
+std::vector<Wide3> allowed_seeds(const SearchRegion& region, const Constraint& allow, double spacing) {
+  std::vector<Wide3> seeds;
+  std::set<Int3> taken;
+  for (const Wide3& seed : region.seeds(spacing, false))
+    if (const auto point = allow(seed);
+        point && region.inside(*point) && taken.insert(nearest_integers(*point / Wide{spacing / 2})).second)
+      seeds.push_back(*point);
+  return seeds;
+}
+
+}  // namespace
+
+std::vector<SpecialPoint> points_of_zero_field(Engine& engine, const SharedModel& model) {
+  return Search(engine, model, 2 * model->solid().bond).zero_field();
+}
+
+Extremes extremes_clear_of_ions(Engine& engine, const SharedModel& model, double clearance) {
+  const Solid& solid = model->solid();
+  Search search(engine, model, 2 * solid.bond + clearance);
+  const Constraint allow = [&](const Wide3& point) { return search.region().clear_of_ions(point, clearance); };
+  const std::vector<Wide3> seeds = allowed_seeds(search.region(), allow, solid.bond / 4);
+  if (seeds.empty())
+    refuse(option("clearance"), "no point is {:g} {} from every ion. Use less.", clearance, solid.length_name());
+  Extremes found = search.extremes(seeds, allow);
+  // A harmonic function has its extremes on the border. Anything else stalled where the field is too weak to follow.
+  for (auto* points : {&found.highest, &found.lowest})
+    std::erase_if(*points, [&](const SpecialPoint& point) { return point.distance > clearance + 1e-5 * solid.bond; });
+  return found;
+}
+
+Extremes extremes_above_surface(Engine& engine, const SharedModel& model, double height) {
+  const Solid& solid = model->solid();
+  if (solid.shape.cuts.empty())
+    refuse(option("height"), "the job has no surface to measure from. Add a cut, or use {}.", option("clearance"));
+  const Wide3 up = unit(solid.shape.cuts.front()->normal);
+  const Wide level = solid.top_of_first_cut() + height;
+  Search search(engine, model, 2 * solid.bond + height);
+  const Constraint allow = [&](const Wide3& point) { return point + (level - dot(point, up)) * up; };
+  return search.extremes_on_plane(allowed_seeds(search.region(), allow, solid.bond / 4), allow, narrow(up));
+}
+
+}  // namespace potmap

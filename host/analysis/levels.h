@@ -1,0 +1,16 @@
+#pragma once
+
+#include "host/table/model.h"
+#include "potmap/results.h"
+
+namespace potmap {
+
+/// The units, the zero of potential, and the level far below a surface or slab.
+Conventions conventions_of(const Model& model);
+
+inline Vec3 vector_of(const Triple& v) { return {v[0], v[1], v[2]}; }
+inline Triple triple_of(const Vec3& v) { return {v.x, v.y, v.z}; }
+inline Triple triple_of(const Wide3& v) { return triple_of(narrow(v)); }
+std::vector<Triple> triples_of(const std::vector<Wide3>& points);
+
+}  // namespace potmap

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "host/crystal/neighbours.h"
+#include "host/crystal/solid.h"
+
+namespace potmap {
+
+/// The parallelepiped in which special points are sought, with the ions around it. Its first edges are periods of the
+/// solid, as far as it has any, and points wrap round along those.
+class SearchRegion {
+ public:
+  /// It reaches `margin` beyond the solid's surface or features.
+  SearchRegion(const Solid& solid, double margin);
+
+  /// A grid of about this spacing. Unless `aligned`, it keeps off the symmetry elements.
+  [[nodiscard]] std::vector<Wide3> seeds(double spacing, bool aligned) const;
+  /// The point's copy in the region, if it has one.
+  [[nodiscard]] std::optional<Wide3> inside(const Wide3& position) const;
+  [[nodiscard]] Box box() const;
+
+  [[nodiscard]] bool has_ion_within(const Wide3& position, double radius) const;
+  [[nodiscard]] const PlacedIon& nearest_ion(const Wide3& position) const;
+  /// The nearest point that is at least `clearance`, which is at most the margin, from every ion.
+  [[nodiscard]] std::optional<Wide3> clear_of_ions(const Wide3& position, Wide clearance) const;
+
+ private:
+  void find_ions(const Solid& solid);
+
+  double margin_;
+  int periodic_;
+  Wide3 origin_;
+  WideBasis edges_{}, dual_{};
+  std::vector<PlacedIon> ions_;
+  std::optional<NeighbourSearch> search_;
+};
+
+}  // namespace potmap

@@ -1,0 +1,137 @@
+#include "host/analysis/surface_energy.h"
+
+#include <algorithm>
+#include <complex>
+
+#include "host/base/limits.h"
+#include "host/base/quadrature.h"
+#include "host/crystal/lattice.h"
+#include "host/crystal/stack.h"
+#include "host/map/sums.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+
+/// The ions of one surface cell, as a column along the normal.
+class Column {
+ public:
+  Column(const Solid& solid, const Stack& stack)
+      : motif_(solid.crystal().motif),
+        up_(stack.up()),
+        spacing_(stack.spacing()),
+        cell_(completed(solid.periods())),
+        to_cell_(dual(cell_)) {
+    step_ = combine(plane_basis(solid.crystal().base.planes().front()->miller, motif_.lattice)[2], motif_.lattice);
+    if (dot(step_, up_) < 0) step_ = -step_;
+  }
+
+  /// From an ion to its copy in the next repeat up.
+  [[nodiscard]] const Wide3& step() const { return step_; }
+  [[nodiscard]] const WideBasis& to_cell() const { return to_cell_; }
+
+  /// A site's lowest copy above this height.
+  [[nodiscard]] Wide3 first_above(const Site& site, Wide height) const {
+    const Wide3 start = motif_.position(site, {});
+    return home(start + (std::floor((height - dot(start, up_)) / spacing_) + 1) * step_);
+  }
+
+  /// The sum of charge times potential over the ions of the whole crystal between two heights.
+  [[nodiscard]] Wide charge_times_potential(Engine& engine, const SharedModel& model, Wide low, Wide high) const {
+    std::vector<Wide3> points;
+    std::vector<double> charges;
+    for (const Site& site : motif_.sites)
+      for (Wide3 at = first_above(site, low); dot(at, up_) <= high; at = home(at + step_)) {
+        points.push_back(at);
+        charges.push_back(site.charge);
+      }
+    const PointValues values = sum_at(engine, model, points, Order::potential);
+    Wide sum = 0;
+    for (std::int64_t n = 0; n < values.points; ++n) sum += charges[n] * values.potential(n);
+    return sum;
+  }
+
+ private:
+  [[nodiscard]] Wide3 home(const Wide3& at) const {
+    return at - std::floor(dot(to_cell_[0], at)) * cell_[0] - std::floor(dot(to_cell_[1], at)) * cell_[1];
+  }
+
+  const Motif& motif_;
+  Wide3 up_;
+  Wide spacing_;
+  WideBasis cell_, to_cell_;
+  Wide3 step_;
+};
+
+/// The bare sum of q q' / r between the half crystal below `face` and one column of the ions above `beyond`. With rho
+/// along the face and z across it, each wave G of the surface lattice adds
+///   2 pi / (A G) * [sum below of q exp(-i G.rho + G z)] * [sum above of q' exp(i G.rho' - G z')],
+/// and each of the two sums is a geometric series over the repeats.
+Wide far_interaction(const Solid& solid, const Stack& stack, const Column& column, Wide face, Wide beyond,
+                     double tolerance) {
+  using Complex = std::complex<double>;
+  const Wide3& up = stack.up();
+  const Wide decays = std::log(1 / tolerance) + 5, largest = decays / (beyond - face);
+  const auto term = [&](const Wide3& wave, Wide depth, const Wide3& at) {
+    const Wide turns = dot(wave, at) / (2 * wide_pi);
+    return std::polar(std::exp(static_cast<double>(-norm(wave) * depth)),
+                      static_cast<double>(2 * wide_pi * (turns - std::rint(turns))));
+  };
+  std::vector<std::pair<Wide3, Wide3>> nearest;  // for each site: its top copy below, and its lowest above
+  for (const Site& site : solid.crystal().motif.sites)
+    nearest.emplace_back(column.first_above(site, face) - column.step(), column.first_above(site, beyond));
+
+  const std::vector<Wide3> periods = solid.periods();
+  const Int3 most = nearest_integers(largest / (2 * wide_pi) * Wide3{norm(periods[0]), norm(periods[1]), 0});
+  Wide sum = 0;
+  for (Int3 index{0, -most.y, 0}; index.x <= most.x; ++index.x)
+    for (index.y = -most.y; index.y <= most.y; ++index.y) {
+      const Wide3 wave = 2 * wide_pi * combine(index, column.to_cell());
+      if (index <= Int3{} || norm(wave) > largest) continue;  // each wave stands for its opposite too
+      throw_if_cancelled();
+      const Wide reach = decays / norm(wave) - (beyond - face);
+      Complex below, above;
+      for (std::size_t n = 0; n < nearest.size(); ++n) {
+        const auto& [lower, upper] = nearest[n];
+        const double q = solid.crystal().motif.sites[n].charge;
+        if (const Wide depth = face - dot(lower, up); depth < reach) below += q * term(-wave, depth, lower);
+        if (const Wide height = dot(upper, up) - face; height - (beyond - face) < reach)
+          above += q * term(wave, height, upper);
+      }
+      const Complex series = 1.0 / (1.0 - term(wave, stack.spacing(), column.step()));
+      sum += 4 * wide_pi / (stack.area() * norm(wave)) * (below * above * series * series).real();
+    }
+  return sum;
+}
+
+}  // namespace
+
+// Parting a crystal costs minus the interaction of its halves, and makes two faces. So a face has
+//   gamma = -(1 / 2A) * the sum over the removed ions of q V,
+// with V the potential of the half that stays. A slab of n repeats has gamma = (E_slab - n E_bulk) / 2A.
+std::optional<double> surface_energy(Engine& engine, const SharedModel& model) {
+  const Solid& solid = model->solid();
+  if (model->summation() || solid.spec.cell.periodic_axes() < 3 || !solid.crystal().is_flat()) return std::nullopt;
+  const Stack stack(solid.crystal(), solid.crystal().base);
+  if (stack.intervals().size() != 1 || std::isinf(stack.intervals()[0].high)) return std::nullopt;
+  const Column column(solid, stack);
+  const Wide bottom = stack.intervals()[0].low * stack.spacing(), face = stack.intervals()[0].high * stack.spacing();
+  if (std::isinf(bottom)) {
+    // The series of waves converges slowly across a narrow gap, so the nearest ions are summed from the table.
+    const Wide beyond = face + 1.37L * solid.bond;
+    const Wide far = solid.coulomb() * far_interaction(solid, stack, column, face, beyond, model->tolerance());
+    return static_cast<double>(-(column.charge_times_potential(engine, model, face, beyond) + far) /
+                               (2 * stack.area()));
+  }
+  const Wide repeats = (face - bottom) / stack.spacing();
+  if (std::abs(repeats - std::rint(repeats)) > 1e-9L || repeats * solid.crystal().motif.sites.size() > limits::ions)
+    return std::nullopt;
+  Notices said_before;
+  const SharedModel bulk = make_model({{solid.spec.cell, solid.units}, model->tolerance(), {}}, said_before);
+  const Wide excess =
+      column.charge_times_potential(engine, model, bottom, face) -
+      std::rint(repeats) * column.charge_times_potential(engine, bulk, bottom, bottom + stack.spacing());
+  return static_cast<double>(excess / (4 * stack.area()));
+}
+
+}  // namespace potmap

@@ -1,0 +1,84 @@
+#include "host/api/call.h"
+
+#include <algorithm>
+#include <set>
+
+#include "host/base/limits.h"
+#include "host/base/text.h"
+
+namespace potmap {
+
+const char* version() { return POTMAP_VERSION; }
+
+std::unique_ptr<Engine> Workspace::take_engine(const EngineOptions& options, Notices& notices) {
+  if (const std::lock_guard lock(mutex_); idle_ && idle_->options() == options) return std::move(idle_);
+  return std::make_unique<Engine>(options, notices, tables_);
+}
+
+void Workspace::give_back(std::unique_ptr<Engine> engine) {
+  // The buffers of a large map take longer to fill than to get again, and many crystals may be alive at once.
+  constexpr double most_kept_bytes = 8e6;
+  if (engine->buffer_bytes() > most_kept_bytes) return;
+  const std::lock_guard lock(mutex_);
+  idle_.swap(engine);
+}
+
+std::vector<std::string> pass_on(const Notices& notices, const Listener& listener) {
+  std::vector<std::string> texts;
+  std::set<std::string> said;
+  for (const Notice& notice : notices) {
+    if (!said.insert(notice.text).second) continue;
+    texts.push_back(notice.text);
+    if (listener) listener(notice);
+  }
+  return texts;
+}
+
+int choice_of(const std::string& word, const std::vector<std::string>& choices, std::string_view name) {
+  const auto found =
+      std::find_if(choices.begin(), choices.end(), [&](auto& choice) { return lowercase(choice) == lowercase(word); });
+  if (found == choices.end()) refuse(option(name), "'{}' is not a choice. {}", excerpt(word), suggest(word, choices));
+  return static_cast<int>(found - choices.begin());
+}
+
+double checked(double value, double low, double high, std::string_view name) {
+  if (!(value >= low && value <= high))
+    refuse(option(name), "found {}. Give a finite number from {:g} to {:g}.", value, low, high);
+  return value;
+}
+
+Vec3 checked(const Triple& triple, std::string_view name) {
+  for (const double value : triple) checked(value, -limits::coordinate, limits::coordinate, name);
+  return {triple[0], triple[1], triple[2]};
+}
+
+EngineOptions engine_options(const ComputeSettings& settings) {
+  if (settings.threads < 0 || settings.threads > 4096)
+    refuse(option("threads"), "found {}. Give 1 to 4096, or 0 for all cores.", settings.threads);
+  return {static_cast<Backend>(choice_of(settings.backend, {"auto", "cpu", "cuda"}, "backend")),
+          static_cast<Method>(choice_of(settings.method, {"auto", "direct", "tiled"}, "method")), settings.threads,
+          settings.devices};
+}
+
+CrystalOptions crystal_options(const CrystalSettings& settings) {
+  CrystalOptions options{{},
+                         settings.neutralize,
+                         {settings.block, settings.charge_column},
+                         {},
+                         settings.tolerance,
+                         settings.symmetrize,
+                         settings.unwrap,
+                         settings.bulk_only};
+  if (settings.reduced_units) options.units = Units::reduced;
+  if (!settings.units.empty())
+    options.units = static_cast<Units>(choice_of(settings.units, {"volt", "reduced"}, "units"));
+  for (const auto& [key, charge] : settings.charges)
+    options.charges.push_back({key, checked(charge, -limits::charge, limits::charge, "charges"), option("charges")});
+  if (settings.tolerance)
+    checked(*settings.tolerance, limits::tightest_tolerance, limits::loosest_tolerance, "tolerance");
+  if (settings.symmetrize)
+    checked(*settings.symmetrize, limits::finest_symmetry, limits::coarsest_symmetry, "symmetrize");
+  return options;
+}
+
+}  // namespace potmap

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <mutex>
+
+#include "host/job/job.h"
+#include "host/map/engine.h"
+#include "kernels/parallel.h"
+#include "potmap/potmap.h"
+
+/// What the functions of the public interface share.
+namespace potmap {
+
+/// The tables and the idle engine that a crystal keeps between calls.
+class Workspace {
+ public:
+  /// An engine is for one sum at a time, so a second thread gets another. All have the same tables.
+  std::unique_ptr<Engine> take_engine(const EngineOptions& options, Notices& notices);
+  void give_back(std::unique_ptr<Engine> engine);
+
+ private:
+  std::shared_ptr<TableCache> tables_ = std::make_shared<TableCache>();
+  std::mutex mutex_;
+  std::unique_ptr<Engine> idle_;
+};
+
+struct Crystal::Data {
+  SharedModel model;
+  std::vector<MapSpec> maps;
+  std::vector<std::string> notices;
+  mutable Workspace workspace;
+};
+
+/// Tells the listener of each distinct notice, and returns their texts.
+std::vector<std::string> pass_on(const Notices& notices, const Listener& listener);
+
+/// Runs work(notices) under an interrupt flag, passes on its notices, and lets only the public kinds of exception out.
+template <class Work>
+auto call(const std::atomic<bool>* interrupt, const Listener& listener, Work&& work) {
+  const CancelScope scope(interrupt);
+  Notices notices;
+  try {
+    auto result = work(notices);
+    pass_on(notices, listener);
+    return result;
+  } catch (const Cancelled&) {
+    throw Interrupted();
+  } catch (const std::logic_error& error) {
+    throw std::runtime_error(explain(error));
+  } catch (const DeviceError& error) {
+    throw std::runtime_error(explain(error));
+  } catch (const std::system_error& error) {
+    throw std::runtime_error(explain(error));
+  }
+}
+
+EngineOptions engine_options(const ComputeSettings& settings);
+CrystalOptions crystal_options(const CrystalSettings& settings);
+/// The word's place among the choices, in any letter case. `name` is the option's.
+int choice_of(const std::string& word, const std::vector<std::string>& choices, std::string_view name);
+/// Each refuses what is not finite or not in range.
+double checked(double value, double low, double high, std::string_view name);
+Vec3 checked(const Triple& triple, std::string_view name);
+
+}  // namespace potmap

@@ -1,0 +1,139 @@
+// What a crystal computes.
+#include <algorithm>
+
+#include "host/analysis/extrema.h"
+#include "host/analysis/madelung.h"
+#include "host/analysis/point_charges.h"
+#include "host/analysis/sites.h"
+#include "host/api/call.h"
+#include "host/base/text.h"
+#include "host/map/values.h"
+#include "host/output/export.h"
+
+namespace potmap {
+namespace {
+
+/// In the crystal's unit of length.
+constexpr double least_distance = 0.01, most_distance = 100;
+
+/// Runs work(engine, notices) on one of the crystal's engines.
+template <class Work>
+auto compute(const Crystal::Data& data, const ComputeSettings& settings, Work&& work) {
+  return call(settings.interrupt, settings.notify, [&](Notices& notices) {
+    std::unique_ptr<Engine> engine = data.workspace.take_engine(engine_options(settings), notices);
+    auto result = work(*engine, notices);
+    data.workspace.give_back(std::move(engine));  // but not one that failed
+    return result;
+  });
+}
+
+Order order_of(int derivatives) {
+  if (derivatives < 0 || derivatives > 2) refuse("derivatives", "found {}. Give 0, 1 or 2.", derivatives);
+  return static_cast<Order>(derivatives);
+}
+
+std::vector<Wide3> checked_points(const std::vector<Triple>& points, std::string_view name) {
+  std::vector<Wide3> positions(points.size());
+  std::transform(points.begin(), points.end(), positions.begin(),
+                 [&](const Triple& point) { return widen(checked(point, name)); });
+  return positions;
+}
+
+int threads_of(const ComputeSettings& settings) {
+  return engine_options(settings).threads > 0 ? settings.threads : available_cores();
+}
+
+}  // namespace
+
+Values Crystal::at(const std::vector<Triple>& points, int derivatives, const ComputeSettings& settings) const {
+  return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
+    const std::vector<Wide3> positions = checked_points(points, "points");
+    data_->model->warn_near_border(positions, "some points lie", notices);
+    return by_point(sum_at(engine, data_->model, positions, order_of(derivatives)), order_of(derivatives), engine);
+  });
+}
+
+Values Crystal::map(const Triple& origin, const std::vector<Triple>& axes, const std::vector<std::int64_t>& points,
+                    bool endpoint, int derivatives, const ComputeSettings& settings) const {
+  if (axes.empty() || axes.size() > 3 || points.size() != axes.size())
+    refuse("map", "found {} axes and {} numbers of points. Give one, two or three of each.", axes.size(),
+           points.size());
+  MapSpec spec{"", "map", checked(origin, "origin"), {}, {1, 1, 1}, endpoint};
+  for (int axis = 0; axis < std::ssize(axes); ++axis) {
+    spec.axes.push_back(checked(axes[axis], "axes"));
+    spec.points[axis] = points[axis];
+  }
+  check_grid(spec);
+  return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
+    data_->model->warn_near_border(spec.grid().corners(), "the map reaches", notices);
+    return map_in_memory(engine, data_->model, spec.grid(), order_of(derivatives));
+  });
+}
+
+SitePotentials Crystal::sites(int derivatives, const ComputeSettings& settings, std::optional<double> within) const {
+  if (within) checked(*within, 0, 1e6, "within");
+  return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
+    return site_values(engine, data_->model, order_of(derivatives), within, notices);
+  });
+}
+
+std::vector<SpecialPoint> Crystal::zero_field(const ComputeSettings& settings) const {
+  return compute(*data_, settings,
+                 [&](Engine& engine, Notices&) { return points_of_zero_field(engine, data_->model); });
+}
+
+Extremes Crystal::extremes_at_clearance(double clearance, const ComputeSettings& settings) const {
+  checked(clearance, least_distance, most_distance, "clearance");
+  return compute(*data_, settings,
+                 [&](Engine& engine, Notices&) { return extremes_clear_of_ions(engine, data_->model, clearance); });
+}
+
+Extremes Crystal::extremes_at_height(double height, const ComputeSettings& settings) const {
+  checked(height, least_distance, most_distance, "height");
+  return compute(*data_, settings,
+                 [&](Engine& engine, Notices&) { return extremes_above_surface(engine, data_->model, height); });
+}
+
+PointCharges Crystal::table(const ComputeSettings& settings) const {
+  return call(settings.interrupt, settings.notify,
+              [&](Notices&) { return table_of(*data_->model, data_->maps, threads_of(settings)); });
+}
+
+PointCharges Crystal::embedding(const std::vector<Triple>& cluster, std::optional<double> margin,
+                                const ComputeSettings& settings) const {
+  if (margin) checked(*margin, least_distance, most_distance, "margin");
+  return call(settings.interrupt, settings.notify, [&](Notices& notices) {
+    const Model& model = *data_->model;
+    const std::vector<Wide3> positions = checked_points(cluster, either("exclude", "cluster"));
+    model.warn_near_border(positions, "the cluster lies", notices);
+    return embedding_of(model, positions, margin.value_or(model.solid().bond), threads_of(settings));
+  });
+}
+
+std::string Crystal::write(const PointCharges& charges, const std::filesystem::path& file, std::string format) const {
+  if (format.empty()) format = file.extension() == ".pc" ? "orca" : "xyzq";
+  const bool orca = choice_of(format, {"xyzq", "orca"}, "format") == 1;
+  if (charges.positions.size() != charges.charges.size())
+    refuse("charges", "the positions and the charges differ in number. Give one of each.");
+  return call(nullptr, {}, [&](Notices&) {
+    check_output_file(file, {});
+    write_whole(file, [&](const TextSink& out) {
+      (orca ? export_orca_charges : export_charges)(charges, data_->model->solid(), out);
+    });
+    return std::string(orca ? "orca" : "xyzq");
+  });
+}
+
+MadelungResult madelung_constant(const MadelungSettings& settings) {
+  if (lowercase(settings.crystal) != "nacl" && lowercase(settings.crystal) != "cscl")
+    refuse("madelung", "'{}' is not one of the paper's crystals. Use NaCl or CsCl; 'sites' takes any other.",
+           excerpt(settings.crystal));
+  return call(nullptr, {}, [&](Notices&) {
+    return madelung({lowercase(settings.crystal) == "nacl", settings.dimension,
+                     choice_of(settings.site, {"bulk", "surface", "edge", "corner"}, "site"),
+                     parse_unit(settings.unit, option("unit")), settings.shells,
+                     static_cast<Growth>(choice_of(settings.growth, {"cube", "sphere"}, "growth"))});
+  });
+}
+
+}  // namespace potmap

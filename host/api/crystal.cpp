@@ -1,0 +1,147 @@
+// Making a crystal, shaping it, and asking what it is.
+#include <map>
+
+#include "host/analysis/face.h"
+#include "host/analysis/levels.h"
+#include "host/api/call.h"
+#include "host/base/limits.h"
+#include "host/job/sections.h"
+
+namespace potmap {
+namespace {
+
+constexpr double farthest_cut = 1e6;
+
+std::shared_ptr<const Crystal::Data> data_of(const Job& job, Notices& notices,
+                                             std::vector<std::string> said_before = {}) {
+  auto data = std::make_shared<Crystal::Data>();
+  data->model = make_model(job.problem, notices);
+  data->maps = place_maps(job, data->model->solid());
+  for (const MapSpec& map : data->maps)
+    data->model->warn_near_border(map.grid().corners(), fmt::format("the map '{}' reaches", map.name), notices);
+  data->notices = std::move(said_before);
+  for (std::string& text : pass_on(notices, {})) data->notices.push_back(std::move(text));
+  return data;
+}
+
+/// The crystal that `change` makes of another's description.
+std::shared_ptr<const Crystal::Data> changed(const Crystal::Data& old, const std::atomic<bool>* interrupt,
+                                             const std::function<void(SolidSpec&)>& change) {
+  return call(interrupt, {}, [&](Notices& notices) {
+    Job job{{}, old.model->problem(), {}};
+    change(job.problem.solid);
+    check_shape_limits(job.problem.solid, "shape");
+    return data_of(job, notices, old.notices);
+  });
+}
+
+Structure structure_of_atoms(const std::array<Triple, 3>& lattice, const std::vector<Atom>& atoms,
+                             const std::array<bool, 3>& periodic) {
+  Structure structure{{checked(lattice[0], "lattice"), checked(lattice[1], "lattice"), checked(lattice[2], "lattice")},
+                      {},
+                      periodic,
+                      true,
+                      "crystal"};
+  std::map<Triple, std::size_t> site_at;
+  for (std::size_t n = 0; n < atoms.size(); ++n) {
+    const Atom& atom = atoms[n];
+    const std::string where = fmt::format("atom {}", n), element = element_named(atom.element, where);
+    if (!(atom.occupancy > 0 && atom.occupancy <= 1))
+      refuse(where, "the occupancy is {}. Give a fraction up to 1.", atom.occupancy);
+    if (atom.charge) checked(*atom.charge, -limits::charge, limits::charge, "charges");
+    const Fractional at = as_fractional(checked(atom.fractional, "positions"));
+    const auto [entry, fresh] = site_at.try_emplace(atom.fractional, structure.sites.size());
+    const bool shares = !fresh && atom.occupancy < 1;  // two whole atoms in one place are left to be refused
+    if (!shares) structure.sites.push_back({at, {}});
+    (shares ? structure.sites[entry->second] : structure.sites.back())
+        .occupants.push_back({element, element, atom.occupancy, atom.charge, where});
+  }
+  return structure;
+}
+
+void add_defect(const PointDefect& defect, const std::string& where, std::vector<Defect>& defects) {
+  const bool new_ion = !defect.element.empty();
+  if (new_ion != defect.charge.has_value() || (!defect.from && !(defect.to && new_ion)))
+    refuse(where, "a defect needs an ion to take from a place, or an element and a charge to put at one. Give those.");
+  if (defect.from) defects.push_back({true, checked(*defect.from, where), "", {}, false, where});
+  if (!defect.to && !new_ion) return;
+  if (new_ion) checked(*defect.charge, -limits::charge, limits::charge, where);
+  defects.push_back({false, checked(defect.to.value_or(Triple{}), where),
+                     new_ion ? element_named(defect.element, where) : "", defect.charge, !defect.to, where});
+}
+
+}  // namespace
+
+Crystal::Crystal(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+
+Crystal Crystal::load(const std::filesystem::path& file, const CrystalSettings& settings) {
+  return Crystal(call(settings.interrupt, settings.notify, [&](Notices& notices) {
+    return data_of(read_one(file, crystal_options(settings), notices), notices);
+  }));
+}
+
+Crystal Crystal::from_atoms(const std::array<Triple, 3>& lattice, const std::vector<Atom>& atoms,
+                            const std::array<bool, 3>& periodic, const CrystalSettings& settings) {
+  return Crystal(call(settings.interrupt, settings.notify, [&](Notices& notices) {
+    return data_of(
+        {{}, bulk_problem(structure_of_atoms(lattice, atoms, periodic), crystal_options(settings), notices), {}},
+        notices);
+  }));
+}
+
+Crystal Crystal::cut(const std::vector<std::int64_t>& miller, std::optional<double> at,
+                     const std::atomic<bool>* interrupt) const {
+  if (at) checked(*at, -farthest_cut, farthest_cut, "at");
+  const std::string where = either("--miller", "cut");
+  return Crystal(changed(*data_, interrupt, [&](SolidSpec& spec) {
+    spec.cuts.push_back({miller_indices(miller, where), at, where});
+  }));
+}
+
+Crystal Crystal::carve(const std::vector<std::vector<Side>>& regions, const std::atomic<bool>* interrupt) const {
+  return Crystal(changed(*data_, interrupt, [&](SolidSpec& spec) {
+    for (const std::vector<Side>& region : regions) {
+      if (region.empty()) refuse("carve", "a region has no sides. Give it at least one.");
+      spec.carve.emplace_back();
+      for (const Side& side : region)
+        spec.carve.back().push_back(
+            {miller_indices(side.miller, "carve"), checked(side.at, -farthest_cut, farthest_cut, "at"), "carve"});
+    }
+  }));
+}
+
+Crystal Crystal::with_defects(const std::vector<PointDefect>& defects, const std::atomic<bool>* interrupt) const {
+  return Crystal(changed(*data_, interrupt, [&](SolidSpec& spec) {
+    for (std::size_t n = 0; n < defects.size(); ++n) add_defect(defects[n], fmt::format("defect {}", n), spec.defects);
+  }));
+}
+
+Face Crystal::face(const std::vector<std::int64_t>& miller) const {
+  return call(nullptr, {}, [&](Notices&) {
+    return face_of(data_->model->solid(), miller_indices(miller, option("miller")), option("miller"));
+  });
+}
+
+std::vector<PointIon> Crystal::ions_near(const Triple& centre, double radius) const {
+  constexpr double most_bonds = 30;
+  const Solid& solid = data_->model->solid();
+  const std::string name = either("exclude", "radius");
+  std::vector<PointIon> ions;
+  for (const PlacedIon& ion : solid.ions_near(widen(checked(centre, either("exclude", "centre"))),
+                                              checked(radius, 0, most_bonds * solid.bond, name)))
+    ions.push_back({ion.element, ion.charge, triple_of(ion.position)});
+  return ions;
+}
+
+std::array<Triple, 3> Crystal::lattice() const {
+  const WideBasis& rows = data_->model->solid().lattice;
+  return {triple_of(rows[0]), triple_of(rows[1]), triple_of(rows[2])};
+}
+
+Conventions Crystal::conventions() const { return conventions_of(*data_->model); }
+
+const std::vector<std::string>& Crystal::notices() const { return data_->notices; }
+
+std::string Crystal::job() const { return describe_problem(data_->model->problem()); }
+
+}  // namespace potmap

@@ -1,0 +1,254 @@
+#include "host/batch/batch.h"
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <chrono>
+#include <map>
+#include <numeric>
+#include <set>
+
+#include "host/analysis/levels.h"
+#include "host/base/limits.h"
+#include "host/map/route.h"
+#include "host/output/file.h"
+#include "host/output/layout.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+namespace fs = std::filesystem;
+using Json = nlohmann::ordered_json;
+
+/// For estimates only: a middling disk, and gzip on one core, in bytes a second.
+constexpr double disk_rate = 400e6, gzip_rate = 60e6;
+/// A volume is worth sharing among processes from this size on.
+constexpr std::int64_t shared_volume = 1 << 21;
+
+std::string as_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
+
+/// Computing and writing overlap only in part: the first block must be ready, and the last one reach the disk.
+double estimated_seconds(const MapTask& task, Engine& engine) {
+  constexpr double file_seconds = 0.01;  // to create, sync and rename a file, however small
+  const double packing = task.map.compression > 0 ? value_bytes(task.map) / gzip_rate / engine.threads() : 0;
+  const double lanes = engine.on_gpu() ? 1 : std::min(engine.threads(), available_cores());
+  const double idle = std::max(1.0, lanes / static_cast<double>(task.blocks));  // too few blocks leave threads idle
+  return file_seconds + std::hypot(idle * task.terms / engine.pair_rate() + packing, file_bytes(task.map) / disk_rate);
+}
+
+/// The work of a map, with writing a byte counted as a few terms.
+double weight_of(const MapTask& task) { return task.terms + 8 * file_bytes(task.map) + 2e7; }
+
+fs::path default_folder(const fs::path& job_file) {
+  const fs::path stem = job_file.stem();
+  const bool usable = job_file.has_extension() && stem != "." && stem != "..";
+  return usable ? stem : fs::path(job_file.filename().string() + "-maps");
+}
+
+}  // namespace
+
+Batch::Batch(const std::vector<fs::path>& job_files, BatchOptions options, Notices& notices)
+    : options_(std::move(options)) {
+  const auto start = std::chrono::steady_clock::now();
+  std::map<Problem, SharedModel, ByContent> models;  // jobs of one problem share a model, and so their tables
+  for (const fs::path& file : job_files)
+    for (const Job& job : read_jobs(file, notices)) {
+      SharedModel& model = models[job.problem];
+      if (!model) model = make_model(job.problem, notices);
+      add(job, model, notices);
+    }
+  check_paths(notices);
+  outcomes_.resize(tasks_.size());
+  checking_seconds_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
+  if (job.maps.empty())
+    refuse(job.file.string() + ":1",
+           "the job has no maps. Add one, as in 'maps: [{{name: cell, cells: [1, 1, 1], points: [64, 64, 64]}}]'.");
+  for (const MapSpec& map : place_maps(job, model->solid())) {
+    throw_if_cancelled();
+    if (std::ssize(tasks_) == limits::maps)
+      refuse(map.where, "the batch has more than the limit of {} maps. Split it.", limits::maps);
+    const Grid grid = map.grid();
+    model->warn_near_border(grid.corners(), fmt::format("the map '{}' reaches", map.name), notices);
+    const Route route = route_for_grid(*model, grid, map.order(), options_.method);
+    check_table_sizes(route, grid.corners(), map.order());
+    const double charges =
+        model->summation() ? model->parts().front()->estimate(0, map.order()).ions : route.main().charges;
+    tasks_.push_back({model, map, job.file, options_.folder.value_or(default_folder(job.file)) / (map.name + ".h5"),
+                      route.main().method, charges, route.terms,
+                      blocks_for(route.main(), grid.points, map.order(), false).count()});
+  }
+  if (const auto level = conventions_of(*model).level_below; level && level->value != 0)
+    notices.push_back(note("{}: {}.", job.file.string(), level->sentence));
+}
+
+void Batch::check_paths(Notices& notices) const {
+  std::set<fs::path> files;
+  std::map<fs::path, double> growth;
+  for (const MapTask& task : tasks_) {
+    const fs::path folder = task.file.parent_path();
+    if (!files.insert(task.file.lexically_normal()).second)
+      refuse(task.map.where, "a second map would be written to {}. Give each its own name or folder.",
+             task.file.string());
+    if (!growth.contains(folder)) check_folder(folder, task.job_file.string());
+    std::error_code absent_file;
+    for (const fs::path& path : {task.file, task.beside(".xmf")})
+      if (fs::is_directory(path, absent_file))
+        refuse(task.map.where, "{} is a folder. Use another name.", path.string());
+    if (!options_.force) check_replaceable(task);
+    const std::uintmax_t replaced = fs::file_size(task.file, absent_file);
+    growth[folder] += file_bytes(task.map) - (absent_file ? 0 : static_cast<double>(replaced));
+  }
+  const double total = std::accumulate(growth.begin(), growth.end(), 0.0,
+                                       [](double sum, const auto& each) { return sum + each.second; });
+  if (const double free = free_bytes(growth.begin()->first); total > free && (tasks_.size() > 1 || options_.dry_run))
+    notices.push_back(warning("", "the maps need up to {}, and the disk has {} free. Those that do not fit will fail.",
+                              show_bytes(total), show_bytes(free)));
+}
+
+std::vector<int> Batch::deal_out(int ranks) const {
+  std::vector<std::size_t> heaviest(tasks_.size());
+  std::iota(heaviest.begin(), heaviest.end(), 0);
+  std::stable_sort(heaviest.begin(), heaviest.end(),
+                   [&](auto a, auto b) { return weight_of(tasks_[a]) > weight_of(tasks_[b]); });
+  const double total = std::accumulate(tasks_.begin(), tasks_.end(), 0.0,
+                                       [](double sum, const MapTask& t) { return sum + weight_of(t); });
+  std::vector<int> owners(tasks_.size(), -1);
+  std::vector<double> loads(ranks);
+  for (const std::size_t index : heaviest) {
+    const MapTask& task = tasks_[index];
+    const bool large = task.map.grid().dimensions() == 3 && product(task.map.points) >= shared_volume;
+    if (large && weight_of(task) > total / ranks) continue;
+    owners[index] = static_cast<int>(std::min_element(loads.begin(), loads.end()) - loads.begin());
+    loads[owners[index]] += weight_of(task);
+  }
+  return owners;
+}
+
+void Batch::run(Engine& engine, const Cluster& cluster, const Observer& observer) {
+  backend_ = engine.backend_name();
+  if (options_.dry_run) {
+    for (std::size_t index = 0; index < tasks_.size(); ++index) {
+      const MapTask& task = tasks_[index];
+      const double seconds = checking_seconds_ / static_cast<double>(tasks_.size()) + estimated_seconds(task, engine);
+      outcomes_[index] = {MapStatus::planned, std::llround(task.charges), seconds, 0, ""};
+      if (observer.finished) observer.finished(task, outcomes_[index]);
+    }
+    return;
+  }
+  if (cluster.rank() == 0 && tasks_.size() > 1) write_manifests();  // so that a killed run leaves no stale report
+
+  const std::vector<int> owners = deal_out(cluster.size());
+  double total = 0, done = 0;
+  for (std::size_t index = 0; index < tasks_.size(); ++index)
+    if (owners[index] < 0 || owners[index] == cluster.rank()) total += weight_of(tasks_[index]);
+  std::mutex mutex;
+  const Cluster alone;
+  for (const int turn : {-1, cluster.rank()})
+    for (std::size_t index = 0; index < tasks_.size(); ++index) {
+      if (owners[index] != turn) continue;
+      const MapTask& task = tasks_[index];
+      double share = 0;
+      const auto progress = [&](double more) {
+        const std::lock_guard lock(mutex);
+        if (observer.progress) observer.progress(task, (done + (share += more) * weight_of(task)) / total);
+      };
+      outcomes_[index] = run_map(task, engine, {options_.force, options_.resume, progress}, turn < 0 ? cluster : alone);
+      if (outcomes_[index].status == MapStatus::done)
+        done += weight_of(task);
+      else
+        total -= weight_of(task);
+      if (outcomes_[index].status == MapStatus::interrupted) break;
+      if (observer.finished && (turn >= 0 || cluster.rank() == 0)) observer.finished(task, outcomes_[index]);
+    }
+  tables_built_ = engine.tables().tables_built();
+  gather(cluster, owners);
+  if (cluster.rank() == 0) write_manifests();
+}
+
+void Batch::gather(const Cluster& cluster, const std::vector<int>& owners) {
+  if (cluster.size() == 1) return;
+  Json own = Json::array();
+  for (std::size_t index = 0; index < tasks_.size(); ++index)
+    if (const MapOutcome& outcome = outcomes_[index]; owners[index] == cluster.rank())
+      own.push_back({index, outcome.status, outcome.charges, outcome.seconds, outcome.blocks_resumed, outcome.error,
+                     outcome.side_errors});
+  for (const std::string& said : cluster.exchange(as_text(own)))
+    for (const Json& entry : Json::parse(said))
+      outcomes_[entry[0].get<std::size_t>()] = {entry[1].get<MapStatus>(),   entry[2].get<std::int64_t>(),
+                                                entry[3].get<double>(),      entry[4].get<std::int64_t>(),
+                                                entry[5].get<std::string>(), entry[6].get<std::vector<std::string>>()};
+}
+
+std::vector<std::string> Batch::side_errors() const {
+  std::vector<std::string> errors;
+  for (const MapOutcome& outcome : outcomes_)
+    errors.insert(errors.end(), outcome.side_errors.begin(), outcome.side_errors.end());
+  errors.insert(errors.end(), manifest_errors_.begin(), manifest_errors_.end());
+  return errors;
+}
+
+std::int64_t Batch::count(MapStatus status) const {
+  return std::count_if(outcomes_.begin(), outcomes_.end(),
+                       [&](const MapOutcome& outcome) { return outcome.status == status; });
+}
+
+void Batch::report(const std::function<void(std::string_view)>& out, const std::optional<fs::path>& folder) const {
+  std::array<std::int64_t, 6> counts{};
+  out("{\"maps\": [");
+  for (std::size_t index = 0; index < tasks_.size(); ++index) {
+    const MapTask& task = tasks_[index];
+    const MapOutcome& outcome = outcomes_[index];
+    if (folder && task.file.parent_path() != *folder) continue;
+    Json entry{{"name", task.map.name},
+               {"job", task.job_file.string()},
+               {"file", task.file.string()},
+               {"status", status_name(outcome.status)},
+               {"points", product(task.map.points)},
+               {"charges", outcome.charges > 0 ? outcome.charges : std::llround(task.charges)},
+               {"backend", backend_},
+               {"method", method_name(task.method)},
+               {"seconds", outcome.seconds}};
+    std::error_code absent_file;
+    const std::uintmax_t bytes = fs::file_size(task.file, absent_file);
+    if (outcome.status == MapStatus::planned) entry["bytes"] = std::llround(file_bytes(task.map));
+    if ((outcome.status == MapStatus::done || outcome.status == MapStatus::skipped) && !absent_file)
+      entry["bytes"] = bytes;
+    if (outcome.blocks_resumed > 0) entry["blocks_resumed"] = outcome.blocks_resumed;
+    if (const std::optional<LevelBelow> level = conventions_of(*task.model).level_below)
+      entry[level->name] = level->value;
+    if (outcome.status == MapStatus::failed) entry["error"] = outcome.error;
+    for (const std::string& error : outcome.side_errors) entry["side_file_errors"].push_back(error);
+    out(fmt::format("{}\n  {}", counts == decltype(counts){} ? "" : ",", as_text(entry)));
+    ++counts[static_cast<int>(outcome.status)];
+  }
+  Json summary;
+  for (int status = 0; status < std::ssize(counts); ++status)
+    summary[status_name(static_cast<MapStatus>(status))] = counts[status];
+  out(fmt::format("\n], \"summary\": {}, \"tables_built\": {}, \"version\": \"{}\"}}\n", as_text(summary),
+                  tables_built_, POTMAP_VERSION));
+}
+
+void Batch::write_manifests() {
+  const CancelScope uninterrupted(nullptr);
+  std::set<fs::path> folders;
+  for (const MapTask& task : tasks_) folders.insert(task.file.parent_path());
+  for (const fs::path& folder : folders) {
+    const fs::path manifest = folder / "potmap-manifest.json";
+    try {
+      fs::create_directories(folder);
+      write_whole(manifest, [&](const TextSink& out) { report(out, folder); });
+    } catch (const std::runtime_error& error) {
+      std::error_code unknown;
+      fs::remove(manifest, unknown);  // it would tell of an earlier run
+      // A map that fails for the same reason says so itself.
+      if (count(MapStatus::pending) + count(MapStatus::failed) == 0)
+        manifest_errors_.push_back(
+            fmt::format("the maps are whole, but {} was not made: {}", manifest.string(), explain(error)));
+    }
+  }
+}
+
+}  // namespace potmap

@@ -1,0 +1,85 @@
+#include "host/batch/check.h"
+
+#include <algorithm>
+#include <limits>
+#include <random>
+#include <set>
+
+#include "host/map/sums.h"
+
+namespace potmap {
+namespace {
+
+/// The corners, some points on ions, and seeded random points.
+std::vector<Int3> sample_points(const StoredMap& map, std::int64_t count) {
+  const Int3& n = map.grid().points;
+  std::set<std::int64_t> flat;
+  for (int corner = 0; corner < 8; ++corner)
+    flat.insert(flatten({corner & 1 ? n.x - 1 : 0, corner & 2 ? n.y - 1 : 0, corner & 4 ? n.z - 1 : 0}, n));
+  for (const Int3& index : map.on_ion(8)) flat.insert(std::clamp<std::int64_t>(flatten(index, n), 0, product(n) - 1));
+  std::mt19937_64 random(1);
+  while (std::ssize(flat) < std::min(count, product(n))) flat.insert(static_cast<std::int64_t>(random() % product(n)));
+  std::vector<Int3> indices(flat.size());
+  std::transform(flat.begin(), flat.end(), indices.begin(), [&](std::int64_t index) { return unflatten(index, n); });
+  return indices;
+}
+
+}  // namespace
+
+MapCheck check_stored_map(const StoredMap& map, Engine& engine, std::int64_t samples) {
+  const Job job = map.job();
+  Notices said_before;
+  const SharedModel model = make_model(job.problem, said_before);
+  const Solid& solid = model->solid();
+  const MapSpec spec = place_maps(job, solid).front();
+  const Grid grid = spec.grid();
+  MapCheck result;
+  result.single_precision = map.single_precision();
+  result.tolerance = model->tolerance();
+  for (const Quantity& quantity : map.quantities())
+    if (!map.checksum_holds(quantity)) {
+      result.checksums_hold = false;
+      result.faults.push_back(fmt::format("/{} is damaged: its values do not match their checksum", quantity.name));
+    }
+  if (grid.points != map.grid().points || grid.origin != map.grid().origin || grid.steps != map.grid().steps ||
+      map.quantities().size() != quantities_of(spec).size()) {
+    result.faults.emplace_back("the stored grid or its quantities are not those of the stored job");
+    return result;
+  }
+
+  const std::vector<Int3> indices = sample_points(map, samples);
+  std::vector<Wide3> points(indices.size());
+  std::transform(indices.begin(), indices.end(), points.begin(),
+                 [&](const Int3& index) { return grid.position(index); });
+  PointValues right = sum_at(engine, model, points, spec.order());
+  for (const OnIon& point : right.on_ion)
+    right.values[point.index] += solid.coulomb() * point.charge / on_ion_distance(solid, grid);
+  result.samples = right.points;
+
+  for (const Quantity& quantity : map.quantities()) {
+    const std::vector<double> stored = map.read_points(quantity, indices);
+    std::int64_t wrong = 0;
+    for (std::int64_t n = 0; n < right.points; ++n) {
+      double size = 0, error = 0;
+      for (int c = 0; c < quantity.width; ++c) {
+        const double value = right.component(n, quantity.first_component + c),
+                     difference = std::abs(stored[n * quantity.width + c] - value);
+        size = std::max(size, std::abs(value));
+        error = std::max(error, std::isfinite(difference) ? difference : std::numeric_limits<double>::max());
+      }
+      const double storage = map.single_precision() ? size * std::numeric_limits<float>::epsilon() : 0;
+      wrong += error > storage + allowed_difference(*model, quantity.first_component, size,
+                                                    static_cast<double>(norm(points[n])));
+      const double relative = error / std::max({size, solid.potential(), error * 1e-300});
+      if (quantity.derivatives > 0 || relative <= result.worst_error) continue;
+      result.worst_error = relative;
+      result.worst_point = {indices[n].x, indices[n].y, indices[n].z};
+    }
+    if (wrong > 0)
+      result.faults.push_back(
+          fmt::format("/{} is beyond its tolerance at {} of {} points", quantity.name, wrong, right.points));
+  }
+  return result;
+}
+
+}  // namespace potmap

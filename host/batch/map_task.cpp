@@ -1,0 +1,249 @@
+#include "host/batch/map_task.h"
+
+#include <algorithm>
+#include <chrono>
+#include <fstream>
+#include <map>
+
+#include "host/base/text.h"
+#include "host/output/picture.h"
+#include "host/output/pieces.h"
+#include "host/output/xdmf.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+namespace fs = std::filesystem;
+
+constexpr const char* grid_ending = ".xmf";
+constexpr const char* ions_ending = ".ions.xdmf";
+constexpr const char* picture_ending = ".png";
+
+bool present(const fs::path& path) {
+  std::error_code unknown;
+  return fs::exists(fs::symlink_status(path, unknown));
+}
+
+/// As much of a file as any sidecar of ours can be long.
+std::string start_of(const fs::path& path) {
+  std::string text(1 << 14, '\0');
+  std::ifstream file(path, std::ios::binary);
+  file.read(text.data(), std::ssize(text));
+  text.resize(file.gcount());
+  return text;
+}
+
+/// The job file's name as text, even if the file system's name is not.
+std::string job_name(const MapTask& task) {
+  const std::string name = task.job_file.filename().string();
+  return is_utf8(name) ? name : decode_text(" " + name, name).substr(1);
+}
+
+bool is_current(const MapTask& task) {
+  try {
+    const StoredMap stored(task.file);
+    return stored.job_text() == describe_job(task.model->problem(), task.map) && stored.has_all_pieces();
+  } catch (const std::runtime_error&) {
+    return false;
+  }
+}
+
+/// A file beside a map, and how to make its contents. Empty contents stand for no file.
+struct Sidecar {
+  fs::path path;
+  std::function<std::string(const StoredMap&)> make;
+  std::unique_ptr<PendingFile> pending;
+  bool current = false;
+};
+
+std::vector<Sidecar> sidecars_of(const MapTask& task, bool fresh) {
+  std::vector<Sidecar> sidecars;
+  sidecars.push_back({task.beside(grid_ending), [&](const StoredMap& map) { return grid_xdmf(map, task.map.name); }});
+  sidecars.push_back({task.beside(ions_ending), [&](const StoredMap& map) { return ions_xdmf(map, task.map.name); }});
+  std::error_code unknown;
+  if (task.map.preview && (fresh || !fs::is_regular_file(task.beside(picture_ending), unknown)))
+    sidecars.push_back({task.beside(picture_ending), draw_map});
+  return sidecars;
+}
+
+/// Gives the map its name, if it is new, and brings the files beside it up to date. A file that describes the old map
+/// goes before the map is replaced, so that at no moment do the two disagree. One that cannot be made costs only
+/// itself: the result has a message for each.
+std::vector<std::string> publish(const MapTask& task, const PendingFile& pending, bool fresh) {
+  const CancelScope uninterrupted(nullptr);
+  std::vector<Sidecar> sidecars = sidecars_of(task, fresh);
+  std::map<fs::path, std::string> failures;
+  const auto for_each_stale = [&](const std::function<void(Sidecar&)>& step) {
+    for (Sidecar& sidecar : sidecars) {
+      try {
+        if (!sidecar.current) step(sidecar);
+      } catch (const std::exception& error) {
+        failures.emplace(sidecar.path, explain(error));
+        sidecar.pending.reset();
+      }
+    }
+  };
+  for_each_stale([&](Sidecar& sidecar) {
+    const std::string contents = sidecar.make(StoredMap(fresh ? pending.partial() : task.file));
+    sidecar.current = start_of(sidecar.path) == contents;
+    if (!sidecar.current && !contents.empty())
+      (sidecar.pending = std::make_unique<PendingFile>(sidecar.path))->write(contents);
+  });
+  for_each_stale([](const Sidecar& sidecar) { fs::remove(sidecar.path); });
+  if (fresh) pending.commit();
+  for_each_stale([](const Sidecar& sidecar) {
+    if (sidecar.pending) sidecar.pending->commit();
+  });
+  if (fresh || std::any_of(sidecars.begin(), sidecars.end(), [](const Sidecar& sidecar) { return !sidecar.current; }))
+    sync_folder_of(task.file);
+
+  std::vector<std::string> messages;
+  messages.reserve(failures.size());
+  for (const auto& [path, why] : failures)
+    messages.push_back(fmt::format("the map is whole, but {} was not made: {}", path.string(), why));
+  return messages;
+}
+
+/// One map on its way, on one of the processes that share it.
+class MapRun {
+ public:
+  MapRun(const MapTask& task, Engine& engine, const MapOptions& options, const Cluster& cluster)
+      : task_(task), engine_(engine), options_(options), cluster_(cluster) {}
+
+  MapOutcome run() {
+    if (!stage([&] { claim(); })) return outcome_;
+    if (!stage([&] { compute(); })) return outcome_;
+    if (stage([&] { commit(); })) outcome_.status = MapStatus::done;
+    return outcome_;
+  }
+
+ private:
+  /// Runs one stage, and agrees with the other processes on whether to go on.
+  bool stage(const std::function<void()>& work) {
+    try {
+      work();
+    } catch (const Cancelled&) {
+      outcome_.status = MapStatus::interrupted;
+    } catch (const std::exception& error) {
+      outcome_ = {MapStatus::failed, 0, 0, 0, explain(error)};
+    }
+    for (const std::string& said : cluster_.exchange(static_cast<char>(outcome_.status) + outcome_.error))
+      if (const auto status = static_cast<MapStatus>(said[0]); status != MapStatus::pending) {
+        outcome_.status = status;
+        outcome_.error = said.substr(1);
+        return false;
+      }
+    return true;
+  }
+
+  void claim() {
+    if (cluster_.rank() != 0) return;
+    fs::create_directories(task_.file.parent_path());
+    pending_.emplace(task_.file);
+    if (!options_.force) check_replaceable(task_);  // again, as another run may have come first
+    if (!options_.resume || !is_current(task_)) return;
+    outcome_.side_errors = publish(task_, *pending_, false);
+    outcome_.status = MapStatus::skipped;
+  }
+
+  void compute() {
+    MapSum sum(engine_, task_.model, task_.map.grid(), task_.map.order());
+    record_ = {task_.model, task_.map, job_name(task_), engine_.backend_name(), method_name(sum.method())};
+    if (cluster_.size() > 1) pieces_ = pieces_of(task_.file, record_, sum.blocks(), cluster_.size());
+    if (pieces_.size() < 2) {
+      pieces_.clear();
+      if (pending_) fill(*pending_, sum, {sum.blocks(), 0, sum.blocks().count()});
+    } else if (cluster_.rank() < std::ssize(pieces_)) {
+      const Piece& piece = pieces_[cluster_.rank()];
+      fs::create_directories(piece.file.parent_path());
+      PendingFile pending(piece.file);
+      if (options_.resume && present(piece.file)) return;
+      fill(pending, sum, piece.range);
+      pending.commit();
+      sync_folder_of(piece.file);
+    }
+  }
+
+  void fill(PendingFile& pending, MapSum& sum, const BlockRange& range) {
+    MapWriter writer(pending, record_, range, options_.resume);
+    const double share = 1 / static_cast<double>(range.end - range.first);
+    outcome_.blocks_resumed = writer.blocks_done();
+    if (options_.progress) options_.progress(share * static_cast<double>(writer.blocks_done()));
+    try {
+      sum.run(
+          range.first, range.end, MapWriter::copies(task_.map), [&](std::int64_t block) { return !writer.has(block); },
+          [&](const BlockValues& block) {
+            writer.write(block);
+            if (options_.progress) options_.progress(share);
+          });
+      writer.finish();
+    } catch (const NoSpaceError&) {
+      throw;  // give the space back, for the other maps
+    } catch (const Cancelled&) {
+      writer.checkpoint();
+      if (writer.resumable()) pending.keep_for_resume();
+      throw;
+    } catch (...) {
+      if (writer.resumable()) pending.keep_for_resume();
+      throw;
+    }
+    outcome_.charges = std::max(sum.largest_table(), task_.model->parts().front()->finite_size());
+  }
+
+  void commit() {
+    if (!pending_) return;
+    if (!pieces_.empty()) join_pieces(*pending_, record_, pieces_);
+    const CancelScope uninterrupted(nullptr);
+    outcome_.side_errors = publish(task_, *pending_, true);
+    remove_stale_pieces(task_.file, pieces_);
+  }
+
+  const MapTask& task_;
+  Engine& engine_;
+  const MapOptions& options_;
+  const Cluster& cluster_;
+  std::optional<PendingFile> pending_;
+  MapRecord record_;
+  std::vector<Piece> pieces_;
+  MapOutcome outcome_;
+};
+
+}  // namespace
+
+const char* status_name(MapStatus status) {
+  return std::array{"pending", "planned", "done", "skipped", "failed", "interrupted"}[static_cast<int>(status)];
+}
+
+void check_replaceable(const MapTask& task) {
+  const auto refuse_to_replace = [&](const fs::path& path, const std::string& maker) {
+    refuse(task.map.where, "{} exists, and {}. Use {} to replace it, or another name or folder.", path.string(), maker,
+           option("force"));
+  };
+  if (present(task.file)) {
+    std::optional<std::string> maker;
+    try {
+      maker = StoredMap(task.file).attribute("job_file");
+    } catch (const std::runtime_error&) {
+      refuse_to_replace(task.file, "is not a map that potmap can read");
+    }
+    if (maker != job_name(task)) refuse_to_replace(task.file, fmt::format("was made by the job {}", *maker));
+  }
+  bool ours = present(task.file);
+  for (const char* ending : {grid_ending, ions_ending}) {
+    if (!present(task.beside(ending))) continue;
+    if (start_of(task.beside(ending)).find(xdmf_mark) == std::string::npos)
+      refuse_to_replace(task.beside(ending), "potmap did not write it");
+    ours = true;
+  }
+  if (task.map.preview && !ours && present(task.beside(picture_ending)))
+    refuse_to_replace(task.beside(picture_ending), "belongs to no map");
+}
+
+MapOutcome run_map(const MapTask& task, Engine& engine, const MapOptions& options, const Cluster& cluster) {
+  const auto start = std::chrono::steady_clock::now();
+  MapOutcome outcome = MapRun(task, engine, options, cluster).run();
+  outcome.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return outcome;
+}
+
+}  // namespace potmap

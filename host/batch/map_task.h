@@ -1,0 +1,53 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+
+#include "host/batch/cluster.h"
+#include "host/job/job.h"
+#include "host/map/engine.h"
+
+namespace potmap {
+
+/// One map of a batch, checked and costed.
+struct MapTask {
+  SharedModel model;
+  MapSpec map;
+  std::filesystem::path job_file;
+  std::filesystem::path file;  ///< the .h5
+  Method method = Method::direct;
+  double charges = 0;       ///< in its table, estimated
+  double terms = 0;         ///< the work, in units of one term q/r
+  std::int64_t blocks = 1;  ///< that it comes in on the CPU
+
+  [[nodiscard]] std::filesystem::path beside(const std::string& ending) const {
+    return file.parent_path() / (map.name + ending);
+  }
+};
+
+enum class MapStatus : std::uint8_t { pending, planned, done, skipped, failed, interrupted };
+const char* status_name(MapStatus status);
+
+struct MapOutcome {
+  MapStatus status = MapStatus::pending;
+  std::int64_t charges = 0;
+  double seconds = 0;
+  std::int64_t blocks_resumed = 0;
+  std::string error;
+  std::vector<std::string> side_errors;  ///< one for each file beside the map that could not be made
+};
+
+struct MapOptions {
+  bool force = false, resume = false;
+  /// Called with each finished share of the map, from any thread.
+  std::function<void(double)> progress;
+};
+
+/// Refuses to replace anything that a job file of the same name did not make.
+void check_replaceable(const MapTask& task);
+
+/// Computes a map and gives it its final name, together with all of the cluster's processes. Never throws.
+MapOutcome run_map(const MapTask& task, Engine& engine, const MapOptions& options, const Cluster& cluster);
+
+}  // namespace potmap

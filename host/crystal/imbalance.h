@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "kernels/vec3.h"
+
+namespace potmap {
+
+/// A net charge that goes on for ever, along a line or over a plane, and so has an infinite potential. The dipole of a
+/// polar face counts as the bound charge that it is equivalent to.
+struct Imbalance {
+  int dimensions;  ///< 1 for a line, 2 for a plane
+  Wide3 axis;      ///< a unit vector: along the line, or from the plane toward the vacuum
+  Wide density;    ///< per length or area
+  Wide negligible;
+  std::function<void()> refuse;  ///< throws what to tell the user
+};
+
+/// Imbalances with one axis add up, whichever parts they belong to. Refuses the first that is left uncancelled.
+void require_balance(const std::vector<Imbalance>& imbalances);
+
+}  // namespace potmap

@@ -1,0 +1,30 @@
+#include "host/crystal/ledge.h"
+
+#include <algorithm>
+
+#include "host/crystal/terminations.h"
+
+namespace potmap {
+
+std::vector<CutCrystal> terrace_and_ledge(const CutCrystal& crystal) {
+  const Shape& shape = crystal.base;
+  if (crystal.periods().size() != 1 || shape.cuts.size() != 1) return {};
+  const Plane& top = *shape.cuts.front();
+  // The terrace lies at the floor of the deepest carved region. A region without a floor reaches down for ever.
+  Wide floor = top.threshold;
+  for (const std::vector<SharedPlane>& region : shape.carved) {
+    const auto own =
+        std::find_if(region.begin(), region.end(), [&](auto& side) { return side->miller == -top.miller; });
+    if (own == region.end()) return {};
+    floor = std::min(floor, -(*own)->threshold);
+  }
+  const SharedPlane face = make_plane(crystal.motif, top.normal, floor, 0, top.given_miller, top.where);
+  if (floor == top.threshold || std::abs(repeat_dipole(crystal.motif, *face)) > polar_limit) return {};
+
+  std::vector<CutCrystal> pieces(2, crystal);
+  pieces[0].base = {{face}, {}, false, {}};
+  pieces[1].base.cuts.push_back(make_plane(crystal.motif, -top.normal, -floor, 0, -top.given_miller, top.where));
+  return pieces;
+}
+
+}  // namespace potmap

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "host/crystal/ions.h"
+
+/// The parts that a solid is the sum of.
+namespace potmap {
+
+enum class Units : std::uint8_t { volt, reduced };
+
+/// e / (4 pi eps0) in volt angstrom, CODATA 2022.
+inline constexpr double coulomb_constant = 14.399645468667815;
+
+/// The sizes against which errors are measured.
+struct Scale {
+  Units units = Units::volt;
+  double length_unit = 1;     ///< in angstrom
+  double bond = 1;            ///< d, the shortest cation-anion distance
+  double largest_charge = 1;  ///< q
+
+  [[nodiscard]] double coulomb() const { return units == Units::volt ? coulomb_constant : 1; }
+  /// q/d, as a bare sum; times coulomb(), in the job's unit. Each derivative adds a factor 1/d.
+  [[nodiscard]] double bare_potential() const { return largest_charge / bond; }
+  [[nodiscard]] double potential() const { return coulomb() * bare_potential(); }
+  /// Lengths that differ by less than this are equal.
+  [[nodiscard]] double resolution() const { return 1e-9 * bond; }
+  /// How far rounding or relaxation may have left an ion from its place.
+  [[nodiscard]] double noise() const { return 1e-4 / length_unit; }
+  /// Ions that noise has moved along each axis still lie within this of each other, along any normal.
+  [[nodiscard]] double layer_thickness() const { return 4 * noise(); }
+  [[nodiscard]] std::string length_name() const { return units == Units::volt ? "A" : "d"; }
+};
+
+struct PlacedIon {
+  Wide3 position;
+  double charge;
+  std::string element;
+};
+
+/// Ions that are there, and ions of other parts that are taken away.
+struct IonLists {
+  std::vector<PlacedIon> added, removed;
+};
+
+/// The ions of a lattice that lie within some half-spaces: bulk, a surface, a slab, an edge or a corner.
+struct CutCrystal : Scale {
+  Motif motif;
+  Shape base;
+  std::vector<std::string> elements;  ///< of the cell's ions
+  std::string where;                  ///< of the cell
+
+  [[nodiscard]] const std::string& element(const Site& site) const { return elements[site.ion]; }
+  /// A surface, a slab, or several parallel ones.
+  [[nodiscard]] bool is_flat() const { return base.periodicity() == 2; }
+  /// The shortest independent translations that leave it as it is.
+  [[nodiscard]] std::vector<Wide3> periods() const;
+  void list_ions(const Box& box, IonLists& ions) const;
+};
+
+/// Defects, a pit or an island, or a whole cluster.
+struct FiniteIons : IonLists {
+  [[nodiscard]] static std::vector<Wide3> periods() { return {}; }
+  void list_ions(const Box& box, IonLists& ions) const;
+};
+
+/// Where a part lies in the solid: turned about the origin, and then shifted.
+struct Frame {
+  WideBasis axes = identity<Wide>();  ///< the part's x, y and z, in the solid
+  Wide3 shift;
+
+  [[nodiscard]] Wide3 turned(const Wide3& vector) const { return combine(vector, axes); }
+  [[nodiscard]] Wide3 to_solid(const Wide3& position) const { return turned(position) + shift; }
+  [[nodiscard]] Wide3 to_part(const Wide3& position) const { return project(axes, position - shift); }
+  friend bool operator==(const Frame&, const Frame&) = default;
+};
+
+/// A new kind needs periods() and list_ions(), and a class of tables in table/model.cpp.
+struct Part {
+  std::variant<CutCrystal, FiniteIons> ions;
+  Frame frame;
+
+  /// Both in the solid's frame.
+  [[nodiscard]] std::vector<Wide3> periods() const;
+  void list_ions(const Box& box, IonLists& all) const;
+};
+
+}  // namespace potmap

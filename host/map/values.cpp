@@ -1,0 +1,41 @@
+#include "host/map/values.h"
+
+namespace potmap {
+namespace {
+
+Values room_for(std::int64_t points, Order order, const Engine& engine, Method method) {
+  return {std::vector<double>(points), std::vector<double>(order >= Order::field ? 3 * points : 0),
+          std::vector<double>(order == Order::gradient ? 6 * points : 0), engine.backend_name(), method_name(method)};
+}
+
+/// Copies `count` points from one component after another, `stride` apart, to the values from point `first` on.
+void store(const double* from, std::int64_t stride, std::int64_t count, Values& values, std::int64_t first) {
+  for (auto [to, width] :
+       {std::pair(&values.potential, 1), std::pair(&values.field, 3), std::pair(&values.gradient, 6)})
+    for (int c = 0; c < width && !to->empty(); ++c, from += stride)
+      for (std::int64_t n = 0; n < count; ++n) (*to)[(first + n) * width + c] = from[n];
+}
+
+}  // namespace
+
+Values by_point(const PointValues& sums, Order order, const Engine& engine) {
+  Values values = room_for(sums.points, order, engine, sums.method);
+  store(sums.values.data(), sums.points, sums.points, values, 0);
+  return values;
+}
+
+Values map_in_memory(Engine& engine, const SharedModel& model, const Grid& grid, Order order) {
+  MapSum sum(engine, model, grid, order);
+  Values values = room_for(product(grid.points), order, engine, sum.method());
+  sum.run(
+      0, sum.blocks().count(), 0, [](std::int64_t) { return true; },
+      [&](const BlockValues& part) {
+        const Block& block = part.block;
+        for (std::int64_t n = 0; n < product(block.size); n += block.size.x)
+          store(&part.values[n], product(block.size), block.size.x, values,
+                flatten(block.first + unflatten(n, block.size), grid.points));
+      });
+  return values;
+}
+
+}  // namespace potmap

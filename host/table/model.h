@@ -1,0 +1,41 @@
+#pragma once
+
+#include "host/job/problem.h"
+#include "host/table/part_tables.h"
+
+namespace potmap {
+
+/// A problem made ready to be summed: its solid, and the tables of each part. It is made once and never changes.
+class Model {
+ public:
+  /// Refuses a solid whose potential does not exist, or cannot be had to the tolerance.
+  Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional<Summation> summation, Notices& notices);
+
+  [[nodiscard]] const Solid& solid() const { return *solid_; }
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] const std::optional<Summation>& summation() const { return summation_; }
+  /// With every choice made.
+  [[nodiscard]] Problem problem() const { return {solid_->spec, tolerance_, summation_}; }
+  [[nodiscard]] Model with_tolerance(double tolerance) const;
+
+  /// For each part that has any ions.
+  [[nodiscard]] const std::vector<SharedTables>& parts() const { return parts_; }
+  /// In how many places in or next to the box one part takes away an ion of another. The two terms cancel there, so
+  /// the parts cannot be summed apart without losing digits.
+  [[nodiscard]] std::int64_t cancellations_near(const Box& box) const;
+
+  /// The paper's finite sum has no error bound, so points far from its centre get a warning that starts with `what`.
+  void warn_near_border(const std::vector<Wide3>& points, const std::string& what, Notices& notices) const;
+
+ private:
+  std::shared_ptr<const Solid> solid_;
+  double tolerance_;
+  std::optional<Summation> summation_;
+  std::vector<SharedTables> parts_;
+  std::vector<Wide3> cancellations_;
+};
+using SharedModel = std::shared_ptr<const Model>;
+
+SharedModel make_model(const Problem& problem, Notices& notices);
+
+}  // namespace potmap

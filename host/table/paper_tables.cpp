@@ -1,0 +1,60 @@
+#include "host/table/crystal_tables.h"
+#include "host/table/repeat_unit.h"
+
+namespace potmap {
+namespace {
+
+class PaperTables final : public CrystalTables {
+ public:
+  PaperTables(const SharedCrystal& crystal, double tolerance, Summation summation)
+      : CrystalTables(crystal, tolerance),
+        summation_(std::move(summation)),
+        uncut_size_(estimate_paper_table(*crystal, summation_)),
+        endless_(crystal->base.empty ? nullptr : crystal_tables(crystal, tolerance)) {}
+
+  [[nodiscard]] std::vector<Wide3> periods() const override { return {}; }
+  [[nodiscard]] TableEstimate estimate(double radius, Order order) const override {
+    TableEstimate estimate = CrystalTables::estimate(radius, order);
+    estimate.charges = std::min(estimate.charges, estimate.ions);
+    return estimate;
+  }
+  void check_size(const Ball& /*ball*/, Order /*order*/) const override {}
+  [[nodiscard]] std::vector<Imbalance> imbalances() const override {
+    return endless_ ? endless_->imbalances() : std::vector<Imbalance>{};
+  }
+  void confirm(Notices& /*notices*/) const override {}
+  [[nodiscard]] std::vector<SharedTables> split() const override { return {}; }
+  [[nodiscard]] bool made_of_units() const override { return true; }
+
+  [[nodiscard]] std::int64_t finite_size() const override { return std::ssize(charges()); }
+
+ private:
+  [[nodiscard]] const std::vector<Charge>& charges() const {
+    const std::lock_guard lock(mutex_);
+    if (!charges_) charges_ = paper_table(crystal(), summation_);
+    return *charges_;
+  }
+
+  [[nodiscard]] Intake intake(double /*radius*/, double /*start*/) const override {
+    return {uncut_size_, summation_.shells * crystal().bond};
+  }
+
+  void collect(Collector& collector, const TableRequest& request) const override {
+    for (const Charge& charge : charges())
+      collector.add(narrow(widen(position_of(charge)) - request.ball.centre), charge.q);
+  }
+
+  Summation summation_;
+  double uncut_size_;
+  SharedTables endless_;  ///< of the same shape without an end
+  mutable std::mutex mutex_;
+  mutable std::optional<std::vector<Charge>> charges_;
+};
+
+}  // namespace
+
+SharedTables paper_tables(SharedCrystal crystal, double tolerance, const Summation& summation) {
+  return std::make_shared<PaperTables>(std::move(crystal), tolerance, summation);
+}
+
+}  // namespace potmap

@@ -1,0 +1,159 @@
+#include <algorithm>
+
+#include "host/base/quadrature.h"
+#include "host/crystal/lattice.h"
+#include "host/crystal/terminations.h"
+#include "host/table/crystal_tables.h"
+#include "host/table/remainder.h"
+#include "host/table/tiers.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+
+/// For the two shortest vectors of a plane, shortest first.
+Wide longest_wave_in_plane(const Wide3& a, const Wide3& b) { return norm(cross(a, b)) / norm(a); }
+
+/// Around a corner there is no remainder to be had, so its edges and faces must need none. Returns the longest
+/// wavelength of charge along them.
+Wide longest_wave_at_corner(const CutCrystal& crystal) {
+  const Motif& motif = crystal.motif;
+  const auto refuse_charged = [&](const std::string& what) {
+    refuse(crystal.base.planes().back()->where,
+           "potmap cannot reach the tolerance at this corner or kink, because {} are charged. Close the shape into a "
+           "finite pit, island or cluster instead.",
+           what);
+  };
+  Wide longest = norm(motif.lattice[2]);
+  for (const Int3& edge : crystal.base.edge_directions())
+    for (const Shape& far : {crystal.base.far_along(edge), crystal.base.far_along(-edge)}) {
+      const Wide3 period = combine(edge, motif.lattice);
+      if (far.periodicity() == 1) {
+        if (!sites_in_charged_rows(crystal, edge).empty())
+          refuse_charged("the rows of ions along its edge " + show(narrow(period)));
+        longest = std::max(longest, norm(period));
+      } else if (far.periodicity() == 2) {
+        const SharedPlane face = far.planes().front();
+        const std::vector<Layer> layers = top_repeat(motif, *face, 1e-14 * crystal.bond);
+        if (std::any_of(layers.begin(), layers.end(),
+                        [](const Layer& layer) { return std::abs(layer.charge) >= polar_limit; }))
+          refuse_charged("the layers of its face " + show_miller(face->given_miller));
+        const WideBasis cell = transformed(plane_basis(face->miller, motif.lattice), motif.lattice);
+        longest = std::max(longest, longest_wave_in_plane(cell[0], cell[1]));
+      }
+    }
+  return longest;
+}
+
+/// The weight of an ion falls smoothly with its distance from the centre, over a width L = beta lambda / pi for the
+/// longest wave lambda of charge that has no remainder to stand for it.
+class RadialTables final : public CrystalTables {
+ public:
+  RadialTables(const SharedCrystal& shared, double tolerance)
+      : CrystalTables(shared, tolerance), beta_(taper_beta(tolerance)) {
+    const std::vector<Wide3> periods = crystal().periods();
+    const auto use_wavelength = [&](Wide length) {
+      tiers_ = {{crystal().motif, static_cast<double>(beta_ * length / wide_pi)}};
+    };
+    if (periods.size() == 3) {
+      plan_bulk();
+    } else if (periods.size() == 2) {
+      use_wavelength(longest_wave_in_plane(periods[0], periods[1]));
+      remainder_ = make_sheets(Stack(crystal(), crystal().base));
+    } else if (periods.size() == 1) {
+      use_wavelength(norm(periods[0]));
+      remainder_ = make_rows(crystal(), tolerance);
+    } else {
+      use_wavelength(longest_wave_at_corner(crystal()));
+    }
+  }
+
+  [[nodiscard]] std::vector<Imbalance> imbalances() const override {
+    return periods().size() == 1 ? remainder_->imbalances() : CrystalTables::imbalances();
+  }
+
+  void confirm(Notices& notices) const override {
+    if (remainder_) remainder_->confirm(tolerance());
+    CrystalTables::confirm(notices);
+    // Against Fourier series, vicinal faces err by up to 1e-13 where the taper is 400 bonds wide.
+    const double rounding = 1e-13 * tiers_.back().width / (350 * crystal().bond);
+    if (periods().size() < 3 && rounding > tolerance())
+      notices.push_back(warning(crystal().base.planes().front()->where,
+                                "on a face of so high an index, rounding may leave an error of {:.1e}, so the "
+                                "tolerance of {:g} is not assured.",
+                                rounding, tolerance()));
+  }
+
+ private:
+  /// In a long thin cell, the long waves are those between its layers. Sheets take them out of the taper's way.
+  void plan_bulk() {
+    const Motif& motif = crystal().motif;
+    const double negligible = std::exp(-beta_) * crystal().bare_potential() / 2, start = typical_start(motif);
+    const Int3 layers = widest_planes(motif);
+    std::vector<Tier> plain = bulk_tiers(motif, beta_, bulk_taper_width(motif, beta_, negligible, {}));
+    tiers_ = bulk_tiers(motif, beta_, bulk_taper_width(motif, beta_, negligible, layers));
+    remainder_ = make_sheets(Stack(crystal(), layers));
+    if (ion_work * charges_in(plain, start) < ion_work * charges_in(tiers_, start) + remainder_work(start)) {
+      tiers_ = std::move(plain);
+      remainder_.reset();
+    }
+  }
+
+  [[nodiscard]] double remainder_work(double start) const {
+    return remainder_ ? remainder_->work(start + tiers_.back().width, [&](double radius) { return fill(radius); }) : 0;
+  }
+
+  [[nodiscard]] Intake intake(double /*radius*/, double start) const override {
+    return {charges_in(tiers_, start), start + tiers_.back().width, remainder_work(start)};
+  }
+
+  [[nodiscard]] Basis expansion_frame() const override {
+    return remainder_ ? narrow(frame_around(remainder_->axis())) : identity<double>();
+  }
+
+  void collect(Collector& collector, const TableRequest& request) const override {
+    const Wide3& centre = request.ball.centre;
+    const double start = std::max(collector.far.radius(), corner_distance(centre));
+    const auto taper_of = [&](const Tier& tier) {
+      return RadialTaper{SmoothStep::with(beta_), start, request.stretch * tier.width, request.stretch};
+    };
+    for (std::size_t n = 0; n < tiers_.size(); ++n)
+      collect_tier(collector, tiers_[n].motif, centre, taper_of(tiers_[n]),
+                   n == 0 ? std::nullopt : std::optional(taper_of(tiers_[n - 1])), request.threads);
+    if (remainder_) remainder_->add_to(collector.far, centre, taper_of(tiers_.back()));
+  }
+
+  /// The weight is what `taper` keeps, less what the `inner` tier has already supplied.
+  void collect_tier(Collector& collector, const Motif& motif, const Wide3& centre, const RadialTaper& taper,
+                    const std::optional<RadialTaper>& inner, int threads) const {
+    const double beyond = collector.far.radius();
+    const Shape& base = crystal().base;
+    const BallWalk walk(motif, base, {centre, taper.end()});
+    const auto ions = static_cast<double>(ball_volume(taper.end()) / motif.volume() * motif.sites.size());
+    collector.add_slices(walk.slices(), ions, threads, [&](Collector& share, std::int64_t slice) {
+      std::uint32_t walked = 0;
+      walk.slice(slice, [&](const Site& site, const Int3& cell, const Vec3& offset) {
+        if (++walked % (1U << 18) == 0) throw_if_cancelled();
+        const double distance = norm(offset);
+        const double charge =
+            base.compensations.empty() ? site.charge : base.charge_of(motif, site, centre + widen(offset));
+        if (distance >= beyond)
+          share.far.add(offset, distance, charge * (taper.weight(distance) - (inner ? inner->weight(distance) : 0)));
+        else if (!inner)
+          share.near.push_back(charge_at(narrow(motif.position(site, cell) - centre), charge));
+      });
+    });
+  }
+
+  int beta_;
+  std::vector<Tier> tiers_;
+  std::unique_ptr<Remainder> remainder_;
+};
+
+}  // namespace
+
+SharedTables radial_tables(SharedCrystal crystal, double tolerance) {
+  return std::make_shared<RadialTables>(std::move(crystal), tolerance);
+}
+
+}  // namespace potmap

@@ -1,0 +1,132 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+/// What the library returns. Positions are Cartesian, and everything is in the crystal's units.
+namespace potmap {
+
+using Triple = std::array<double, 3>;
+
+/// For a surface or slab, the potential far below it: the bulk's average, or the second vacuum.
+struct LevelBelow {
+  std::string name;  ///< "bulk_offset" or "vacuum_level_below"
+  double value = 0;
+  std::string sentence;
+};
+
+/// What a crystal's numbers mean.
+struct Conventions {
+  std::string formula;
+  bool reduced_units = false;
+  double length_unit = 1;        ///< in angstrom
+  double shortest_distance = 0;  ///< d, between a cation and an anion
+  double tolerance = 0;
+  double potential_scale = 0;  ///< q/d, to which the tolerance refers
+  bool is_finite = false;      ///< a cluster
+  std::string zero_of_potential;
+  std::optional<LevelBelow> level_below;
+};
+
+/// For n points: n potentials, and as far as asked for, 3 n of x y z and 6 n of xx yy zz xy yz xz.
+struct Values {
+  std::vector<double> potential, field, gradient;
+  std::string backend{}, method{};  ///< that made them
+};
+
+struct BulkSummary {
+  std::string space_group, approximate_space_group;  ///< to 1e-8 A, and to the precision below
+  double approximate_precision = 0;                  ///< in angstrom
+  int formula_units = 1;
+  double madelung = 0;  ///< minus the energy per formula unit, in units of e^2 / (4 pi eps0 d)
+  std::optional<double> madelung_per_charge_product;  ///< the same over |z+ z-|, if there is one charge of each sign
+};
+
+/// Each list has an entry for each site.
+struct SitePotentials {
+  std::vector<std::string> elements;
+  std::vector<double> charges;
+  std::vector<Triple> positions;
+  Values values;
+  double energy = 0;  ///< half the sum of charge times potential, over these sites
+
+  enum class Selection : unsigned char { cell, cluster, layers, nearby };
+  Selection selection = Selection::cell;
+  std::vector<std::string> labels{};
+  std::vector<int> groups{};        ///< the first site that is equivalent to this one
+  std::vector<double> distances{};  ///< below the outermost ions, or from the nearest edge, corner or defect
+  /// With the gradient: its principal values, |Vxx| <= |Vyy| <= |Vzz|, and eta = (Vxx - Vyy) / Vzz.
+  std::vector<Triple> principal_values{};
+  std::vector<double> asymmetries{};
+  std::optional<double> surface_energy{};  ///< Coulomb's, per area, for a flat face or a slab of whole repeats
+  std::optional<BulkSummary> bulk{};
+};
+
+/// The distinct places at which a face can be cut, the best first.
+struct Face {
+  struct Layer {
+    std::string ions;  ///< "Ti2O2"
+    double charge = 0, depth = 0;
+  };
+  struct Termination {
+    double at = 0;
+    int tasker = 0;             ///< 1: neutral layers; 2: charged layers with no dipole; 3: polar
+    double dipole = 0;          ///< of one repeat of layers, per area, along the outward normal
+    double gap = 0;             ///< between the top layer and the first one removed
+    std::vector<Layer> layers;  ///< the first few, from the top down
+  };
+  std::array<std::int64_t, 3> miller{};
+  double spacing = 0;  ///< after which the layers repeat
+  std::vector<Termination> terminations;
+};
+
+/// One point of a class that symmetry makes equivalent.
+struct SpecialPoint {
+  Triple position{};
+  double potential = 0;
+  double distance = 0;  ///< from the nearest ion
+  std::string nearest;
+  Triple curvatures{};      ///< the potential's principal second derivatives
+  bool degenerate = false;  ///< it stands for a line of zero field, or a level ridge
+};
+
+struct Extremes {
+  std::vector<SpecialPoint> highest, lowest;  ///< each from the most extreme on
+};
+
+struct PointIon {
+  std::string element;
+  double charge = 0;
+  Triple position{};
+};
+
+/// Charges whose plain sum of q/r is the potential in a ball.
+struct PointCharges {
+  std::vector<Triple> positions;
+  std::vector<double> charges;
+  Triple centre{};
+  double radius = 0;
+  std::vector<PointIon> excluded;  ///< the cluster of an embedding
+  std::optional<double> error;     ///< of an embedding: the largest in the ball
+  std::string summary;             ///< all that in a sentence
+};
+
+struct MapCheck {
+  std::int64_t samples = 0;
+  double tolerance = 0;
+  double worst_error = 0;  ///< of the potential, over the larger of |potential| and q/d
+  std::array<std::int64_t, 3> worst_point{};
+  bool checksums_hold = true, single_precision = false;
+  std::vector<std::string> faults;  ///< none if the map is sound
+};
+
+struct MadelungResult {
+  double constant = 0;  ///< minus the potential at a cation, in units of q over the nearest-neighbour distance
+  int unit = 0, shells = 0;
+  std::optional<double> error;  ///< an estimate, for the limit
+};
+
+}  // namespace potmap

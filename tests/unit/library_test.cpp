@@ -1,0 +1,101 @@
+// The public C++ interface.
+#include <thread>
+
+#include "potmap/potmap.h"
+#include "tests/support/readings.h"
+
+namespace potmap::testing {
+namespace {
+
+constexpr double at_surface = 1.6815536106730372;  // the Madelung constant of rock salt's (001) face
+
+Crystal reduced_salt() { return Crystal::load("NaCl", {.reduced_units = true}); }
+
+TEST(Library, DefectsAddTheirOwnTerms) {
+  const Crystal crystal = reduced_salt().with_defects({{.from = Triple{1, 0, 0}},
+                                                       {.from = Triple{0, 2, 0}, .element = "Ca", .charge = 2},
+                                                       {.from = Triple{0, 0, 1}, .to = Triple{0, 0, 1.25}},
+                                                       {.to = Triple{0.5, 0.5, 0.5}, .element = "Li", .charge = 1}});
+  EXPECT_NEAR(crystal.at({{0, 0, 0}}).potential[0], -rock_salt + 1 + 0.5 + (1 - 1 / 1.25) + 1 / std::sqrt(0.75), 2e-12);
+}
+
+TEST(Library, CarvingALayerAwayLeavesTheNextSurface) {
+  const Crystal crystal = reduced_salt().cut({0, 0, 1}, 0.25).carve({{{{0, 0, -1}, 0.25}}});
+  EXPECT_NEAR(crystal.at({{0, 0, -1}}).potential[0], at_surface, 2e-12);
+}
+
+TEST(Library, ListsTerminations) {
+  const Face face = Crystal::load("fluorite").face({1, 1, 1});
+  EXPECT_NEAR(face.spacing, 5.463 / std::sqrt(3.0), 1e-12);
+  EXPECT_EQ(face.terminations.front().tasker, 2);
+  EXPECT_EQ(face.terminations.front().layers.front().ions, "F");
+  EXPECT_EQ(face.terminations.back().tasker, 3);
+}
+
+TEST(Library, ExtremesAboveRockSaltLieOverItsIons) {
+  const Extremes found = reduced_salt().cut({0, 0, 1}).extremes_at_height(1);
+  ASSERT_EQ(found.highest.size(), 1U);
+  EXPECT_EQ(found.highest[0].nearest, "Na");
+  EXPECT_NEAR(found.highest[0].potential, rock_salt - at_surface, 1e-10);  // what the missing half would add
+}
+
+TEST(Library, AnEmbeddingGivesTheMadelungPotential) {
+  const PointCharges around = Crystal::load("NaCl", {.reduced_units = true, .tolerance = 1e-7}).embedding({{0, 0, 0}});
+  double sum = 0;
+  for (std::size_t n = 0; n < around.charges.size(); ++n)
+    sum += around.charges[n] / std::hypot(around.positions[n][0], around.positions[n][1], around.positions[n][2]);
+  EXPECT_NEAR(sum, -rock_salt, 1e-7);
+}
+
+TEST(Library, ValuesDependNeitherOnEarlierCallsNorOnOtherThreads) {
+  const Crystal shared = reduced_salt().cut({0, 0, 1});
+  const auto point = [](int n) { return Triple{0.37 * n, 0.11 * n, 1 + 0.3 * (n % 7)}; };
+  std::array<double, 24> found{};
+  {
+    std::vector<std::jthread> threads;
+    threads.reserve(3);
+    for (int first = 0; first < 3; ++first)
+      threads.emplace_back([&, first] {
+        for (int n = first; n < 24; n += 3) found[n] = shared.at({point(n)}).potential[0];
+      });
+  }
+  for (int n = 0; n < 24; n += 5) EXPECT_EQ(found[n], reduced_salt().cut({0, 0, 1}).at({point(n)}).potential[0]) << n;
+}
+
+TEST(Library, AnInterruptIsATypeAndSpoilsNothing) {
+  const Crystal crystal = reduced_salt();
+  const std::atomic<bool> stop = true;
+  EXPECT_THROW((void)crystal.at({{0, 0, 0}}, 0, {.interrupt = &stop}), Interrupted);
+  EXPECT_NEAR(crystal.at({{0, 0, 0}}).potential[0], -rock_salt, 2e-12);
+}
+
+TEST(Library, NoticesHaveKindsAndMessagesNameNoFlags) {
+  Notices heard;
+  const std::vector<Atom> atoms{{"Cs", {0, 0, 0}}, {"Cl", {0.5, 0.5, 0.5}}};
+  const std::array<Triple, 3> lattice{{{4.1, 0, 0}, {0, 4.1, 0}, {0, 0, 4.1}}};
+  Crystal::from_atoms(lattice, atoms, {true, true, true},
+                      {.notify = [&](const Notice& notice) { heard.push_back(notice); }});
+  ASSERT_EQ(heard.size(), 1U);
+  EXPECT_EQ(heard[0].kind, Notice::Kind::note);
+
+  const std::vector<std::function<void()>> mistakes{
+      [&] {
+        Crystal::from_atoms(lattice, atoms, {true, true, true}, {.charges = {{"Cs", 2}, {"Cl", -1}}});
+      },
+      [] { (void)reduced_salt().extremes_at_height(1); },
+      [] { (void)reduced_salt().extremes_at_clearance(3); },
+      [] {
+        (void)reduced_salt().embedding({{0.5, 0.5, 0.5}});
+      },
+      [] {
+        (void)reduced_salt().face({0, 0, 0});
+      },
+      [] { madelung_constant({.dimension = 13}); }};
+  for (const auto& mistake : mistakes) {
+    EXPECT_TRUE(refuses(mistake, {}));
+    EXPECT_FALSE(refuses(mistake, {"--"}));
+  }
+}
+
+}  // namespace
+}  // namespace potmap::testing
