@@ -28,7 +28,7 @@ struct Step {
   /// Grid point (i, j, k) lies at origin + t0[i] axes[0] + t1[j] axes[1] + t2[k] axes[2], with the t at these offsets
   /// in Plan::numbers. A grid that is the parent of a list stores after each t its barycentric weights.
   Vec3 origin;
-  std::array<std::int64_t, 3> ticks{};
+  std::array<std::int64_t, 3> coordinates{};
   /// For a list, the offset in Plan::numbers of all x, then all y, then all z.
   std::int64_t list = absent;
 

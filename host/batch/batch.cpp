@@ -22,6 +22,8 @@ using Json = nlohmann::ordered_json;
 
 /// For estimates only: a middling disk, and gzip on one core, in bytes a second.
 constexpr double disk_rate = 400e6, gzip_rate = 60e6;
+/// To load the program with its libraries, and to start HDF5 and the threads.
+constexpr double start_seconds = 0.04;
 /// A volume is worth sharing among processes from this size on.
 constexpr std::int64_t shared_volume = 1 << 21;
 
@@ -132,7 +134,8 @@ void Batch::run(Engine& engine, const Cluster& cluster, const Observer& observer
   if (options_.dry_run) {
     for (std::size_t index = 0; index < tasks_.size(); ++index) {
       const MapTask& task = tasks_[index];
-      const double seconds = checking_seconds_ / static_cast<double>(tasks_.size()) + estimated_seconds(task, engine);
+      const double seconds =
+          (start_seconds + checking_seconds_) / static_cast<double>(tasks_.size()) + estimated_seconds(task, engine);
       outcomes_[index] = {MapStatus::planned, std::llround(task.charges), seconds, 0, ""};
       if (observer.finished) observer.finished(task, outcomes_[index]);
     }

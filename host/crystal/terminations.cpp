@@ -135,6 +135,7 @@ bool is_noise(const CutCrystal& crystal, const Plane& plane, Wide dipole) {
 
 std::vector<Layer> top_repeat(const Motif& motif, const Plane& plane, Wide thickness) {
   std::vector<std::pair<Wide, int>> levels;
+  levels.reserve(motif.sites.size());
   for (int site = 0; site < std::ssize(motif.sites); ++site)
     levels.emplace_back(phase_of(plane.miller, motif.sites[site].at) + plane.last_layer[site], site);
   std::stable_sort(levels.begin(), levels.end(), [](const auto& a, const auto& b) { return a.first > b.first; });

@@ -241,7 +241,7 @@ int Planner::add_step(const Spans& box, int parent) {
   step.origin = origin_ + combine(Vec3{box[0].low, box[1].low, box[2].low}, plan_.axes);
   for (int axis = 0; axis < 3; ++axis) {
     step.size[axis] = box[axis].nodes;
-    step.ticks[axis] = ticks(box[axis]);
+    step.coordinates[axis] = coordinates(box[axis]);
   }
   step.parent = parent;
   step.depth = parent < 0 ? 0 : plan_.steps[parent].depth + 1;
@@ -250,8 +250,8 @@ int Planner::add_step(const Spans& box, int parent) {
   return static_cast<int>(plan_.steps.size()) - 1;
 }
 
-std::int64_t Planner::ticks(const Span& span) {
-  const auto [entry, fresh] = ticks_.try_emplace(moved_to(span, 0), std::ssize(plan_.numbers));
+std::int64_t Planner::coordinates(const Span& span) {
+  const auto [entry, fresh] = coordinates_.try_emplace(moved_to(span, 0), std::ssize(plan_.numbers));
   if (fresh) {
     const std::vector<double> nodes = nodes_of(span);
     plan_.numbers.insert(plan_.numbers.end(), nodes.begin(), nodes.end());

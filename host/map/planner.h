@@ -69,7 +69,7 @@ class Planner {
   /// Adds the steps that interpolate the far field's values to the box's nodes, one axis at a time.
   FarField carry(FarField far_field, const Spans& box);
   int add_step(const Spans& box, int parent);
-  std::int64_t ticks(const Span& span);
+  std::int64_t coordinates(const Span& span);
   std::int64_t matrix(const Span& from, const Span& to);
 
   Plan& plan_;
@@ -78,7 +78,7 @@ class Planner {
   int table_ = 0;
   Vec3 origin_;
   std::vector<std::int32_t> pending_;  ///< a stack of the charges still near at each depth
-  std::map<Span, std::int64_t> ticks_;
+  std::map<Span, std::int64_t> coordinates_;
   std::map<std::pair<Span, Span>, std::int64_t> matrices_;
 };
 

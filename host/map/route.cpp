@@ -25,7 +25,7 @@ Route route_of(const std::vector<std::vector<SharedTables>>& groups, double poin
 
 /// `merged_share` is the part of the points that must be summed from merged tables in any case.
 Route best_route(const Model& model, double points, double merged_share, const Choose& choose) {
-  const Route together = route_of({model.parts()}, points, choose);
+  Route together = route_of({model.parts()}, points, choose);
   if (together.terms < small_job || merged_share >= 1) return together;
 
   std::vector<std::vector<SharedTables>> whole, pieces;

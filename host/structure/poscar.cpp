@@ -134,7 +134,7 @@ struct PoscarHeader {
   std::vector<std::int64_t> counts;
   std::string counts_line;
 
-  [[nodiscard]] std::size_t ions() const { return std::accumulate(counts.begin(), counts.end(), std::size_t{0}); }
+  [[nodiscard]] std::size_t ions() const { return std::accumulate(counts.begin(), counts.end(), std::int64_t{0}); }
 };
 
 PoscarHeader read_header(Lines& lines) {

@@ -137,7 +137,7 @@ std::pair<std::string, std::string> tidy_symbol(const std::string& text) {
 Setting listed_setting(const std::vector<CifValue>& operators, const std::vector<CifValue>& centrings) {
   Setting setting{"the listed operators", operators.front().where, {}};
   const std::size_t count = operators.size() * std::max<std::size_t>(1, centrings.size());
-  if (count > limits::symmetry_operators * (centrings.empty() ? 1 : 4))  // time reversal repeats many
+  if (count > limits::symmetry_operators * std::size_t{centrings.empty() ? 1U : 4U})  // time reversal repeats many
     refuse(setting.where, "there are {} symmetry operators; the limit is {}. Use a smaller cell.", count,
            limits::symmetry_operators);
   std::set<std::pair<IntBasis, Int3>> known;

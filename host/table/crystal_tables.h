@@ -12,11 +12,11 @@ namespace potmap {
 using SharedCrystal = std::shared_ptr<const CutCrystal>;
 
 /// The paper's finite sum, with the shape judged as for an infinite one.
-SharedTables paper_tables(SharedCrystal crystal, double tolerance, const Summation& summation);
+SharedTables paper_tables(const SharedCrystal& crystal, double tolerance, const Summation& summation);
 /// RU-13's taper on every open side of a box; nothing unless the crystal is rock salt with {100} faces.
-SharedTables unit_box_tables(SharedCrystal crystal, double tolerance);
+SharedTables unit_box_tables(const SharedCrystal& crystal, double tolerance);
 /// A radial taper, with a remainder for charged layers or rows. It serves any crystal.
-SharedTables radial_tables(SharedCrystal crystal, double tolerance);
+SharedTables radial_tables(const SharedCrystal& crystal, double tolerance);
 /// The box of units where it applies, and else the radial taper.
 SharedTables crystal_tables(const SharedCrystal& crystal, double tolerance);
 

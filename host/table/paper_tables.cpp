@@ -53,8 +53,8 @@ class PaperTables final : public CrystalTables {
 
 }  // namespace
 
-SharedTables paper_tables(SharedCrystal crystal, double tolerance, const Summation& summation) {
-  return std::make_shared<PaperTables>(std::move(crystal), tolerance, summation);
+SharedTables paper_tables(const SharedCrystal& crystal, double tolerance, const Summation& summation) {
+  return std::make_shared<PaperTables>(crystal, tolerance, summation);
 }
 
 }  // namespace potmap

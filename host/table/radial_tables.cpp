@@ -152,8 +152,8 @@ class RadialTables final : public CrystalTables {
 
 }  // namespace
 
-SharedTables radial_tables(SharedCrystal crystal, double tolerance) {
-  return std::make_shared<RadialTables>(std::move(crystal), tolerance);
+SharedTables radial_tables(const SharedCrystal& crystal, double tolerance) {
+  return std::make_shared<RadialTables>(crystal, tolerance);
 }
 
 }  // namespace potmap

@@ -80,14 +80,14 @@ class UnitBoxTables final : public CrystalTables {
 
 }  // namespace
 
-SharedTables unit_box_tables(SharedCrystal crystal, double tolerance) {
+SharedTables unit_box_tables(const SharedCrystal& crystal, double tolerance) {
   const std::optional<Chains> chains = chains_of(*crystal);
   if (!chains || !chains->rock_salt) return nullptr;
   for (const SharedPlane& plane : crystal->base.planes()) {  // every open side must end in whole rows
     const Int3 along = nearest_integers(2.L * project(chains->cube, plane->normal));
     if ((along.x != 0) + (along.y != 0) + (along.z != 0) != 1) return nullptr;
   }
-  return std::make_shared<UnitBoxTables>(std::move(crystal), tolerance, *chains);
+  return std::make_shared<UnitBoxTables>(crystal, tolerance, *chains);
 }
 
 }  // namespace potmap

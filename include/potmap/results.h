@@ -4,6 +4,9 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <tuple>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 /// What the library returns. Positions are Cartesian, and everything is in the crystal's units.
@@ -129,4 +132,33 @@ struct MadelungResult {
   std::optional<double> error;  ///< an estimate, for the limit
 };
 
+/// A structured binding takes the first three members of Values, and the first five of SitePotentials. So a program
+/// that unpacks one keeps working when members are added.
+template <std::size_t Index, class Result, std::enable_if_t<std::is_same_v<std::decay_t<Result>, Values>, int> = 0>
+decltype(auto) get(Result&& values) {
+  auto& member = std::get<Index>(std::tie(values.potential, values.field, values.gradient));
+  return static_cast<std::conditional_t<std::is_reference_v<Result>, decltype(member), decltype(std::move(member))>>(
+      member);
+}
+template <std::size_t Index, class Result,
+          std::enable_if_t<std::is_same_v<std::decay_t<Result>, SitePotentials>, int> = 0>
+decltype(auto) get(Result&& sites) {
+  auto& member = std::get<Index>(std::tie(sites.elements, sites.charges, sites.positions, sites.values, sites.energy));
+  return static_cast<std::conditional_t<std::is_reference_v<Result>, decltype(member), decltype(std::move(member))>>(
+      member);
+}
+
 }  // namespace potmap
+
+template <>
+struct std::tuple_size<potmap::Values> : std::integral_constant<std::size_t, 3> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, potmap::Values> {
+  using type = std::vector<double>;
+};
+template <>
+struct std::tuple_size<potmap::SitePotentials> : std::integral_constant<std::size_t, 5> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, potmap::SitePotentials> {
+  using type = std::decay_t<decltype(potmap::get<Index>(std::declval<potmap::SitePotentials&>()))>;
+};

@@ -109,7 +109,7 @@ class CpuLane final : public Lane {
       // A leaf's rows lie far apart in the result. One slice at a time, they stay in the cache between both passes.
       Step slice = step;
       slice.size[2] = 1;
-      for (int k = 0; k < step.size[2]; ++k, ++slice.ticks[2])
+      for (int k = 0; k < step.size[2]; ++k, ++slice.coordinates[2])
         compute(plan, numbers, slice, charges, from.from_slice(k), level.values.from_slice(k));
     }
     return {result, static_cast<std::size_t>(plan.points * components)};

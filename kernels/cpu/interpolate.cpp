@@ -107,7 +107,7 @@ void interpolate_list(const double* numbers, const Step& parent, const Values& f
     Real basis[3][max_nodes];
     for (int axis = 0; axis < 3; ++axis) {
       const Real at = hn::LoadU(Tag(), numbers + step.list + std::int64_t{axis} * count + first);
-      lagrange_basis(at - hn::Set(Tag(), parent.origin[axis]), numbers + parent.ticks[axis], parent.size[axis],
+      lagrange_basis(at - hn::Set(Tag(), parent.origin[axis]), numbers + parent.coordinates[axis], parent.size[axis],
                      basis[axis]);
     }
     for (int c = 0; c < components; ++c)

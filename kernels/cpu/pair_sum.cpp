@@ -89,11 +89,12 @@ void sum_step(const Plan& plan, const double* numbers, const Step& step, std::sp
     for (int j = 0; j < step.size[1]; ++j) {
       Vec3 start;
       if (step.list == absent)
-        start = step.origin + numbers[step.ticks[1] + j] * plan.axes[1] + numbers[step.ticks[2] + k] * plan.axes[2];
+        start = step.origin + numbers[step.coordinates[1] + j] * plan.axes[1] +
+                numbers[step.coordinates[2] + k] * plan.axes[2];
       for (int i = 0; i < nx; i += width) {
         Slot& slot = slots[filled++];
         if (step.list == absent) {
-          const Real t = hn::LoadU(Tag(), numbers + step.ticks[0] + i);
+          const Real t = hn::LoadU(Tag(), numbers + step.coordinates[0] + i);
           slot.x = hn::MulAdd(t, constant(along.x), constant(start.x));
           slot.y = hn::MulAdd(t, constant(along.y), constant(start.y));
           slot.z = hn::MulAdd(t, constant(along.z), constant(start.z));

@@ -14,7 +14,7 @@ inline constexpr int block_threads = 128;
 struct DeviceStep {
   int size[3];
   double origin[3];
-  const double* ticks[3];
+  const double* coordinates[3];
   const double* list;
 
   int parent;  ///< index in Launch::steps, or -1

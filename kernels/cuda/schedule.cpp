@@ -67,7 +67,7 @@ std::vector<DeviceStep> device_steps(const Plan& plan, const DeviceArrays& array
     for (int axis = 0; axis < 3; ++axis) {
       device.size[axis] = step.size[axis];
       device.origin[axis] = step.origin[axis];
-      device.ticks[axis] = number(step.ticks[axis]);
+      device.coordinates[axis] = number(step.coordinates[axis]);
     }
     device.list = number(step.list);
     device.parent = step.parent;

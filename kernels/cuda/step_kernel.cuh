@@ -23,11 +23,11 @@ template <int Components>
 __device__ inline void inherit_at(const gpu::DeviceStep& parent, const double* position, double* values) {
   double along_x[max_nodes], along_y[max_nodes];
   for (int i = 0; i < parent.size[0]; ++i)
-    along_x[i] = lagrange(parent.ticks[0], parent.size[0], i, position[0] - parent.origin[0]);
+    along_x[i] = lagrange(parent.coordinates[0], parent.size[0], i, position[0] - parent.origin[0]);
   for (int j = 0; j < parent.size[1]; ++j)
-    along_y[j] = lagrange(parent.ticks[1], parent.size[1], j, position[1] - parent.origin[1]);
+    along_y[j] = lagrange(parent.coordinates[1], parent.size[1], j, position[1] - parent.origin[1]);
   for (int k = 0; k < parent.size[2]; ++k) {
-    const double along_z = lagrange(parent.ticks[2], parent.size[2], k, position[2] - parent.origin[2]);
+    const double along_z = lagrange(parent.coordinates[2], parent.size[2], k, position[2] - parent.origin[2]);
     for (int j = 0; j < parent.size[1]; ++j)
       for (int c = 0; c < Components; ++c) {
         const double* row = parent.values + c * parent.component + k * parent.slice + j * parent.row;
@@ -65,9 +65,10 @@ __global__ void __launch_bounds__(gpu::block_threads, 1) step_kernel(gpu::Launch
   const int i = point % nx, j = point / nx % ny, k = point / nx / ny;
   double position[3];
   for (int a = 0; a < 3; ++a)
-    position[a] = step.list ? step.list[a * nx + i]
-                            : step.origin[a] + step.ticks[1][j] * launch.axes[1][a] +
-                                  step.ticks[2][k] * launch.axes[2][a] + step.ticks[0][i] * launch.axes[0][a];
+    position[a] = step.list
+                      ? step.list[a * nx + i]
+                      : step.origin[a] + step.coordinates[1][j] * launch.axes[1][a] +
+                            step.coordinates[2][k] * launch.axes[2][a] + step.coordinates[0][i] * launch.axes[0][a];
 
   double* out = step.values + (i + j * step.row + k * step.slice);
   double values[Components] = {};

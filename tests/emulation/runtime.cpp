@@ -107,8 +107,8 @@ bool pointers_are_on_device(const Launch& launch, unsigned blocks, int device) {
   for (unsigned block = 0; block < blocks; ++block) {
     if (!owned(launch.steps + launch.tasks[block].step, sizeof(DeviceStep), device)) return false;
     const DeviceStep& step = launch.steps[launch.tasks[block].step];
-    for (const void* pointer : std::initializer_list<const void*>{step.ticks[0], step.list, step.matrix, step.table,
-                                                                  step.indices, step.values})
+    for (const void* pointer : std::initializer_list<const void*>{step.coordinates[0], step.list, step.matrix,
+                                                                  step.table, step.indices, step.values})
       if (pointer && !owned(pointer, 0, device)) return false;
   }
   return true;

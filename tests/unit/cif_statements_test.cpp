@@ -47,10 +47,11 @@ TEST(Cif, SymmetryThatCannotBeAppliedIsNotCalledAbsent) {
 
 TEST(Cif, AGroupBesideTooFewOperators) {
   const std::string z = "\n_chemical_formula_sum 'Cl Na'\n_cell_formula_units_Z ";
+  const std::string with_z = symbol("F m -3 m") + z + "4";
   for (const std::string& atoms : {salt_atoms, all_salt_atoms})
     for (const std::string& stated :
-         {symbol("F m -3 m") + identity_only, symbol("F m -3 m") + z + "4" + identity_only,
-          "_space_group_IT_number 225" + identity_only, symbol("F m -3 m") + identity_only + "\n-x,-y,-z"})
+         {symbol("F m -3 m") + identity_only, with_z + identity_only, "_space_group_IT_number 225" + identity_only,
+          symbol("F m -3 m") + identity_only + "\n-x,-y,-z"})
       expect_rock_salt(cubic_cif(stated, atoms));
   EXPECT_TRUE(is_refused(cubic_cif(symbol("F m -3 m") + z + "1" + identity_only, salt_atoms), {"fit neither reading"}));
 

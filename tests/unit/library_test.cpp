@@ -24,6 +24,14 @@ TEST(Library, CarvingALayerAwayLeavesTheNextSurface) {
   EXPECT_NEAR(crystal.at({{0, 0, -1}}).potential[0], at_surface, 2e-12);
 }
 
+TEST(Library, ResultsUnpackAsInTheFirstRelease) {
+  const auto [elements, charges, positions, values, energy] = reduced_salt().sites();
+  auto [potential, field, gradient] = values;
+  EXPECT_EQ(elements[0], "Na");
+  EXPECT_NEAR(potential[0], -rock_salt, 2e-12);
+  EXPECT_NEAR(energy, -4 * rock_salt, 1e-11);
+}
+
 TEST(Library, ListsTerminations) {
   const Face face = Crystal::load("fluorite").face({1, 1, 1});
   EXPECT_NEAR(face.spacing, 5.463 / std::sqrt(3.0), 1e-12);
