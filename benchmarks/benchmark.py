@@ -89,6 +89,13 @@ class Benchmark:
         )
         return float(sum(entry["seconds"] for entry in json.loads(report)["maps"]))
 
+    def estimate_row(self, job: Path, seconds: float) -> None:
+        estimate = median(self.estimate(job) for _ in range(3))
+        factor = max(estimate / seconds, seconds / estimate)
+        ratio_row(
+            "  the factor by which its dry run is off", f"{estimate:.2f} against {seconds:.2f} s", factor, 2, True
+        )
+
     def side_by_side(self, *measures: Callable[[], Any], rounds: int | None = None) -> list[Any]:
         results = np.array([[measure() for measure in measures] for _ in range(rounds or self.rounds)])
         return list(np.median(results, axis=0))
@@ -207,6 +214,7 @@ class Benchmark:
                 True,
             )
             ratio_row("  its peak memory in MB", f"{small[1]:.0f} MB before", large[1], 256, True)
+            self.estimate_row(jobs[1], large[0])
 
         small, large = self.side_by_side(self.floor, partial(self.floor, 10), rounds=3)
         row(
@@ -226,6 +234,7 @@ class Benchmark:
         few, many = self.side_by_side(partial(self.run, batch(100)), partial(self.run, batch(1000)), rounds=3)
         ratio_row("1,000 small maps, against 100", f"{many[0]:.2f} and {few[0]:.2f} s", many[0] / few[0], 11, True)
         row("  their peak memory", f"{many[1]:.1f} and {few[1]:.1f} MB", f"{many[1] / few[1]:.2f}", "no more", "")
+        self.estimate_row(batch(1000), many[0])
 
     def interrupts(self) -> None:
         """The longest wait after SIGINT, at several moments of a map that keeps the disk busy."""

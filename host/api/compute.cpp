@@ -39,10 +39,6 @@ std::vector<Wide3> checked_points(const std::vector<Triple>& points, std::string
   return positions;
 }
 
-int threads_of(const ComputeSettings& settings) {
-  return engine_options(settings).threads > 0 ? settings.threads : available_cores();
-}
-
 }  // namespace
 
 Values Crystal::at(const std::vector<Triple>& points, int derivatives, const ComputeSettings& settings) const {
@@ -96,7 +92,7 @@ Extremes Crystal::extremes_at_height(double height, const ComputeSettings& setti
 
 PointCharges Crystal::table(const ComputeSettings& settings) const {
   return call(settings.interrupt, settings.notify,
-              [&](Notices&) { return table_of(*data_->model, data_->maps, threads_of(settings)); });
+              [&](Notices&) { return table_of(*data_->model, data_->maps, engine_options(settings).thread_count()); });
 }
 
 PointCharges Crystal::embedding(const std::vector<Triple>& cluster, std::optional<double> margin,
@@ -106,7 +102,7 @@ PointCharges Crystal::embedding(const std::vector<Triple>& cluster, std::optiona
     const Model& model = *data_->model;
     const std::vector<Wide3> positions = checked_points(cluster, either("exclude", "cluster"));
     model.warn_near_border(positions, "the cluster lies", notices);
-    return embedding_of(model, positions, margin.value_or(model.solid().bond), threads_of(settings));
+    return embedding_of(model, positions, margin.value_or(model.solid().bond), engine_options(settings).thread_count());
   });
 }
 

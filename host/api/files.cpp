@@ -26,26 +26,53 @@ ExportFormat export_format(const StoredMap& map, const fs::path& file, const std
   return static_cast<ExportFormat>(found - export_endings.begin());
 }
 
+/// Runs the checks on every process, and says whether all passed. Only the first process that failed throws, since a
+/// launcher ends all of them as soon as one fails.
+bool agree_to_start(const Cluster& cluster, const std::function<void()>& checks) {
+  std::exception_ptr failure;
+  try {
+    checks();
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  const std::vector<std::string> said = cluster.exchange(failure ? "failed" : "");
+  const auto first = std::find(said.begin(), said.end(), "failed");
+  if (first - said.begin() == cluster.rank()) std::rethrow_exception(failure);
+  return first == said.end();
+}
+
 }  // namespace
+
+BatchReport run_batch(const std::vector<fs::path>& jobs, const BatchSettings& batch, const ComputeSettings& settings) {
+  if (jobs.empty()) return {};
+  const std::lock_guard lock(hdf5_mutex);
+  const Cluster alone;
+  const Cluster& cluster = batch.cluster ? *batch.cluster : alone;
+  return call(settings.interrupt, {}, [&](Notices& notices) {
+    std::optional<Batch> checked_batch;
+    std::optional<Engine> engine;
+    const bool sound = agree_to_start(cluster, [&] {
+      const EngineOptions options = engine_options(settings);
+      checked_batch.emplace(jobs, batch, options.method, notices);
+      engine.emplace(options, notices);
+    });
+    if (!sound) return BatchReport{};
+    pass_on(std::exchange(notices, {}), settings.notify);
+    return checked_batch->run(*engine, cluster);
+  });
+}
 
 std::vector<fs::path> run_jobs(const std::vector<fs::path>& jobs, const RunSettings& run,
                                const ComputeSettings& settings) {
-  if (jobs.empty()) return {};
-  const std::lock_guard lock(hdf5_mutex);
-  return call(settings.interrupt, {}, [&](Notices& notices) {
-    Engine engine(engine_options(settings), notices);
-    Batch batch(jobs, {run.folder, run.force, run.resume, false, engine.method()}, notices);
-    pass_on(std::exchange(notices, {}), settings.notify);
-    batch.run(engine, Cluster(), {});
-    for (const std::string& error : batch.side_errors()) pass_on({warning("", "{}", error)}, settings.notify);
-    throw_if_cancelled();
-    std::vector<fs::path> files;
-    for (std::size_t n = 0; n < batch.tasks().size(); ++n) {
-      if (batch.outcomes()[n].status == MapStatus::failed) throw std::runtime_error(batch.outcomes()[n].error);
-      files.push_back(batch.tasks()[n].file);
-    }
-    return files;
-  });
+  const BatchReport report = run_batch(jobs, {run}, settings);
+  for (const std::string& error : report.side_errors) pass_on({warning("", "{}", error)}, settings.notify);
+  if (settings.interrupt && *settings.interrupt) throw Interrupted();
+  std::vector<fs::path> files;
+  for (const MapReport& map : report.maps) {
+    if (map.status == MapStatus::failed) throw std::runtime_error(map.error);
+    files.push_back(map.file);
+  }
+  return files;
 }
 
 MapCheck check_map(const fs::path& map, std::int64_t samples, ComputeSettings settings) {

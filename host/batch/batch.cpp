@@ -49,8 +49,8 @@ fs::path default_folder(const fs::path& job_file) {
 
 }  // namespace
 
-Batch::Batch(const std::vector<fs::path>& job_files, BatchOptions options, Notices& notices)
-    : options_(std::move(options)) {
+Batch::Batch(const std::vector<fs::path>& job_files, BatchSettings settings, Method method, Notices& notices)
+    : settings_(std::move(settings)), method_(method) {
   const auto start = std::chrono::steady_clock::now();
   std::map<Problem, SharedModel, ByContent> models;  // jobs of one problem share a model, and so their tables
   for (const fs::path& file : job_files)
@@ -74,13 +74,13 @@ void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
       refuse(map.where, "the batch has more than the limit of {} maps. Split it.", limits::maps);
     const Grid grid = map.grid();
     model->warn_near_border(grid.corners(), fmt::format("the map '{}' reaches", map.name), notices);
-    const Route route = route_for_grid(*model, grid, map.order(), options_.method);
+    const Route route = route_for_grid(*model, grid, map.order(), method_);
     check_table_sizes(route, grid.corners(), map.order());
     const double charges =
         model->summation() ? model->parts().front()->estimate(0, map.order()).ions : route.main().charges;
-    tasks_.push_back({model, map, job.file, options_.folder.value_or(default_folder(job.file)) / (map.name + ".h5"),
-                      route.main().method, charges, route.terms,
-                      blocks_for(route.main(), grid.points, map.order(), false).count()});
+    tasks_.push_back({model, map, job.file,
+                      settings_.run.folder.value_or(default_folder(job.file)) / (map.name + ".h5"), route.main().method,
+                      charges, route.terms, blocks_for(route.main(), grid.points, map.order(), false).count()});
   }
   if (const auto level = conventions_of(*model).level_below; level && level->value != 0)
     notices.push_back(note("{}: {}.", job.file.string(), level->sentence));
@@ -99,13 +99,13 @@ void Batch::check_paths(Notices& notices) const {
     for (const fs::path& path : {task.file, task.beside(".xmf")})
       if (fs::is_directory(path, absent_file))
         refuse(task.map.where, "{} is a folder. Use another name.", path.string());
-    if (!options_.force) check_replaceable(task);
+    if (!settings_.run.force) check_replaceable(task);
     const std::uintmax_t replaced = fs::file_size(task.file, absent_file);
     growth[folder] += file_bytes(task.map) - (absent_file ? 0 : static_cast<double>(replaced));
   }
   const double total = std::accumulate(growth.begin(), growth.end(), 0.0,
                                        [](double sum, const auto& each) { return sum + each.second; });
-  if (const double free = free_bytes(growth.begin()->first); total > free && (tasks_.size() > 1 || options_.dry_run))
+  if (const double free = free_bytes(growth.begin()->first); total > free && (tasks_.size() > 1 || settings_.dry_run))
     notices.push_back(warning("", "the maps need up to {}, and the disk has {} free. Those that do not fit will fail.",
                               show_bytes(total), show_bytes(free)));
 }
@@ -129,18 +129,35 @@ std::vector<int> Batch::deal_out(int ranks) const {
   return owners;
 }
 
-void Batch::run(Engine& engine, const Cluster& cluster, const Observer& observer) {
+BatchReport Batch::run(Engine& engine, const Cluster& cluster) {
   backend_ = engine.backend_name();
-  if (options_.dry_run) {
-    for (std::size_t index = 0; index < tasks_.size(); ++index) {
-      const MapTask& task = tasks_[index];
-      const double seconds =
-          (start_seconds + checking_seconds_) / static_cast<double>(tasks_.size()) + estimated_seconds(task, engine);
-      outcomes_[index] = {MapStatus::planned, std::llround(task.charges), seconds, 0, ""};
-      if (observer.finished) observer.finished(task, outcomes_[index]);
-    }
-    return;
+  if (!settings_.dry_run)
+    compute(engine, cluster);
+  else if (cluster.rank() == 0)
+    estimate(engine);
+  if (settings_.manifest && cluster.rank() == 0) manifest(settings_.manifest);
+
+  BatchReport report;
+  report.maps.reserve(tasks_.size());
+  for (std::size_t index = 0; index < tasks_.size(); ++index) {
+    report.maps.push_back(report_on(index));
+    for (const std::string& error : outcomes_[index].side_errors) report.side_errors.push_back(error);
   }
+  for (const std::string& error : manifest_errors_) report.side_errors.push_back(error);
+  return report;
+}
+
+void Batch::estimate(Engine& engine) {
+  const double shared_seconds = (start_seconds + checking_seconds_) / static_cast<double>(tasks_.size());
+  for (std::size_t index = 0; index < tasks_.size(); ++index) {
+    const MapTask& task = tasks_[index];
+    outcomes_[index] = {MapStatus::planned, std::llround(task.charges),
+                        shared_seconds + estimated_seconds(task, engine), 0, ""};
+    if (settings_.finished) settings_.finished(report_on(index));
+  }
+}
+
+void Batch::compute(Engine& engine, const Cluster& cluster) {
   if (cluster.rank() == 0 && tasks_.size() > 1) write_manifests();  // so that a killed run leaves no stale report
 
   const std::vector<int> owners = deal_out(cluster.size());
@@ -156,15 +173,16 @@ void Batch::run(Engine& engine, const Cluster& cluster, const Observer& observer
       double share = 0;
       const auto progress = [&](double more) {
         const std::lock_guard lock(mutex);
-        if (observer.progress) observer.progress(task, (done + (share += more) * weight_of(task)) / total);
+        if (settings_.progress) settings_.progress(task.map.name, (done + (share += more) * weight_of(task)) / total);
       };
-      outcomes_[index] = run_map(task, engine, {options_.force, options_.resume, progress}, turn < 0 ? cluster : alone);
+      outcomes_[index] =
+          run_map(task, engine, {settings_.run.force, settings_.run.resume, progress}, turn < 0 ? cluster : alone);
       if (outcomes_[index].status == MapStatus::done)
         done += weight_of(task);
       else
         total -= weight_of(task);
       if (outcomes_[index].status == MapStatus::interrupted) break;
-      if (observer.finished && (turn >= 0 || cluster.rank() == 0)) observer.finished(task, outcomes_[index]);
+      if (settings_.finished && (turn >= 0 || cluster.rank() == 0)) settings_.finished(report_on(index));
     }
   tables_built_ = engine.tables().tables_built();
   gather(cluster, owners);
@@ -185,12 +203,21 @@ void Batch::gather(const Cluster& cluster, const std::vector<int>& owners) {
                                                 entry[5].get<std::string>(), entry[6].get<std::vector<std::string>>()};
 }
 
-std::vector<std::string> Batch::side_errors() const {
-  std::vector<std::string> errors;
-  for (const MapOutcome& outcome : outcomes_)
-    errors.insert(errors.end(), outcome.side_errors.begin(), outcome.side_errors.end());
-  errors.insert(errors.end(), manifest_errors_.begin(), manifest_errors_.end());
-  return errors;
+MapReport Batch::report_on(std::size_t index) const {
+  const MapTask& task = tasks_[index];
+  const MapOutcome& outcome = outcomes_[index];
+  return {task.map.name,
+          task.file,
+          outcome.status,
+          backend_,
+          method_name(task.method),
+          product(task.map.points),
+          outcome.charges,
+          outcome.blocks_resumed,
+          file_bytes(task.map),
+          task.map.compression > 0,
+          outcome.seconds,
+          outcome.error};
 }
 
 std::int64_t Batch::count(MapStatus status) const {
@@ -198,7 +225,7 @@ std::int64_t Batch::count(MapStatus status) const {
                        [&](const MapOutcome& outcome) { return outcome.status == status; });
 }
 
-void Batch::report(const std::function<void(std::string_view)>& out, const std::optional<fs::path>& folder) const {
+void Batch::manifest(const std::function<void(std::string_view)>& out, const std::optional<fs::path>& folder) const {
   std::array<std::int64_t, 6> counts{};
   out("{\"maps\": [");
   for (std::size_t index = 0; index < tasks_.size(); ++index) {
@@ -239,17 +266,17 @@ void Batch::write_manifests() {
   std::set<fs::path> folders;
   for (const MapTask& task : tasks_) folders.insert(task.file.parent_path());
   for (const fs::path& folder : folders) {
-    const fs::path manifest = folder / "potmap-manifest.json";
+    const fs::path file = folder / "potmap-manifest.json";
     try {
       fs::create_directories(folder);
-      write_whole(manifest, [&](const TextSink& out) { report(out, folder); });
+      write_whole(file, [&](const TextSink& out) { manifest(out, folder); });
     } catch (const std::runtime_error& error) {
       std::error_code unknown;
-      fs::remove(manifest, unknown);  // it would tell of an earlier run
+      fs::remove(file, unknown);  // it would tell of an earlier run
       // A map that fails for the same reason says so itself.
       if (count(MapStatus::pending) + count(MapStatus::failed) == 0)
         manifest_errors_.push_back(
-            fmt::format("the maps are whole, but {} was not made: {}", manifest.string(), explain(error)));
+            fmt::format("the maps are whole, but {} was not made: {}", file.string(), explain(error)));
     }
   }
 }

@@ -4,9 +4,9 @@
 #include <functional>
 #include <string>
 
-#include "host/batch/cluster.h"
 #include "host/job/job.h"
 #include "host/map/engine.h"
+#include "potmap/potmap.h"
 
 namespace potmap {
 
@@ -26,7 +26,6 @@ struct MapTask {
   }
 };
 
-enum class MapStatus : std::uint8_t { pending, planned, done, skipped, failed, interrupted };
 const char* status_name(MapStatus status);
 
 struct MapOutcome {

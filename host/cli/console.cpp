@@ -17,6 +17,11 @@ void print(std::string_view text) {
 
 void print_json(const Json& json) { print(json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n'); }
 
+void print_notice(const Notice& notice, bool quiet) {
+  const bool warning = notice.kind == Notice::Kind::warning;
+  if (warning || !quiet) fmt::print(stderr, "{}{}\n", warning ? "" : "note: ", notice.text);
+}
+
 Caller::Caller(const Arguments& arguments)
     : arguments_(arguments), crystal_(arguments.crystal), compute_(arguments.compute) {
   crystal_.interrupt = compute_.interrupt;
@@ -34,11 +39,8 @@ Crystal Caller::load(bool bulk_only) const {
 
 void Caller::print_notices() {
   std::set<std::string> said;
-  for (const Notice& notice : notices_) {
-    const bool warning = notice.kind == Notice::Kind::warning;
-    if ((warning || !arguments_.quiet) && said.insert(notice.text).second)
-      fmt::print(stderr, "{}{}\n", warning ? "" : "note: ", notice.text);
-  }
+  for (const Notice& notice : notices_)
+    if (said.insert(notice.text).second) print_notice(notice, arguments_.quiet);
   notices_.clear();
 }
 

@@ -14,6 +14,8 @@ using Json = nlohmann::ordered_json;
 
 void print(std::string_view text);
 void print_json(const Json& json);
+/// If `quiet`, only a warning.
+void print_notice(const Notice& notice, bool quiet);
 
 /// The settings for a command's calls to the library. Their notices are kept back, so that a failure shows only its
 /// error.
@@ -29,7 +31,7 @@ class Caller {
   [[nodiscard]] Crystal load(bool bulk_only = false) const;
 
   Notices& notices() { return notices_; }
-  /// Prints each notice once and forgets them. --quiet keeps only the warnings.
+  /// Prints each notice once and forgets them.
   void print_notices();
 
  private:

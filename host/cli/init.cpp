@@ -1,110 +1,13 @@
-#include <map>
-
-#include "host/api/call.h"
-#include "host/base/text.h"
 #include "host/cli/console.h"
-#include "host/crystal/elements.h"
-#include "host/job/sections.h"
 #include "host/output/file.h"
 
 namespace potmap::cli {
-namespace {
-namespace fs = std::filesystem;
-
-/// The first ion's charge for each element, or else the charges as the user gave them.
-std::string charges_line(const Arguments& arguments, const Cell& cell, bool by_element) {
-  std::map<std::string, double> charges;
-  if (by_element)
-    for (const Ion& ion : cell.ions) charges.emplace(ion.element, ion.charge);
-  else
-    for (const GivenCharge& given : parse_charges(arguments.charges)) charges[given.key] = given.charge;
-  std::vector<std::string> entries;
-  entries.reserve(charges.size());
-  for (const auto& [key, charge] : charges)
-    entries.push_back(
-        fmt::format("{}: {}", atomic_number(key) > 0 && key != "No" ? key : yaml_string(key), yaml_number(charge)));
-  if (entries.empty()) return "  # charges: {Na: 1, Cl: -1}   # by element or site label; overrides the file\n";
-  return fmt::format("  charges: {{{}}}   # by element or site label\n", fmt::join(entries, ", "));
-}
-
-std::string option_lines(const Arguments& arguments) {
-  std::string text;
-  if (!arguments.crystal.block.empty()) text += fmt::format("  block: {}\n", yaml_string(arguments.crystal.block));
-  if (!arguments.crystal.charge_column.empty())
-    text += fmt::format("  charge_column: {}\n", yaml_string(arguments.crystal.charge_column));
-  text += arguments.crystal.neutralize ? "  neutralize: true\n"
-                                       : "  # neutralize: true   # spread a net charge over all ions\n";
-  text += arguments.crystal.symmetrize
-              ? fmt::format("  symmetrize: {}\n", yaml_number(*arguments.crystal.symmetrize))
-              : "  # symmetrize: 1.0e-3   # move onto the symmetry that holds to this many angstrom\n";
-  return text;
-}
-
-bool reads_back(const std::string& section, const Cell& cell) {
-  try {
-    Notices said_before;
-    const Node crystal = parse_yaml(section, "job").at("crystal", "");
-    return describe_cell(read_crystal(crystal, {}, {}, said_before).front().value) == describe_cell(cell);
-  } catch (const InputError&) {
-    return false;
-  }
-}
-
-/// It names the preset or file, with its charges by element where that gives the very same crystal. Failing that, it
-/// has the charges as they were given; and failing that too, every ion.
-std::string crystal_section(const Arguments& arguments, const Cell& cell) {
-  const bool file = fs::is_regular_file(arguments.input);
-  const auto section = [&](const std::string& path, bool by_element) {
-    const std::string source =
-        file ? fmt::format("file: {}   # relative to this job", yaml_string(path)) : "preset: " + arguments.input;
-    return fmt::format("crystal:\n  {}\n{}{}{}", source, charges_line(arguments, cell, by_element),
-                       option_lines(arguments),
-                       file ? "  # periodic: [true, true, false]   # if the file holds a slab\n" : "");
-  };
-  const fs::path folder = arguments.output.empty() ? fs::current_path() : fs::absolute(arguments.output).parent_path();
-  const std::string relative = file ? fs::proximate(arguments.input, folder).string() : "";
-  for (const bool by_element : {true, false})
-    if (is_utf8(relative) && !(by_element && arguments.crystal.neutralize) &&
-        reads_back(section(arguments.input, by_element), cell))
-      return section(relative, by_element);
-  return describe_cell(cell);
-}
-
-std::string maps_section(const Arguments& arguments, Problem problem, Notices& notices) {
-  if (arguments.miller.empty())
-    return "# shape:   # for a surface; 'potmap surfaces' lists the terminations of a face\n"
-           "#   cuts: [{miller: [0, 0, 1]}]\n"
-           "maps:\n  - name: cell\n    cells: [1, 1, 1]   # a volume of whole cells\n    points: [96, 96, 96]\n"
-           "    # quantities: [potential, field, gradient]\n"
-           "  # - name: above   # needs a cut\n  #   above: {height: 2, cells: [3, 3]}\n  #   points: [512, 512]\n";
-  SolidSpec& spec = problem.solid;
-  spec.cuts.push_back({miller_indices(arguments.miller, "--miller"), {}, "--miller"});
-  const HalfSpace cut = make_model(problem, notices)->solid().spec.cuts.front();
-  return fmt::format(
-      "shape:\n  cuts:   # keep h x + k y + l z <= at; 'potmap surfaces' lists the other terminations\n"
-      "    - {{miller: [{}, {}, {}], at: {}}}\n"
-      "# defects:   # Cartesian positions\n#   - {{remove: [0, 0, 0]}}\n"
-      "maps:\n  - name: above\n    above: {{height: {}, cells: [3, 3]}}   # over the outermost ions; a list of heights "
-      "also works\n"
-      "    points: [512, 512]\n    # quantities: [potential, field, gradient]\n",
-      cut.miller.x, cut.miller.y, cut.miller.z, yaml_number(*cut.at), spec.units == Units::volt ? 2 : 1);
-}
-
-}  // namespace
 
 int init(const Arguments& arguments) {
+  namespace fs = std::filesystem;
   Caller caller(arguments);
-  CrystalOptions options = crystal_options(caller.crystal());
-  options.bulk_only = true;
-  const Problem problem =
-      make_model(read_one(arguments.input, options, caller.notices()).problem, caller.notices())->problem();
-  const std::string text = fmt::format(
-      "# A potmap job for {}. Compute its maps with 'potmap run'.\n{}"
-      "units: {}   # volt: angstrom and V; reduced: bond lengths and the bare sum of q/r\n"
-      "tolerance: {}   # 1e-13 to 1e-3\npreview: true   # a PNG beside each map\n{}",
-      formula_of(problem.solid.cell).text, crystal_section(arguments, problem.solid.cell),
-      problem.solid.units == Units::volt ? "volt" : "reduced", yaml_number(problem.tolerance),
-      maps_section(arguments, problem, caller.notices()));
+  const fs::path folder = arguments.output.empty() ? fs::current_path() : fs::absolute(arguments.output).parent_path();
+  const std::string text = draft_job(arguments.input, arguments.miller, folder, caller.crystal());
   if (!arguments.output.empty()) {
     if (fs::is_regular_file(arguments.output) && !arguments.force)
       refuse("-o", "{} exists. Use --force to replace it, or another name.", arguments.output);

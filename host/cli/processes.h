@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "host/batch/cluster.h"
+#include "potmap/potmap.h"
 
 namespace potmap::cli {
 

@@ -29,10 +29,10 @@ std::vector<int> choose_gpus(const EngineOptions& options, const GpuSurvey& surv
 
 }  // namespace
 
+int EngineOptions::thread_count() const { return threads > 0 ? threads : available_cores(); }
+
 Engine::Engine(const EngineOptions& options, Notices& notices, std::shared_ptr<TableCache> tables)
-    : options_(options),
-      threads_(options.threads > 0 ? options.threads : available_cores()),
-      tables_(std::move(tables)) {
+    : options_(options), threads_(options.thread_count()), tables_(std::move(tables)) {
   if (options.backend == Backend::cpu && !options.gpus.empty())
     refuse(option("device"), "this chooses a GPU, but the backend is the CPU. Leave out one of the two options.");
   const GpuSurvey survey = options.backend == Backend::cpu ? GpuSurvey{} : survey_gpus();

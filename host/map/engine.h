@@ -17,6 +17,8 @@ struct EngineOptions {
   Method method = Method::automatic;
   int threads = 0;        ///< 0 for all cores
   std::vector<int> gpus;  ///< empty for all that are visible
+
+  [[nodiscard]] int thread_count() const;
   friend bool operator==(const EngineOptions&, const EngineOptions&) = default;
 };
 

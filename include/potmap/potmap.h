@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <string_view>
 
 #include "potmap/error.h"
 #include "potmap/results.h"
@@ -28,7 +29,7 @@ struct CrystalSettings {
   std::string charge_column{};                   ///< which column of a file holds the charges, or "none"
   std::optional<double> symmetrize{};            ///< move onto the symmetry that holds to this many angstrom
   std::optional<bool> unwrap{};                  ///< whether ions were wrapped into the cell along open axes
-  std::string units{};     ///< "volt" or "reduced", with which a job must agree; it overrides reduced_units
+  std::string units{};     ///< "volt" or "reduced", with which a job must agree; empty to go by reduced_units
   bool bulk_only = false;  ///< leave out a job's shape, defects and maps
   Listener notify{};
 };
@@ -138,6 +139,37 @@ struct RunSettings {
 /// before its error is thrown. A picture or other side file that cannot be made is a warning.
 std::vector<std::filesystem::path> run_jobs(const std::vector<std::filesystem::path>& jobs, const RunSettings& run = {},
                                             const ComputeSettings& settings = {});
+
+/// The processes that share a run, such as those of an MPI launcher. By itself, a single one.
+class Cluster {
+ public:
+  virtual ~Cluster() = default;
+  [[nodiscard]] virtual int rank() const { return 0; }
+  [[nodiscard]] virtual int size() const { return 1; }
+  /// Waits for all processes, and gives each what every one of them said.
+  [[nodiscard]] virtual std::vector<std::string> exchange(const std::string& own) const { return {own}; }
+};
+
+struct BatchSettings {
+  RunSettings run{};
+  bool dry_run = false;  ///< check the jobs and estimate their maps, and write nothing
+  const Cluster* cluster = nullptr;
+  /// Hears which map is under way, and the share of all the work that is done; from one thread at a time.
+  std::function<void(const std::string& name, double share)> progress{};
+  std::function<void(const MapReport&)> finished{};
+  /// Gets the manifest of all maps at the end, as JSON in pieces.
+  std::function<void(std::string_view)> manifest{};
+};
+
+/// As run_jobs, but a map that fails or is interrupted is reported and not thrown. In a cluster, bad input throws in
+/// one process, and the others get no maps.
+BatchReport run_batch(const std::vector<std::filesystem::path>& jobs, const BatchSettings& batch = {},
+                      const ComputeSettings& settings = {});
+
+/// A commented job for a structure file or a preset: of its bulk, or of the face with these indices. It names the file
+/// relative to `folder`.
+std::string draft_job(const std::filesystem::path& structure, const std::vector<std::int64_t>& miller = {},
+                      const std::filesystem::path& folder = ".", const CrystalSettings& settings = {});
 
 /// Recomputes sample points of a stored map, by default with the direct sum on the CPU, and verifies its checksums.
 MapCheck check_map(const std::filesystem::path& map, std::int64_t samples = 200, ComputeSettings settings = {});

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <filesystem>
 #include <optional>
 #include <string>
 #include <tuple>
@@ -115,6 +116,26 @@ struct PointCharges {
   std::vector<PointIon> excluded;  ///< the cluster of an embedding
   std::optional<double> error;     ///< of an embedding: the largest in the ball
   std::string summary;             ///< all that in a sentence
+};
+
+enum class MapStatus : std::uint8_t { pending, planned, done, skipped, failed, interrupted };
+
+/// What came of one map of a batch. In a dry run its status is `planned`, and the figures are estimates.
+struct MapReport {
+  std::string name;
+  std::filesystem::path file;  ///< the .h5
+  MapStatus status = MapStatus::pending;
+  std::string backend, method;
+  std::int64_t points = 0, charges = 0, blocks_resumed = 0;
+  double bytes = 0;  ///< of the file, if it were not compressed
+  bool compressed = false;
+  double seconds = 0;
+  std::string error;
+};
+
+struct BatchReport {
+  std::vector<MapReport> maps;
+  std::vector<std::string> side_errors;  ///< for each picture, ParaView file or manifest that could not be made
 };
 
 struct MapCheck {

@@ -1,4 +1,5 @@
 // The public C++ interface.
+#include <fstream>
 #include <thread>
 
 #include "potmap/potmap.h"
@@ -68,6 +69,22 @@ TEST(Library, ValuesDependNeitherOnEarlierCallsNorOnOtherThreads) {
       });
   }
   for (int n = 0; n < 24; n += 5) EXPECT_EQ(found[n], reduced_salt().cut({0, 0, 1}).at({point(n)}).potential[0]) << n;
+}
+
+TEST(Library, DraftsAJobAndPlansItWithoutWriting) {
+  const std::filesystem::path folder = std::filesystem::path(::testing::TempDir()) / "potmap_library_draft";
+  std::filesystem::create_directories(folder);
+  std::ofstream(folder / "salt.yaml") << draft_job("NaCl", {0, 0, 1}, folder);
+  int heard = 0;
+  const BatchReport report =
+      run_batch({folder / "salt.yaml"},
+                {.run = {.folder = folder / "maps"}, .dry_run = true, .finished = [&](const MapReport&) { ++heard; }});
+  ASSERT_EQ(report.maps.size(), 1U);
+  EXPECT_EQ(heard, 1);
+  EXPECT_EQ(report.maps[0].status, MapStatus::planned);
+  EXPECT_EQ(report.maps[0].points, 512 * 512);
+  EXPECT_FALSE(std::filesystem::exists(report.maps[0].file));
+  std::filesystem::remove_all(folder);
 }
 
 TEST(Library, AnInterruptIsATypeAndSpoilsNothing) {
