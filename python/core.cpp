@@ -132,10 +132,13 @@ NB_MODULE(_core, module) {
       .def_static("from_atoms", from_atoms)
       .def(
           "cut",
-          [](const Crystal& crystal, const std::vector<std::int64_t>& miller, std::optional<double> level) {
-            return interruptibly([&](auto* stop) { return crystal.cut(miller, level, stop); });
+          [](const Crystal& crystal, const std::vector<std::int64_t>& miller, std::optional<double> level,
+             bool compensate, bool whole) {
+            return interruptibly([&](auto* stop) {
+              return crystal.shaped({{{miller, level, compensate, whole}}}, stop);
+            });
           },
-          nb::arg("miller"), nb::arg("at").none())
+          nb::arg("miller"), nb::arg("at").none(), nb::arg("compensate"), nb::arg("whole"))
       .def("at", at)
       .def("map", map)
       .def("sites", sites)

@@ -6,6 +6,7 @@
 #include "host/analysis/levels.h"
 #include "host/analysis/search_region.h"
 #include "host/base/eigen.h"
+#include "host/crystal/overlap.h"
 #include "host/map/sums.h"
 #include "kernels/parallel.h"
 
@@ -38,14 +39,20 @@ std::vector<Wide3> positions_of(const std::vector<Found>& found) {
 /// One search: a region, and the sums over it.
 class Search {
  public:
-  Search(Engine& engine, const SharedModel& model, double margin)
+  Search(Engine& engine, const SharedModel& model, double margin, Notices& notices)
       : solid_(model->solid()),
         bond_(solid_.bond),
         scale_(solid_.potential()),
         noise_(std::max(model->tolerance(), 1e-12)),
         threads_(engine.threads()),
         region_(solid_, margin),
-        sum_(engine, model, region_.box().grown(bond_), 300'000, Order::gradient) {}
+        sum_(engine, model, region_.box().grown(bond_), 300'000, Order::gradient) {
+    const Box box = region_.box();
+    refuse_overlaps(solid_, {box}, notices);
+    if (solid_.bodies.size() > 1 && solid_.periods().size() < solid_.first().periods().size())
+      notices.push_back(note("the parts have no cell in common, so the search covers only the box from {} to {}.",
+                             show(narrow(box.low)), show(narrow(box.high))));
+  }
 
   [[nodiscard]] const SearchRegion& region() const { return region_; }
 
@@ -252,13 +259,13 @@ std::vector<Wide3> allowed_seeds(const SearchRegion& region, const Constraint& a
 
 }  // namespace
 
-std::vector<SpecialPoint> points_of_zero_field(Engine& engine, const SharedModel& model) {
-  return Search(engine, model, 2 * model->solid().bond).zero_field();
+std::vector<SpecialPoint> points_of_zero_field(Engine& engine, const SharedModel& model, Notices& notices) {
+  return Search(engine, model, 2 * model->solid().bond, notices).zero_field();
 }
 
-Extremes extremes_clear_of_ions(Engine& engine, const SharedModel& model, double clearance) {
+Extremes extremes_clear_of_ions(Engine& engine, const SharedModel& model, double clearance, Notices& notices) {
   const Solid& solid = model->solid();
-  Search search(engine, model, 2 * solid.bond + clearance);
+  Search search(engine, model, 2 * solid.bond + clearance, notices);
   const Constraint allow = [&](const Wide3& point) { return search.region().clear_of_ions(point, clearance); };
   const std::vector<Wide3> seeds = allowed_seeds(search.region(), allow, solid.bond / 4);
   if (seeds.empty())
@@ -270,13 +277,13 @@ Extremes extremes_clear_of_ions(Engine& engine, const SharedModel& model, double
   return found;
 }
 
-Extremes extremes_above_surface(Engine& engine, const SharedModel& model, double height) {
+Extremes extremes_above_surface(Engine& engine, const SharedModel& model, double height, Notices& notices) {
   const Solid& solid = model->solid();
-  if (solid.shape.cuts.empty())
+  if (solid.first().shape.cuts.empty())
     refuse(option("height"), "the job has no surface to measure from. Add a cut, or use {}.", option("clearance"));
-  const Wide3 up = unit(solid.shape.cuts.front()->normal);
-  const Wide level = solid.top_of_first_cut() + height;
-  Search search(engine, model, 2 * solid.bond + height);
+  const Wide3 up = solid.first_cut().up;
+  const Wide level = solid.first_cut().top + height;
+  Search search(engine, model, 2 * solid.bond + height, notices);
   const Constraint allow = [&](const Wide3& point) { return point + (level - dot(point, up)) * up; };
   return search.extremes_on_plane(allowed_seeds(search.region(), allow, solid.bond / 4), allow, narrow(up));
 }

@@ -10,10 +10,10 @@
 namespace potmap {
 
 /// The potential is harmonic, so all of these are saddles.
-std::vector<SpecialPoint> points_of_zero_field(Engine& engine, const SharedModel& model);
+std::vector<SpecialPoint> points_of_zero_field(Engine& engine, const SharedModel& model, Notices& notices);
 /// The local extremes among the points at least `clearance` from every ion.
-Extremes extremes_clear_of_ions(Engine& engine, const SharedModel& model, double clearance);
+Extremes extremes_clear_of_ions(Engine& engine, const SharedModel& model, double clearance, Notices& notices);
 /// The local extremes on the plane at this height over the first cut's outermost ions.
-Extremes extremes_above_surface(Engine& engine, const SharedModel& model, double height);
+Extremes extremes_above_surface(Engine& engine, const SharedModel& model, double height, Notices& notices);
 
 }  // namespace potmap

@@ -1,7 +1,6 @@
 #include "host/analysis/face.h"
 
-#include <map>
-
+#include "host/crystal/compensation.h"
 #include "host/crystal/terminations.h"
 
 namespace potmap {
@@ -9,31 +8,42 @@ namespace {
 
 constexpr std::size_t layers_shown = 4;
 
-std::string composition(const Layer& layer, const CutCrystal& crystal) {
-  std::map<std::pair<bool, std::string>, int> counts;  // cations first
-  for (const int site : layer.sites)
-    ++counts[{crystal.motif.sites[site].charge < 0, crystal.element(crystal.motif.sites[site])}];
-  std::string text;
-  for (const auto& [kind, count] : counts) text += count == 1 ? kind.second : kind.second + std::to_string(count);
-  return text;
+std::vector<Face::Termination> listed(const Body& body, const Groups& groups, const Plane& face) {
+  const CutCrystal& crystal = body.crystal();
+  std::vector<Face::Termination> all;
+  for (const Termination& cut : distinct_terminations(crystal, groups, body.spec.cell, face, layers_shown)) {
+    Face::Termination& entry = all.emplace_back();
+    entry = {cut.at,
+             cut.tasker,
+             cut.dipole,
+             cut.gap,
+             {},
+             cut.bonds.in_groups + cut.bonds.in_networks,
+             cut.bonds.in_groups > 0};
+    if (cut.is_polar()) {
+      const SharedPlane plane = moved_to(crystal.motif, face, cut.layers[0].level + cut.gap / 2 * norm(face.normal));
+      entry.compensation = static_cast<double>(-repeat_dipole(crystal.motif, *plane));
+      entry.coverage = coverage_of(crystal, *plane);
+    }
+    for (const Layer& layer : cut.layers)
+      entry.layers.push_back({composition_of(crystal, layer.sites),
+                              std::abs(layer.charge) < polar_limit ? 0 : static_cast<double>(layer.charge),
+                              static_cast<double>((cut.layers[0].level - layer.level) / norm(face.normal))});
+  }
+  return all;
 }
 
 }  // namespace
 
-Face face_of(const Solid& solid, const Int3& miller, const std::string& where) {
-  if (solid.spec.cell.periodic_axes() < 3)
-    refuse(solid.spec.cell.where,
+Face face_of(const Body& body, const Int3& miller, const std::string& where) {
+  if (body.spec.cell.periodic_axes() < 3)
+    refuse(body.spec.cell.where,
            "this is a slab, wire or cluster already. Give the bulk crystal to list its terminations.");
-  const SharedPlane plane = solid.plane(miller, 0, where);
-  Face face{{miller.x, miller.y, miller.z}, static_cast<double>(1 / norm(plane->normal)), {}};
-  for (const Termination& cut : distinct_terminations(solid.crystal(), solid.spec.cell, *plane, layers_shown)) {
-    face.terminations.push_back({cut.at, cut.tasker, cut.dipole, cut.gap, {}});
-    for (const Layer& layer : cut.layers)
-      face.terminations.back().layers.push_back(
-          {composition(layer, solid.crystal()),
-           std::abs(layer.charge) < polar_limit ? 0 : static_cast<double>(layer.charge),
-           static_cast<double>(cut.layers[0].level - layer.level) * face.spacing});
-  }
+  const SharedPlane plane = body.plane(miller, 0, where);
+  const Groups groups = groups_of(body.crystal());
+  Face face{
+      {miller.x, miller.y, miller.z}, static_cast<double>(1 / norm(plane->normal)), listed(body, groups, *plane), {}};
+  if (groups.centres) face.whole_terminations = listed(body, groups, *body.plane(miller, 0, where, groups.centres));
   return face;
 }
 

@@ -4,29 +4,26 @@
 
 namespace potmap {
 
-std::vector<Wide3> features_of(const Solid& solid) {
+std::vector<Wide3> features_of(const Body& body) {
   std::vector<Wide3> places;
-  for (const Defect& defect : solid.spec.defects) places.push_back(widen(defect.position));
-  if (places.empty()) places = corners_of_difference(solid.shape, solid.crystal().base);
-  if (places.empty()) places = solid.crystal().base.vertices();
-  if (places.empty() && solid.crystal().periods().size() == 1)
-    places = solid.crystal().base.edge_points(solid.crystal().base.edge_directions().front());
+  for (std::size_t directions = 0; directions <= 2 && places.empty(); ++directions)
+    for (const Defect& defect : body.spec.defects)
+      if (defect.repeat.size() == directions) places.push_back(widen(defect.position));
+  if (places.empty()) places = corners_of_difference(body.shape, body.crystal().base);
+  if (places.empty()) places = body.crystal().base.vertices();
+  if (places.empty() && body.crystal().periods().size() == 1)
+    places = body.crystal().base.edge_points(body.crystal().base.edge_directions().front());
   return places;
 }
 
-std::optional<Surface> surface_of(const Solid& solid) {
-  if (!solid.crystal().is_flat()) return std::nullopt;
-  const Stack stack(solid.crystal(), solid.crystal().base);
+std::optional<Surface> surface_of(const Body& body) {
+  if (!body.crystal().is_flat()) return std::nullopt;
+  const Stack stack(body.crystal(), body.crystal().base);
   const std::vector<Stack::Interval>& intervals = stack.intervals();
   // Across a crack, the surface is that of the lower half.
-  const Wide face =
-      intervals[intervals.size() - (std::isinf(intervals.back().high) && intervals.size() > 1 ? 2 : 1)].high *
-      stack.spacing();
-  if (std::isinf(face)) return std::nullopt;
-  Wide top = -stack.spacing();
-  stack.for_each_sheet(face, stack.spacing(),
-                       [&](Wide height, Wide) { top = height < 0 ? std::max(top, height) : top; });
-  return Surface{stack.up(), face + top};
+  const Stack::Interval& upper = intervals[intervals.size() - (!intervals.back().top && intervals.size() > 1 ? 2 : 1)];
+  if (!upper.top) return std::nullopt;
+  return Surface{stack.up(), stack.levels_of(upper).second * stack.spacing()};
 }
 
 }  // namespace potmap

@@ -1,14 +1,23 @@
 #include "host/analysis/levels.h"
 
+#include <algorithm>
+
 #include "host/crystal/stack.h"
 
 namespace potmap {
 namespace {
 
-std::string zero_of_potential(const Model& model) {
-  const Shape& base = model.solid().crystal().base;
-  if (model.summation()) return "at infinity, for the paper's finite table";
+/// The part of a body whose defects repeat over a plane of the bulk, if it has one.
+const RepeatedIons* plane_in_bulk(const Body& body) {
+  const auto* layer = body.parts.size() > 1 ? std::get_if<RepeatedIons>(&body.parts[1].ions) : nullptr;
+  return layer && layer->translations.size() == 2 && !body.crystal().is_flat() ? layer : nullptr;
+}
+
+std::string zero_of(const Body& body) {
+  const Shape& base = body.crystal().base;
   if (base.empty) return "the far vacuum";
+  if (const RepeatedIons* layer = plane_in_bulk(body))
+    return "the cell average in the bulk, far from the repeated defects toward " + show(narrow(layer->up));
   const std::vector<SharedPlane> planes = base.planes();
   bool vacuum = !base.cuts.empty() || base.periodicity() == 2;
   // A carved region leaves a far vacuum unless it is a closed channel.
@@ -21,15 +30,63 @@ std::string zero_of_potential(const Model& model) {
                              : "the far vacuum beyond the first cut";
 }
 
+std::string zero_of_potential(const Model& model) {
+  if (model.summation()) return "at infinity, for the paper's finite table";
+  const std::vector<Body>& bodies = model.solid().bodies;
+  std::string first = zero_of(bodies.front());
+  if (bodies.size() == 1) return first;
+  if (std::all_of(bodies.begin(), bodies.end(), [&](const Body& body) { return zero_of(body) == first; }))
+    return "for each part, " + first;
+  std::vector<std::string> each;
+  each.reserve(bodies.size());
+  for (const Body& body : bodies) each.push_back(fmt::format("{} for part {}", zero_of(body), each.size() + 1));
+  return "each part keeps its own: " + show_list(each);
+}
+
+/// A part that repeats over a plane, as one-dimensional electrostatics sees it.
+struct Step {
+  Wide3 up;      ///< toward its zero, in the solid's frame
+  Wide below;    ///< its mean potential far on the other side
+  bool in_bulk;  ///< which lies in a half-infinite crystal
+};
+
+/// Nothing if a body has an edge or corner, and so no one level.
+std::optional<std::vector<Step>> steps_of(const Solid& solid) {
+  std::vector<Step> steps;
+  for (const Body& body : solid.bodies) {
+    const auto add = [&](const CutCrystal& crystal) {
+      if (!crystal.is_flat()) return;
+      const Stack stack(crystal, crystal.base);
+      steps.push_back({body.frame.turned(stack.up()), stack.level_far_below(),
+                       !stack.intervals().front().bottom || plane_in_bulk(body)});
+    };
+    const Shape& base = body.crystal().base;
+    if (!base.empty && base.periodicity() < 2) return std::nullopt;
+    add(body.crystal());
+    for (const Part& part : body.parts)
+      if (const auto* repeated = std::get_if<RepeatedIons>(&part.ions)) add(repeated->net_charges(body));
+  }
+  return steps;
+}
+
 std::optional<LevelBelow> level_below(const Model& model) {
   const Solid& solid = model.solid();
-  if (model.summation() || !solid.crystal().is_flat()) return std::nullopt;
-  const Stack stack(solid.crystal(), solid.crystal().base);
-  const auto level = static_cast<double>(stack.level_far_below());
-  const bool rounding = std::abs(level) < 1e-15 * solid.bare_potential();
-  const double value = rounding ? 0 : level * solid.coulomb();
+  const std::optional<std::vector<Step>> steps = steps_of(solid);
+  if (model.summation() || !steps || steps->empty()) return std::nullopt;
+  const auto is_rounding = [&](Wide level) { return std::abs(level) < 1e-15 * solid.bare_potential(); };
+  Wide level = 0;
+  bool in_bulk = false;
+  for (const Step& step : *steps) {
+    const bool same_way = norm(step.up - steps->front().up) < 1e-12L;
+    if (!same_way && (step.in_bulk || !is_rounding(step.below))) return std::nullopt;
+    level += step.below;
+    in_bulk = in_bulk || step.in_bulk;
+  }
+  const double value = is_rounding(level) ? 0 : static_cast<double>(level) * solid.coulomb();
   const std::string shown = fmt::format("{:.12g}{}", value, solid.units == Units::volt ? " V" : "");
-  if (std::isinf(stack.intervals().front().low))
+  if (plane_in_bulk(solid.first()))
+    return LevelBelow{"bulk_offset", value, fmt::format("on the other side the bulk's zero is offset by {}", shown)};
+  if (in_bulk)
     return LevelBelow{"bulk_offset", value, fmt::format("the bulk's zero is offset by {} from the vacuum's", shown)};
   return LevelBelow{"vacuum_level_below", value,
                     fmt::format("the vacuum level is 0 above the slab and {} below it", shown)};
@@ -39,14 +96,10 @@ std::optional<LevelBelow> level_below(const Model& model) {
 
 Conventions conventions_of(const Model& model) {
   const Solid& solid = model.solid();
-  return {formula_of(solid.spec.cell).text,
-          solid.units == Units::reduced,
-          solid.length_unit,
-          solid.bond,
-          model.tolerance(),
-          solid.potential(),
-          solid.crystal().base.empty,
-          zero_of_potential(model),
+  return {solid.formula,     solid.units == Units::reduced,
+          solid.length_unit, solid.bond,
+          model.tolerance(), solid.potential(),
+          solid.is_finite(), zero_of_potential(model),
           level_below(model)};
 }
 

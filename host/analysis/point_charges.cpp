@@ -6,6 +6,7 @@
 
 #include "host/analysis/levels.h"
 #include "host/base/limits.h"
+#include "host/crystal/overlap.h"
 #include "host/map/zones.h"
 #include "kernels/parallel.h"
 
@@ -103,12 +104,13 @@ std::string region_of(const Ball& ball, const Solid& solid) {
 
 }  // namespace
 
-PointCharges table_of(const Model& model, const std::vector<MapSpec>& maps, int threads) {
+PointCharges table_of(const Model& model, const std::vector<MapSpec>& maps, int threads, Notices& notices) {
   const Solid& solid = model.solid();
   std::vector<Wide3> corners;
   for (const MapSpec& map : maps)
     for (const Wide3& corner : map.grid().corners()) corners.push_back(corner);
-  if (corners.empty()) corners = Grid{{}, narrow(solid.lattice), {2, 2, 2}}.corners();
+  if (corners.empty()) corners = Grid{narrow(solid.first().frame.shift), narrow(solid.lattice()), {2, 2, 2}}.corners();
+  refuse_overlaps(solid, {box_around(corners)}, notices);
   Ball ball = Zones(corners).ball({});
   ball.radius = std::max(ball.radius, solid.bond / 2);
   // A table of units lists each site once, so there every removed ion has to be found, however far.

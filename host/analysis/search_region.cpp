@@ -37,10 +37,14 @@ SearchRegion::SearchRegion(const Solid& solid, double margin) : margin_(margin) 
   const std::vector<Wide3> periods = solid.periods();
   periodic_ = static_cast<int>(periods.size());
   edges_ = completed(periods);
-  std::vector<Wide3> places = features_of(solid);
-  if (const std::optional<Surface> surface = surface_of(solid); surface && places.empty())
-    places = {surface->top * surface->up};
-  if (places.empty()) places = {Wide3{}};
+  std::vector<Wide3> places;
+  for (const Body& body : solid.bodies) {
+    std::vector<Wide3> own = features_of(body);
+    if (const std::optional<Surface> surface = surface_of(body); surface && (own.empty() || body.periods().size() == 2))
+      own.push_back(surface->top * surface->up);
+    if (own.empty()) own = {Wide3{}};
+    for (const Wide3& place : own) places.push_back(body.frame.to_solid(place));
+  }
   const Box span = box_around(places, dual(edges_)).grown(margin);
   for (int axis = periodic_; axis < 3; ++axis) {
     origin_ += span.low[axis] * edges_[axis];
@@ -52,11 +56,12 @@ SearchRegion::SearchRegion(const Solid& solid, double margin) : margin_(margin) 
 
 void SearchRegion::find_ions(const Solid& solid) {
   const Box around = box().grown(2 * margin_);
-  if (!solid.crystal().base.empty && solid.ions_per_volume(around.volume()) > 2e6)
-    refuse(solid.spec.cell.where, "the region to search holds too many ions. Use a smaller cell, clearance or height.");
+  if (solid.ions_per_volume(around.volume()) > 2e6)
+    refuse(solid.first().spec.cell.where,
+           "the region to search holds too many ions. Use a smaller cell, clearance or height.");
   ions_ = solid.ions_in(around);
   if (ions_.empty())
-    refuse(solid.spec.cell.where, "there are no ions near the shape's edges to search around. Check the cuts.");
+    refuse(solid.first().spec.cell.where, "there are no ions near the shape's edges to search around. Check the cuts.");
   std::vector<Vec3> positions(ions_.size());
   std::transform(ions_.begin(), ions_.end(), positions.begin(),
                  [](const PlacedIon& ion) { return narrow(ion.position); });

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "host/analysis/features.h"
 #include "host/analysis/levels.h"
@@ -25,78 +26,87 @@ struct ChosenSite {
 };
 
 ChosenSite site_at(const PlacedIon& ion, Wide distance) {
-  return {ion, distance < 1e-12L ? 0 : static_cast<double>(distance)};
+  return {ion, std::abs(distance) < 1e-12L ? 0 : static_cast<double>(distance)};
 }
 
-/// Every ion of one primitive surface cell, down to a depth. A slab is listed whole.
-std::vector<ChosenSite> layer_sites(const Solid& solid, const Surface& surface, std::optional<double> reach) {
-  const Stack stack(solid.crystal(), solid.crystal().base);
-  const Wide thickness = surface.top - stack.intervals().front().low * stack.spacing();
-  const Wide depth = reach                           ? *reach
-                     : thickness < 1000 * solid.bond ? thickness
-                                                     : std::max<Wide>(3 * stack.spacing(), 4 * solid.bond);
-  const Int3 miller = solid.crystal().base.planes().front()->miller;
-  const WideBasis cell = completed(solid.periods()), to_cell = dual(cell);
-  const Wide3 step = combine(plane_basis(miller, solid.crystal().motif.lattice)[2], solid.crystal().motif.lattice);
-  const Wide3 down = dot(step, surface.up) > 0 ? -step : step;
-  check_ion_count(static_cast<double>(depth / stack.spacing() * solid.crystal().motif.sites.size()) / 2,
-                  option("within"));
-  std::vector<ChosenSite> sites;
-  for (const Site& site : solid.crystal().motif.sites) {
-    const Wide3 start = solid.crystal().motif.position(site, {});
-    const Wide first = std::ceil((dot(start, surface.up) - surface.top - solid.resolution()) / stack.spacing());
-    for (Wide3 at = start + first * down; surface.top - dot(at, surface.up) <= depth + solid.resolution(); at += down) {
-      at -= std::floor(dot(to_cell[0], at) + 1e-9L) * cell[0] + std::floor(dot(to_cell[1], at) + 1e-9L) * cell[1];
-      if (solid.crystal().base.contains(at))
-        sites.push_back(site_at({at,
-                                 solid.spec.cell.ions[site.ion].charge +
-                                     (solid.crystal().base.charge_of(solid.crystal().motif, site, at) - site.charge),
-                                 solid.crystal().element(site)},
-                                surface.top - dot(at, surface.up)));
-    }
+/// Every ion of one repeat of the surface, down to a depth. A slab is listed whole, and so is what defects have added.
+std::vector<ChosenSite> layer_sites(const Body& body, const Surface& surface, std::optional<double> reach) {
+  const Stack stack(body.crystal(), body.crystal().base);
+  Wide high = surface.top, low = stack.levels_of(stack.intervals().front()).first * stack.spacing();
+  const bool whole = !reach && high - low < 1000 * body.bond;
+  if (!whole) low = high - (reach ? *reach : std::max<Wide>(3 * stack.spacing(), 4 * body.bond));
+  for (const Wide3& defect : features_of(body)) {
+    high = std::max(high, dot(defect, surface.up));
+    if (!reach) low = std::min(low, dot(defect, surface.up));
   }
+  const std::vector<Wide3> periods = body.periods();
+  check_ion_count(body.ions_per_volume((high - low) * norm(cross(periods[0], periods[1]))) / 2, option("within"));
+  std::vector<ChosenSite> sites;
+  for (const PlacedIon& ion : body.ions_in_repeat(periods, surface.up, low, high))
+    sites.push_back(site_at(ion, surface.top - dot(ion.position, surface.up)));
   return sites;
 }
 
-/// The ions near the features. Along an edge, one period of them.
-std::vector<ChosenSite> nearby_sites(const Solid& solid, double reach) {
-  const bool along_edge = solid.periods().size() == 1;
-  const Wide3 period = along_edge ? solid.periods()[0] : Wide3{};
-  check_ion_count(solid.ions_per_volume(std::pow(reach, 3)), option("within"));
+/// The ions near the features. Along an edge or a plane of defects, one period of them.
+std::vector<ChosenSite> nearby_sites(const Body& body, double reach) {
+  const std::vector<Wide3> periods = body.periods(), features = features_of(body);
+  const WideBasis cell = completed(periods), to_cell = dual(cell);
+  Wide span = 0;
+  for (const Wide3& period : periods) span += norm(period);
+  check_ion_count(body.ions_per_volume(std::pow(reach, 3)), option("within"));
   std::map<Wide3, ChosenSite> found;
-  for (const Wide3& feature : features_of(solid))
-    for (const PlacedIon& ion : solid.ions_near(feature, reach + norm(period))) {
-      const Wide along = along_edge ? dot(ion.position - feature, period) / dot(period, period) : 0;
-      const Wide distance = norm(ion.position - feature - along * period);
-      if (along < -1e-9L || along > 1 - 1e-9L || distance > reach + solid.resolution()) continue;
+  for (const Wide3& feature : features) {
+    Wide3 corner = project(to_cell, feature);  // of the one period, which all features share
+    for (int axis = 0; axis < std::ssize(periods); ++axis) corner[axis] = dot(to_cell[axis], features.front());
+    for (const PlacedIon& ion : body.ions_near(combine(corner, cell), reach + span)) {
+      Wide3 at = project(to_cell, ion.position) - corner;
+      bool in_period = true;
+      for (int axis = 0; axis < std::ssize(periods); ++axis)
+        in_period &= std::floor(std::exchange(at[axis], 0) + 1e-9L) == 0;
+      const Wide distance = norm(combine(at, cell));
+      if (!in_period || distance > reach + body.resolution()) continue;
       ChosenSite& site = found.try_emplace(ion.position, site_at(ion, distance)).first->second;
       site.distance = std::min(site.distance, static_cast<double>(distance));
     }
+  }
   std::vector<ChosenSite> sites;
   sites.reserve(found.size());
   for (const auto& entry : found) sites.push_back(entry.second);
   return sites;
 }
 
-std::pair<Selection, std::vector<ChosenSite>> select_sites(const Solid& solid, std::optional<double> reach) {
-  const SolidSpec& spec = solid.spec;
+/// The sum's charges are rounded so that they cancel. This gives back the user's own.
+void restore_given_charges(const Cell& cell, std::vector<ChosenSite>& sites) {
+  std::set<double> given;
+  for (const Ion& ion : cell.ions) given.insert(ion.charge);
+  constexpr double rounding = 1e-13;
+  for (ChosenSite& site : sites)
+    if (const auto near = given.lower_bound(site.ion.charge - rounding);
+        near != given.end() && *near < site.ion.charge + rounding)
+      site.ion.charge = *near;
+}
+
+/// In the body's own frame.
+std::pair<Selection, std::vector<ChosenSite>> select_sites(const Body& body, std::optional<double> reach) {
+  const BodySpec& spec = body.spec;
   std::vector<ChosenSite> sites;
   if (spec.cuts.empty() && spec.carve.empty() && spec.defects.empty()) {
     for (const Ion& ion : spec.cell.ions)
-      sites.push_back({{orthogonalize(ion.at, solid.lattice), ion.charge, ion.element}, 0, ion.label});
+      sites.push_back({{orthogonalize(ion.at, body.lattice), ion.charge, ion.element}, 0, ion.label});
     return {Selection::cell, sites};
   }
-  const std::optional<Surface> surface = surface_of(solid);
-  const Selection selection = solid.crystal().base.empty           ? Selection::cluster
-                              : surface && solid.parts.size() == 1 ? Selection::layers
-                                                                   : Selection::nearby;
+  const std::optional<Surface> surface = surface_of(body);
+  const Selection selection = body.crystal().base.empty               ? Selection::cluster
+                              : surface && body.periods().size() == 2 ? Selection::layers
+                                                                      : Selection::nearby;
   if (selection == Selection::cluster)
-    for (const PlacedIon& ion : std::get<FiniteIons>(solid.parts.at(1).ions).added) sites.push_back(site_at(ion, 0));
+    for (const PlacedIon& ion : std::get<FiniteIons>(body.parts.at(1).ions).added) sites.push_back(site_at(ion, 0));
   else
-    sites = selection == Selection::layers ? layer_sites(solid, *surface, reach)
-                                           : nearby_sites(solid, reach.value_or(2.5 * solid.bond));
+    sites = selection == Selection::layers ? layer_sites(body, *surface, reach)
+                                           : nearby_sites(body, reach.value_or(2.5 * body.bond));
+  restore_given_charges(spec.cell, sites);
   const auto rank = [&](const ChosenSite& site) {
-    return std::pair(std::round(site.distance / solid.resolution() / 1e3), -site.ion.charge);
+    return std::pair(std::round(site.distance / body.resolution() / 1e3), -site.ion.charge);
   };
   std::stable_sort(sites.begin(), sites.end(), [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
   return {selection, sites};
@@ -112,25 +122,25 @@ void add_principal_values(SitePotentials& sites, const Basis& gradient, double n
 /// Without a space group, sites count as equivalent if they have the same label, distance and potential. The odd
 /// offset keeps round values off the borders of the rounding.
 std::vector<int> groups_by_values(const SitePotentials& sites, double resolution) {
-  std::map<std::tuple<std::string, double, double>, int> first;
+  std::map<std::tuple<int, std::string, double, double>, int> first;
   std::vector<int> groups(sites.labels.size());
   for (int n = 0; n < std::ssize(groups); ++n)
     groups[n] = first
-                    .try_emplace({sites.labels[n], std::round(sites.distances[n] * 1e6 + 0.123),
+                    .try_emplace({sites.parts[n], sites.labels[n], std::round(sites.distances[n] * 1e6 + 0.123),
                                   std::round(sites.values.potential[n] / resolution + 0.123)},
                                  n)
                     .first->second;
   return groups;
 }
 
-void add_bulk_summary(const Solid& solid, SitePotentials& sites) {
-  const Symmetry symmetry = symmetry_of(solid.crystal().motif, solid.spec.cell, exact_precision);
+void add_bulk_summary(const Body& body, SitePotentials& sites) {
+  const Symmetry symmetry = symmetry_of(body.crystal().motif, body.spec.cell, exact_precision);
   sites.groups = symmetry.first_equivalent;
   const std::set<double> charges(sites.charges.begin(), sites.charges.end());
-  const int units = formula_of(solid.spec.cell).units;
-  const double madelung = -sites.energy / units * solid.bond / solid.coulomb();
+  const int units = formula_of(body.spec.cell).units;
+  const double madelung = -sites.energy / units * body.bond / body.coulomb();
   sites.bulk = {symmetry.space_group,
-                space_group_within(solid.spec.cell, usual_precision).space_group,
+                space_group_within(body.spec.cell, usual_precision).space_group,
                 usual_precision,
                 units,
                 madelung,
@@ -142,19 +152,22 @@ void add_bulk_summary(const Solid& solid, SitePotentials& sites) {
 SitePotentials site_values(Engine& engine, const SharedModel& model, Order order, std::optional<double> reach,
                            Notices& notices) {
   const Solid& solid = model->solid();
-  const auto [selection, chosen] = select_sites(solid, reach);
   SitePotentials sites;
-  sites.selection = selection;
   std::vector<Wide3> points;
-  for (const ChosenSite& site : chosen) {
-    points.push_back(site.ion.position);
-    sites.elements.push_back(site.ion.element);
-    sites.labels.push_back(site.label);
-    sites.charges.push_back(site.ion.charge);
-    sites.positions.push_back(triple_of(site.ion.position));
-    sites.distances.push_back(site.distance);
+  for (const Body& body : solid.bodies) {
+    const auto [selection, chosen] = select_sites(body, reach);
+    sites.selection = solid.bodies.size() == 1 ? selection : Selection::parts;
+    for (const ChosenSite& site : chosen) {
+      points.push_back(body.frame.to_solid(site.ion.position));
+      sites.elements.push_back(site.ion.element);
+      sites.labels.push_back(site.label);
+      sites.charges.push_back(site.ion.charge);
+      sites.positions.push_back(triple_of(points.back()));
+      sites.distances.push_back(site.distance);
+      sites.parts.push_back(static_cast<int>(&body - solid.bodies.data()));
+    }
   }
-  model->warn_near_border(points, "some sites lie", notices);
+  model->check_points(points, "some sites lie", notices);
   const PointValues values = sum_at(engine, model, points, order);
   sites.values = by_point(values, order, engine);
 
@@ -166,9 +179,9 @@ SitePotentials site_values(Engine& engine, const SharedModel& model, Order order
       add_principal_values(sites, values.gradient(n), 300 * error / (solid.bond * solid.bond));
   }
   sites.energy = static_cast<double>(energy);
-  if (selection == Selection::layers) sites.surface_energy = surface_energy(engine, model);
-  if (selection == Selection::cell && solid.spec.cell.periodic_axes() == 3)
-    add_bulk_summary(solid, sites);
+  if (sites.selection == Selection::layers) sites.surface_energy = surface_energy(engine, model);
+  if (sites.selection == Selection::cell && solid.first().spec.cell.periodic_axes() == 3)
+    add_bulk_summary(solid.first(), sites);
   else
     sites.groups = groups_by_values(sites, std::min(100 * error, 1e-8));
   return sites;

@@ -13,16 +13,20 @@
 namespace potmap {
 namespace {
 
+/// For each site of the motif.
+using Heights = std::vector<Wide>;
+
 /// The ions of one surface cell, as a column along the normal.
 class Column {
  public:
-  Column(const Solid& solid, const Stack& stack)
-      : motif_(solid.crystal().motif),
+  Column(const Body& body, const Stack& stack)
+      : motif_(body.crystal().motif),
+        frame_(body.frame),
         up_(stack.up()),
         spacing_(stack.spacing()),
-        cell_(completed(solid.periods())),
+        cell_(completed(body.periods())),
         to_cell_(dual(cell_)) {
-    step_ = combine(plane_basis(solid.crystal().base.planes().front()->miller, motif_.lattice)[2], motif_.lattice);
+    step_ = combine(plane_basis(body.crystal().base.planes().front()->miller, motif_.lattice)[2], motif_.lattice);
     if (dot(step_, up_) < 0) step_ = -step_;
   }
 
@@ -36,13 +40,15 @@ class Column {
     return home(start + (std::floor((height - dot(start, up_)) / spacing_) + 1) * step_);
   }
 
-  /// The sum of charge times potential over the ions of the whole crystal between two heights.
-  [[nodiscard]] Wide charge_times_potential(Engine& engine, const SharedModel& model, Wide low, Wide high) const {
+  /// The sum of charge times potential over the ions of the whole crystal between two heights for each site.
+  [[nodiscard]] Wide charge_times_potential(Engine& engine, const SharedModel& model, const Heights& low,
+                                            const Heights& high) const {
     std::vector<Wide3> points;
     std::vector<double> charges;
     for (const Site& site : motif_.sites)
-      for (Wide3 at = first_above(site, low); dot(at, up_) <= high; at = home(at + step_)) {
-        points.push_back(at);
+      for (Wide3 at = first_above(site, low[motif_.index_of(site)]); dot(at, up_) <= high[motif_.index_of(site)];
+           at = home(at + step_)) {
+        points.push_back(frame_.to_solid(at));
         charges.push_back(site.charge);
       }
     const PointValues values = sum_at(engine, model, points, Order::potential);
@@ -57,20 +63,22 @@ class Column {
   }
 
   const Motif& motif_;
+  const Frame& frame_;
   Wide3 up_;
   Wide spacing_;
   WideBasis cell_, to_cell_;
   Wide3 step_;
 };
 
-/// The bare sum of q q' / r between the half crystal below `face` and one column of the ions above `beyond`. With rho
+/// The bare sum of q q' / r between the half crystal and one column of the ions above `beyond`. With rho
 /// along the face and z across it, each wave G of the surface lattice adds
 ///   2 pi / (A G) * [sum below of q exp(-i G.rho + G z)] * [sum above of q' exp(i G.rho' - G z')],
 /// and each of the two sums is a geometric series over the repeats.
-Wide far_interaction(const Solid& solid, const Stack& stack, const Column& column, Wide face, Wide beyond,
+Wide far_interaction(const Body& body, const Stack& stack, const Column& column, const Heights& parting, Wide beyond,
                      double tolerance) {
   using Complex = std::complex<double>;
   const Wide3& up = stack.up();
+  const Wide face = stack.levels_of(stack.intervals()[0]).second * stack.spacing();
   const Wide decays = std::log(1 / tolerance) + 5, largest = decays / (beyond - face);
   const auto term = [&](const Wide3& wave, Wide depth, const Wide3& at) {
     const Wide turns = dot(wave, at) / (2 * wide_pi);
@@ -78,10 +86,11 @@ Wide far_interaction(const Solid& solid, const Stack& stack, const Column& colum
                       static_cast<double>(2 * wide_pi * (turns - std::rint(turns))));
   };
   std::vector<std::pair<Wide3, Wide3>> nearest;  // for each site: its top copy below, and its lowest above
-  for (const Site& site : solid.crystal().motif.sites)
-    nearest.emplace_back(column.first_above(site, face) - column.step(), column.first_above(site, beyond));
+  for (const Site& site : body.crystal().motif.sites)
+    nearest.emplace_back(column.first_above(site, parting[nearest.size()]) - column.step(),
+                         column.first_above(site, beyond));
 
-  const std::vector<Wide3> periods = solid.periods();
+  const std::vector<Wide3> periods = body.periods();
   const Int3 most = nearest_integers(largest / (2 * wide_pi) * Wide3{norm(periods[0]), norm(periods[1]), 0});
   Wide sum = 0;
   for (Int3 index{0, -most.y, 0}; index.x <= most.x; ++index.x)
@@ -93,7 +102,7 @@ Wide far_interaction(const Solid& solid, const Stack& stack, const Column& colum
       Complex below, above;
       for (std::size_t n = 0; n < nearest.size(); ++n) {
         const auto& [lower, upper] = nearest[n];
-        const double q = solid.crystal().motif.sites[n].charge;
+        const double q = body.crystal().motif.sites[n].charge;
         if (const Wide depth = face - dot(lower, up); depth < reach) below += q * term(-wave, depth, lower);
         if (const Wide height = dot(upper, up) - face; height - (beyond - face) < reach)
           above += q * term(wave, height, upper);
@@ -110,27 +119,40 @@ Wide far_interaction(const Solid& solid, const Stack& stack, const Column& colum
 //   gamma = -(1 / 2A) * the sum over the removed ions of q V,
 // with V the potential of the half that stays. A slab of n repeats has gamma = (E_slab - n E_bulk) / 2A.
 std::optional<double> surface_energy(Engine& engine, const SharedModel& model) {
-  const Solid& solid = model->solid();
-  if (model->summation() || solid.spec.cell.periodic_axes() < 3 || !solid.crystal().is_flat()) return std::nullopt;
-  const Stack stack(solid.crystal(), solid.crystal().base);
-  if (stack.intervals().size() != 1 || std::isinf(stack.intervals()[0].high)) return std::nullopt;
-  const Column column(solid, stack);
-  const Wide bottom = stack.intervals()[0].low * stack.spacing(), face = stack.intervals()[0].high * stack.spacing();
-  if (std::isinf(bottom)) {
-    // The series of waves converges slowly across a narrow gap, so the nearest ions are summed from the table.
-    const Wide beyond = face + 1.37L * solid.bond;
-    const Wide far = solid.coulomb() * far_interaction(solid, stack, column, face, beyond, model->tolerance());
-    return static_cast<double>(-(column.charge_times_potential(engine, model, face, beyond) + far) /
-                               (2 * stack.area()));
-  }
-  const Wide repeats = (face - bottom) / stack.spacing();
-  if (std::abs(repeats - std::rint(repeats)) > 1e-9L || repeats * solid.crystal().motif.sites.size() > limits::ions)
+  const Body& body = model->solid().first();
+  if (model->summation() || body.parts.size() > 1 || body.spec.cell.periodic_axes() < 3 || !body.crystal().is_flat())
     return std::nullopt;
+  const Stack stack(body.crystal(), body.crystal().base);
+  const Stack::Interval& solid = stack.intervals()[0];
+  const std::vector<Compensation>& compensations = body.crystal().base.compensations;
+  if (stack.intervals().size() != 1 || !solid.top ||
+      !std::all_of(compensations.begin(), compensations.end(), [](const Compensation& each) { return each.is_noise; }))
+    return std::nullopt;
+  const Column column(body, stack);
+  const Motif& motif = body.crystal().motif;
+  // Midway between each site's outermost copy and the next, less so many repeats.
+  const auto parting = [&](Wide repeats) {
+    Heights heights(motif.sites.size());
+    for (std::size_t site = 0; site < heights.size(); ++site)
+      heights[site] = (solid.top->last_level(motif, site) + 0.5L - repeats) * stack.spacing();
+    return heights;
+  };
+  if (!solid.bottom) {
+    // The series of waves converges slowly across a narrow gap, so the nearest ions are summed from the table.
+    const Wide beyond = (solid.high + solid.top->overhang) * stack.spacing() + 1.37L * body.bond;
+    const Wide far = body.coulomb() * far_interaction(body, stack, column, parting(0), beyond, model->tolerance());
+    const Wide near = column.charge_times_potential(engine, model, parting(0), Heights(motif.sites.size(), beyond));
+    return static_cast<double>(-(near + far) / (2 * stack.area()));
+  }
+  const Wide repeats = solid.last[0] - solid.first[0] + 1;
+  for (std::size_t site = 0; site < motif.sites.size(); ++site)
+    if (solid.last[site] - solid.first[site] + 1 != repeats) return std::nullopt;
+  if (repeats * motif.sites.size() > limits::ions) return std::nullopt;
   Notices said_before;
-  const SharedModel bulk = make_model({{solid.spec.cell, solid.units}, model->tolerance(), {}}, said_before);
-  const Wide excess =
-      column.charge_times_potential(engine, model, bottom, face) -
-      std::rint(repeats) * column.charge_times_potential(engine, bulk, bottom, bottom + stack.spacing());
+  const SharedModel bulk = make_model(
+      {{BodySpec{body.spec.cell, body.units, {}, {}, {}, body.spec.placement}}, model->tolerance(), {}}, said_before);
+  const Wide excess = column.charge_times_potential(engine, model, parting(repeats), parting(0)) -
+                      repeats * column.charge_times_potential(engine, bulk, parting(1), parting(0));
   return static_cast<double>(excess / (4 * stack.area()));
 }
 

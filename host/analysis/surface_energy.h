@@ -7,7 +7,8 @@
 namespace potmap {
 
 /// The Coulomb energy that a face costs, per area, with every ion left in its bulk position. For a slab it is the mean
-/// of its two faces. There is none for a slab without a bulk crystal or whole repeats, or for the paper's finite sum.
+/// of its two faces. There is none for a slab without a bulk crystal or whole repeats, for a compensated or
+/// reconstructed face, or for the paper's finite sum.
 std::optional<double> surface_energy(Engine& engine, const SharedModel& model);
 
 }  // namespace potmap

@@ -44,7 +44,7 @@ std::vector<Wide3> checked_points(const std::vector<Triple>& points, std::string
 Values Crystal::at(const std::vector<Triple>& points, int derivatives, const ComputeSettings& settings) const {
   return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
     const std::vector<Wide3> positions = checked_points(points, "points");
-    data_->model->warn_near_border(positions, "some points lie", notices);
+    data_->model->check_points(positions, "some points lie", notices);
     return by_point(sum_at(engine, data_->model, positions, order_of(derivatives)), order_of(derivatives), engine);
   });
 }
@@ -61,7 +61,7 @@ Values Crystal::map(const Triple& origin, const std::vector<Triple>& axes, const
   }
   check_grid(spec);
   return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
-    data_->model->warn_near_border(spec.grid().corners(), "the map reaches", notices);
+    data_->model->check_grid(spec.grid(), "the map reaches", notices);
     return map_in_memory(engine, data_->model, spec.grid(), order_of(derivatives));
   });
 }
@@ -75,24 +75,27 @@ SitePotentials Crystal::sites(int derivatives, const ComputeSettings& settings, 
 
 std::vector<SpecialPoint> Crystal::zero_field(const ComputeSettings& settings) const {
   return compute(*data_, settings,
-                 [&](Engine& engine, Notices&) { return points_of_zero_field(engine, data_->model); });
+                 [&](Engine& engine, Notices& notices) { return points_of_zero_field(engine, data_->model, notices); });
 }
 
 Extremes Crystal::extremes_at_clearance(double clearance, const ComputeSettings& settings) const {
   checked(clearance, least_distance, most_distance, "clearance");
-  return compute(*data_, settings,
-                 [&](Engine& engine, Notices&) { return extremes_clear_of_ions(engine, data_->model, clearance); });
+  return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
+    return extremes_clear_of_ions(engine, data_->model, clearance, notices);
+  });
 }
 
 Extremes Crystal::extremes_at_height(double height, const ComputeSettings& settings) const {
   checked(height, least_distance, most_distance, "height");
-  return compute(*data_, settings,
-                 [&](Engine& engine, Notices&) { return extremes_above_surface(engine, data_->model, height); });
+  return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
+    return extremes_above_surface(engine, data_->model, height, notices);
+  });
 }
 
 PointCharges Crystal::table(const ComputeSettings& settings) const {
-  return call(settings.interrupt, settings.notify,
-              [&](Notices&) { return table_of(*data_->model, data_->maps, engine_options(settings).thread_count()); });
+  return call(settings.interrupt, settings.notify, [&](Notices& notices) {
+    return table_of(*data_->model, data_->maps, engine_options(settings).thread_count(), notices);
+  });
 }
 
 PointCharges Crystal::embedding(const std::vector<Triple>& cluster, std::optional<double> margin,
@@ -101,7 +104,7 @@ PointCharges Crystal::embedding(const std::vector<Triple>& cluster, std::optiona
   return call(settings.interrupt, settings.notify, [&](Notices& notices) {
     const Model& model = *data_->model;
     const std::vector<Wide3> positions = checked_points(cluster, either("exclude", "cluster"));
-    model.warn_near_border(positions, "the cluster lies", notices);
+    model.check_points(positions, "the cluster lies", notices);
     return embedding_of(model, positions, margin.value_or(model.solid().bond), engine_options(settings).thread_count());
   });
 }

@@ -1,4 +1,5 @@
 // Making a crystal, shaping it, and asking what it is.
+#include <algorithm>
 #include <map>
 
 #include "host/analysis/face.h"
@@ -18,21 +19,27 @@ std::shared_ptr<const Crystal::Data> data_of(const Job& job, Notices& notices,
   data->model = make_model(job.problem, notices);
   data->maps = place_maps(job, data->model->solid());
   for (const MapSpec& map : data->maps)
-    data->model->warn_near_border(map.grid().corners(), fmt::format("the map '{}' reaches", map.name), notices);
+    data->model->check_grid(map.grid(), fmt::format("the map '{}' reaches", map.name), notices);
   data->notices = std::move(said_before);
-  for (std::string& text : pass_on(notices, {})) data->notices.push_back(std::move(text));
+  for (std::string& text : pass_on(notices, {}))
+    if (std::find(data->notices.begin(), data->notices.end(), text) == data->notices.end())
+      data->notices.push_back(std::move(text));
   return data;
 }
 
-/// The crystal that `change` makes of another's description.
+/// The crystal that `change` makes of another's description. What was said of the old one is not said again.
 std::shared_ptr<const Crystal::Data> changed(const Crystal::Data& old, const std::atomic<bool>* interrupt,
-                                             const std::function<void(SolidSpec&)>& change) {
+                                             const std::function<void(Problem&)>& change) {
   return call(interrupt, {}, [&](Notices& notices) {
     Job job{{}, old.model->problem(), {}};
-    change(job.problem.solid);
-    check_shape_limits(job.problem.solid, "shape");
+    change(job.problem);
     return data_of(job, notices, old.notices);
   });
+}
+
+HalfSpace half_space_of(const Side& side, const std::string& where) {
+  if (side.at) checked(*side.at, -farthest_cut, farthest_cut, "at");
+  return {miller_indices(side.miller, where), side.at, where, side.whole, side.compensate};
 }
 
 Structure structure_of_atoms(const std::array<Triple, 3>& lattice, const std::vector<Atom>& atoms,
@@ -63,11 +70,17 @@ void add_defect(const PointDefect& defect, const std::string& where, std::vector
   const bool new_ion = !defect.element.empty();
   if (new_ion != defect.charge.has_value() || (!defect.from && !(defect.to && new_ion)))
     refuse(where, "a defect needs an ion to take from a place, or an element and a charge to put at one. Give those.");
-  if (defect.from) defects.push_back({true, checked(*defect.from, where), "", {}, false, where});
+  if (defect.repeat.size() > 2) refuse(where, "a defect repeats along one or two translations. Give no more.");
+  std::vector<Fractional> repeat;
+  for (const Triple& translation : defect.repeat) {
+    for (const double cells : translation) checked(cells, -limits::repeat, limits::repeat, "repeat");
+    repeat.push_back(as_fractional(vector_of(translation)));
+  }
+  if (defect.from) defects.push_back({true, checked(*defect.from, where), "", {}, false, where, repeat});
   if (!defect.to && !new_ion) return;
   if (new_ion) checked(*defect.charge, -limits::charge, limits::charge, where);
   defects.push_back({false, checked(defect.to.value_or(Triple{}), where),
-                     new_ion ? element_named(defect.element, where) : "", defect.charge, !defect.to, where});
+                     new_ion ? element_named(defect.element, where) : "", defect.charge, !defect.to, where, repeat});
 }
 
 }  // namespace
@@ -91,34 +104,49 @@ Crystal Crystal::from_atoms(const std::array<Triple, 3>& lattice, const std::vec
 
 Crystal Crystal::cut(const std::vector<std::int64_t>& miller, std::optional<double> at,
                      const std::atomic<bool>* interrupt) const {
-  if (at) checked(*at, -farthest_cut, farthest_cut, "at");
-  const std::string where = either("--miller", "cut");
-  return Crystal(changed(*data_, interrupt, [&](SolidSpec& spec) {
-    spec.cuts.push_back({miller_indices(miller, where), at, where});
-  }));
+  return shaped({.cuts = {{miller, at}}}, interrupt);
 }
 
-Crystal Crystal::carve(const std::vector<std::vector<Side>>& regions, const std::atomic<bool>* interrupt) const {
-  return Crystal(changed(*data_, interrupt, [&](SolidSpec& spec) {
-    for (const std::vector<Side>& region : regions) {
+Crystal Crystal::shaped(const Shaping& shaping, const std::atomic<bool>* interrupt) const {
+  return Crystal(changed(*data_, interrupt, [&](Problem& problem) {
+    if (problem.bodies.size() > 1)
+      refuse("shape", "this crystal has several parts. Shape each one before joining them.");
+    BodySpec& spec = problem.bodies.front();
+    for (const Side& cut : shaping.cuts) spec.cuts.push_back(half_space_of(cut, "cut"));
+    for (const std::vector<Side>& region : shaping.carve) {
       if (region.empty()) refuse("carve", "a region has no sides. Give it at least one.");
       spec.carve.emplace_back();
-      for (const Side& side : region)
-        spec.carve.back().push_back(
-            {miller_indices(side.miller, "carve"), checked(side.at, -farthest_cut, farthest_cut, "at"), "carve"});
+      for (const Side& side : region) spec.carve.back().push_back(half_space_of(side, "carve"));
     }
+    for (std::size_t n = 0; n < shaping.defects.size(); ++n)
+      add_defect(shaping.defects[n], fmt::format("defect {}", n), spec.defects);
+    check_shape_limits(spec, "shape");
   }));
 }
 
-Crystal Crystal::with_defects(const std::vector<PointDefect>& defects, const std::atomic<bool>* interrupt) const {
-  return Crystal(changed(*data_, interrupt, [&](SolidSpec& spec) {
-    for (std::size_t n = 0; n < defects.size(); ++n) add_defect(defects[n], fmt::format("defect {}", n), spec.defects);
+Crystal Crystal::with_part(const Crystal& part, const std::optional<std::array<Triple, 3>>& rotation,
+                           const Triple& shift, const std::atomic<bool>* interrupt) const {
+  return Crystal(changed(*data_, interrupt, [&](Problem& problem) {
+    const Problem other = part.data_->model->problem();
+    BodySpec body = other.bodies.front();
+    const std::string where = fmt::format("part {}", problem.bodies.size() + 1);
+    if (other.bodies.size() > 1 || body.placement.moves() || other.summation)
+      refuse(where, "a part must be one crystal, in its own frame and without 'summation'. Add its parts one by one.");
+    if (body.units != Units::volt || problem.bodies.front().units != Units::volt)
+      refuse(where, "parts have no one bond length to measure by. Make both crystals in volts.");
+    if (std::ssize(problem.bodies) == limits::parts) refuse(where, "the limit is {} parts. Use fewer.", limits::parts);
+    body.placement = {{}, {}, checked(shift, "shift"), where};
+    if (rotation)
+      body.placement.matrix = {checked((*rotation)[0], "rotation"), checked((*rotation)[1], "rotation"),
+                               checked((*rotation)[2], "rotation")};
+    problem.bodies.push_back(std::move(body));
+    problem.tolerance = std::min(problem.tolerance, other.tolerance);
   }));
 }
 
 Face Crystal::face(const std::vector<std::int64_t>& miller) const {
   return call(nullptr, {}, [&](Notices&) {
-    return face_of(data_->model->solid(), miller_indices(miller, option("miller")), option("miller"));
+    return face_of(data_->model->solid().first(), miller_indices(miller, option("miller")), option("miller"));
   });
 }
 
@@ -134,7 +162,7 @@ std::vector<PointIon> Crystal::ions_near(const Triple& centre, double radius) co
 }
 
 std::array<Triple, 3> Crystal::lattice() const {
-  const WideBasis& rows = data_->model->solid().lattice;
+  const WideBasis rows = data_->model->solid().lattice();
   return {triple_of(rows[0]), triple_of(rows[1]), triple_of(rows[2])};
 }
 

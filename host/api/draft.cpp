@@ -4,6 +4,7 @@
 #include "host/api/call.h"
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
+#include "host/crystal/terminations.h"
 #include "host/job/sections.h"
 
 namespace potmap {
@@ -66,6 +67,16 @@ std::string crystal_section(const std::string& input, const fs::path& folder, co
   return describe_cell(cell);
 }
 
+std::string comment_lines(std::string_view text, std::string_view indent) {
+  constexpr std::size_t width = 110;
+  std::vector<std::string> lines;
+  for (const std::string_view word : split(text, " \n")) {
+    if (lines.empty() || lines.back().size() + word.size() > width) lines.push_back(fmt::format("{}#", indent));
+    lines.back() += fmt::format(" {}", word);
+  }
+  return fmt::format("{}\n", fmt::join(lines, "\n"));
+}
+
 std::string maps_section(const std::vector<std::int64_t>& miller, Problem problem, Notices& notices) {
   if (miller.empty())
     return "# shape:   # for a surface; 'potmap surfaces' lists the terminations of a face\n"
@@ -73,17 +84,26 @@ std::string maps_section(const std::vector<std::int64_t>& miller, Problem proble
            "maps:\n  - name: cell\n    cells: [1, 1, 1]   # a volume of whole cells\n    points: [96, 96, 96]\n"
            "    # quantities: [potential, field, gradient]\n"
            "  # - name: above   # needs a cut\n  #   above: {height: 2, cells: [3, 3]}\n  #   points: [512, 512]\n";
-  SolidSpec& spec = problem.solid;
-  spec.cuts.push_back({miller_indices(miller, option("miller")), {}, option("miller")});
-  const HalfSpace cut = make_model(problem, notices)->solid().spec.cuts.front();
+  BodySpec& spec = problem.bodies.front();
+  const bool bulk = spec.cell.periodic_axes() == 3;
+  spec.cuts.push_back({miller_indices(miller, option("miller")), {}, option("miller"), false, bulk});
+  Notices choices;
+  const SharedModel model = make_model(problem, choices);
+  const Body& body = model->solid().first();
+  const HalfSpace& cut = body.spec.cuts.front();
+  std::string comments;
+  for (const Notice& choice : choices) {
+    comments += comment_lines(choice.text, "    ");
+    notices.push_back(choice);
+  }
   return fmt::format(
-      "shape:\n  cuts:   # keep h x + k y + l z <= at; 'potmap surfaces' lists the other terminations\n"
-      "    - {{miller: [{}, {}, {}], at: {}}}\n"
+      "shape:\n  cuts:   # keep h x + k y + l z <= at; 'potmap surfaces' lists the other terminations\n{}    - {}\n"
       "# defects:   # Cartesian positions\n#   - {{remove: [0, 0, 0]}}\n"
       "maps:\n  - name: above\n    above: {{height: {}, cells: [3, 3]}}   # over the outermost ions; a list of heights "
       "also works\n"
       "    points: [512, 512]\n    # quantities: [potential, field, gradient]\n",
-      cut.miller.x, cut.miller.y, cut.miller.z, yaml_number(*cut.at), spec.units == Units::volt ? 2 : 1);
+      comments, cut_text(cut.miller, cut.at, cut.whole, !body.shape.compensations.empty()),
+      spec.units == Units::volt ? 2 : 1);
 }
 
 }  // namespace
@@ -94,13 +114,13 @@ std::string draft_job(const fs::path& structure, const std::vector<std::int64_t>
     CrystalOptions options = crystal_options(settings);
     options.bulk_only = true;
     const Problem problem = make_model(read_one(structure, options, notices).problem, notices)->problem();
-    const Cell& cell = problem.solid.cell;
+    const Cell& cell = problem.bodies.front().cell;
     return fmt::format(
         "# A potmap job for {}. Compute its maps with 'potmap run'.\n{}"
         "units: {}   # volt: angstrom and V; reduced: bond lengths and the bare sum of q/r\n"
         "tolerance: {}   # 1e-13 to 1e-3\npreview: true   # a PNG beside each map\n{}",
         formula_of(cell).text, crystal_section(structure.string(), folder, settings, cell),
-        problem.solid.units == Units::volt ? "volt" : "reduced", yaml_number(problem.tolerance),
+        problem.bodies.front().units == Units::volt ? "volt" : "reduced", yaml_number(problem.tolerance),
         maps_section(miller, problem, notices));
   });
 }

@@ -14,7 +14,10 @@ inline constexpr int ions = 200'000;
 inline constexpr int symmetry_operators = 1536;
 inline constexpr int miller_index = 100;
 inline constexpr int planes = 64;
-inline constexpr int defects = 10'000;  ///< ions removed, and as many added
+inline constexpr int defects = 10'000;          ///< ions removed, and as many added
+inline constexpr int repeated_cells = 100'000;  ///< of one repeat in the cell that it shares with another
+inline constexpr double repeat = 1e4;           ///< in cells
+inline constexpr int parts = 64;
 inline constexpr double carved_ions = 4e6;
 inline constexpr double exported_ions = 2e6;
 inline constexpr int smallest_unit = 5, largest_unit = 61;

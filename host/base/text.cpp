@@ -225,6 +225,13 @@ std::optional<double> parse_number(std::string_view text) {
   return *above / *below;
 }
 
+std::string yaml_number(double value) {
+  std::string text = fmt::format("{}", value + 0.0);
+  if (const std::size_t exponent = text.find('e'); exponent != std::string::npos && text.find('.') == std::string::npos)
+    text.insert(exponent, ".0");
+  return text;
+}
+
 std::optional<std::int64_t> parse_integer(std::string_view text) {
   const std::optional<double> value = parse_number(text);
   if (!value || *value != std::floor(*value) || std::abs(*value) > 0x1p62) return std::nullopt;

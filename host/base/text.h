@@ -39,6 +39,8 @@ std::string excerpt(std::string_view text);
 /// A finite number: 0.5, +5e-1, 5.0D-1 or 1/2.
 std::optional<double> parse_number(std::string_view text);
 std::optional<std::int64_t> parse_integer(std::string_view text);
+/// With the fewest digits that give the same double. YAML 1.1 readers take 1e-12 for text, so that becomes 1.0e-12.
+std::string yaml_number(double value);
 
 /// "Did you mean 'x'?" if one choice is a near miss of `word`, or else the list of the choices.
 std::string suggest(std::string_view word, const std::vector<std::string>& choices);

@@ -73,7 +73,7 @@ void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
     if (std::ssize(tasks_) == limits::maps)
       refuse(map.where, "the batch has more than the limit of {} maps. Split it.", limits::maps);
     const Grid grid = map.grid();
-    model->warn_near_border(grid.corners(), fmt::format("the map '{}' reaches", map.name), notices);
+    model->check_grid(grid, fmt::format("the map '{}' reaches", map.name), notices);
     const Route route = route_for_grid(*model, grid, map.order(), method_);
     check_table_sizes(route, grid.corners(), map.order());
     const double charges =

@@ -41,6 +41,7 @@ Json site_as_json(const SitePotentials& sites, std::size_t n, const Arguments& a
              {"potential", sites.values.potential[n]},
              {"group", sites.groups[n]}};
   if (!is_whole(sites)) entry[distance_name(sites)] = sites.distances[n];
+  if (sites.selection == Selection::parts) entry["part"] = sites.parts[n] + 1;
   if (arguments.field) entry["field"] = to_list(field_at(sites, n));
   if (arguments.gradient) {
     entry["gradient"] = std::span(sites.values.gradient).subspan(6 * n, 6);
@@ -79,6 +80,8 @@ void print_rows(const SitePotentials& sites, int decimals, const Arguments& argu
   for (const int group : sites.groups) ++counts[group];
   for (std::size_t n = 0; n < counts.size(); ++n) {
     if (counts[n] == 0) continue;
+    if (sites.selection == Selection::parts && (n == 0 || sites.parts[n] != sites.parts[n - 1]))
+      print(fmt::format("part {}\n", sites.parts[n] + 1));
     print(fmt::format("{:<8}{:>6}{:>+10.5g}{}{}{:>19.{}f}{}{}\n", sites.labels[n], counts[n], sites.charges[n],
                       is_whole(sites) ? "" : fmt::format("{:10.4f}", sites.distances[n]), columns(sites.positions[n]),
                       sites.values.potential[n], decimals, arguments.field ? columns(field_at(sites, n), 13, 7) : "",
@@ -114,8 +117,8 @@ void print_energies(const SitePotentials& sites, const Conventions& conventions)
 
 void print_table(const SitePotentials& sites, const Conventions& conventions, const Arguments& arguments) {
   const bool volt = !conventions.reduced_units;
-  const std::array selections{"the cell as given", "the whole cluster", "one primitive surface cell, layer by layer",
-                              "near the edge, corner or defects"};
+  const std::array selections{"the cell as given", "the whole cluster", "one repeat of the surface, layer by layer",
+                              "near the edge, corner or defects", "those that each part would list alone"};
   print(fmt::format("{}: {} sites, {}{}\n", conventions.formula, sites.charges.size(),
                     selections[static_cast<int>(sites.selection)], sites.bulk ? space_group_phrase(*sites.bulk) : ""));
   print(fmt::format("Units: {}{}{}\n\n", units_phrase(!volt, conventions.length_unit),

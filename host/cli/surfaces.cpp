@@ -5,38 +5,57 @@
 namespace potmap::cli {
 namespace {
 
-Json as_json(const Face& face) {
-  Json json{{"miller", face.miller}, {"spacing", face.spacing}, {"terminations", Json::array()}};
-  for (const Face::Termination& cut : face.terminations) {
+using Terminations = std::vector<Face::Termination>;
+
+Json as_json(const Terminations& terminations) {
+  Json list = Json::array();
+  for (const Face::Termination& cut : terminations) {
     Json layers = Json::array();
     for (const Face::Layer& layer : cut.layers)
       layers.push_back({{"ions", layer.ions}, {"charge", layer.charge}, {"depth", layer.depth}});
-    json["terminations"].push_back({{"at", cut.at},
-                                    {"tasker", cut.tasker},
-                                    {"polar", cut.tasker == 3},
-                                    {"dipole", cut.dipole},
-                                    {"gap", cut.gap},
-                                    {"layers", layers}});
+    list.push_back({{"at", cut.at},
+                    {"tasker", cut.tasker},
+                    {"polar", cut.tasker == 3},
+                    {"dipole", cut.dipole},
+                    {"gap", cut.gap},
+                    {"layers", layers},
+                    {"bonds_broken", cut.bonds_broken},
+                    {"breaks_groups", cut.breaks_groups},
+                    {"compensation", cut.compensation},
+                    {"coverage", cut.coverage}});
   }
-  return json;
+  return list;
+}
+
+void print_rows(const Terminations& terminations, const std::string& length) {
+  print(fmt::format("{:>12}{:>8}{:>10}{:>14}{:>18}{:>14}{:>10}  top layers (charge per surface cell)\n", "at", "Tasker",
+                    "gap", "bonds broken", fmt::format("dipole (e/{})", length), "compensation", "coverage"));
+  for (const Face::Termination& cut : terminations) {
+    std::vector<std::string> layers;
+    layers.reserve(cut.layers.size());
+    for (const Face::Layer& layer : cut.layers) layers.push_back(fmt::format("{} ({:+.4g})", layer.ions, layer.charge));
+    const bool polar = cut.tasker == 3;
+    print(fmt::format("{:>12}{:>8}{:>10.4f}{:>14}{:>18}{:>14}{:>10}  {}\n", cut.at, cut.tasker, cut.gap,
+                      cut.bonds_broken, polar ? fmt::format("polar {:+.4g}", cut.dipole) : "none",
+                      polar ? fmt::format("{:+.4g}", cut.compensation) : "-",
+                      polar ? fmt::format("{:.4g}", cut.coverage) : "-", fmt::join(layers, " | ")));
+  }
 }
 
 void print_table(const Face& face, const Conventions& conventions) {
   const std::string length = length_name(conventions);
-  print(fmt::format(
-      "{} ({}): the layers repeat every {:.6g} {}\n\n{:>12}{:>8}{:>10}{:>18}  top layers (charge per surface cell)\n",
-      conventions.formula, fmt::join(face.miller, " "), face.spacing, length, "at", "Tasker", "gap",
-      fmt::format("dipole (e/{})", length)));
-  for (const Face::Termination& cut : face.terminations) {
-    std::vector<std::string> layers;
-    layers.reserve(cut.layers.size());
-    for (const Face::Layer& layer : cut.layers) layers.push_back(fmt::format("{} ({:+.4g})", layer.ions, layer.charge));
-    print(fmt::format("{:>12}{:>8}{:>10.4f}{:>18}  {}\n", cut.at, cut.tasker, cut.gap,
-                      cut.tasker == 3 ? fmt::format("polar {:+.4g}", cut.dipole) : "none", fmt::join(layers, " | ")));
+  print(fmt::format("{} ({}): the layers repeat every {:.6g} {}\n\n", conventions.formula, fmt::join(face.miller, " "),
+                    face.spacing, length));
+  print_rows(face.terminations, length);
+  if (!face.whole_terminations.empty()) {
+    print("\nWith 'whole: true', which keeps or drops each covalent group by its centre:\n\n");
+    print_rows(face.whole_terminations, length);
   }
   print(
-      "\nTasker type 1 has neutral layers; 2 has charged layers and no dipole; 3 is polar, and exists only as a "
-      "slab.\n");
+      "\nTasker type 1 has neutral layers; 2 has charged layers and no dipole; 3 is polar.\n"
+      "For type 3, 'compensate: true' puts the compensation on the outermost layer; the coverage is its share of that "
+      "layer.\n"
+      "Charges and covalent bonds are counted per primitive surface cell.\n");
 }
 
 }  // namespace
@@ -47,7 +66,10 @@ int surfaces(const Arguments& arguments) {
   const Face face = crystal.face(arguments.miller);
   caller.print_notices();
   if (arguments.json)
-    print_json(as_json(face));
+    print_json({{"miller", face.miller},
+                {"spacing", face.spacing},
+                {"terminations", as_json(face.terminations)},
+                {"whole_terminations", as_json(face.whole_terminations)}});
   else
     print_table(face, crystal.conventions());
   return 0;

@@ -2,38 +2,60 @@
 #include <algorithm>
 #include <limits>
 
-#include "host/crystal/lattice.h"
-#include "host/crystal/solid.h"
+#include "host/crystal/body.h"
+#include "host/crystal/compensation.h"
 #include "host/crystal/terminations.h"
 
 namespace potmap {
 namespace {
 
-double choose_termination(const Solid& solid, const HalfSpace& cut, Notices& notices) {
-  const Cell& cell = solid.spec.cell;
+/// Whether defects that repeat over a plane may yet cancel a face's dipole.
+bool may_be_reconstructed(const BodySpec& spec) {
+  return std::any_of(spec.defects.begin(), spec.defects.end(), [](const Defect& d) { return d.repeat.size() == 2; });
+}
+
+/// Why this termination was chosen, as the end of a sentence.
+std::string merits_of(const Termination& best, const Groups& groups) {
+  std::vector<std::string> merits;
+  if (groups.centres) merits.emplace_back(best.whole ? "keeps each covalent group whole" : "breaks no covalent group");
+  if (const std::int64_t bonds = best.bonds.in_networks; bonds > 0)
+    merits.push_back(fmt::format("breaks the fewest bonds ({} per surface cell)", bonds));
+  merits.emplace_back(best.is_polar() ? "needs the least compensation" : "has the widest gap");
+  return fmt::format(
+      "the {} that {}",
+      best.is_polar() ? "polar termination" : fmt::format("termination without a dipole (Tasker type {})", best.tasker),
+      show_list(merits));
+}
+
+void choose_termination(const Body& body, const Groups& groups, HalfSpace& cut, Notices& notices) {
+  const Cell& cell = body.spec.cell;
   if (cell.periodic_axes() < 3) {
-    double top = -std::numeric_limits<double>::max();
-    for (const Ion& ion : cell.ions) top = std::max(top, phase_of(cut.miller, ion.at));
     for (int axis = 0; axis < 3; ++axis)
       if (cell.periodic[axis] && cut.miller[axis] != 0)
         refuse(cut.where, "a cut across a slab or wire needs a position. Add 'at'.");
-    return top;
+    cut.at = std::numeric_limits<double>::lowest();
+    for (const Ion& ion : cell.ions) cut.at = std::max(*cut.at, phase_of(cut.miller, ion.at));
+    return;
   }
-  const Termination best = best_termination(solid.crystal(), *solid.plane(cut.miller, 0, cut.where));
-  notices.push_back(
-      note("{} is cut at {}, the termination without a dipole (Tasker type {}) that has the "
-           "widest gap.",
-           show_miller(cut.miller), best.at, best.tasker));
-  return best.at;
+  const auto plane_at = [&](double at) {
+    return body.plane(cut.miller, at, cut.where, cut.whole ? groups.centres : nullptr);
+  };
+  const Termination best = best_termination(body.crystal(), groups, *plane_at(0));
+  cut.at = best.at;
+  cut.whole = best.whole;
+  if (best.is_polar() && !cut.compensate && !may_be_reconstructed(body.spec))
+    refuse_polar(body.crystal(), *plane_at(best.at));
+  notices.push_back(note("{} is cut at {}{}, {}.", show_miller(cut.miller), best.at,
+                         best.whole ? " with 'whole: true'" : "", merits_of(best, groups)));
 }
 
 /// Ions on a plane are inside it. So is the rest of their layer, if noise has lifted that just above the plane.
-SharedPlane plane_between_layers(const Solid& solid, const HalfSpace& side, Notices& notices) {
-  SharedPlane given = solid.plane(side.miller, *side.at, side.where);
-  const Wide per_length = norm(given->normal), thickness = solid.layer_thickness() * per_length;
+SharedPlane plane_between_layers(const Body& body, const Groups& groups, const HalfSpace& side, Notices& notices) {
+  SharedPlane given = body.plane(side.miller, *side.at, side.where, side.whole ? groups.centres : nullptr);
+  const Wide per_length = norm(given->normal), thickness = body.layer_thickness() * per_length;
   const Wide level = *side.at * given->levels_per_at, first_outside = 2 * given->threshold - given->top;
   if (first_outside - level > thickness) return given;
-  SharedPlane raised = solid.plane(side.miller, (level + thickness) / given->levels_per_at, side.where);
+  SharedPlane raised = moved_to(body.crystal().motif, *given, level + thickness);
   constexpr int clear_gap = 25;  // in thicknesses; without one, as in a disordered crystal, there is no layer
   if (2 * (raised->threshold - raised->top) < clear_gap * thickness) return given;
 
@@ -41,83 +63,91 @@ SharedPlane plane_between_layers(const Solid& solid, const HalfSpace& side, Noti
   const bool straddles = level - given->top < thickness,
              ragged = first_outside - level < 2 * (raised->top - first_outside);
   notices.push_back(note("{}: ions lie within {:.1e} {} above the plane {} at {}. {}", side.where, height,
-                         solid.length_name(), show_miller(side.miller), *side.at,
+                         body.length_name(), show_miller(side.miller), *side.at,
                          straddles || ragged ? "They are part of the layer on it, and count as inside."
                                              : "They count as outside; raise 'at' to take them in."));
   return straddles || ragged ? raised : given;
 }
 
-Shape make_shape(Solid& solid, Notices& notices) {
+SharedPlane plane_of(const Body& body, const Groups& groups, const HalfSpace& side, Notices& notices) {
+  SharedPlane plane = plane_between_layers(body, groups, side, notices);
+  if (const BondCount bonds(groups, *plane); bonds.broken().in_groups > 0)
+    notices.push_back(warning(side.where,
+                              "the plane {} at {} goes through covalent groups, and breaks {} {} bond{} per surface "
+                              "cell. Add 'whole: true' to keep or drop each group as one.",
+                              show_miller(side.miller), *side.at, bonds.broken().in_groups, bonds.kinds(body.crystal()),
+                              bonds.broken().in_groups == 1 ? "" : "s"));
+  return plane;
+}
+
+/// The shape's geometry goes by the order of parallel planes, so all ions must see them in one order.
+void require_one_order(const Shape& shape) {
+  const std::vector<SharedPlane> planes = shape.planes();
+  for (const SharedPlane& whole : planes)
+    for (const SharedPlane& plain : planes)
+      if (whole->centres && !plain->centres && plain->is_parallel_to(*whole) &&
+          std::abs(plain->threshold_along(whole->miller) - whole->threshold) < whole->overhang)
+        refuse(plain->where,
+               "this plane runs through the groups that a parallel one ({}) keeps whole. Add 'whole: true' here too.",
+               whole->where);
+}
+
+Shape make_shape(Body& body, Notices& notices) {
+  BodySpec& spec = body.spec;
+  const Groups groups = spec.cuts.empty() && spec.carve.empty() ? Groups{} : groups_of(body.crystal());
   Shape shape;
-  for (HalfSpace& cut : solid.spec.cuts) {
-    if (!cut.at) cut.at = choose_termination(solid, cut, notices);
-    shape.cuts.push_back(plane_between_layers(solid, cut, notices));
+  for (HalfSpace& cut : spec.cuts) {
+    if (!cut.at) choose_termination(body, groups, cut, notices);
+    shape.cuts.push_back(plane_of(body, groups, cut, notices));
   }
-  const Cell& cell = solid.spec.cell;
-  for (int axis = 0; axis < 3; ++axis) {
-    if (cell.periodic[axis]) continue;
-    const auto [low, high] = extent_along(cell, axis);
-    shape.cuts.push_back(solid.plane(identity<std::int64_t>()[axis], high, cell.where));
-    shape.cuts.push_back(solid.plane(-identity<std::int64_t>()[axis], -low, cell.where));
-  }
-  for (const std::vector<HalfSpace>& region : solid.spec.carve) {
+  for (const std::vector<HalfSpace>& region : spec.carve) {
     shape.carved.emplace_back();
     for (const HalfSpace& side : region) {
       if (!side.at) refuse(side.where, "a half-space of a carved region needs a position. Add 'at'.");
-      shape.carved.back().push_back(plane_between_layers(solid, side, notices));
+      shape.carved.back().push_back(plane_of(body, groups, side, notices));
     }
+  }
+  require_one_order(shape);
+  for (int axis = 0; axis < 3; ++axis) {
+    if (spec.cell.periodic[axis]) continue;
+    const auto [low, high] = extent_along(spec.cell, axis);
+    shape.cuts.push_back(body.plane(identity<std::int64_t>()[axis], high, spec.cell.where));
+    shape.cuts.push_back(body.plane(-identity<std::int64_t>()[axis], -low, spec.cell.where));
   }
   return shape;
 }
 
-/// In a shape of parallel planes, the face of the half-infinite crystal that lies against `outward`, if there is one.
-SharedPlane face_of_half_crystal(const Solid& solid, const Wide3& outward) {
-  const auto holds = [&](Wide level) { return solid.crystal().base.contains(level / dot(outward, outward) * outward); };
-  std::vector<std::pair<Wide, SharedPlane>> planes;
-  for (const SharedPlane& plane : solid.crystal().base.planes())
-    planes.emplace_back(dot(plane->normal, outward) > 0 ? plane->threshold : -plane->threshold, plane);
-  std::sort(planes.begin(), planes.end());
-  if (!holds(planes.front().first - 1)) return nullptr;
-  for (const auto& [level, plane] : planes)
-    if (!holds(level + 1e-10L))
-      return make_plane(solid.crystal().motif, outward, level, 0, plane->given_miller, plane->where);
-  return nullptr;
-}
-
-/// A dipole p in each repeat is cancelled by a charge of -p over the repeat's thickness on the outermost layer, whose
-/// ions share it in proportion to |q|. No ion is moved, so points on ions stay on them.
-void compensate_noise(Solid& solid, const SharedPlane& face, Notices& notices) {
-  const Motif& motif = solid.crystal().motif;
-  const Wide dipole = repeat_dipole(motif, *face);
-  if (std::abs(dipole) <= polar_limit || !is_noise(solid.crystal(), *face, dipole)) return;
-  Compensation compensation{face, std::vector<double>(motif.sites.size())};
-  for (const Layer& layer : top_repeat(motif, *face, solid.layer_thickness())) {
-    Wide magnitudes = 0;
-    for (const int site : layer.sites) magnitudes += std::abs(motif.sites[site].charge);
-    if (magnitudes == 0) continue;
-    for (const int site : layer.sites) {
-      const double charge = motif.sites[site].charge;
-      // As the sum will have it: what is left after rounding the ion's whole charge.
-      compensation.extra[site] = static_cast<double>(charge - dipole * std::abs(charge) / magnitudes) - charge;
+/// A cut's compensation holds for its lower terraces too: the floors of carved regions.
+void compensate_faces(Body& body, Notices& notices) {
+  const CutCrystal& crystal = body.crystal();
+  const BodySpec& spec = body.spec;
+  std::vector<Int3> compensated;
+  const auto add = [&](const SharedPlane& face, const std::string& where) {
+    if (spec.cell.periodic_axes() < 3)
+      refuse(where, "a slab, wire or cluster has no repeat of layers to compensate. Remove 'compensate'.");
+    compensate(crystal, face, body.shape, notices);
+  };
+  for (std::size_t n = 0; n < spec.cuts.size(); ++n)
+    if (spec.cuts[n].compensate) {
+      compensated.push_back(body.shape.cuts[n]->miller);
+      add(body.shape.cuts[n], spec.cuts[n].where);
     }
-    break;
-  }
-  solid.crystal().base.compensations.push_back(std::move(compensation));
-  notices.push_back(
-      note("the cut {} is non-polar but for noise in the coordinates. To make up for that, its top layer gets a "
-           "charge of {:+.2e} e per surface cell; no ion is moved. 'symmetrize'{} removes the noise instead.",
-           show_miller(face->given_miller), static_cast<double>(-dipole), either(" (--symmetrize)")));
+  for (std::size_t region = 0; region < spec.carve.size(); ++region)
+    for (std::size_t n = 0; n < spec.carve[region].size(); ++n)
+      if (const Plane& side = *body.shape.carved[region][n];
+          spec.carve[region][n].compensate || std::count(compensated.begin(), compensated.end(), -side.miller) > 0)
+        add(complement(crystal.motif, side), side.where);
 }
 
 }  // namespace
 
-void apply_cuts(Solid& solid, Notices& notices) {
-  solid.shape = make_shape(solid, notices);
-  solid.crystal().base = shape_at_infinity(solid.shape, solid.crystal().motif);
-  if (!solid.crystal().is_flat()) return;
-  const Wide3 normal = solid.crystal().base.planes().front()->normal;
-  for (const Wide3& outward : {normal, -normal})
-    if (const SharedPlane face = face_of_half_crystal(solid, outward)) compensate_noise(solid, face, notices);
+void apply_cuts(Body& body, Notices& notices) {
+  body.shape = make_shape(body, notices);
+  compensate_faces(body, notices);
+  CutCrystal& crystal = body.crystal();
+  crystal.base = shape_at_infinity(body.shape, crystal.motif);
+  for (const Compensation& compensation : compensations_for_noise(crystal, notices))
+    for (Shape* shape : {&body.shape, &crystal.base}) shape->compensations.push_back(compensation);
 }
 
 }  // namespace potmap

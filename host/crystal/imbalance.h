@@ -14,10 +14,10 @@ struct Imbalance {
   Wide3 axis;      ///< a unit vector: along the line, or from the plane toward the vacuum
   Wide density;    ///< per length or area
   Wide negligible;
-  std::function<void()> refuse;  ///< throws what to tell the user
+  std::function<void(Wide)> refuse;  ///< throws what to tell the user, given the density that is left
 };
 
-/// Imbalances with one axis add up, whichever parts they belong to. Refuses the first that is left uncancelled.
+/// Imbalances with one axis add up, whichever parts they belong to. Refuses the last that is left uncancelled.
 void require_balance(const std::vector<Imbalance>& imbalances);
 
 }  // namespace potmap

@@ -32,6 +32,14 @@ Box Box::grown(Wide margin) const {
   return {frame, low - each, high + each};
 }
 
+std::array<Box, 2> Box::halves() const {
+  const Wide3 sides = high - low;
+  const int longest = sides.x >= std::max(sides.y, sides.z) ? 0 : sides.y >= sides.z ? 1 : 2;
+  std::array<Box, 2> both{*this, *this};
+  both[0].high[longest] = both[1].low[longest] = low[longest] + sides[longest] / 2;
+  return both;
+}
+
 Ball Box::ball() const { return {combine((low + high) / 2, frame), static_cast<double>(norm(high - low) / 2)}; }
 
 std::vector<Wide3> Box::corners() const {
@@ -53,22 +61,20 @@ Box box_around(const std::vector<Wide3>& points, const WideBasis& frame) {
 }
 
 void for_each_ion(const Motif& motif, const Shape& shape, const Box& box,
-                  const std::function<void(const Site&, const Wide3&)>& visit) {
+                  const std::function<void(std::size_t, const Int3&, const Wide3&)>& visit) {
   if (shape.empty) return;
   throw_if_cancelled();
   const Wide3 sides = box.high - box.low;
-  const int longest = sides.x >= std::max(sides.y, sides.z) ? 0 : sides.y >= sides.z ? 1 : 2;
-  if (sides[longest] > std::max(4 * norm(motif.lattice[2]), 2 * std::min({sides.x, sides.y, sides.z}))) {
-    Box lower = box, upper = box;
-    lower.high[longest] = upper.low[longest] = box.low[longest] + sides[longest] / 2;
-    for_each_ion(motif, shape, lower, visit);
-    for_each_ion(motif, shape, upper, visit);
+  if (std::max({sides.x, sides.y, sides.z}) >
+      std::max(4 * norm(motif.lattice[2]), 2 * std::min({sides.x, sides.y, sides.z}))) {
+    for (const Box& half : box.halves()) for_each_ion(motif, shape, half, visit);
     return;
   }
   Ball ball = box.ball();
   ball.radius *= 1 + 1e-9;
   BallWalk(motif, shape, ball).all([&](const Site& site, const Int3& cell, const Vec3&) {
-    if (const Wide3 position = motif.position(site, cell); box.contains(position)) visit(site, position);
+    if (const Wide3 position = motif.position(site, cell); box.contains(position))
+      visit(motif.index_of(site), cell, position);
   });
 }
 

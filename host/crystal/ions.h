@@ -80,6 +80,8 @@ struct Box {
   [[nodiscard]] bool contains(const Wide3& position) const;
   [[nodiscard]] Wide volume() const { return (high.x - low.x) * (high.y - low.y) * (high.z - low.z); }
   [[nodiscard]] Box grown(Wide margin) const;
+  /// Cut in two across its longest side.
+  [[nodiscard]] std::array<Box, 2> halves() const;
   [[nodiscard]] Ball ball() const;
   [[nodiscard]] std::vector<Wide3> corners() const;
 };
@@ -88,6 +90,6 @@ Box box_around(const std::vector<Wide3>& points, const WideBasis& frame = identi
 
 /// The work is in proportion to the box's volume, however flat it is.
 void for_each_ion(const Motif& motif, const Shape& shape, const Box& box,
-                  const std::function<void(const Site&, const Wide3& position)>& visit);
+                  const std::function<void(std::size_t site, const Int3& cell, const Wide3& position)>& visit);
 
 }  // namespace potmap

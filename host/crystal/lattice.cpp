@@ -64,6 +64,26 @@ WideBasis completed(const std::vector<Wide3>& vectors) {
   return basis;
 }
 
+bool is_translation(const Wide3& vector, const std::vector<Wide3>& periods, Wide precision) {
+  const WideBasis cell = completed(periods);
+  Int3 multiple = nearest_integers(project(dual(cell), vector));
+  for (int open = static_cast<int>(periods.size()); open < 3; ++open) multiple[open] = 0;
+  return norm(combine(multiple, cell) - vector) <= precision * norm(vector);
+}
+
+std::vector<Wide3> common_periods(const std::vector<std::vector<Wide3>>& sets) {
+  if (sets.size() == 1) return sets.front();
+  // A mismatch grows with each repeat, so only the rounding of a long double is allowed.
+  constexpr Wide exact = 4e-18L;
+  std::vector<Wide3> best;
+  for (std::vector<Wide3> own : sets) {
+    for (const std::vector<Wide3>& other : sets)
+      std::erase_if(own, [&](const Wide3& period) { return !is_translation(period, other, exact); });
+    if (own.size() > best.size()) best = own;
+  }
+  return best;
+}
+
 Int3 coprime(const Int3& vector) {
   const std::int64_t divisor = std::gcd(vector.x, std::gcd(vector.y, vector.z));
   return divisor == 0 ? vector : vector / divisor;

@@ -20,6 +20,12 @@ IntBasis reduction(const WideBasis& rows, int count);
 /// Up to three independent vectors, followed by unit vectors normal to them.
 WideBasis completed(const std::vector<Wide3>& vectors);
 
+/// Whether a vector is a sum of whole multiples of up to three periods, to within `precision` of its length.
+bool is_translation(const Wide3& vector, const std::vector<Wide3>& periods, Wide precision);
+
+/// Of several sets of periods, those vectors that are translations of all; as many as are independent.
+std::vector<Wide3> common_periods(const std::vector<std::vector<Wide3>>& sets);
+
 /// The vector divided by the greatest common divisor of its entries.
 Int3 coprime(const Int3& vector);
 

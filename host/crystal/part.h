@@ -6,7 +6,7 @@
 
 #include "host/crystal/ions.h"
 
-/// The parts that a solid is the sum of.
+/// The parts that a body is the sum of, all in its own frame.
 namespace potmap {
 
 enum class Units : std::uint8_t { volt, reduced };
@@ -55,36 +55,40 @@ struct CutCrystal : Scale {
   [[nodiscard]] const std::string& element(const Site& site) const { return elements[site.ion]; }
   /// A surface, a slab, or several parallel ones.
   [[nodiscard]] bool is_flat() const { return base.periodicity() == 2; }
-  /// The shortest independent translations that leave it as it is.
   [[nodiscard]] std::vector<Wide3> periods() const;
   void list_ions(const Box& box, IonLists& ions) const;
+  [[nodiscard]] Wide reach_along(const Wide3& direction) const;
 };
 
 /// Defects, a pit or an island, or a whole cluster.
 struct FiniteIons : IonLists {
   [[nodiscard]] static std::vector<Wide3> periods() { return {}; }
   void list_ions(const Box& box, IonLists& ions) const;
+  [[nodiscard]] Wide reach_along(const Wide3& direction) const;
 };
 
-/// Where a part lies in the solid: turned about the origin, and then shifted.
-struct Frame {
-  WideBasis axes = identity<Wide>();  ///< the part's x, y and z, in the solid
-  Wide3 shift;
+/// Defects that recur along one or two directions: a reconstruction, an overlayer, a row. The lists hold one repeat.
+struct RepeatedIons : IonLists {
+  std::vector<Wide3> translations;
+  Wide3 up;  ///< for two translations: the normal toward the side on which its potential is zero
+  std::string where;
 
-  [[nodiscard]] Wide3 turned(const Wide3& vector) const { return combine(vector, axes); }
-  [[nodiscard]] Wide3 to_solid(const Wide3& position) const { return turned(position) + shift; }
-  [[nodiscard]] Wide3 to_part(const Wide3& position) const { return project(axes, position - shift); }
-  friend bool operator==(const Frame&, const Frame&) = default;
+  [[nodiscard]] const std::vector<Wide3>& periods() const { return translations; }
+  void list_ions(const Box& box, IonLists& ions) const;
+  [[nodiscard]] Wide reach_along(const Wide3& direction) const;
+  /// What it adds to the solid's charges, as a slab or wire of a crystal of its own. That may be empty.
+  [[nodiscard]] CutCrystal net_charges(const Scale& scale) const;
 };
 
-/// A new kind needs periods() and list_ions(), and a class of tables in table/model.cpp.
+/// A new kind needs the three functions below, and a class of tables in table/model.cpp.
 struct Part {
-  std::variant<CutCrystal, FiniteIons> ions;
-  Frame frame;
+  std::variant<CutCrystal, FiniteIons, RepeatedIons> ions;
 
-  /// Both in the solid's frame.
+  /// The shortest independent translations that leave it as it is.
   [[nodiscard]] std::vector<Wide3> periods() const;
   void list_ions(const Box& box, IonLists& all) const;
+  /// The most that its ions reach along a unit vector, or more; it may be infinite.
+  [[nodiscard]] Wide reach_along(const Wide3& direction) const;
 };
 
 }  // namespace potmap

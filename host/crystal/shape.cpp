@@ -1,7 +1,6 @@
 #include "host/crystal/shape.h"
 
 #include <algorithm>
-#include <limits>
 #include <set>
 
 #include "host/crystal/lattice.h"
@@ -67,26 +66,22 @@ std::vector<FarSample> far_samples(const Shape& shape) {
 
 }  // namespace
 
-SharedPlane make_plane(const Motif& motif, const Wide3& normal, Wide at, Wide margin, const Int3& given_miller,
-                       const std::string& where) {
-  Plane plane;
-  plane.miller = coprime(nearest_integers(static_cast<Wide>(motif.per_cell) * project(motif.lattice, normal)));
-  plane.normal = combine(plane.miller, motif.reciprocal);
-  plane.levels_per_at = norm(plane.normal) / norm(normal);
-  plane.given_miller = given_miller;
-  plane.where = where;
-  const Wide limit = at * plane.levels_per_at + margin * norm(plane.normal);
-  Wide lowest = std::numeric_limits<Wide>::max();
-  plane.top = -lowest;
-  for (const Site& site : motif.sites) {
-    const Wide phase = phase_of(plane.miller, site.at), layer = std::floor(limit - phase);
-    plane.last_layer.push_back(std::llrint(layer));
-    plane.top = std::max(plane.top, phase + layer);
-    lowest = std::min(lowest, phase + layer);
-  }
-  plane.threshold = (plane.top + lowest + 1) / 2;
-  plane.highest_layer = *std::max_element(plane.last_layer.begin(), plane.last_layer.end());
-  return std::make_shared<const Plane>(std::move(plane));
+bool Shape::is_exposed(const Plane& face, std::size_t site, const Int3& cell) const {
+  const auto solid_at_level = [&](Wide level) {
+    return holds([&](const Plane& plane) {
+      if (!plane.is_parallel_to(face)) return dot(plane.miller, cell) <= plane.last_layer[site];
+      return (plane.miller == face.miller ? level : -level) <= plane.threshold;
+    });
+  };
+  return solid_at_level(face.threshold - nudge) && !solid_at_level(face.threshold + nudge);
+}
+
+bool Shape::is_plain() const { return compensations.empty() && fringe() == 0; }
+
+Wide Shape::fringe() const {
+  Wide most = 0;
+  for (const SharedPlane& plane : planes()) most = std::max(most, plane->overhang / norm(plane->normal));
+  return most;
 }
 
 std::vector<SharedPlane> Shape::planes() const {
@@ -99,8 +94,9 @@ Shape Shape::far_along(const Int3& direction) const {
   const auto left_behind = [&](const SharedPlane& plane) { return dot(plane->miller, direction) > 0; };
   const auto crossed = [&](const SharedPlane& plane) { return dot(plane->miller, direction) != 0; };
   if (empty || std::any_of(cuts.begin(), cuts.end(), left_behind)) return {{}, {}, true};
-  Shape far{cuts, {}, false};
+  Shape far{cuts, {}, false, compensations};
   std::erase_if(far.cuts, crossed);
+  std::erase_if(far.compensations, [&](const Compensation& each) { return crossed(each.face); });
   for (std::vector<SharedPlane> region : carved) {
     if (std::any_of(region.begin(), region.end(), left_behind)) continue;
     std::erase_if(region, crossed);
@@ -156,13 +152,22 @@ Shape shape_at_infinity(const Shape& shape, const Motif& motif) {
   return shape;
 }
 
-std::vector<Wide3> corners_of_difference(const Shape& shape, const Shape& at_infinity) {
+std::vector<Wide3> corners_of_difference(const Shape& shape, const Shape& at_infinity, bool with_overhang) {
   std::vector<Wide3> corners;
+  Wide overhang = 0;
+  for (const SharedPlane& plane : shape.planes()) overhang = std::max(overhang, plane->overhang);
+  const auto side = [](int octant) {
+    return Wide3{octant & 1 ? 1.L : -1.L, octant & 2 ? 1.L : -1.L, octant & 4 ? 1.L : -1.L};
+  };
   for_each_vertex(shape.planes(), [&](const Wide3& levels, const WideBasis& to_point) {
     for (int octant = 0; octant < 8; ++octant) {
-      const Wide3 side{octant & 1 ? 1.L : -1.L, octant & 2 ? 0.7L : -0.7L, octant & 4 ? 0.53L : -0.53L};
-      const Wide3 point = combine(levels + nudge * side, to_point);
-      if (shape.contains(point) != at_infinity.contains(point)) return corners.push_back(point);
+      const Wide3 off_all_planes{side(octant).x, 0.7L * side(octant).y, 0.53L * side(octant).z};
+      const Wide3 point = combine(levels + nudge * off_all_planes, to_point);
+      if (shape.contains(point) == at_infinity.contains(point)) continue;
+      corners.push_back(point);
+      for (int other = 0; with_overhang && overhang > 0 && other < 8; ++other)
+        corners.push_back(combine(levels + overhang * side(other), to_point));
+      return;
     }
   });
   return corners;

@@ -1,38 +1,16 @@
 #pragma once
 
-#include <memory>
-#include <string>
 #include <vector>
 
-#include "host/crystal/motif.h"
+#include "host/crystal/plane.h"
 
 namespace potmap {
 
-/// A half-space of ions. Its level is dot(normal, position), which grows by one from each lattice plane to the next.
-struct Plane {
-  Int3 miller;  ///< coprime, in the motif's basis
-  Wide3 normal;
-  Wide top;        ///< the level of the outermost ions inside
-  Wide threshold;  ///< midway between them and the first ions outside
-  /// Site j of cell n is inside if dot(miller, n) <= last_layer[j].
-  std::vector<std::int64_t> last_layer;
-  std::int64_t highest_layer;
-
-  /// As the user wrote it: the indices, and how many levels make one unit of `at`.
-  Int3 given_miller;
-  Wide levels_per_at;
-  std::string where;
-};
-using SharedPlane = std::shared_ptr<const Plane>;
-
-/// The half-space dot(normal, position) <= at + margin |normal|, for the normal of a lattice plane.
-SharedPlane make_plane(const Motif& motif, const Wide3& normal, Wide at, Wide margin, const Int3& given_miller,
-                       const std::string& where);
-
-/// A change of charge on the outermost layer of a half-infinite crystal, which cancels the dipole of its repeats.
+/// A change of charge on the outermost layer of a face, wherever that face borders on the vacuum.
 struct Compensation {
   SharedPlane face;           ///< with the crystal inside
   std::vector<double> extra;  ///< for each site of the motif, on its outermost copy
+  bool is_noise = false;      ///< it only makes up for noise in the coordinates
 };
 
 /// The ions inside all cuts and inside no carved region.
@@ -54,19 +32,24 @@ struct Shape {
       if (all(region)) return false;
     return true;
   }
+  /// For an anchor at this position.
   [[nodiscard]] bool contains(const Wide3& position) const {
     return holds([&](const Plane& plane) { return dot(plane.normal, position) <= plane.threshold; });
   }
   [[nodiscard]] bool contains(std::size_t site, const Int3& cell) const {
     return holds([&](const Plane& plane) { return dot(plane.miller, cell) <= plane.last_layer[site]; });
   }
-  /// Of the copy of a site that lies at this position.
-  [[nodiscard]] double charge_of(const Motif& motif, const Site& site, const Wide3& position) const {
-    for (const auto& [face, extra] : compensations)
-      if (const Wide depth = face->threshold - dot(face->normal, position); depth > 0 && depth < 1)
-        return site.charge + extra[&site - motif.sites.data()];
-    return site.charge;
+  /// Of an ion that the shape contains.
+  [[nodiscard]] double charge_of(const Motif& motif, std::size_t site, const Int3& cell) const {
+    double charge = motif.sites[site].charge;
+    for (const Compensation& each : compensations)
+      if (each.extra[site] != 0 && dot(each.face->miller, cell) == each.face->last_layer[site] &&
+          is_exposed(*each.face, site, cell))
+        charge += each.extra[site];
+    return charge;
   }
+  /// Whether the solid ends at this face, straight above the ion.
+  [[nodiscard]] bool is_exposed(const Plane& face, std::size_t site, const Int3& cell) const;
   /// True if a cut removes the whole cell.
   [[nodiscard]] bool misses(const Int3& cell) const {
     for (const SharedPlane& cut : cuts)
@@ -75,6 +58,10 @@ struct Shape {
   }
 
   [[nodiscard]] std::vector<SharedPlane> planes() const;
+  /// Whether each of its faces is the crystal cut by a plane, with no group kept whole and no charge changed.
+  [[nodiscard]] bool is_plain() const;
+  /// The length by which its ions can pass its planes, as parts of whole groups.
+  [[nodiscard]] Wide fringe() const;
   /// What is seen from infinitely far along a lattice direction: only planes that contain it remain.
   [[nodiscard]] Shape far_along(const Int3& direction) const;
   /// How many independent lattice translations leave the shape as it is: 3 in bulk, 2 for a surface, 1 for an edge.
@@ -91,7 +78,7 @@ struct Shape {
 /// and nothing at all for a cluster.
 Shape shape_at_infinity(const Shape& shape, const Motif& motif);
 
-/// The corners of the finite region in which two such shapes differ.
-std::vector<Wide3> corners_of_difference(const Shape& shape, const Shape& at_infinity);
+/// The corners of the finite region in which two such shapes differ: by their planes, or `with_overhang` by their ions.
+std::vector<Wide3> corners_of_difference(const Shape& shape, const Shape& at_infinity, bool with_overhang = false);
 
 }  // namespace potmap

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "host/base/text.h"
 #include "host/crystal/symmetry.h"
 
 namespace potmap {
@@ -22,15 +23,15 @@ Wide dipole_density(const Motif& motif, const Plane& plane, Wide dipole) {
 }
 
 /// Each layer of the repeat in turn as the top one.
-std::vector<Termination> each_layer_on_top(const CutCrystal& crystal, const Plane& face, bool forgive_noise,
-                                           std::size_t layers) {
+std::vector<Termination> each_layer_on_top(const CutCrystal& crystal, const Groups& groups, const Plane& face,
+                                           bool forgive_noise, std::size_t layers) {
   const Motif& motif = crystal.motif;
   const Wide per_length = norm(face.normal),
              thickness = forgive_noise ? crystal.layer_thickness() : crystal.resolution();
   // The face's own plane may pass through a layer. The repeat then starts just above that.
-  SharedPlane start = make_plane(motif, face.normal, face.threshold, 0, face.given_miller, face.where);
+  SharedPlane start = moved_to(motif, face, face.threshold);
   if (2 * (start->threshold - start->top) < thickness * per_length)
-    start = make_plane(motif, face.normal, face.threshold, thickness, face.given_miller, face.where);
+    start = moved_to(motif, face, face.threshold + thickness * per_length);
   const std::vector<Layer> repeat = top_repeat(motif, *start, thickness);
   const std::size_t count = repeat.size();
   const bool neutral =
@@ -38,6 +39,7 @@ std::vector<Termination> each_layer_on_top(const CutCrystal& crystal, const Plan
 
   std::vector<Termination> found;
   Wide dipole = repeat_dipole(motif, *start);
+  BondCount bonds(groups, *start);
   for (std::size_t top = 0; top < count; ++top) {
     const Wide gap = (top == 0 ? repeat.back().lowest + 1 : repeat[top - 1].lowest) - repeat[top].level;
     const Wide past_half = forgive_noise ? thickness * per_length : 1e-12L;
@@ -50,11 +52,14 @@ std::vector<Termination> each_layer_on_top(const CutCrystal& crystal, const Plan
     termination.dipole = polar ? static_cast<double>(dipole_density(motif, face, dipole)) : 0;
     termination.gap = static_cast<double>(gap / per_length);
     termination.forgives_noise = forgive_noise;
+    termination.whole = face.centres != nullptr;
+    termination.bonds = bonds.broken();
     for (std::size_t below = top; below < top + std::min(layers, count); ++below) {
       termination.layers.push_back(repeat[below % count]);
       termination.layers.back().level += level - repeat[top].level - (below >= count);
     }
     dipole -= repeat[top].charge;  // the top layer moves to the bottom of the repeat
+    for (const std::size_t site : repeat[top].sites) bonds.take_off(static_cast<int>(site));
   }
   return found;
 }
@@ -70,21 +75,28 @@ std::vector<double> blurred(const std::vector<double>& values, double blur) {
   return result;
 }
 
-/// Non-polar first, then by falling gap, then by distance from the origin. Noise must not break a tie, or a relaxed
-/// crystal would be cut elsewhere than the ideal one.
+/// The smaller, the better.
+std::pair<bool, bool> flaws_of(const Termination& cut) { return {cut.is_polar(), cut.bonds.in_groups > 0}; }
+
+/// The last tie goes to the one nearest the origin. Noise must not break a tie, or a relaxed crystal would be cut
+/// elsewhere than the ideal one.
 std::vector<Termination> ranked(const CutCrystal& crystal, const Plane& face, const std::vector<Termination>& found) {
   const bool noisy = found.front().forgives_noise;
   const double blur = noisy ? 2 * crystal.layer_thickness() : 0;
-  std::vector<double> gaps, distances;
+  std::vector<double> gaps, distances, dipoles;
   for (const Termination& termination : found) {
     gaps.push_back(noisy ? -termination.gap : -std::round(termination.gap / crystal.resolution() / 1e3));
     distances.push_back(std::abs(termination.at));
+    dipoles.push_back(std::abs(termination.dipole / static_cast<double>(dipole_density(crystal.motif, face, 1))));
   }
   gaps = blurred(gaps, blur);
+  dipoles = blurred(dipoles, 0.01 * crystal.largest_charge);
   distances = blurred(distances, static_cast<double>(blur * norm(face.normal) / face.levels_per_at));
   std::vector<std::size_t> order(found.size());
   std::iota(order.begin(), order.end(), 0);
-  const auto rank = [&](std::size_t n) { return std::tuple(found[n].tasker == 3, gaps[n], distances[n], found[n].at); };
+  const auto rank = [&](std::size_t n) {
+    return std::tuple(flaws_of(found[n]), found[n].bonds.in_networks, dipoles[n], gaps[n], distances[n], found[n].at);
+  };
   std::sort(order.begin(), order.end(), [&](auto a, auto b) { return rank(a) < rank(b); });
   std::vector<Termination> sorted;
   sorted.reserve(found.size());
@@ -92,27 +104,30 @@ std::vector<Termination> ranked(const CutCrystal& crystal, const Plane& face, co
   return sorted;
 }
 
-const Termination& least_polar(const std::vector<Termination>& terminations) {
-  return *std::min_element(terminations.begin(), terminations.end(),
-                           [](auto& a, auto& b) { return std::abs(a.dipole) < (1 - 1e-9) * std::abs(b.dipole); });
+/// The face's terminations by a plane, and then those by whole groups.
+std::pair<std::vector<Termination>, std::vector<Termination>> both_kinds(const CutCrystal& crystal,
+                                                                         const Groups& groups, Plane face) {
+  face.centres = nullptr;
+  std::vector<Termination> plain = terminations_of(crystal, groups, *moved_to(crystal.motif, face, face.threshold));
+  face.centres = groups.centres;
+  if (!face.centres) return {std::move(plain), {}};
+  return {std::move(plain), terminations_of(crystal, groups, *moved_to(crystal.motif, face, face.threshold))};
 }
 
-[[noreturn]] void refuse_dipole(const CutCrystal& crystal, const Plane& plane, const std::string& which, double dipole,
-                                std::string remedy) {
-  // Noise of a few thousandths of an angstrom on each charge gives a dipole of about this size.
-  double magnitudes = 0;
-  for (const Site& site : crystal.motif.sites) magnitudes += std::abs(site.charge);
-  if (std::abs(dipole) * crystal.motif.volume() * norm(plane.normal) < 50 * crystal.noise() * magnitudes)
-    remedy += fmt::format(
-        " So small a dipole may come from rounded or relaxed coordinates; 'symmetrize: 0.01'{} removes those.",
-        either(" (--symmetrize)"));
-  refuse(plane.where,
-         "the cut {} is polar: {}each repeat of its layers carries a dipole of {:.6g} e/{} per area, so the potential "
-         "is infinite. {}",
-         show_miller(plane.given_miller), which, dipole, crystal.length_name(), remedy);
+/// What else the user could write for a polar cut.
+std::string other_terminations(const CutCrystal& crystal, const Plane& plane) {
+  constexpr std::size_t most_shown = 8;
+  const auto [plain, whole] = both_kinds(crystal, groups_of(crystal), plane);
+  std::vector<std::string> sound, breaking;
+  for (const auto* kind : {&plain, &whole})
+    for (const Termination& cut : *kind)
+      if (auto& list = cut.bonds.in_groups > 0 ? breaking : sound; !cut.is_polar() && list.size() < most_shown)
+        list.push_back(fmt::format("at: {}{}", cut.at, cut.whole ? " with whole: true" : ""));
+  if (!sound.empty()) return fmt::format("These terminations have none: {}.", show_list(sound, "or"));
+  if (!breaking.empty())
+    return fmt::format("Only terminations that break covalent groups have none: {}.", show_list(breaking, "or"));
+  return "No termination of this face is free of one, but a slab with two cuts may have one.";
 }
-
-constexpr const char* slab_remedy = "No termination of this face is free of one; model a finite slab with two cuts.";
 
 }  // namespace
 
@@ -137,7 +152,7 @@ std::vector<Layer> top_repeat(const Motif& motif, const Plane& plane, Wide thick
   std::vector<std::pair<Wide, int>> levels;
   levels.reserve(motif.sites.size());
   for (int site = 0; site < std::ssize(motif.sites); ++site)
-    levels.emplace_back(phase_of(plane.miller, motif.sites[site].at) + plane.last_layer[site], site);
+    levels.emplace_back(plane.anchor_phase(motif, site) + plane.last_layer[site], site);
   std::stable_sort(levels.begin(), levels.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
   std::vector<Layer> layers;
   for (const auto& [level, site] : levels) {
@@ -150,16 +165,17 @@ std::vector<Layer> top_repeat(const Motif& motif, const Plane& plane, Wide thick
   return layers;
 }
 
-std::vector<Termination> terminations_of(const CutCrystal& crystal, const Plane& face, std::size_t layers) {
-  std::vector<Termination> exact = ranked(crystal, face, each_layer_on_top(crystal, face, false, layers));
-  if (exact.front().tasker != 3 && exact.front().gap > crystal.layer_thickness()) return exact;
-  std::vector<Termination> forgiving = ranked(crystal, face, each_layer_on_top(crystal, face, true, layers));
-  return exact.front().tasker != 3 && forgiving.front().tasker == 3 ? exact : forgiving;
+std::vector<Termination> terminations_of(const CutCrystal& crystal, const Groups& groups, const Plane& face,
+                                         std::size_t layers) {
+  std::vector<Termination> exact = ranked(crystal, face, each_layer_on_top(crystal, groups, face, false, layers));
+  if (flaws_of(exact.front()) == std::pair(false, false) && exact.front().gap > crystal.layer_thickness()) return exact;
+  std::vector<Termination> forgiving = ranked(crystal, face, each_layer_on_top(crystal, groups, face, true, layers));
+  return flaws_of(exact.front()) < flaws_of(forgiving.front()) ? exact : forgiving;
 }
 
-std::vector<Termination> distinct_terminations(const CutCrystal& crystal, const Cell& cell, const Plane& face,
-                                               std::size_t layers) {
-  std::vector<Termination> all = terminations_of(crystal, face, std::max<std::size_t>(layers, 1));
+std::vector<Termination> distinct_terminations(const CutCrystal& crystal, const Groups& groups, const Cell& cell,
+                                               const Plane& face, std::size_t layers) {
+  std::vector<Termination> all = terminations_of(crystal, groups, face, std::max<std::size_t>(layers, 1));
   const bool noisy = all.front().forgives_noise;
   const double precision = noisy ? 2 * crystal.layer_thickness() : exact_precision;
   std::vector<double> shifts;  // of level, by the operations that keep the face's normal
@@ -181,25 +197,39 @@ std::vector<Termination> distinct_terminations(const CutCrystal& crystal, const 
   return distinct;
 }
 
-Termination best_termination(const CutCrystal& crystal, const Plane& face) {
-  const std::vector<Termination> all = terminations_of(crystal, face);
-  if (all.front().tasker != 3) return all.front();
-  const Termination& least = least_polar(all);
-  refuse_dipole(crystal, face, fmt::format("even at {}, where it is least so, ", least.at), least.dipole, slab_remedy);
+Termination best_termination(const CutCrystal& crystal, const Groups& groups, const Plane& face) {
+  const auto [plain, whole] = both_kinds(crystal, groups, face);
+  if (whole.empty()) return plain.front();
+  const auto intact = std::find_if(plain.begin(), plain.end(), [](auto& cut) { return cut.bonds.in_groups == 0; });
+  const bool plane_serves = !face.centres && intact != plain.end() && (!intact->is_polar() || whole.front().is_polar());
+  return plane_serves ? *intact : whole.front();
+}
+
+std::string cut_text(const Int3& miller, std::optional<double> at, bool whole, bool compensate) {
+  return fmt::format("{{miller: [{}, {}, {}]{}{}{}}}", miller.x, miller.y, miller.z,
+                     at ? ", at: " + yaml_number(*at) : "", whole ? ", whole: true" : "",
+                     compensate ? ", compensate: true" : "");
 }
 
 void refuse_polar(const CutCrystal& crystal, const Plane& plane) {
-  const std::vector<Termination> all = terminations_of(crystal, plane);
-  std::vector<std::string> working;
-  for (const Termination& termination : all)
-    if (termination.tasker != 3 && working.size() < 8) working.push_back(fmt::format("at: {}", termination.at));
-  const Wide dipole = repeat_dipole(crystal.motif, plane);
-  const Termination& least = least_polar(all);
-  refuse_dipole(crystal, plane, "", static_cast<double>(dipole_density(crystal.motif, plane, dipole)),
-                is_noise(crystal, plane, dipole) ? "That is made up for on a flat face, but not at an edge or step."
-                : working.empty()
-                    ? fmt::format("The smallest is {:.6g}, at {}. {}", least.dipole, least.at, slab_remedy)
-                    : fmt::format("These terminations have none: {}.", show_list(working, "or")));
+  const Wide dipole = repeat_dipole(crystal.motif, plane), per_at = plane.levels_per_at;
+  const double at = rounded_up(plane.top / per_at, (2 * plane.threshold - plane.top) / per_at,
+                               crystal.resolution() * norm(plane.normal) / per_at);
+  std::string remedy =
+      fmt::format("{} To cancel it by a charge on the top layer, write the cut as {}.",
+                  other_terminations(crystal, plane), cut_text(plane.given_miller, at, plane.centres != nullptr, true));
+  // Noise of a few thousandths of an angstrom on each charge gives a dipole of about this size.
+  double magnitudes = 0;
+  for (const Site& site : crystal.motif.sites) magnitudes += std::abs(site.charge);
+  if (std::abs(dipole) / norm(plane.normal) < 50 * crystal.noise() * magnitudes)
+    remedy += fmt::format(
+        " So small a dipole may come from rounded or relaxed coordinates; 'symmetrize: 0.01'{} removes those.",
+        either(" (--symmetrize)"));
+  refuse(plane.where,
+         "the cut {} is polar: each repeat of its layers carries a dipole of {:.6g} e/{} per area, so the potential "
+         "is infinite. {}",
+         show_miller(plane.given_miller), static_cast<double>(dipole_density(crystal.motif, plane, dipole)),
+         crystal.length_name(), remedy);
 }
 
 }  // namespace potmap

@@ -1,17 +1,18 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "host/crystal/part.h"
+#include "host/crystal/groups.h"
 
 namespace potmap {
 
-/// Ions at one level of a face.
+/// Ions whose anchors lie at one level of a face.
 struct Layer {
-  Wide level, lowest;      ///< of its highest and lowest ion
-  Wide charge;             ///< per surface cell of the motif
-  std::vector<int> sites;  ///< of the motif
+  Wide level, lowest;              ///< of its highest and lowest anchor
+  Wide charge;                     ///< per surface cell of the motif
+  std::vector<std::size_t> sites;  ///< of the motif
 };
 
 /// One place to cut a face.
@@ -22,6 +23,10 @@ struct Termination {
   double gap;                 ///< between the top layer and the first one removed
   std::vector<Layer> layers;  ///< one repeat, from the top down
   bool forgives_noise;
+  bool whole;         ///< it keeps groups whole, and its layers are those of their centres
+  BrokenBonds bonds;  ///< that it breaks
+
+  [[nodiscard]] bool is_polar() const { return tasker == 3; }
 };
 
 /// The dipole of the top repeat of layers, in charge times levels. It is zero unless the cut is polar.
@@ -34,18 +39,24 @@ bool is_noise(const CutCrystal& crystal, const Plane& plane, Wide dipole);
 /// The ions of the repeat that the plane has on top, as layers of at most this thickness, from the top down.
 std::vector<Layer> top_repeat(const Motif& motif, const Plane& plane, Wide thickness);
 
-/// The terminations in one repeat of the plane's face: those without a dipole first, and then by falling gap. If none
-/// is exactly free of a dipole, noise is forgiven. At most `layers` layers are kept of each.
-std::vector<Termination> terminations_of(const CutCrystal& crystal, const Plane& face, std::size_t layers = 0);
+/// The terminations in one repeat of the plane's face, the best first: without a dipole, with its groups intact, with
+/// the fewest bonds broken, the least polar, with the widest gap. If none is exactly free of a dipole, noise is
+/// forgiven. At most `layers` layers are kept of each.
+std::vector<Termination> terminations_of(const CutCrystal& crystal, const Groups& groups, const Plane& face,
+                                         std::size_t layers = 0);
 
 /// Without those that a screw axis or glide plane makes the same as an earlier one.
-std::vector<Termination> distinct_terminations(const CutCrystal& crystal, const Cell& cell, const Plane& face,
-                                               std::size_t layers);
+std::vector<Termination> distinct_terminations(const CutCrystal& crystal, const Groups& groups, const Cell& cell,
+                                               const Plane& face, std::size_t layers);
 
-/// The first termination. Refuses a face that has only polar ones.
-Termination best_termination(const CutCrystal& crystal, const Plane& face);
+/// The best that breaks no finite group. A plane is preferred to a cut by whole groups, unless only the latter is free
+/// of a dipole, or the face itself keeps groups whole.
+Termination best_termination(const CutCrystal& crystal, const Groups& groups, const Plane& face);
 
-/// Says what the dipole of the cut is, and which terminations have none, or the least.
+/// A cut as a job spells it: "{miller: [1, 1, 1], at: 0, compensate: true}".
+std::string cut_text(const Int3& miller, std::optional<double> at, bool whole, bool compensate);
+
+/// Says what the dipole of the cut is, how to compensate it, and which terminations have none.
 [[noreturn]] void refuse_polar(const CutCrystal& crystal, const Plane& plane);
 
 }  // namespace potmap

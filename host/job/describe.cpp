@@ -1,4 +1,6 @@
 // A job written back as YAML.
+#include "host/base/text.h"
+#include "host/crystal/terminations.h"
 #include "host/job/job.h"
 
 namespace potmap {
@@ -8,12 +10,20 @@ std::string exact(const Vec3& v) {
   return fmt::format("[{}, {}, {}]", yaml_number(v.x), yaml_number(v.y), yaml_number(v.z));
 }
 
-std::string half_space(const HalfSpace& side) {
-  return fmt::format("{{miller: [{}, {}, {}]{}}}", side.miller.x, side.miller.y, side.miller.z,
-                     side.at ? ", at: " + yaml_number(*side.at) : "");
+std::string exact(const Basis& rows) {
+  return fmt::format("[{}, {}, {}]", exact(rows[0]), exact(rows[1]), exact(rows[2]));
 }
 
-std::string shape_text(const SolidSpec& spec) {
+std::string half_space(const HalfSpace& side) { return cut_text(side.miller, side.at, side.whole, side.compensate); }
+
+std::string repeat_text(const Defect& defect) {
+  std::vector<std::string> translations;
+  translations.reserve(defect.repeat.size());
+  for (const Fractional& translation : defect.repeat) translations.push_back(exact(numbers_of(translation)));
+  return translations.empty() ? "" : fmt::format(", repeat: [{}]", fmt::join(translations, ", "));
+}
+
+std::string shape_text(const BodySpec& spec) {
   std::string text = spec.cuts.empty() && spec.carve.empty() ? "" : "shape:\n";
   if (!spec.cuts.empty()) text += "  cuts:\n";
   for (const HalfSpace& cut : spec.cuts) text += fmt::format("    - {}\n", half_space(cut));
@@ -24,22 +34,31 @@ std::string shape_text(const SolidSpec& spec) {
   if (!spec.defects.empty()) text += "defects:\n";
   for (const Defect& defect : spec.defects) {
     if (defect.remove)
-      text += fmt::format("  - {{remove: {}}}\n", exact(defect.position));
+      text += fmt::format("  - {{remove: {}{}}}\n", exact(defect.position), repeat_text(defect));
     else
-      text += fmt::format("  - {{{}: {}, element: {}, charge: {}}}\n", defect.in_place ? "substitute" : "add",
-                          exact(defect.position), yaml_string(defect.element), yaml_number(defect.charge.value_or(0)));
+      text += fmt::format("  - {{{}: {}, element: {}, charge: {}{}}}\n", defect.in_place ? "substitute" : "add",
+                          exact(defect.position), yaml_string(defect.element), yaml_number(defect.charge.value_or(0)),
+                          repeat_text(defect));
   }
   return text;
 }
 
-}  // namespace
-
-std::string yaml_number(double value) {
-  std::string text = fmt::format("{}", value + 0.0);
-  if (const std::size_t exponent = text.find('e'); exponent != std::string::npos && text.find('.') == std::string::npos)
-    text.insert(exponent, ".0");
+/// An entry of `parts`.
+std::string part_text(const BodySpec& spec) {
+  const Placement& place = spec.placement;
+  std::string keys = describe_cell(spec.cell) + shape_text(spec);
+  if (place.turn)
+    keys +=
+        fmt::format("rotate: {{axis: {}, degrees: {}}}\n", exact(place.turn->axis), yaml_number(place.turn->degrees));
+  if (place.matrix) keys += fmt::format("rotate: {}\n", exact(*place.matrix));
+  if (place.shift != Vec3{}) keys += fmt::format("shift: {}\n", exact(place.shift));
+  std::string text;
+  for (const std::string_view line : split(keys, "\n"))
+    text += fmt::format("  {} {}\n", text.empty() ? '-' : ' ', line);
   return text;
 }
+
+}  // namespace
 
 std::string yaml_string(std::string_view text) {
   std::string quoted = "\"";
@@ -51,8 +70,7 @@ std::string yaml_string(std::string_view text) {
 }
 
 std::string describe_cell(const Cell& cell) {
-  std::string text = fmt::format("crystal:\n  lattice: [{}, {}, {}]\n  periodic: [{}]\n{}  ions:\n",
-                                 exact(cell.lattice[0]), exact(cell.lattice[1]), exact(cell.lattice[2]),
+  std::string text = fmt::format("crystal:\n  lattice: {}\n  periodic: [{}]\n{}  ions:\n", exact(cell.lattice),
                                  fmt::join(cell.periodic, ", "), looks_wrapped(cell) ? "  unwrap: false\n" : "");
   for (const Ion& ion : cell.ions)
     text +=
@@ -62,10 +80,17 @@ std::string describe_cell(const Cell& cell) {
 }
 
 std::string describe_problem(const Problem& problem) {
-  const auto& [spec, tolerance, summation] = problem;
-  std::string text = describe_cell(spec.cell) + fmt::format("units: {}\ntolerance: {}\n{}",
-                                                            spec.units == Units::volt ? "volt" : "reduced",
-                                                            yaml_number(tolerance), shape_text(spec));
+  const auto& [bodies, tolerance, summation] = problem;
+  const BodySpec& first = bodies.front();
+  const std::string settings = fmt::format("units: {}\ntolerance: {}\n",
+                                           first.units == Units::volt ? "volt" : "reduced", yaml_number(tolerance));
+  std::string text;
+  if (bodies.size() == 1 && !first.placement.moves()) {
+    text = describe_cell(first.cell) + settings + shape_text(first);
+  } else {
+    text = settings + "parts:\n";
+    for (const BodySpec& body : bodies) text += part_text(body);
+  }
   if (summation)
     text += fmt::format("summation: {{unit: RU-{}, shells: {}, growth: {}}}\n", summation->unit, summation->shells,
                         summation->growth == Growth::cube ? "cube" : "sphere");

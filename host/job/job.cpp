@@ -23,6 +23,56 @@ std::optional<Summation> read_summation(const std::optional<Node>& node) {
   return summation;
 }
 
+using Bodies = std::vector<BodySpec>;
+
+/// The crystal, shape and defects of a job or of one of its parts: one body for each member of a sweep.
+std::vector<Variant<BodySpec>> read_body(const Node& node, const fs::path& folder, const CrystalOptions& options,
+                                         Notices& notices) {
+  const auto shapes = options.bulk_only ? std::vector<Variant<BodySpec>>(1) : read_shape(node);
+  std::vector<Variant<BodySpec>> bodies;
+  for (const Variant<Cell>& cell : read_crystal(node.at("crystal", "{preset: NaCl}"), folder, options, notices))
+    for (const Variant<BodySpec>& shape : shapes) {
+      bodies.push_back({shape.value, cell.suffix + shape.suffix});
+      bodies.back().value.cell = cell.value;
+    }
+  return bodies;
+}
+
+void check_parts_stand_alone(const Node& root, const Node& parts, Units units, const CrystalOptions& options) {
+  for (const char* key : {"crystal", "shape", "defects"})
+    if (const auto node = root.find(key))
+      refuse(node->where(), "'parts' stands in place of '{}'. Move that into one of the parts.", key);
+  if (units != Units::volt)
+    refuse(parts.where(), "parts have no one bond length to measure by. Use 'units: volt', with lengths in angstrom.");
+  if (!options.bulk_only &&
+      (!options.charges.empty() || !options.read.block.empty() || !options.read.charge_column.empty()))
+    refuse(parts.where(), "{}, {} and {} are for a single crystal. Put them under each part's 'crystal'.",
+           option("charges"), option("block"), either("--charge-column", "charge_column"));
+}
+
+/// Every combination of the parts' sweeps. For the bulk alone, the first part's crystal.
+std::vector<Variant<Bodies>> read_parts(const std::vector<Node>& parts, bool placed, const fs::path& folder,
+                                        const CrystalOptions& options, Notices& notices) {
+  std::vector<Variant<Bodies>> solids(1);
+  for (const Node& part : parts) {
+    if (placed) part.allow_keys({"crystal", "shape", "defects", "rotate", "shift"});
+    std::vector<Variant<BodySpec>> bodies = read_body(part, folder, options, notices);
+    if (solids.size() * bodies.size() > limits::maps)
+      refuse(part.where(), "the sweeps make more than the limit of {} solids. Split the job.", limits::maps);
+    for (Variant<BodySpec>& body : bodies)
+      if (placed && !options.bulk_only) body.value.placement = read_placement(part);
+    std::vector<Variant<Bodies>> longer;
+    for (const Variant<Bodies>& solid : solids)
+      for (const Variant<BodySpec>& body : bodies) {
+        longer.push_back({solid.value, solid.suffix + body.suffix});
+        longer.back().value.push_back(body.value);
+      }
+    solids = std::move(longer);
+    if (options.bulk_only) break;
+  }
+  return solids;
+}
+
 bool looks_like_job(const fs::path& file, std::string_view text) {
   const std::string extension = lowercase(without_gz(file).extension().string());
   return extension == ".yaml" || extension == ".yml" || structure_format(file, text) == StructureFormat::unknown;
@@ -37,7 +87,7 @@ std::vector<Job> read_jobs(const fs::path& file, Notices& notices) {
 std::vector<Job> parse_jobs(const std::string& text, const fs::path& file, const CrystalOptions& options,
                             Notices& notices) {
   const Node root = parse_yaml(text, file.string());
-  root.allow_keys({"crystal", "units", "tolerance", "shape", "defects", "summation", "maps", "preview"});
+  root.allow_keys({"crystal", "parts", "units", "tolerance", "shape", "defects", "summation", "maps", "preview"});
   const auto units = root.find("units"), tolerance = root.find("tolerance"), maps = root.find("maps");
   const Units job_units = units ? static_cast<Units>(units->keyword({"volt", "reduced"})) : Units::volt;
   const std::optional<Summation> summation = options.bulk_only ? std::nullopt : read_summation(root.find("summation"));
@@ -49,20 +99,18 @@ std::vector<Job> parse_jobs(const std::string& text, const fs::path& file, const
   if (options.units && *options.units != job_units && !options.bulk_only)
     refuse(option("units"), "a job's lengths are in its own units. Change 'units' in {} instead.", file.string());
 
-  const auto shapes = options.bulk_only ? std::vector<Variant<SolidSpec>>(1) : read_shape(root);
-  const std::vector<Variant<Cell>> cells =
-      read_crystal(root.at("crystal", "{preset: NaCl}"), file.parent_path(), options, notices);
+  const std::optional<Node> parts = root.find("parts");
+  if (parts) check_parts_stand_alone(root, *parts, job_units, options);
+  std::vector<Variant<Bodies>> solids = read_parts(parts ? parts->list(1, limits::parts) : std::vector{root},
+                                                   parts.has_value(), file.parent_path(), options, notices);
   const std::vector<MapEntry> entries =
       maps && !maps->is_null() && !options.bulk_only ? read_maps(*maps, preview) : std::vector<MapEntry>{};
   std::vector<Job> jobs;
-  for (const Variant<Cell>& cell : cells)
-    for (const Variant<SolidSpec>& shape : shapes) {
-      Job& job =
-          jobs.emplace_back(Job{file, {shape.value, options.tolerance.value_or(job_tolerance), summation}, entries});
-      job.problem.solid.cell = cell.value;
-      job.problem.solid.units = options.units.value_or(job_units);
-      for (MapEntry& entry : job.maps) entry.spec.name += cell.suffix + shape.suffix;
-    }
+  for (auto& [bodies, suffix] : solids) {
+    for (BodySpec& body : bodies) body.units = options.units.value_or(job_units);
+    jobs.push_back({file, {std::move(bodies), options.tolerance.value_or(job_tolerance), summation}, entries});
+    for (MapEntry& entry : jobs.back().maps) entry.spec.name += suffix;
+  }
   return jobs;
 }
 
@@ -86,7 +134,7 @@ Job read_one(const fs::path& file, const CrystalOptions& options, Notices& notic
 }
 
 Problem bulk_problem(Structure structure, const CrystalOptions& options, Notices& notices) {
-  return {{finish_cell(std::move(structure), options, notices), options.units.value_or(Units::volt)},
+  return {{BodySpec{finish_cell(std::move(structure), options, notices), options.units.value_or(Units::volt)}},
           options.tolerance.value_or(default_tolerance),
           {}};
 }

@@ -39,6 +39,7 @@ struct MapEntry {
   std::vector<double> cells;    ///< two for a plane above the surface, three for a volume of cells
   std::vector<double> heights;  ///< above the surface
   std::string above_where;
+  bool has_origin = false;
   bool numbered = false;  ///< the heights are a list, and each name ends in its place there
 };
 
@@ -61,7 +62,7 @@ struct CrystalOptions {
   std::optional<double> tolerance;
   std::optional<double> symmetrize;  ///< angstrom
   std::optional<bool> unwrap;
-  bool bulk_only = false;  ///< a job's shape, defects, summation and maps are left out
+  bool bulk_only = false;  ///< of a job, only the first crystal is read
 };
 
 std::vector<Job> read_jobs(const std::filesystem::path& file, Notices& notices);
@@ -77,8 +78,6 @@ std::string describe_problem(const Problem& problem);
 std::string describe_job(const Problem& problem, const MapSpec& map);
 /// Its 'crystal' section alone.
 std::string describe_cell(const Cell& cell);
-/// With the fewest digits that give the same double. YAML 1.1 readers take 1e-12 for text, so that becomes 1.0e-12.
-std::string yaml_number(double value);
 /// As a double-quoted YAML string.
 std::string yaml_string(std::string_view text);
 

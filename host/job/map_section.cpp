@@ -71,6 +71,7 @@ MapEntry read_map(const Node& node, bool preview) {
   if (above && origin) refuse(origin->where(), "'above' sets the origin itself. Remove 'origin', or use 'axes'.");
 
   if (origin) map.origin = origin->vector(longest_vector);
+  entry.has_origin = origin.has_value();
   if (above) read_above(*above, entry);
   if (axes)
     for (const Node& axis : axes->list(1, 3)) map.axes.push_back(axis.vector(longest_vector));
@@ -89,20 +90,23 @@ MapEntry read_map(const Node& node, bool preview) {
 /// One map, or one for each height.
 std::vector<MapSpec> placed(const MapEntry& entry, const Solid& solid) {
   MapSpec map = entry.spec;
+  const Body& body = solid.first();
+  if (!entry.cells.empty() && !entry.has_origin) map.origin = narrow(body.frame.shift);
   if (entry.heights.empty()) {
     for (std::size_t axis = 0; axis < entry.cells.size(); ++axis)
-      map.axes.push_back(narrow(Wide{entry.cells[axis]} * solid.lattice[axis]));
+      map.axes.push_back(narrow(Wide{entry.cells[axis]} * solid.lattice()[axis]));
     return {map};
   }
-  if (solid.shape.cuts.empty())
+  if (body.shape.cuts.empty())
     refuse(entry.above_where,
            "'above' needs a surface. Add 'shape: {{cuts: [{{miller: [0, 0, 1]}}]}}', or give 'origin' and 'axes'.");
-  const Plane& face = *solid.shape.cuts.front();
-  const std::array<Wide3, 2> cell = surface_cell(face.given_miller, solid.lattice);
-  for (int axis = 0; axis < 2; ++axis) map.axes.push_back(narrow(Wide{entry.cells[axis]} * cell[axis]));
+  const Plane& face = *body.shape.cuts.front();
+  const std::array<Wide3, 2> cell = surface_cell(face.given_miller, body.lattice);
+  for (int axis = 0; axis < 2; ++axis)
+    map.axes.push_back(narrow(Wide{entry.cells[axis]} * body.frame.turned(cell[axis])));
   std::vector<MapSpec> maps(entry.heights.size(), map);
   for (std::size_t n = 0; n < maps.size(); ++n) {
-    maps[n].origin = narrow((solid.top_of_first_cut() + entry.heights[n]) * unit(face.normal));
+    maps[n].origin = narrow(body.frame.to_solid((body.top_of_first_cut() + entry.heights[n]) * unit(face.normal)));
     if (entry.numbered) maps[n].name += fmt::format("-{}", n + 1);
   }
   return maps;

@@ -10,8 +10,8 @@ namespace potmap {
 namespace {
 
 auto content_of(const Ion& ion) { return std::tie(ion.at, ion.charge, ion.element, ion.label); }
-auto content_of(const HalfSpace& side) { return std::tie(side.miller, side.at); }
-auto content_of(const Defect& d) { return std::tie(d.remove, d.position, d.element, d.charge, d.in_place); }
+auto content_of(const HalfSpace& side) { return std::tie(side.miller, side.at, side.whole, side.compensate); }
+auto content_of(const Defect& d) { return std::tie(d.remove, d.position, d.element, d.charge, d.in_place, d.repeat); }
 
 template <class T>
 auto content_of(const std::vector<T>& list) {
@@ -22,11 +22,14 @@ auto content_of(const std::vector<T>& list) {
 }
 
 auto outline_of(const Problem& problem) {
-  const SolidSpec& solid = problem.solid;
   const Summation finite = problem.summation.value_or(Summation{0, 0, Growth::cube, ""});
-  return std::tuple(solid.cell.lattice, solid.cell.periodic, solid.cell.wrapped, solid.units, problem.tolerance,
-                    finite.unit, finite.shells, finite.growth, content_of(solid.cuts), content_of(solid.carve),
-                    content_of(solid.defects));
+  return std::tuple(problem.bodies.size(), problem.tolerance, finite.unit, finite.shells, finite.growth);
+}
+
+auto outline_of(const BodySpec& body) {
+  return std::tuple(body.cell.lattice, body.cell.periodic, body.cell.wrapped, body.units, content_of(body.cuts),
+                    content_of(body.carve), content_of(body.defects), body.placement.turn, body.placement.matrix,
+                    body.placement.shift);
 }
 
 }  // namespace
@@ -43,7 +46,14 @@ int parse_unit(const std::string& text, const std::string& where) {
 
 bool ByContent::operator()(const Problem& a, const Problem& b) const {
   if (const auto first = outline_of(a), second = outline_of(b); first != second) return first < second;
-  return content_of(a.solid.cell.ions) < content_of(b.solid.cell.ions);
+  for (std::size_t n = 0; n < a.bodies.size(); ++n) {
+    if (const auto first = outline_of(a.bodies[n]), second = outline_of(b.bodies[n]); first != second)
+      return first < second;
+    if (const auto first = content_of(a.bodies[n].cell.ions), second = content_of(b.bodies[n].cell.ions);
+        first != second)
+      return first < second;
+  }
+  return false;
 }
 
 }  // namespace potmap

@@ -24,7 +24,7 @@ int parse_unit(const std::string& text, const std::string& where);
 
 /// Everything that decides the potential, as plain data.
 struct Problem {
-  SolidSpec solid;
+  std::vector<BodySpec> bodies;
   double tolerance = default_tolerance;
   std::optional<Summation> summation;
 };

@@ -20,9 +20,12 @@ std::vector<Variant<Cell>> read_crystal(const Node& crystal, const std::filesyst
                                         const CrystalOptions& overrides, Notices& notices);
 
 /// Fills in the cuts, carved regions and defects. There is one spec for each face of a sweep.
-std::vector<Variant<SolidSpec>> read_shape(const Node& job);
+std::vector<Variant<BodySpec>> read_shape(const Node& job);
 
-void check_shape_limits(const SolidSpec& spec, const std::string& where);
+/// The keys `rotate` and `shift` of an entry of `parts`.
+Placement read_placement(const Node& part);
+
+void check_shape_limits(const BodySpec& spec, const std::string& where);
 
 std::vector<MapEntry> read_maps(const Node& maps, bool preview);
 

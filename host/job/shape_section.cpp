@@ -6,6 +6,8 @@
 namespace potmap {
 namespace {
 
+const std::vector<std::string> half_space_keys{"miller", "at", "whole", "compensate"};
+
 Int3 read_miller(const Node& node) {
   std::vector<std::int64_t> indices;
   for (const Node& index : node.list(3, 4))
@@ -14,30 +16,54 @@ Int3 read_miller(const Node& node) {
 }
 
 HalfSpace read_half_space(const Node& node, const std::optional<Node>& face = {}) {
-  node.allow_keys({"miller", "at"});
+  node.allow_keys(half_space_keys);
   HalfSpace side{read_miller(face ? *face : node.at("miller", "[0, 0, 1]")), {}, node.where()};
   if (const auto at = node.find("at")) side.at = at->number(-1e6, 1e6);
+  if (const auto whole = node.find("whole")) side.whole = whole->boolean();
+  if (const auto compensate = node.find("compensate")) side.compensate = compensate->boolean();
   return side;
+}
+
+/// One translation may stand without a list around it.
+std::vector<Fractional> read_repeat(const std::optional<Node>& node) {
+  std::vector<Fractional> translations;
+  if (!node) return translations;
+  const std::vector<Node> entries = node->list(1);
+  if (entries.front().is_list() && entries.size() > 2)
+    refuse(node->where(), "a defect repeats along one or two translations. For three, put it into the crystal's cell.");
+  for (const Node& entry : entries.front().is_list() ? entries : std::vector{*node})
+    translations.push_back(as_fractional(entry.vector(limits::repeat)));
+  return translations;
 }
 
 /// A moved or substituted ion is a removal followed by an addition.
 void read_defect(const Node& node, std::vector<Defect>& defects) {
-  node.allow_keys({"remove", "add", "substitute", "move", "to", "element", "charge"});
+  node.allow_keys({"remove", "add", "substitute", "move", "to", "element", "charge", "repeat"});
   const auto remove = node.find("remove"), add = node.find("add"), substitute = node.find("substitute"),
              move = node.find("move");
   if (remove.has_value() + add.has_value() + substitute.has_value() + move.has_value() != 1)
     refuse(node.where(),
            "a defect needs exactly one of 'remove', 'add', 'substitute' and 'move'. Give each its own entry.");
-  if (remove) node.allow_keys({"remove"});
-  if (move) node.allow_keys({"move", "to"});
-  if (add || substitute) node.allow_keys({add ? "add" : "substitute", "element", "charge"});
+  if (remove) node.allow_keys({"remove", "repeat"});
+  if (move) node.allow_keys({"move", "to", "repeat"});
+  if (add || substitute) node.allow_keys({add ? "add" : "substitute", "element", "charge", "repeat"});
 
+  const std::vector<Fractional> repeat = read_repeat(node.find("repeat"));
   if (!add)
-    defects.push_back({true, (remove ? remove : move ? move : substitute)->vector(), "", {}, false, node.where()});
-  if (move) defects.push_back({false, node.at("to", "[0, 0, 0.1]").vector(), "", {}, false, node.where()});
+    defects.push_back({true,
+                       (remove ? remove
+                        : move ? move
+                               : substitute)
+                           ->vector(),
+                       "",
+                       {},
+                       false,
+                       node.where(),
+                       repeat});
+  if (move) defects.push_back({false, node.at("to", "[0, 0, 0.1]").vector(), "", {}, false, node.where(), repeat});
   if (add || substitute)
     defects.push_back({false, add ? add->vector() : Vec3{}, read_element(node.at("element", "Mg")),
-                       node.at("charge", "2").number(-limits::charge, limits::charge), !add, node.where()});
+                       node.at("charge", "2").number(-limits::charge, limits::charge), !add, node.where(), repeat});
 }
 
 }  // namespace
@@ -51,7 +77,21 @@ Int3 miller_indices(const std::vector<std::int64_t>& indices, const std::string&
   return {indices[0], indices[1], indices.back()};
 }
 
-void check_shape_limits(const SolidSpec& spec, const std::string& where) {
+Placement read_placement(const Node& part) {
+  Placement placement{{}, {}, {}, part.where()};
+  if (const auto shift = part.find("shift")) placement.shift = shift->vector();
+  const std::optional<Node> rotate = part.find("rotate");
+  if (rotate && rotate->is_list()) {
+    const std::vector<Node> rows = rotate->list(3, 3);
+    placement.matrix = {rows[0].vector(), rows[1].vector(), rows[2].vector()};
+  } else if (rotate) {
+    rotate->allow_keys({"axis", "degrees"});
+    placement.turn = {rotate->at("axis", "[0, 0, 1]").vector(), rotate->at("degrees", "30").number(-1e6, 1e6)};
+  }
+  return placement;
+}
+
+void check_shape_limits(const BodySpec& spec, const std::string& where) {
   std::size_t planes = spec.cuts.size();
   for (const std::vector<HalfSpace>& region : spec.carve) planes += region.size();
   if (planes > limits::planes)
@@ -65,8 +105,8 @@ void check_shape_limits(const SolidSpec& spec, const std::string& where) {
            std::ssize(defects) - removed, limits::defects);
 }
 
-std::vector<Variant<SolidSpec>> read_shape(const Node& job) {
-  SolidSpec spec;
+std::vector<Variant<BodySpec>> read_shape(const Node& job) {
+  BodySpec spec;
   if (const auto defects = job.find("defects"); defects && !defects->is_null()) {
     for (const Node& entry : defects->list()) read_defect(entry, spec.defects);
     check_shape_limits(spec, defects->where());
@@ -87,11 +127,11 @@ std::vector<Variant<SolidSpec>> read_shape(const Node& job) {
   if (cuts.empty()) return {{spec, ""}};
 
   // A list of faces in the first cut is a sweep.
-  cuts[0].allow_keys({"miller", "at"});
+  cuts[0].allow_keys(half_space_keys);
   const Node faces = cuts[0].at("miller", "[0, 0, 1]");
   const bool sweep = faces.is_list() && faces.list(1).front().is_list();
   for (std::size_t i = 1; i < cuts.size(); ++i) spec.cuts[i] = read_half_space(cuts[i]);
-  std::vector<Variant<SolidSpec>> specs;
+  std::vector<Variant<BodySpec>> specs;
   for (const Node& face : sweep ? faces.list(1, limits::maps) : std::vector{faces}) {
     spec.cuts[0] = read_half_space(cuts[0], face);
     const Int3& miller = spec.cuts[0].miller;

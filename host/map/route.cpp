@@ -23,10 +23,14 @@ Route route_of(const std::vector<std::vector<SharedTables>>& groups, double poin
   return route;
 }
 
-/// `merged_share` is the part of the points that must be summed from merged tables in any case.
+/// `merged_share` is the part of the points at which each body must be summed from merged tables in any case.
 Route best_route(const Model& model, double points, double merged_share, const Choose& choose) {
   Route together = route_of({model.parts()}, points, choose);
-  if (together.terms < small_job || merged_share >= 1) return together;
+  if (together.terms < small_job) return together;
+  if (model.bodies().size() > 1)
+    if (Route by_body = route_of(model.bodies(), points, choose); by_body.terms < together.terms)
+      together = std::move(by_body);
+  if (merged_share >= 1) return together;
 
   std::vector<std::vector<SharedTables>> whole, pieces;
   for (const SharedTables& part : model.parts()) {
@@ -36,10 +40,11 @@ Route best_route(const Model& model, double points, double merged_share, const C
   }
   Route best = together;
   for (const auto* groups : {&whole, &pieces}) {
-    if (groups->size() == (groups == &whole ? 1 : whole.size())) continue;  // the same as the one before
+    if (groups->size() == (groups == &whole ? model.bodies().size() : whole.size()))
+      continue;  // the same as the one before
     Route apart = route_of(*groups, points, choose);
     apart.terms += merged_share * (together.terms - apart.terms);
-    if (merged_share > 0) apart.merged = together.passes.front();
+    if (merged_share > 0) apart.merged = together.passes;
     if (apart.terms < best.terms) best = std::move(apart);
   }
   return best;
@@ -48,8 +53,7 @@ Route best_route(const Model& model, double points, double merged_share, const C
 }  // namespace
 
 Route route_for_grid(const Model& model, const Grid& grid, Order order, Method method) {
-  const auto cancellations =
-      static_cast<double>(model.cancellations_near(box_around(grid.corners(), widen(grid.frame()))));
+  const double cancellations = model.cancellations_near(box_around(grid.corners(), widen(grid.frame())));
   const auto blocks = static_cast<double>(largest_blocks(grid.points, order).count());
   return best_route(model, static_cast<double>(product(grid.points)), std::min(1.0, cancellations / blocks),
                     [&](const auto& parts) { return strategy_for_grid(model, parts, grid, order, method); });

@@ -8,8 +8,8 @@ namespace potmap {
 /// savings of its own periods.
 struct Route {
   std::vector<Pass> passes;  ///< whose values add up; the costliest first
-  /// For the blocks in which one part takes away an ion of another, if the passes are several.
-  std::optional<Pass> merged;
+  /// In their place, for the blocks in which one part takes away an ion of another; empty if they serve there too.
+  std::vector<Pass> merged;
   double terms = 0;        ///< all of the work, in terms q/r
   double table_terms = 0;  ///< the part of that which builds tables
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/crystal/lattice.h"
 #include "host/map/table_cache.h"
 #include "host/map/tiling.h"
 
@@ -24,18 +25,27 @@ std::int64_t grid_capacity(const Int3& points, Order order) {
 }
 double term_cost(Order order) { return order == Order::potential ? 1 : order == Order::field ? 1.4 : 2.2; }
 
+std::vector<Wide3> periods_of(const std::vector<SharedTables>& parts) {
+  std::vector<std::vector<Wide3>> sets;
+  sets.reserve(parts.size());
+  for (const SharedTables& part : parts) sets.push_back(part->periods());
+  return common_periods(sets);
+}
+
 class Chooser {
  public:
   Chooser(const Model& model, const std::vector<SharedTables>& parts, std::vector<Wide3> corners, double points,
           Order order, Method method)
       : model_(model),
         parts_(parts),
-        periods_(parts.front()->periods()),
+        periods_(periods_of(parts)),
+        zones_repeat_(periods_.size() == parts.front()->periods().size()),
         corners_(std::move(corners)),
         whole_(corners_),
         points_(points),
         order_(order),
         method_(method) {
+    if (!zones_repeat_) periods_ = parts.front()->periods();
     // A few values of the paper's sum are worth having from the table as it is.
     if (method == Method::automatic && model.summation() && points * parts.front()->estimate(0, order).ions < 1e9)
       method_ = Method::direct;
@@ -93,7 +103,7 @@ class Chooser {
 
   void try_list(const Zones& zones, const TableEstimate& table, double blocks) {
     const Tiling tiling({model_.tolerance(), order_}, {1, 1, 1});
-    const double groups = std::min(points_, merges() ? zones.count() : zones.distinct());
+    const double groups = std::min(points_, zones_repeat_ ? zones.distinct() : zones.count());
     const double at_once = std::clamp(points_ / groups / blocks, 1.0, static_cast<double>(list_capacity));
     const Vec3 sides = 2.0 * zones.half_sides();
     const double tiled = tiling.cost_per_point({Span{0, sides.x}, Span{0, sides.y}, Span{0, sides.z}}, at_once,
@@ -105,7 +115,7 @@ class Chooser {
   /// The share of a zone's folded patches that lie in one line or plane, and so have a far field in common. The periods
   /// must keep a patch in the grid's own span, or move it between a few parallel planes.
   [[nodiscard]] double share_in_common(const Grid& grid) const {
-    if (merges()) return 0;
+    if (!zones_repeat_) return 0;
     const WideBasis frame = widen(grid.frame());
     double share = 1;
     for (int axis = grid.dimensions(); axis < 3; ++axis) {
@@ -135,6 +145,14 @@ class Chooser {
     return all;
   }
 
+  /// To build the tables of the parts that the zones do not follow, which differ in every zone.
+  [[nodiscard]] double unshared_work(const Zones& zones) const {
+    double work = 0;
+    for (std::size_t n = 1; n < parts_.size() && !zones_repeat_; ++n)
+      work += parts_[n]->estimate(TableCache::served_radius(zones.radius(), model_.solid().bond), order_).work;
+    return work;
+  }
+
   template <class Visit>
   void for_each_zoning(double reach, Visit&& visit) const {
     const double bond = model_.solid().bond;
@@ -152,6 +170,7 @@ class Chooser {
     const bool cached =
         zones.distinct() <= std::min<double>(TableCache::most_tables, TableCache::most_charges / table.charges);
     const double builds = std::min(uses, zones.distinct() * (cached || zones.distinct() == 1 ? 1 : blocks));
+    const double unshared = unshared_work(zones);
     for (const Method method : {Method::direct, Method::tiled}) {
       if (method_ != Method::automatic && method != method_) continue;
       const bool whole = method == Method::direct && model_.summation();
@@ -162,7 +181,8 @@ class Chooser {
                                whole,
                                charges,
                                overhead + term_cost(order_) * (method == Method::tiled ? tiled : charges),
-                               builds * table.work};
+                               builds * table.work + std::max(0.0, std::min(uses, zones.count()) - builds) * unshared,
+                               zones_repeat_};
       // Tables that would strain the memory come last, whatever their speed.
       const double total = (candidate.table_cost + points_ * candidate.cost_per_point) *
                            std::max(1.0, std::pow(table.charges / TableCache::most_charges, 3));
@@ -175,6 +195,7 @@ class Chooser {
   const Model& model_;
   const std::vector<SharedTables>& parts_;
   std::vector<Wide3> periods_;
+  bool zones_repeat_;
   std::vector<Wide3> corners_;
   Zones whole_;
   double points_;

@@ -21,9 +21,11 @@ struct Strategy {
   bool whole_table;  ///< the paper's table, with nothing condensed
   double charges;    ///< in a table, estimated
   double cost_per_point, table_cost;
+  bool zones_repeat;  ///< their periods are those of all parts, so that zones a period apart have the same table
 };
 
-/// Some parts of a solid, summed together from tables that hold them all. The zones follow the first one's periods.
+/// Some parts of a solid, summed together from tables that hold them all. The zones follow the periods that they have
+/// in common, or else the first one's.
 struct Pass {
   std::vector<SharedTables> parts;
   Strategy strategy;

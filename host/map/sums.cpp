@@ -28,13 +28,14 @@ MapSum::MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order
     : engine_(engine), model_(model), grid_(grid), order_(order) {
   const Route route = route_for_grid(*model, grid, order, engine.method());
   for (const Pass& pass : route.passes) passes_.emplace_back(engine, model, order, pass);
-  if (route.merged) merged_.emplace(engine, model, order, *route.merged);
+  for (const Pass& pass : route.merged) merged_.emplace_back(engine, model, order, pass);
   blocks_ = blocks_for(route.main(), grid.points, order, engine.on_gpu());
 }
 
 std::int64_t MapSum::largest_table() const {
-  std::int64_t largest = merged_ ? merged_->largest_table() : 0;
-  for (const ZonedSum& pass : passes_) largest = std::max(largest, pass.largest_table());
+  std::int64_t largest = 0;
+  for (const auto* passes : {&passes_, &merged_})
+    for (const ZonedSum& pass : *passes) largest = std::max(largest, pass.largest_table());
   return largest;
 }
 
@@ -51,12 +52,13 @@ std::span<double> MapSum::sum_pass(ZonedSum& pass, int lane, const Block& block,
 
 std::span<double> MapSum::sum_block(int lane, const Block& block, Buffers& buffers, std::vector<OnIon>& on_ion) {
   const Grid own{narrow(grid_.position(block.first)), grid_.steps, block.size};
-  if (merged_ && model_->cancellations_near(box_around(own.corners(), widen(grid_.frame()))) > 0)
-    return sum_pass(*merged_, lane, block, buffers, on_ion);
-  std::span<double> values = sum_pass(passes_.front(), lane, block, buffers, on_ion);
-  for (std::size_t n = 1; n < passes_.size(); ++n) {
+  const bool cancels =
+      !merged_.empty() && model_->cancellations_near(box_around(own.corners(), widen(grid_.frame()))) > 0;
+  std::deque<ZonedSum>& passes = cancels ? merged_ : passes_;
+  std::span<double> values = sum_pass(passes.front(), lane, block, buffers, on_ion);
+  for (std::size_t n = 1; n < passes.size(); ++n) {
     buffers.total.assign(values.begin(), values.end());  // the next pass writes over them
-    values = sum_pass(passes_[n], lane, block, buffers, on_ion);
+    values = sum_pass(passes[n], lane, block, buffers, on_ion);
     add_to(values, buffers.total);
   }
   return values;
@@ -67,7 +69,8 @@ void MapSum::run(std::int64_t first, std::int64_t end, double copies, const std:
   const Solid& solid = model_->solid();
   const double shown = solid.coulomb() / on_ion_distance(solid, grid_);
   const auto is_listed = [](const ZonedSum& pass) { return !pass.strategy().patch; };
-  const bool listed = std::any_of(passes_.begin(), passes_.end(), is_listed) || (merged_ && is_listed(*merged_));
+  const bool listed =
+      std::any_of(passes_.begin(), passes_.end(), is_listed) || std::any_of(merged_.begin(), merged_.end(), is_listed);
   const double doubles =
       component_count(order_) * (lane_copies + copies + (passes_.size() > 1)) + (listed ? listing_doubles : 0);
   const int lanes = engine_.lanes_for(doubles * sizeof(double) * static_cast<double>(product(blocks_.size)));

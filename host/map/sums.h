@@ -45,8 +45,7 @@ class MapSum {
   SharedModel model_;
   Grid grid_;
   Order order_;
-  std::deque<ZonedSum> passes_;
-  std::optional<ZonedSum> merged_;
+  std::deque<ZonedSum> passes_, merged_;
   Blocks blocks_;
 };
 

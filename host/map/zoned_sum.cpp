@@ -165,7 +165,9 @@ std::span<double> ZonedSum::sum_halves(Lane& lane, const Grid& grid, const Block
   return spare;
 }
 
-Int3 ZonedSum::home_of(const Int3& zone) const { return parts_.size() > 1 ? zone : strategy_.zones.first_copy(zone); }
+Int3 ZonedSum::home_of(const Int3& zone) const {
+  return strategy_.zones_repeat ? strategy_.zones.first_copy(zone) : zone;
+}
 
 ZonedSum::ZonedPoint ZonedSum::in_zone(const Wide3& position, std::int64_t index) const {
   const Int3 zone = strategy_.zones.zone_of(position);

@@ -43,7 +43,7 @@ class ZonedSum {
   void cross_check(const Wide3& position, const double* values, std::int64_t stride);
 
  private:
-  /// The zone whose table serves this one. Merged tables are different in every zone.
+  /// The zone whose table serves this one.
   [[nodiscard]] Int3 home_of(const Int3& zone) const;
   PlacedTable table_for(const Int3& zone);
   [[nodiscard]] Plan new_plan(const Basis& axes, std::int64_t points) const;

@@ -22,7 +22,7 @@ Job volume_job(const StoredMap& map, std::string_view format) {
 /// Only its ions are wanted, so it gets no tables.
 Solid solid_of(const Job& job) {
   Notices said_before;
-  return make_solid(job.problem.solid, job.problem.tolerance, said_before);
+  return make_solid(job.problem.bodies, job.problem.tolerance, said_before);
 }
 
 /// The ions in the parallelepiped, without those on its far faces.
@@ -32,7 +32,7 @@ std::vector<PlacedIon> ions_in_cell(const Solid& solid, const Vec3& origin, Basi
     const Grid corners{origin, cell, {2, 2, 2}};
     return box_around(corners.corners(), widen(corners.frame())).grown(solid.bond);
   };
-  const auto count = [&] { return solid.crystal().base.empty ? 0 : solid.ions_per_volume(box().volume()); };
+  const auto count = [&] { return solid.ions_per_volume(box().volume()); };
   if (count() > limits::exported_ions) {
     notices.push_back(warning("",
                               "the map spans about {:.1g} ions, and the limit is {:g}. The file has all values, but "
@@ -58,10 +58,7 @@ std::string columns(const Vec3& v) {
 }
 
 bool is_period(const Solid& solid, const Vec3& axis) {
-  const std::vector<Wide3> periods = solid.periods();
-  Int3 multiple = nearest_integers(project(dual(completed(periods)), widen(axis)));
-  for (int open = static_cast<int>(periods.size()); open < 3; ++open) multiple[open] = 0;
-  return norm(combine(multiple, completed(periods)) - widen(axis)) < solid.resolution();
+  return is_translation(widen(axis), solid.periods(), solid.resolution() / norm(axis));
 }
 
 /// Six values a line, and a new line at the end.

@@ -35,7 +35,7 @@ std::uint64_t checksum_with(const std::byte* stored, const Block& block, const I
 
 /// The middle of a box, with no more ions than a picture or ParaView could use.
 Box manageable_part(Box box, const Solid& solid) {
-  while (!solid.crystal().base.empty && solid.ions_per_volume(box.volume()) > 3e5) {
+  while (solid.ions_per_volume(box.volume()) > 3e5) {
     const Wide3 sides = box.high - box.low;
     const int longest = sides.x >= std::max(sides.y, sides.z) ? 0 : sides.y >= sides.z ? 1 : 2;
     box.low[longest] += sides[longest] / 10;

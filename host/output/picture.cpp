@@ -67,8 +67,8 @@ class Picture {
     const bool volt = scale.units == Units::volt;
     length_ = volt ? "Å" : "d";
     value_label_ = volt ? "potential (V)" : "potential (reduced units)";
-    canvas_.text(fmt::format("{}: {}", formula_of(job.problem.solid.cell).text, job.maps[0].spec.name),
-                 {margin_left, 24}, 0, 19);
+    canvas_.text(fmt::format("{}: {}", formula_of(job.problem.bodies), job.maps[0].spec.name), {margin_left, 24}, 0,
+                 19);
     canvas_.text("zero: " + map.attribute("zero_of_potential"), {margin_left, 48}, 0, 13);
   }
 
@@ -215,7 +215,7 @@ std::vector<Slice> planes_of(const StoredMap& map, double bond) {
 
 std::string draw_map(const StoredMap& map) {
   const Job job = map.job();
-  const Scale sizes = scale_of(job.problem.solid);
+  const Scale sizes = scale_of(job.problem.bodies);
   if (map.grid().dimensions() < 2) {
     Picture picture(map, job, sizes, 960, 560);
     picture.graph(read_slice(map, {{}, map.grid().points}, map.ions(), sizes.bond));

@@ -34,13 +34,15 @@ int ChargeTable::find(const Vec3& position, double distance) const {
 }
 
 ChargeTable merged(const ChargeTable& first, const ChargeTable& second, const Vec3& offset, const Scale& scale) {
+  const double rounding = 1e-15 * scale.largest_charge;  // what may be left of an ion that several parts take away
   std::vector<Charge> charges = *first.charges();
   for (const Charge& charge : *second.charges()) {
     const Vec3 position = position_of(charge) + offset;
-    if (const int index = first.find(position, scale.resolution()); index >= 0)
-      charges[index].q += charge.q;
-    else
+    const int index = first.find(position, scale.resolution());
+    if (index < 0)
       charges.push_back(charge_at(position, charge.q));
+    else if (std::abs(charges[index].q += charge.q) < rounding)
+      charges[index].q = 0;
   }
   std::erase_if(charges, [](const Charge& charge) { return charge.q == 0; });
   return {std::move(charges), first.radius(), scale.bond};

@@ -70,12 +70,13 @@ CrossSection::CrossSection(const CutCrystal& crystal, double tolerance)
   const Wide negligible = std::max<Wide>(polar_limit, tolerance) * crystal.largest_charge;
   imbalance_ = {
       1, frame_[2], charge / period_, negligible / period_,
-      [charge, where = where_, along = narrow(period_ * frame_[2])] {
-        refuse(
-            where,
-            "the edge, step or wire along {} is charged, with {:+.6g} e in each repeat, so its potential is infinite. "
-            "Move a cut so that it keeps whole formula units, or choose another direction.",
-            show(along), static_cast<double>(charge));
+      [where = where_, period = period_, along = narrow(period_ * frame_[2])](Wide density) {
+        refuse(where,
+               "the edge, step, wire or row of defects along {} is charged, with {:+.6g} e in each repeat, so its "
+               "potential "
+               "is infinite. Move a cut so that it keeps whole formula units, or cancel the charge by defects that "
+               "'repeat' along it.",
+               show(along), static_cast<double>(density * period));
       }};
   set_vacuum_level();
 }
@@ -89,13 +90,16 @@ void CrossSection::find_rays() {
       const Shape far = crystal_.base.far_along(away);
       if (far.planes().empty()) continue;
       const Stack stack(crystal_, far);
-      require_balance(stack.imbalances(crystal_, far));
+      require_balance(stack.imbalances(crystal_));
       std::vector<Wide> faces;
       for (const Stack::Interval& interval : stack.intervals())
         for (const Wide end : {interval.low, interval.high})
           if (!std::isinf(end)) faces.push_back(end * stack.spacing());
       const Complex direction = flat(combine(away, crystal_.motif.lattice));
-      if (!faces.empty()) rays_.push_back({direction / std::abs(direction), stack, faces.front(), faces.back()});
+      // Whole groups and compensation make the layers next to a face unlike those of the bulk.
+      const Wide unlike = far.is_plain() ? 0 : far.fringe() + stack.spacing();
+      if (!faces.empty())
+        rays_.push_back({direction / std::abs(direction), stack, faces.front() - unlike, faces.back() + unlike});
     }
   }
 }
@@ -157,7 +161,7 @@ void CrossSection::for_each_row(const Wide3& centre, Wide radius,
       for (std::size_t n = 0; n < sites_.size(); ++n)
         if (const Complex z = corner + offsets[n];
             z.real() * z.real() + z.imag() * z.imag() < radius * radius && crystal_.base.contains(sites_[n], cell))
-          visit(z, motif.sites[sites_[n]].charge / period_);
+          visit(z, crystal_.base.charge_of(motif, sites_[n], cell) / period_);
     }
   }
 }
@@ -175,7 +179,8 @@ void CrossSection::for_each_skin_sheet(const Ray& ray, const Wide3& centre,
 /// The taper starts beyond every corner, and where the skins have parted and run nearly radially.
 Wide CrossSection::taper_start(const Wide3& centre, Wide beyond) const {
   Wide start = beyond;
-  for (const Wide3& corner : corners_) start = std::max(start, std::abs(flat(corner - centre)));
+  for (const Wide3& corner : corners_)
+    start = std::max(start, std::abs(flat(corner - centre)) + 2 * crystal_.base.fringe());
   const auto half_width = [&](const Ray& ray) {
     const Wide height = dot(ray.stack.up(), centre);
     const std::vector<Stack::Interval>& solid = ray.stack.intervals();

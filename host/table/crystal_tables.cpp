@@ -136,8 +136,7 @@ ChargeTable CrystalTables::build(const TableRequest& request) const {
 }
 
 std::vector<Imbalance> CrystalTables::imbalances() const {
-  return periods_.size() == 2 ? Stack(*crystal_, crystal_->base).imbalances(*crystal_, crystal_->base)
-                              : std::vector<Imbalance>{};
+  return periods_.size() == 2 ? Stack(*crystal_, crystal_->base).imbalances(*crystal_) : std::vector<Imbalance>{};
 }
 
 /// At an edge or corner, tables of two sizes must agree.

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "host/base/limits.h"
+#include "host/crystal/lattice.h"
+#include "host/crystal/overlap.h"
 #include "host/table/crystal_tables.h"
 #include "host/table/repeat_unit.h"
 
@@ -15,6 +18,7 @@ constexpr double cancellation_reach = 0.45;
 /// The tables for each kind of part. They point into the solid, and keep it alive.
 struct TablesFor {
   const std::shared_ptr<const Solid>& solid;
+  const Body& body;
   double tolerance;
   const std::optional<Summation>& summation;
 
@@ -22,7 +26,11 @@ struct TablesFor {
     if (summation) return paper_tables({solid, &crystal}, tolerance, *summation);
     return crystal.base.empty ? nullptr : crystal_tables({solid, &crystal}, tolerance);
   }
-  SharedTables operator()(const FiniteIons& ions) const { return finite_tables({solid, &ions}, *solid); }
+  SharedTables operator()(const FiniteIons& ions) const { return finite_tables({solid, &ions}, body); }
+  SharedTables operator()(const RepeatedIons& ions) const {
+    const auto charges = std::make_shared<const CutCrystal>(ions.net_charges(body));
+    return charges->base.empty ? nullptr : radial_tables(charges, tolerance);
+  }
 };
 
 std::vector<Imbalance> imbalances_of(const std::vector<SharedTables>& parts) {
@@ -32,17 +40,59 @@ std::vector<Imbalance> imbalances_of(const std::vector<SharedTables>& parts) {
   return all;
 }
 
+/// The errors of the infinite parts add up, so they share the tolerance.
+double tolerance_for_each_part(const Solid& solid, double tolerance) {
+  double infinite = 0;
+  for (const Body& body : solid.bodies)
+    for (const Part& part : body.parts) infinite += !std::holds_alternative<FiniteIons>(part.ions);
+  return std::max(std::min(tolerance, limits::tightest_tolerance), tolerance / infinite);
+}
+
+void require_plain_for_paper(const Solid& solid, const Summation& summation) {
+  const Body& body = solid.first();
+  const auto repeats = [](const Defect& defect) { return !defect.repeat.empty(); };
+  if (solid.bodies.size() > 1 || body.spec.placement.moves() || !body.shape.is_plain() ||
+      std::any_of(body.spec.defects.begin(), body.spec.defects.end(), repeats))
+    refuse(summation.where,
+           "the paper's finite sum knows no 'parts', 'compensate', 'whole' or 'repeat'. Remove 'summation'.");
+}
+
+/// How many ions a part takes away in a box.
+struct RemovedIn {
+  const Box& box;
+
+  double operator()(const CutCrystal& /*crystal*/) const { return 0; }
+  double operator()(const FiniteIons& ions) const {
+    return static_cast<double>(std::count_if(ions.removed.begin(), ions.removed.end(),
+                                             [&](const PlacedIon& ion) { return box.contains(ion.position); }));
+  }
+  double operator()(const RepeatedIons& ions) const {
+    const WideBasis cell = completed(ions.translations);
+    const Box span = box_around(box.corners(), cell);
+    const auto passes_through = [&](const PlacedIon& ion) {
+      for (auto open = static_cast<int>(ions.translations.size()); open < 3; ++open)
+        if (const Wide at = dot(cell[open], ion.position); at < span.low[open] || at > span.high[open]) return false;
+      return true;
+    };
+    return std::any_of(ions.removed.begin(), ions.removed.end(), passes_through) ? never : 0;
+  }
+};
+
 }  // namespace
 
 Model::Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional<Summation> summation, Notices& notices)
     : solid_(std::move(solid)), tolerance_(tolerance), summation_(std::move(summation)) {
-  for (const Part& part : solid_->parts) {
-    if (const SharedTables own = std::visit(TablesFor{solid_, tolerance_, summation_}, part.ions))
-      parts_.push_back(placed_tables(own, part.frame, *solid_));
-    if (const auto* finite = std::get_if<FiniteIons>(&part.ions))
-      for (const PlacedIon& ion : finite->removed) cancellations_.push_back(part.frame.to_solid(ion.position));
+  if (summation_) require_plain_for_paper(*solid_, *summation_);
+  const double share = tolerance_for_each_part(*solid_, tolerance_);
+  for (const Body& body : solid_->bodies) {
+    std::vector<SharedTables> own;
+    for (const Part& part : body.parts)
+      if (const SharedTables tables = std::visit(TablesFor{solid_, body, share, summation_}, part.ions))
+        own.push_back(placed_tables(tables, body.frame, body));
+    require_balance(imbalances_of(own));
+    parts_.insert(parts_.end(), own.begin(), own.end());
+    if (!own.empty()) bodies_.push_back(std::move(own));
   }
-  require_balance(imbalances_of(parts_));
   for (const SharedTables& part : parts_) part->confirm(notices);
 }
 
@@ -51,15 +101,34 @@ Model Model::with_tolerance(double tolerance) const {
   return {solid_, tolerance, summation_, said_before};
 }
 
-std::int64_t Model::cancellations_near(const Box& box) const {
-  const Box around = box.grown(cancellation_reach * solid_->bond);
-  return std::count_if(cancellations_.begin(), cancellations_.end(),
-                       [&](const Wide3& place) { return around.contains(place); });
+Problem Model::problem() const {
+  Problem problem{{}, tolerance_, summation_};
+  for (const Body& body : solid_->bodies) problem.bodies.push_back(body.spec);
+  return problem;
+}
+
+double Model::cancellations_near(const Box& box) const {
+  double count = 0;
+  for (const Body& body : solid_->bodies) {
+    const Box around = body.frame.to_body(box).grown(cancellation_reach * body.bond);
+    for (const Part& part : body.parts) count += std::visit(RemovedIn{around}, part.ions);
+  }
+  return count;
+}
+
+void Model::check_points(const std::vector<Wide3>& points, const std::string& what, Notices& notices) const {
+  refuse_overlaps(*solid_, points, notices);
+  warn_near_border(points, what, notices);
+}
+
+void Model::check_grid(const Grid& grid, const std::string& what, Notices& notices) const {
+  refuse_overlaps(*solid_, {box_around(grid.corners(), widen(grid.frame()))}, notices);
+  warn_near_border(grid.corners(), what, notices);
 }
 
 void Model::warn_near_border(const std::vector<Wide3>& points, const std::string& what, Notices& notices) const {
   if (!summation_) return;
-  const Ball core = paper_table_core(solid_->crystal(), *summation_);
+  const Ball core = paper_table_core(solid_->first().crystal(), *summation_);
   if (std::any_of(points.begin(), points.end(),
                   [&](const Wide3& p) { return norm(p - core.centre) > core.radius / 2; }))
     notices.push_back(warning(summation_->where,
@@ -69,7 +138,8 @@ void Model::warn_near_border(const std::vector<Wide3>& points, const std::string
 }
 
 SharedModel make_model(const Problem& problem, Notices& notices) {
-  auto solid = std::make_shared<const Solid>(make_solid(problem.solid, problem.tolerance, notices));
+  auto solid = std::make_shared<const Solid>(make_solid(problem.bodies, problem.tolerance, notices));
+  warn_of_crowding(*solid, notices);
   return std::make_shared<const Model>(std::move(solid), problem.tolerance, problem.summation, notices);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "host/base/grid.h"
 #include "host/job/problem.h"
 #include "host/table/part_tables.h"
 
@@ -15,24 +16,30 @@ class Model {
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] const std::optional<Summation>& summation() const { return summation_; }
   /// With every choice made.
-  [[nodiscard]] Problem problem() const { return {solid_->spec, tolerance_, summation_}; }
+  [[nodiscard]] Problem problem() const;
   [[nodiscard]] Model with_tolerance(double tolerance) const;
 
   /// For each part that has any ions.
   [[nodiscard]] const std::vector<SharedTables>& parts() const { return parts_; }
+  /// The same, body by body.
+  [[nodiscard]] const std::vector<std::vector<SharedTables>>& bodies() const { return bodies_; }
   /// In how many places in or next to the box one part takes away an ion of another. The two terms cancel there, so
-  /// the parts cannot be summed apart without losing digits.
-  [[nodiscard]] std::int64_t cancellations_near(const Box& box) const;
+  /// the parts cannot be summed apart without losing digits. A place that repeats counts as infinitely many.
+  [[nodiscard]] double cancellations_near(const Box& box) const;
 
-  /// The paper's finite sum has no error bound, so points far from its centre get a warning that starts with `what`.
-  void warn_near_border(const std::vector<Wide3>& points, const std::string& what, Notices& notices) const;
+  /// Is asked before values are computed. It refuses bodies that overlap there. The paper's finite sum has no error
+  /// bound, so points far from its centre get a warning that starts with `what`.
+  void check_points(const std::vector<Wide3>& points, const std::string& what, Notices& notices) const;
+  void check_grid(const Grid& grid, const std::string& what, Notices& notices) const;
 
  private:
+  void warn_near_border(const std::vector<Wide3>& points, const std::string& what, Notices& notices) const;
+
   std::shared_ptr<const Solid> solid_;
   double tolerance_;
   std::optional<Summation> summation_;
   std::vector<SharedTables> parts_;
-  std::vector<Wide3> cancellations_;
+  std::vector<std::vector<SharedTables>> bodies_;
 };
 using SharedModel = std::shared_ptr<const Model>;
 

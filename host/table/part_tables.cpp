@@ -40,25 +40,21 @@ class PlacedTables final : public PartTables {
   PlacedTables(SharedTables own, const Frame& frame, const Scale& scale)
       : own_(std::move(own)), frame_(frame), scale_(scale) {}
 
-  [[nodiscard]] std::vector<Wide3> periods() const override {
-    std::vector<Wide3> periods = own_->periods();
-    for (Wide3& period : periods) period = frame_.turned(period);
-    return periods;
-  }
+  [[nodiscard]] std::vector<Wide3> periods() const override { return frame_.turned(own_->periods()); }
   [[nodiscard]] TableEstimate estimate(double radius, Order order) const override {
     return own_->estimate(radius, order);
   }
 
   [[nodiscard]] ChargeTable build(const TableRequest& request) const override {
     TableRequest own_request = request;
-    own_request.ball.centre = frame_.to_part(request.ball.centre);
+    own_request.ball.centre = frame_.to_body(request.ball.centre);
     std::vector<Charge> charges = *own_->build(own_request).charges();
     for (Charge& charge : charges) charge = charge_at(narrow(frame_.turned(widen(position_of(charge)))), charge.q);
     return {std::move(charges), request.ball.radius, scale_.bond};
   }
 
   void check_size(const Ball& ball, Order order) const override {
-    own_->check_size({frame_.to_part(ball.centre), ball.radius}, order);
+    own_->check_size({frame_.to_body(ball.centre), ball.radius}, order);
   }
   [[nodiscard]] std::vector<Imbalance> imbalances() const override {
     std::vector<Imbalance> imbalances = own_->imbalances();

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 
+#include "host/crystal/frame.h"
 #include "host/crystal/stack.h"
 #include "host/table/charge_table.h"
 
@@ -59,7 +60,7 @@ class PartTables {
 
 /// The removed ions count with the opposite charge.
 SharedTables finite_tables(std::shared_ptr<const FiniteIons> ions, const Scale& scale);
-/// The tables of a part in its own frame, as the solid sees them.
+/// The tables of a part in its body's frame, as the solid sees them.
 SharedTables placed_tables(SharedTables own, const Frame& frame, const Scale& scale);
 
 }  // namespace potmap

@@ -35,8 +35,8 @@ Wide longest_wave_at_corner(const CutCrystal& crystal) {
       } else if (far.periodicity() == 2) {
         const SharedPlane face = far.planes().front();
         const std::vector<Layer> layers = top_repeat(motif, *face, 1e-14 * crystal.bond);
-        if (std::any_of(layers.begin(), layers.end(),
-                        [](const Layer& layer) { return std::abs(layer.charge) >= polar_limit; }))
+        if (!far.is_plain() || std::any_of(layers.begin(), layers.end(),
+                                           [](const Layer& layer) { return std::abs(layer.charge) >= polar_limit; }))
           refuse_charged("the layers of its face " + show_miller(face->given_miller));
         const WideBasis cell = transformed(plane_basis(face->miller, motif.lattice), motif.lattice);
         longest = std::max(longest, longest_wave_in_plane(cell[0], cell[1]));
@@ -128,6 +128,7 @@ class RadialTables final : public CrystalTables {
                     const std::optional<RadialTaper>& inner, int threads) const {
     const double beyond = collector.far.radius();
     const Shape& base = crystal().base;
+    const bool compensated = !base.compensations.empty();
     const BallWalk walk(motif, base, {centre, taper.end()});
     const auto ions = static_cast<double>(ball_volume(taper.end()) / motif.volume() * motif.sites.size());
     collector.add_slices(walk.slices(), ions, threads, [&](Collector& share, std::int64_t slice) {
@@ -135,8 +136,7 @@ class RadialTables final : public CrystalTables {
       walk.slice(slice, [&](const Site& site, const Int3& cell, const Vec3& offset) {
         if (++walked % (1U << 18) == 0) throw_if_cancelled();
         const double distance = norm(offset);
-        const double charge =
-            base.compensations.empty() ? site.charge : base.charge_of(motif, site, centre + widen(offset));
+        const double charge = compensated ? base.charge_of(motif, motif.index_of(site), cell) : site.charge;
         if (distance >= beyond)
           share.far.add(offset, distance, charge * (taper.weight(distance) - (inner ? inner->weight(distance) : 0)));
         else if (!inner)

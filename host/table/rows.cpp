@@ -68,6 +68,10 @@ std::unique_ptr<Remainder> make_rows(const CutCrystal& crystal, double tolerance
 
 std::vector<std::size_t> sites_in_charged_rows(const CutCrystal& crystal, const Int3& direction) {
   const Motif& motif = crystal.motif;
+  std::vector<std::size_t> all(motif.sites.size());
+  std::iota(all.begin(), all.end(), 0);
+  if (!crystal.base.is_plain()) return all;  // at a face, even a neutral row may lose ions or gain charge
+
   Basis seen = narrow(transformed(row_basis(direction, motif.lattice), motif.lattice));
   const Vec3 along = unit(seen[2]);
   const auto end_on = [&](const Vec3& v) { return v - dot(v, along) * along; };
@@ -86,11 +90,7 @@ std::vector<std::size_t> sites_in_charged_rows(const CutCrystal& crystal, const 
   // Rounding can put a site in its neighbour's row but not the other way round. What is left out must be neutral.
   Wide net = 0;
   for (const std::size_t site : charged) net += motif.sites[site].charge;
-  if (net != 0) {
-    charged.resize(positions.size());
-    std::iota(charged.begin(), charged.end(), 0);
-  }
-  return charged;
+  return net == 0 ? charged : all;
 }
 
 }  // namespace potmap

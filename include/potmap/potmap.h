@@ -30,7 +30,7 @@ struct CrystalSettings {
   std::optional<double> symmetrize{};            ///< move onto the symmetry that holds to this many angstrom
   std::optional<bool> unwrap{};                  ///< whether ions were wrapped into the cell along open axes
   std::string units{};     ///< "volt" or "reduced", with which a job must agree; empty to go by reduced_units
-  bool bulk_only = false;  ///< leave out a job's shape, defects and maps
+  bool bulk_only = false;  ///< of a job, take only the first crystal, without shape, defects or maps
   Listener notify{};
 };
 
@@ -51,10 +51,12 @@ struct Atom {
   double occupancy = 1;
 };
 
-/// The half-space h x + k y + l z <= at.
+/// The half-space h x + k y + l z <= at. For a cut without `at`, the best termination is chosen.
 struct Side {
   std::vector<std::int64_t> miller;
-  double at = 0;
+  std::optional<double> at{};
+  bool compensate = false;  ///< give the outermost layer the charge that cancels the face's polarity
+  bool whole = false;       ///< keep or drop each finite covalent group as one
 };
 
 /// With only `from`, a vacancy, or a substitution if there are an element and a charge too. With both positions, a
@@ -63,6 +65,14 @@ struct PointDefect {
   std::optional<Triple> from, to;
   std::string element{};
   std::optional<double> charge{};
+  std::vector<Triple> repeat{};  ///< one or two translations at whose multiples it recurs, in fractional coordinates
+};
+
+/// A job's shape and defects.
+struct Shaping {
+  std::vector<Side> cuts{};
+  std::vector<std::vector<Side>> carve{};  ///< each region to remove: the ions inside all of its sides
+  std::vector<PointDefect> defects{};
 };
 
 /// A crystal with its shape and defects. It never changes, and is cheap to copy. It keeps its latest charge tables, up
@@ -80,12 +90,13 @@ class Crystal {
   /// Keeps h x + k y + l z <= at. Without `at`, a termination with no dipole is chosen.
   [[nodiscard]] Crystal cut(const std::vector<std::int64_t>& miller, std::optional<double> at = {},
                             const std::atomic<bool>* interrupt = nullptr) const;
-  /// Removes each region: the ions inside all of its sides.
-  [[nodiscard]] Crystal carve(const std::vector<std::vector<Side>>& regions,
-                              const std::atomic<bool>* interrupt = nullptr) const;
-  [[nodiscard]] Crystal with_defects(const std::vector<PointDefect>& defects,
-                                     const std::atomic<bool>* interrupt = nullptr) const;
-  /// Of the bulk crystal, whatever its cuts.
+  /// With all of these as well. Only the result must converge, so defects may cure a polar cut or a charged step.
+  [[nodiscard]] Crystal shaped(const Shaping& shaping, const std::atomic<bool>* interrupt = nullptr) const;
+  /// With another crystal as a further part, turned by a matrix that acts on columns, and then shifted. The two need no
+  /// common cell. Their units must be volts, and the result has the tighter of their tolerances.
+  [[nodiscard]] Crystal with_part(const Crystal& part, const std::optional<std::array<Triple, 3>>& rotation = {},
+                                  const Triple& shift = {}, const std::atomic<bool>* interrupt = nullptr) const;
+  /// Of the first part's bulk crystal, whatever its cuts.
   [[nodiscard]] Face face(const std::vector<std::int64_t>& miller) const;
 
   [[nodiscard]] Values at(const std::vector<Triple>& points, int derivatives = 0,

@@ -57,7 +57,7 @@ struct SitePotentials {
   Values values;
   double energy = 0;  ///< half the sum of charge times potential, over these sites
 
-  enum class Selection : unsigned char { cell, cluster, layers, nearby };
+  enum class Selection : unsigned char { cell, cluster, layers, nearby, parts };
   Selection selection = Selection::cell;
   std::vector<std::string> labels{};
   std::vector<int> groups{};        ///< the first site that is equivalent to this one
@@ -67,6 +67,7 @@ struct SitePotentials {
   std::vector<double> asymmetries{};
   std::optional<double> surface_energy{};  ///< Coulomb's, per area, for a flat face or a slab of whole repeats
   std::optional<BulkSummary> bulk{};
+  std::vector<int> parts{};  ///< the part that it belongs to, from 0
 };
 
 /// The distinct places at which a face can be cut, the best first.
@@ -77,14 +78,20 @@ struct Face {
   };
   struct Termination {
     double at = 0;
-    int tasker = 0;             ///< 1: neutral layers; 2: charged layers with no dipole; 3: polar
-    double dipole = 0;          ///< of one repeat of layers, per area, along the outward normal
-    double gap = 0;             ///< between the top layer and the first one removed
-    std::vector<Layer> layers;  ///< the first few, from the top down
+    int tasker = 0;                 ///< 1: neutral layers; 2: charged layers with no dipole; 3: polar
+    double dipole = 0;              ///< of one repeat of layers, per area, along the outward normal
+    double gap = 0;                 ///< between the top layer and the first one removed
+    std::vector<Layer> layers;      ///< the first few, from the top down
+    std::int64_t bonds_broken = 0;  ///< covalent ones, per surface cell
+    bool breaks_groups = false;     ///< some of those are within finite groups
+    double compensation = 0;        ///< the charge per surface cell that a polar one needs on its outermost layer
+    double coverage = 0;            ///< the share of that layer which has so much charge
   };
   std::array<std::int64_t, 3> miller{};
   double spacing = 0;  ///< after which the layers repeat
   std::vector<Termination> terminations;
+  /// Those with `whole`, whose layers are the centres of the groups. Empty if the crystal has no finite groups.
+  std::vector<Termination> whole_terminations;
 };
 
 /// One point of a class that symmetry makes equivalent.

@@ -171,10 +171,16 @@ class Crystal:
         options = _Options(neutralize, units, tolerance, symmetrize, bool(unwrap))
         return cls(_from_atoms(structure.lattice.matrix, rows, structure.lattice.pbc, charges, options))
 
-    def cut(self, miller: Sequence[int], at: float | None = None) -> Crystal:
-        """Keeps the ions with h x + k y + l z <= at. Without at, a termination with no dipole is chosen."""
+    def cut(
+        self, miller: Sequence[int], at: float | None = None, *, compensate: bool = False, whole: bool = False
+    ) -> Crystal:
+        """Keeps the ions with h x + k y + l z <= at. Without at, the best termination is chosen.
+
+        compensate gives the outermost layer the charge that cancels a polar face's dipole. whole keeps or drops each
+        finite covalent group, such as carbonate, as one.
+        """
         indices = [operator.index(index) for index in miller]
-        return Crystal(self._core.cut(indices, at), len(self._core.notices()))
+        return Crystal(self._core.cut(indices, at, bool(compensate), bool(whole)), len(self._core.notices()))
 
     @property
     def lattice(self) -> _Array:

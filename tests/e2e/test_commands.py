@@ -217,6 +217,8 @@ def test_the_schema_knows_the_programs_keys(potmap):
     for schema, job in (
         (SCHEMA, unknown),
         (top["crystal"], {"crystal": unknown}),
+        (top["parts"]["items"], {"parts": [unknown]}),
+        (SCHEMA["$defs"]["halfSpace"], {**SALT, "shape": {"cuts": [unknown]}}),
         (top["shape"], {**SALT, "shape": unknown}),
         (top["summation"], {**SALT, "summation": unknown}),
         (top["defects"]["items"], {**SALT, "defects": [unknown]}),

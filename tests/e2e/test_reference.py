@@ -37,6 +37,16 @@ def test_case(potmap, case):
     assert np.all(errors <= 1e-12 * np.maximum(np.abs(case["potential"]), scale))
 
 
+@pytest.mark.parametrize("case", entries("reference/new_cases.json", "name"))
+def test_case_good_to_2e_11_volts(potmap, case):
+    need("reference", case)
+    if case["topic"] != "faces":
+        pytest.skip("potmap has neither backgrounds nor smearing")
+    np.savetxt("points.txt", case["points"])
+    found = potmap.json("probe", write_job(case["job"]), "--points", "points.txt")["potential"]
+    assert found == pytest.approx(case["potential"], abs=4e-11, rel=1e-12)
+
+
 @pytest.mark.parametrize("entry", entries("structures/index.json", "file"))
 def test_structure(potmap, entry):
     need("reference", entry)

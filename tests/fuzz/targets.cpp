@@ -65,11 +65,11 @@ bool read_structure(std::string_view bytes) {
   return taken([&] {
     with_time_limit([&] {
       Notices notices;
-      SolidSpec spec;
+      BodySpec spec;
       spec.cell =
           assign_charges(parse_structure({"structure", plain_spacing(decode_text(bytes, "structure")), {}, notices}),
                          {}, true, notices);
-      make_solid(spec, 1e-6, notices);
+      make_body(spec, 1e-6, notices);
     });
   });
 }

@@ -58,12 +58,12 @@ ReadyJob job_from(const std::string& yaml) {
   return {model, place_maps(job, model->solid())};
 }
 
-SharedModel model_of(const SolidSpec& spec, double tolerance) {
+SharedModel model_of(const BodySpec& spec, double tolerance) {
   Notices notices;
-  return make_model({spec, tolerance, {}}, notices);
+  return make_model({{spec}, tolerance, {}}, notices);
 }
 
-SharedModel model_of(const Cell& cell, double tolerance) { return model_of(SolidSpec{cell}, tolerance); }
+SharedModel model_of(const Cell& cell, double tolerance) { return model_of(BodySpec{cell}, tolerance); }
 
 PointValues values_at(const SharedModel& model, const std::vector<Wide3>& points, Order order, Method method) {
   Notices notices;

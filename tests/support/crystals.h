@@ -30,7 +30,7 @@ struct ReadyJob {
   [[nodiscard]] const Solid& solid() const { return model->solid(); }
 };
 ReadyJob job_from(const std::string& yaml);
-SharedModel model_of(const SolidSpec& spec, double tolerance = 1e-12);
+SharedModel model_of(const BodySpec& spec, double tolerance = 1e-12);
 SharedModel model_of(const Cell& cell, double tolerance = 1e-12);
 
 PointValues values_at(const SharedModel& model, const std::vector<Wide3>& points, Order order = Order::potential,

@@ -22,10 +22,10 @@ struct FileReading {
                          {parse_charges(charges), neutralize, {}, Units::reduced}, notices),
             notices)) {}
 
-  [[nodiscard]] const Cell& cell() const { return model->solid().spec.cell; }
+  [[nodiscard]] const Cell& cell() const { return model->solid().first().spec.cell; }
   /// At the first ion, in reduced units.
   [[nodiscard]] double potential() const {
-    return values_at(model, {orthogonalize(cell().ions[0].at, model->solid().lattice)}).potential(0);
+    return values_at(model, {orthogonalize(cell().ions[0].at, model->solid().first().lattice)}).potential(0);
   }
   [[nodiscard]] bool notes(const std::string& words) const {
     return std::any_of(notices.begin(), notices.end(),

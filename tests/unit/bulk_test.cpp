@@ -40,7 +40,7 @@ std::vector<Wide3> points_and_sites(Random& random, const Cell& cell, int count,
 SitePotentials sites_of(const std::string& preset, Units units = Units::reduced) {
   Notices notices;
   Engine engine({Backend::cpu}, notices);
-  return site_values(engine, model_of(SolidSpec{preset_cell(preset, ""), units}, 1e-13), Order::gradient, {}, notices);
+  return site_values(engine, model_of(BodySpec{preset_cell(preset, ""), units}, 1e-13), Order::gradient, {}, notices);
 }
 
 TEST(Reference, EwaldGivesThePublishedConstant) {
@@ -82,7 +82,7 @@ TEST(Bulk, ANearSupercellIsNeitherReducedNorWrong) {
   Random random(5);
   Cell cell = supercell(preset_cell("CsCl", ""), {3, 2, 2});
   cell.ions[5].at.x += 1e-10;
-  EXPECT_EQ(model_of(cell)->solid().crystal().motif.sites.size(), 24U);
+  EXPECT_EQ(model_of(cell)->solid().first().crystal().motif.sites.size(), 24U);
   expect_ewald(cell, points_and_sites(random, cell, 20, 10), {1e-7, 1e-13});
 }
 
@@ -172,7 +172,7 @@ TEST(Bulk, ChargesThatCancelOnlyToRoundingStillConverge) {
   // Two thirds of every charge, so the potential is two thirds of perovskite's.
   Cell cell = preset_cell("perovskite", "");
   for (Ion& ion : cell.ions) ion.charge = ion.charge / 3 * 2 + 1e-16;
-  EXPECT_NEAR(values_at(model_of(SolidSpec{cell, Units::reduced}, 1e-13), {{}}).potential(0), -5.387209649806971 / 3,
+  EXPECT_NEAR(values_at(model_of(BodySpec{cell, Units::reduced}, 1e-13), {{}}).potential(0), -5.387209649806971 / 3,
               2e-13);
 }
 

@@ -16,7 +16,7 @@ TEST(Cpu, EveryInstructionSetMatchesTheSerialSum) {
     expect_right_direct_sums(*lane);
     expect_right_tiled_grids(*lane);
     expect_right_tiled_lists(*lane);
-    const SharedModel crystal = model_of(SolidSpec{preset_cell("CsCl", ""), Units::reduced}, 1e-13);
+    const SharedModel crystal = model_of(BodySpec{preset_cell("CsCl", ""), Units::reduced}, 1e-13);
     EXPECT_NEAR(values_at(crystal, {{}}).potential(0), -1.762674773070988398, 1e-13);  // OEIS A181152
   }
   hwy::SetSupportedTargetsForTest(0);

@@ -105,7 +105,7 @@ TEST(Job, ThePapersTableWarnsNearItsBorder) {
     Notices notices;
     const ReadyJob job = job_from(
         surface + fmt::format("summation: {{shells: 30}}\nmaps: [{{name: m, axes: [[{}, 0, 0]], points: 9}}]", length));
-    job.model->warn_near_border(job.maps[0].grid().corners(), "the map reaches", notices);
+    job.model->check_points(job.maps[0].grid().corners(), "the map reaches", notices);
     EXPECT_EQ(notices.size(), warnings);
   }
 }

@@ -13,16 +13,36 @@ constexpr double at_surface = 1.6815536106730372;  // the Madelung constant of r
 Crystal reduced_salt() { return Crystal::load("NaCl", {.reduced_units = true}); }
 
 TEST(Library, DefectsAddTheirOwnTerms) {
-  const Crystal crystal = reduced_salt().with_defects({{.from = Triple{1, 0, 0}},
-                                                       {.from = Triple{0, 2, 0}, .element = "Ca", .charge = 2},
-                                                       {.from = Triple{0, 0, 1}, .to = Triple{0, 0, 1.25}},
-                                                       {.to = Triple{0.5, 0.5, 0.5}, .element = "Li", .charge = 1}});
+  const Crystal crystal =
+      reduced_salt().shaped({.defects = {{.from = Triple{1, 0, 0}},
+                                         {.from = Triple{0, 2, 0}, .element = "Ca", .charge = 2},
+                                         {.from = Triple{0, 0, 1}, .to = Triple{0, 0, 1.25}},
+                                         {.to = Triple{0.5, 0.5, 0.5}, .element = "Li", .charge = 1}}});
   EXPECT_NEAR(crystal.at({{0, 0, 0}}).potential[0], -rock_salt + 1 + 0.5 + (1 - 1 / 1.25) + 1 / std::sqrt(0.75), 2e-12);
 }
 
 TEST(Library, CarvingALayerAwayLeavesTheNextSurface) {
-  const Crystal crystal = reduced_salt().cut({0, 0, 1}, 0.25).carve({{{{0, 0, -1}, 0.25}}});
+  const Crystal crystal = reduced_salt().cut({0, 0, 1}, 0.25).shaped({.carve = {{{{0, 0, -1}, 0.25}}}});
   EXPECT_NEAR(crystal.at({{0, 0, -1}}).potential[0], at_surface, 2e-12);
+}
+
+TEST(Library, BuildsPolarFacesReconstructionsAndParts) {
+  // By thick slabs' Ewald sums in another program, good to 2e-11 V.
+  const Crystal magnesia = Crystal::load("MgO");
+  EXPECT_NEAR(magnesia.shaped({.cuts = {{.miller = {1, 1, 1}, .at = 0, .compensate = true}}})
+                  .at({{0.699, -0.363, 1.396}})
+                  .potential[0],
+              -0.7585572753289328, 4e-11);
+  const Crystal relaxed = magnesia.shaped(
+      {.cuts = {{{0, 0, 1}, 0}},
+       .defects = {
+           {.from = Triple{2.1056, 0, 0}, .to = Triple{2.1056, 0, 0.09}, .repeat = {{0.5, 0.5, 0}, {0.5, -0.5, 0}}}}});
+  EXPECT_NEAR(relaxed.at({{3.703, -3.888, 1}}).potential[0], 6.2700162692607115, 4e-11);
+
+  // Two halves of rock salt, one of them turned over, make the whole crystal again.
+  const Crystal half = Crystal::load("NaCl").cut({0, 0, 1}, 0);
+  const Crystal joined = half.with_part(half, {{{{1, 0, 0}, {0, -1, 0}, {0, 0, -1}}}}, {2.8201, 0, 2.8201});
+  EXPECT_NEAR(joined.at({{0, 0, 0}}).potential[0], -rock_salt * coulomb_constant / 2.8201, 1e-11);
 }
 
 TEST(Library, ResultsUnpackAsInTheFirstRelease) {

@@ -1,79 +1,86 @@
 // A solid is the sum of its parts, wherever they lie and however they are summed.
-#include <numbers>
-
 #include "host/crystal/presets.h"
-#include "tests/support/crystals.h"
+#include "tests/support/slabs.h"
 
 namespace potmap::testing {
 namespace {
 
-Solid solid_of(const SolidSpec& spec) {
-  Notices notices;
-  return make_solid(spec, 1e-12, notices);
+std::string film_on_magnesia(const std::string& place) {
+  return "parts:\n  - {crystal: {preset: MgO}, shape: {cuts: [{miller: [0, 0, 1], at: 0}]}}\n"
+         "  - {crystal: {preset: NaCl}, shape: {cuts: [{miller: [0, 0, 1], at: 0.5}, {miller: [0, 0, -1], at: 0}]}, " +
+         place + "}\n";
 }
 
-SharedModel model_of_parts(Solid solid) {
-  Notices notices;
-  return std::make_shared<Model>(std::make_shared<const Solid>(std::move(solid)), 1e-12, std::nullopt, notices);
-}
-
-Frame turned_about_z(Wide angle, const Wide3& shift) {
-  return {{{{std::cos(angle), std::sin(angle), 0}, {-std::sin(angle), std::cos(angle), 0}, {0, 0, 1}}}, shift};
-}
-
-/// The layer at this fractional height, cut from a square crystal that repeats every 8 A along z.
-Part sheet_of(const Solid& host, const std::vector<Ion>& ions, double side, const Frame& frame, double level = 0) {
-  Cell cell;
-  cell.lattice = {{{side, 0, 0}, {0, side, 0}, {0, 0, 8}}};
-  cell.ions = ions;
-  CutCrystal sheet =
-      solid_of({cell, Units::volt, {{{0, 0, 1}, level + 0.05, "test"}, {{0, 0, -1}, 0.05 - level, "test"}}}).crystal();
-  static_cast<Scale&>(sheet) = host;
-  return {sheet, frame};
-}
-
-TEST(Parts, TwoSheetsWithNoCellInCommonAddUpAsTheirEwaldSums) {
-  const std::vector<Ion> chequers{{"Na", "Na", 1, {0, 0, 0}, "test"}, {"Cl", "Cl", -1, {0.5, 0.5, 0}, "test"}};
-  Solid solid = solid_of({preset_cell("NaCl", "")});
-  const std::array<Frame, 2> frames{turned_about_z(0.1L, {0.3L, 0, 0}), turned_about_z(0.7L, {0, 0.2L, 3.1L})};
-  const std::array sides{4.0, 4.0 * std::numbers::sqrt2 / 1.3};
-  solid.parts = {sheet_of(solid, chequers, sides[0], frames[0]), sheet_of(solid, chequers, sides[1], frames[1])};
-  const auto right = [&](const Wide3& point) {
-    Wide sum = 0;
-    for (int n = 0; n < 2; ++n) {
-      const Wide a = sides[n];
-      sum += reference::slab({a, 0, 0}, {0, a, 0}, {{{0, 0, 0}, 1}, {{a / 2, a / 2, 0}, -1}},
-                             to_reference(frames[n].to_part(point)));
-    }
-    return sum;
+TEST(Parts, ATwistedFilmAndItsSubstrateAddUpAsTheirEwaldSums) {
+  const ReadyJob job = job_from(film_on_magnesia("rotate: {axis: [0, 0, 2], degrees: 7}, shift: [0.25, 0, 3]"));
+  const ThickSlab substrate(preset_cell("MgO", ""), {0, 0, 1}, 0);
+  const Slab film(preset_cell("NaCl", ""), {0, 0, 1}, 0, 0.5);
+  const Wide angle = 7 * std::numbers::pi_v<Wide> / 180, c = std::cos(angle), s = std::sin(angle);
+  const auto right = [&](const Wide3& p) {
+    return substrate(p) + film({c * (p.x - 0.25L) + s * p.y, c * p.y - s * (p.x - 0.25L), p.z - 3});
   };
-  const SharedModel model = model_of_parts(solid);
   Random random(11);
-  const std::vector<Wide3> points = random_points(random, 8, 5);
-  const PointValues values = values_at(model, points);
-  for (int n = 0; n < 8; ++n) EXPECT_LE(scaled_error(solid, values.potential(n), right(points[n])), 1e-12) << n;
-  expect_derivatives(model, right, {0.4L, 1.1L, 1.6L});
+  expect_potentials(job.model, right, random_points(random, 5, 7));
+  expect_derivatives(job.model, right, {0.4L, 1.1L, 1.6L});
+  EXPECT_EQ(job.solid().potential(), coulomb_constant * 2 / 2.1056);
 
-  const Grid grid{{-90, -80, 5}, {{{0.31, 0, 0}, {0, 0.29, 0}, {}}}, {601, 523, 1}};
-  const std::vector<double> map = map_values(model, grid, Order::potential, {Backend::cpu});
-  for (int sample = 0; sample < 12; ++sample) {
+  const Grid grid{{-90, -80, 7}, {{{0.31, 0, 0}, {0, 0.29, 0}, {}}}, {601, 523, 1}};
+  EXPECT_EQ(route_for_grid(*job.model, grid, Order::potential, Method::automatic).passes.size(), 2U);
+  const std::vector<double> map = map_values(job.model, grid, Order::potential, {Backend::cpu});
+  for (int sample = 0; sample < 6; ++sample) {
     const Int3 index{whole(random, 0, 600), whole(random, 0, 522), 0};
-    EXPECT_LE(scaled_error(solid, map[flatten(index, grid.points)], right(grid.position(index))), 1e-12);
+    EXPECT_LE(scaled_error(job.solid(), map[flatten(index, grid.points)], right(grid.position(index))), 1e-12);
   }
 }
 
-TEST(Parts, ChargesAreJudgedTogether) {
-  const std::vector<Ion> layers{{"Na", "Na", 1, {0, 0, 0}, "test"}, {"Cl", "Cl", -1, {0, 0, 0.125}, "test"}};
-  Solid solid = solid_of({preset_cell("NaCl", "")});
-  const Part cations = sheet_of(solid, layers, 4, {}),
-             anions = sheet_of(solid, layers, 4, turned_about_z(0.4L, {0, 0, 1}), 0.125);
-  solid.parts = {cations};
-  EXPECT_TRUE(refuses([&] { model_of_parts(solid); }, {"net charge"}));
+TEST(Parts, AMatrixActsOnColumnsAndMapsFollowTheFirstPart) {
+  // This matrix takes z to x.
+  const ReadyJob job = job_from(
+      "parts: [{crystal: {preset: MgO}, shape: {cuts: [{miller: [0, 0, 1], at: 0}]}, rotate: [[0, 0, 1], [1, 0, 0], "
+      "[0, 1, 0]],"
+      " shift: [1, 2, 3]}]\nmaps: [{name: m, above: {height: 2}, points: 4}, {name: c, cells: [1, 1, 1], points: 4}]");
+  const ThickSlab slab(preset_cell("MgO", ""), {0, 0, 1}, 0);
+  expect_potentials(job.model,
+                    [&](const Wide3& p) {
+                      return slab({p.y - 2, p.z - 3, p.x - 1});
+                    },
+                    {{2, 2.3L, 3.5L}, {-3, 1, 0.4L}});
+  EXPECT_EQ(job.maps[0].origin, (Vec3{3, 2, 3}));
+  EXPECT_EQ(job.maps[0].axes[0], (Vec3{0, 4.2112, 0}));
+  EXPECT_EQ(job.maps[1].origin, (Vec3{1, 2, 3}));
+  EXPECT_EQ(job.maps[1].axes[2], (Vec3{4.2112, 0, 0}));
+}
 
-  // Far from two such sheets, 2 A apart, the potential differs by 4 pi times their dipole per area.
-  solid.parts = {cations, anions};
-  const PointValues far = values_at(model_of_parts(solid), {{0.3L, 0.1L, 40}, {1, 2, -40}});
-  EXPECT_LE(scaled_error(solid, far.potential(0) - far.potential(1), -4 * std::numbers::pi_v<Wide> * 2 / 16), 2e-12);
+TEST(Parts, MistakesAreNamed) {
+  EXPECT_TRUE(
+      job_is_refused(film_on_magnesia("rotate: [[1, 0, 0], [0, 1, 0], [0, 0, 1.01]]"), {"job.yaml:3", "no rotation"}));
+  EXPECT_TRUE(job_is_refused(film_on_magnesia("rotate: [[1, 0, 0], [0, 1, 0], [0, 0, -1]]"), {"mirrors"}));
+  EXPECT_TRUE(job_is_refused(film_on_magnesia("rotate: {axis: [0, 0, 0], degrees: 3}"), {"axis"}));
+  EXPECT_TRUE(job_is_refused(film_on_magnesia("shift: [0, 0, 3]") + "units: reduced", {"volt"}));
+  EXPECT_TRUE(job_is_refused(film_on_magnesia("shift: [0, 0, 3]") + "crystal: {preset: MgO}", {"in place of"}));
+  EXPECT_TRUE(job_is_refused(film_on_magnesia("shift: [0, 0, 3]") + "summation: {shells: 9}", {"summation"}));
+  // Each part must converge by itself, even if another would cancel its charge.
+  const auto sheet = [](double at) {
+    return fmt::format(
+        "{{crystal: {{preset: CsCl}}, shape: {{cuts: [{{miller: [0, 0, 1], at: {}}}, {{miller: [0, 0, -1], at: "
+        "{}}}]}}}}",
+        at, -at);
+  };
+  EXPECT_TRUE(job_is_refused("parts: [" + sheet(0) + ", " + sheet(0.5) + "]", {"net charge"}));
+}
+
+TEST(Parts, OverlapsAreRefusedWhereValuesAreAskedFor) {
+  Notices notices;
+  const ReadyJob sunk = job_from(film_on_magnesia("rotate: {axis: [0, 0, 1], degrees: 7}"));
+  EXPECT_TRUE(refuses(
+      [&] {
+        sunk.model->check_points({{1, 1, 5}}, "", notices);
+      },
+      {"overlap", "Na of part 2", "Mg of part 1"}));
+  sunk.model->check_points({{1, 1, 50}}, "", notices);
+  const ReadyJob apart = job_from(film_on_magnesia("shift: [0, 0, 3]"));
+  apart.model->check_grid({{-1e6, -1e6, -5}, {{{1e5, 0, 0}, {0, 1e5, 0}, {0, 0, 1}}}, {20, 20, 20}}, "", notices);
+  EXPECT_TRUE(notices.empty());
 }
 
 /// A map that is large enough to be summed part by part, against single points, which come from merged tables.
@@ -88,7 +95,8 @@ void expect_passes_agree(const std::string& yaml, const Grid& grid, const std::v
                        whole(random, 0, static_cast<int>(grid.points.y) - 1), 0});
   for (const Int3& index : indices) {
     const double single = values_at(job.model, {grid.position(index)}, Order::potential, Method::direct).potential(0);
-    EXPECT_LE(scaled_error(job.solid(), map[flatten(index, grid.points)], single), 2e-12) << index.x << " " << index.y;
+    EXPECT_LE(scaled_error(job.solid(), map[flatten(index, grid.points)], single / job.solid().coulomb()), 2e-12)
+        << index.x << " " << index.y;
   }
 }
 
@@ -100,6 +108,17 @@ TEST(Parts, AMapThroughAVacancyHasNoPoleThere) {
   expect_passes_agree(job, grid, {{1024, 1024, 0}, {1025, 1024, 0}, {1024, 1023, 0}});
   // The vacant site keeps the surface's Madelung constant.
   EXPECT_NEAR(values_at(job_from(job).model, {{}}).potential(0), -1.6815536106730372, 1e-12);
+}
+
+TEST(Parts, AWideMapOfAReconstructionUnderAFilmHasNoPoles) {
+  const std::string job =
+      "parts:\n  - {crystal: {preset: CsCl}, shape: {cuts: [{miller: [0, 0, 1], at: 0}]},"
+      " defects: [{remove: [0, 0, 0], repeat: [[1, 1, 0], [1, -1, 0]]}]}\n"
+      "  - {crystal: {preset: NaCl}, shape: {cuts: [{miller: [0, 0, 1], at: 0}, {miller: [0, 0, -1], at: 0}]}, shift: "
+      "[0, 0, 3]}";
+  constexpr double step = 4.123 / 8;
+  expect_passes_agree(job, {{-200 * step, -200 * step, 0}, {{{step, 0, 0}, {0, step, 0}, {}}}, {401, 399, 1}},
+                      {{200, 200, 0}, {8, 8, 0}, {9, 8, 0}});
 }
 
 TEST(Parts, AWideStepIsATerraceAndALedge) {

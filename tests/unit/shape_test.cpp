@@ -23,7 +23,7 @@ std::vector<HalfSpace> sides_of(const Limits& block) {
 
 /// A block of rock salt, less some blocks inside it that do not overlap.
 void expect_blocks(const Limits& block, const std::vector<Limits>& holes, const Cell& cell = preset_cell("NaCl", "")) {
-  SolidSpec spec{cell, Units::reduced, sides_of(block)};
+  BodySpec spec{cell, Units::reduced, sides_of(block)};
   for (const Limits& hole : holes) spec.carve.push_back(sides_of(hole));
   Random random(holes.size());
   std::vector<Wide3> points = random_points(random, 4, 3);
@@ -97,7 +97,7 @@ TEST(RockSalt, RandomCutsAndOverlappingCarves) {
                          : trial % 3 == 1 ? Limits{all, all, below}
                                           : random_block();
     const std::vector<Limits> holes{random_block(), random_block(), random_block()};
-    SolidSpec spec{preset_cell("NaCl", ""), Units::reduced, sides_of(block)};
+    BodySpec spec{preset_cell("NaCl", ""), Units::reduced, sides_of(block)};
     if (trial % 2 == 1) spec.cell.ions[1].element = "K";  // for the radial taper
     for (const Limits& hole : holes) spec.carve.push_back(sides_of(hole));
     const Wide3 point = widen(random_vector(random, 4));
@@ -134,8 +134,8 @@ TEST(Wire, RandomChargedRowsMatchBesselSums) {
     const SharedModel model = model_of(cell, 1e-13);
     for (const double size : {4.0, 8.0, 300.0}) {
       const Wide3 point = widen(random_vector(random, size));
-      const Wide right = reference::rows(to_reference(widen(cell.lattice[1])), reference_ions(model->solid().spec.cell),
-                                         to_reference(point));
+      const Wide right = reference::rows(to_reference(widen(cell.lattice[1])),
+                                         reference_ions(model->solid().first().spec.cell), to_reference(point));
       EXPECT_LE(scaled_error(model->solid(), values_at(model, {point}).potential(0), right), 1e-13);
     }
   }
@@ -175,7 +175,7 @@ TEST(ChargedRows, AnEdgeBetweenLikeDipoleLayersIsTheLimitOfPrisms) {
   const Cell cell = ring_crystal();
   const WideBasis lattice = widen(cell.lattice);
   for (const int side : {-1, 1}) {  // 60 and 120 degrees
-    const SharedModel model = model_of(SolidSpec{cell, Units::volt, {{{1, 0, 0}, 0.5, ""}, {{0, side, 0}, 0.5, ""}}});
+    const SharedModel model = model_of(BodySpec{cell, Units::volt, {{{1, 0, 0}, 0.5, ""}, {{0, side, 0}, 0.5, ""}}});
     for (const Wide3& point : {Wide3{1.3, 2.1, 0.4}, Wide3{-2.2, -1.1, 0.9}, Wide3{4.5, -0.8, 3.7}}) {
       const Wide right = limit_of_prisms(reference_ions(cell), lattice[2], -lattice[0], -side * lattice[1], point);
       EXPECT_LE(scaled_error(model->solid(), values_at(model, {point}).potential(0), right), 1e-12);
@@ -200,7 +200,7 @@ TEST(Derivatives, AtAnEdgeAStepAndACornerOfRockSalt) {
   const Limits terrace{{{1, endless}, all, {0, 0}}};
   for (const auto& [block, holes] : std::vector<std::pair<Limits, std::vector<Limits>>>{
            {{all, below, below}, {}}, {{all, all, below}, {terrace}}, {{below, below, below}, {}}}) {
-    SolidSpec spec{preset_cell("NaCl", ""), Units::reduced, sides_of(block)};
+    BodySpec spec{preset_cell("NaCl", ""), Units::reduced, sides_of(block)};
     for (const Limits& hole : holes) spec.carve.push_back(sides_of(hole));
     const auto potential = [&whole = block, &parts = holes](const Wide3& point) {
       return reference::rock_salt_block(whole, to_reference(point)) -
@@ -228,7 +228,7 @@ TEST(Derivatives, AtAnEdgeAndAStepOfChargedRows) {
   const auto prism = [&](const Wide3& point) {
     return limit_of_prisms(reference_ions(cell), lattice[2], -lattice[0], -lattice[1], point);
   };
-  expect_derivatives(model_of(SolidSpec{cell, Units::volt, {{{1, 0, 0}, 0.5, ""}, {{0, 1, 0}, 0.5, ""}}}, 1e-10), prism,
+  expect_derivatives(model_of(BodySpec{cell, Units::volt, {{{1, 0, 0}, 0.5, ""}, {{0, 1, 0}, 0.5, ""}}}, 1e-10), prism,
                      {2.1, 2.6, 0.4});
 
   // A step is half a layer on a terrace, whose potential is a Fourier series.
@@ -239,7 +239,7 @@ TEST(Derivatives, AtAnEdgeAndAStepOfChargedRows) {
            reference::above_half_crystal(to_reference(lattice[0]), to_reference(lattice[2]), to_reference(-lattice[1]),
                                          terrace, to_reference(point));
   };
-  const SolidSpec stepped{cell, Units::volt, {{{0, 1, 0}, 0.5, ""}}, {{{{0, -1, 0}, 0.5, ""}, {{-1, 0, 0}, -0.5, ""}}}};
+  const BodySpec stepped{cell, Units::volt, {{{0, 1, 0}, 0.5, ""}}, {{{{0, -1, 0}, 0.5, ""}, {{-1, 0, 0}, -0.5, ""}}}};
   expect_derivatives(model_of(stepped, 1e-11), step, {2.9, 0.7, 0.4});
 }
 
@@ -265,7 +265,7 @@ TEST(ChargedRows, WhatDoesNotConvergeIsRefused) {
 }
 
 TEST(Shape, TwoTableSizesShowWhenTheToleranceIsOutOfReach) {
-  const SolidSpec spec{preset_cell("NaCl", ""), Units::volt, {{{1, 1, 0}, 0, "test"}, {{1, 0, 0}, 0, "test"}}};
+  const BodySpec spec{preset_cell("NaCl", ""), Units::volt, {{{1, 1, 0}, 0, "test"}, {{1, 0, 0}, 0, "test"}}};
   EXPECT_TRUE(refuses([&] { model_of(spec, 1e-18); }, {"tables of two sizes differ"}));
   EXPECT_NO_THROW(model_of(spec, 1e-13));
 }

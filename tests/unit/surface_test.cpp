@@ -2,50 +2,12 @@
 #include "host/crystal/lattice.h"
 #include "host/crystal/presets.h"
 #include "host/crystal/terminations.h"
-#include "tests/support/crystals.h"
+#include "tests/support/slabs.h"
 
 namespace potmap::testing {
 namespace {
 
-/// The ions with low <= miller . x <= high as a slab for Parry's sum, with its cell found by plain search.
-struct Slab {
-  Slab(const Cell& cell, const Int3& miller, double low, double high) {
-    std::vector<Int3> steps;
-    steps.reserve(std::size_t{13} * 13 * 13);
-    for (int n = 0; n < 13 * 13 * 13; ++n) steps.push_back(unflatten(n, {13, 13, 13}) - Int3{6, 6, 6});
-    const WideBasis lattice = widen(cell.lattice);
-    std::sort(steps.begin(), steps.end(),
-              [&](const Int3& u, const Int3& v) { return norm(combine(u, lattice)) < norm(combine(v, lattice)); });
-    const auto first = [&](const auto& wanted) { return *std::find_if(steps.begin(), steps.end(), wanted); };
-    const Int3 along = first([&](const Int3& n) { return n != Int3{} && dot(n, miller) == 0; });
-    const Int3 up = first([&](const Int3& n) { return dot(n, miller) == 1; });
-    a = combine(along, lattice);
-    b = combine(first([&](const Int3& n) { return cross(along, n) == (determinant(lattice) > 0 ? miller : -miller); }),
-                lattice);
-    for (const Ion& ion : cell.ions) {
-      const double level = phase_of(miller, ion.at);
-      for (auto n = std::llround(std::ceil(low - level - 1e-9)); static_cast<double>(n) <= high - level + 1e-9; ++n)
-        ions.push_back({to_reference(combine(widen(numbers_of(ion.at)) + widen(n * up), lattice)), ion.charge});
-    }
-  }
-  [[nodiscard]] Wide operator()(const Wide3& point) const {
-    return reference::slab(to_reference(a), to_reference(b), ions, to_reference(point));
-  }
-
-  Wide3 a, b;
-  std::vector<reference::Ion> ions;
-};
-
-/// Points from 8 A below the cut to 8 A above it, far and wide along it.
-std::vector<Wide3> points_around(Random& random, const Cell& cell, const Int3& miller, double at, int count) {
-  const Vec3 normal = combine(miller, dual(cell.lattice));
-  std::vector<Wide3> points = random_points(random, count, 30);
-  for (Wide3& point : points)
-    point += widen((uniform(random, -8, 8) + (at - dot(narrow(point), normal)) / norm(normal)) * unit(normal));
-  return points;
-}
-
-void expect_slab(const SolidSpec& spec, const Slab& slab, const std::vector<Wide3>& points) {
+void expect_slab(const BodySpec& spec, const Slab& slab, const std::vector<Wide3>& points) {
   std::vector<Wide> right(points.size());
   std::transform(points.begin(), points.end(), right.begin(), slab);
   for (const double tolerance : {1e-3, 1e-8, 1e-13}) {
@@ -58,16 +20,11 @@ void expect_slab(const SolidSpec& spec, const Slab& slab, const std::vector<Wide
 
 /// A half-infinite crystal acts as a slab of whole repeats that is thick enough.
 void expect_half_crystal(Random& random, const Cell& cell, const Int3& miller, std::optional<double> given_at) {
-  const SolidSpec spec = model_of(SolidSpec{cell, Units::volt, {{miller, given_at, "test"}}})->solid().spec;
+  const BodySpec spec = model_of(BodySpec{cell, Units::volt, {{miller, given_at, "test"}}})->solid().first().spec;
   const double at = *spec.cuts[0].at, per_length = norm(combine(miller, dual(cell.lattice)));
   const Slab one(cell, miller, at, at);
   const double repeats = std::ceil((8 + 6 * static_cast<double>(norm(one.b))) * per_length);
   expect_slab(spec, Slab(cell, miller, at - repeats + 1e-7, at), points_around(random, cell, miller, at, 3));
-}
-
-Int3 random_face(Random& random) {
-  const Int3 miller{whole(random, -2, 2), whole(random, -2, 2), whole(random, -2, 2)};
-  return miller == Int3{} ? Int3{0, 0, 1} : coprime(miller);
 }
 
 TEST(Surface, RockSaltAtThreeHeights) {
@@ -141,7 +98,7 @@ TEST(Surface, FieldAndGradientAreThePotentialsDerivatives) {
         std::tuple("wurtzite", Int3{1, 1, 0}, 0.25, 24)}) {
     SCOPED_TRACE(name);
     const Cell cell = preset_cell(name, "");
-    const SharedModel model = model_of(SolidSpec{cell, Units::volt, {{miller, at, ""}}});
+    const SharedModel model = model_of(BodySpec{cell, Units::volt, {{miller, at, ""}}});
     const Slab slab(cell, miller, at - depth, at);
     for (const Wide3& point : {Wide3{1.9, 1.3, 1.5}, Wide3{4.3, 3.1, 4.2}, Wide3{-1.6, 0.9, -1.4}})
       expect_derivatives(model, slab, point);
@@ -153,8 +110,8 @@ TEST(Surface, VicinalFacesMeetTheTightestTolerance) {
   for (const auto& [name, miller, step_down] :
        {std::tuple("rutile", Int3{6, 5, 0}, Int3{-1, 1, 0}), std::tuple("CsCl", Int3{5, 3, 0}, Int3{1, -2, 0})}) {
     const Cell cell = preset_cell(name, "");
-    const SharedModel model = model_of(SolidSpec{cell, Units::volt, {{miller, {}, ""}}}, 1e-13);
-    const double at = *model->solid().spec.cuts[0].at;
+    const SharedModel model = model_of(BodySpec{cell, Units::volt, {{miller, {}, ""}}}, 1e-13);
+    const double at = *model->solid().first().spec.cuts[0].at;
     const Slab top(cell, miller, at - 1 + 1e-5, at);
     const Wide3 up = unit(combine(miller, dual(widen(cell.lattice)))), down = combine(step_down, widen(cell.lattice));
     std::vector<Wide3> points = random_points(random, 3, 4);
@@ -192,7 +149,7 @@ TEST(Surface, NoiseIsMadeUpForOnTheTopLayerAndMovesNoIon) {
 }
 
 /// A polar layer with an adsorbate, in a cell whose open axis is `axis`, with `vacuum` around it.
-SolidSpec padded_slab(int axis, double vacuum, double start) {
+BodySpec padded_slab(int axis, double vacuum, double start) {
   Cell cell;
   const Basis rows{{{4, 0, 0}, {1, 5, 0}, {0.7, 0.3, 4 + vacuum}}};
   for (int row = 0; row < 3; ++row) cell.lattice[(axis + 1 + row) % 3] = rows[row];
@@ -238,10 +195,10 @@ TEST(Slab, KeepsEvenTheSmallestDipole) {
 TEST(Terminations, AreListedOnceWithTheirTaskerTypes) {
   const auto list = [](const std::string& name, const Int3& miller) {
     const SharedModel model = model_of(preset_cell(name, ""));
-    const Solid& solid = model->solid();
+    const Body& body = model->solid().first();
     std::vector<std::pair<double, int>> found;
-    for (const Termination& cut :
-         distinct_terminations(solid.crystal(), solid.spec.cell, *solid.plane(miller, 0, ""), 1))
+    for (const Termination& cut : distinct_terminations(body.crystal(), groups_of(body.crystal()), body.spec.cell,
+                                                        *body.plane(miller, 0, ""), 1))
       found.emplace_back(cut.at, cut.tasker);
     return found;
   };

@@ -7,7 +7,7 @@ namespace {
 
 /// Compares a tiled map with direct sums at the tightest tolerance, at its corners, on ions and at seeded points.
 /// Half the tolerance is asked for, so that a thin margin shows before it fails a user.
-void expect_direct(Random& random, const SolidSpec& spec, const Grid& grid, double tolerance,
+void expect_direct(Random& random, const BodySpec& spec, const Grid& grid, double tolerance,
                    Order order = Order::potential) {
   const SharedModel model = model_of(spec, tolerance);
   const Solid& solid = model->solid();
@@ -43,7 +43,7 @@ void expect_direct(Random& random, const SolidSpec& spec, const Grid& grid, doub
   EXPECT_LE(worst, 1) << "tolerance " << tolerance << ", points " << show(narrow(grid.points));
 }
 
-std::vector<SolidSpec> solids(Random& random) {
+std::vector<BodySpec> solids(Random& random) {
   const HalfSpace top{{0, 0, 1}, 0, ""};
   return {{preset_cell("NaCl", ""), Units::reduced},
           {preset_cell("NaCl", ""), Units::volt, {top}, {}, {{true, {2.8, 0, 0}}}},
@@ -72,7 +72,7 @@ TEST(Tiled, MatchesTheDirectSumOnSeededGrids) {
 
 TEST(Tiled, HoldsOnAndNextToIonsAndTileBorders) {
   Random random(1);
-  const SolidSpec salt = solids(random)[0];
+  const BodySpec salt = solids(random)[0];
   for (const double shift : {0.0, 5e-10, 3e-9, 1e-4}) {
     expect_direct(random, salt, {{shift, 0, 0}, {{{1. / 64, 0, 0}, {0, 1. / 64, 0}, {}}}, {257, 256, 1}}, 1e-12,
                   Order::gradient);
@@ -83,7 +83,7 @@ TEST(Tiled, HoldsOnAndNextToIonsAndTileBorders) {
 
 TEST(Tiled, WideDistantAndCoarseMapsFoldByThePeriods) {
   Random random(2);
-  const std::vector<SolidSpec> specs = solids(random);
+  const std::vector<BodySpec> specs = solids(random);
   expect_direct(random, specs[0], {{1e6, -1e6, 0.3}, {{{0.1, 0, 0}, {0, 0.11, 0}, {}}}, {701, 650, 1}}, 1e-12);
   expect_direct(random, specs[0], {{}, {{{0.1, 0, 0}, {0, 0.1, 0}, {0, 0, 0.1}}}, {130, 90, 70}}, 1e-12);
   expect_direct(random, specs[0], {{}, {{{3, 0, 0}, {0, 7.5, 0}, {}}}, {150, 140, 1}}, 1e-12);
@@ -144,7 +144,7 @@ TEST(Indices, HoldPastTwoToThe32Points) {
         EXPECT_EQ(last.block.first + last.block.size, grid.points);
         const Wide3 corner = grid.position(grid.points - Int3{1, 1, 1});
         EXPECT_LE(scaled_error(job.solid(), last.values.back(),
-                               ewald_of(job.solid().spec.cell)(to_reference(corner)).potential),
+                               ewald_of(job.solid().first().spec.cell)(to_reference(corner)).potential),
                   1e-11);
       });
   EXPECT_EQ(blocks, 1);

@@ -1,0 +1,17 @@
+# MgO (111) is polar. The octopolar reconstruction cures that: in each 2 x 2 cell it takes three of the four ions from
+# the top layer, and one from the next, which leaves small pyramids with {100} sides.
+crystal:
+  preset: MgO
+shape:
+  cuts:
+    - {miller: [1, 1, 1], at: 0}
+defects:
+  - {remove: [2.1056, -2.1056, 0], repeat: &cell [[1, -1, 0], [0, 1, -1]]}   # magnesium
+  - {remove: [0, 2.1056, -2.1056], repeat: *cell}
+  - {remove: [2.1056, 0, -2.1056], repeat: *cell}
+  - {remove: [2.1056, -2.1056, -2.1056], repeat: *cell}   # oxygen
+preview: true
+maps:
+  - name: octopolar
+    above: {height: 2, cells: [3, 3]}
+    points: [512, 512]
