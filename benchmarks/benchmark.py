@@ -19,7 +19,18 @@ from typing import Any
 
 import h5py
 import numpy as np
-from jobs import CASES, RUTILE_STEP, RUTILE_TERRACE, SURFACE, VOLT, WITH_VACANCY, Json, displaced_salt, reference_terms
+from jobs import (
+    CASES,
+    MOIRE,
+    RUTILE_STEP,
+    RUTILE_TERRACE,
+    SURFACE,
+    VOLT,
+    WITH_VACANCY,
+    Json,
+    displaced_salt,
+    reference_terms,
+)
 
 BUILD = Path(__file__).resolve().parent.parent / "build"
 
@@ -143,6 +154,13 @@ class Benchmark:
             (more, _), (less, _) = self.side_by_side(*(partial(self.run, job) for job in jobs))
             estimates = " and ".join(f"{self.estimate(job):.2f}" for job in jobs)
             ratio_row(what, f"{more:.2f} and {less:.2f} s; dry run {estimates} s", more / less, target, True)
+
+        jobs_of_film = [self.save(f"part{n}", {**MOIRE, "parts": [part]}) for n, part in enumerate(MOIRE["parts"])]
+        jobs_of_film.append(self.save("moire", MOIRE))
+        (substrate, _), (film, _), (both, _) = self.side_by_side(*(partial(self.run, job) for job in jobs_of_film))
+        figures = f"{both:.2f}, {substrate:.2f} and {film:.2f} s; dry run {self.estimate(jobs_of_film[2]):.2f} s"
+        what = "4096^2 over 500 A of the twisted film, against its two parts' maps together"
+        ratio_row(what, figures, both / (substrate + film), 1.3, True)
 
     def calls(self) -> None:
         if not installed("potmap._core"):

@@ -23,6 +23,11 @@ STEP: Json = {
 PLANE, VOLUME = [4096, 4096], [256, 256, 256]
 
 
+def example(name: str) -> Json:
+    job = yaml.safe_load((Path(__file__).resolve().parent.parent / "configs" / f"{name}.yaml").read_text())
+    return {key: value for key, value in job.items() if key not in ("maps", "preview")}
+
+
 @dataclass(frozen=True)
 class Case:
     title: str
@@ -58,6 +63,12 @@ CASES = {
         {"above": {"height": 2, "cells": [3, 3]}, "points": PLANE},
         2,
     ),
+    "zno": Case(
+        "4096^2 above compensated ZnO (0001), 3 x 3 cells",
+        example("zno_0001"),
+        {"above": {"height": 2, "cells": [3, 3]}, "points": PLANE},
+        1.5,
+    ),
     "step": Case(
         "4096^2 over a step, 40 spacings wide",
         STEP,
@@ -88,6 +99,10 @@ RUTILE_STEP: Json = {
         "carve": [[{"miller": [-1, -1, 0], "at": 0.55}, {"miller": [1, -1, 0], "at": 0.45}]],
     },
 }
+MOIRE: Json = {
+    **example("twisted_film"),
+    "maps": [{"name": "m", "origin": [-250, -250, 1.6], "axes": [[500, 0, 0], [0, 500, 0]], "points": PLANE}],
+}
 
 
 def reference_terms(name: str, stored_job: bytes) -> list[tuple[float, Json]]:
@@ -107,7 +122,7 @@ def reference_terms(name: str, stored_job: bytes) -> list[tuple[float, Json]]:
     if "shape" not in CASES[name].solid:
         return [(scale, {"lattice": lattice.tolist(), "ions": np.c_[at @ lattice, charges].tolist()})]
     # A slab so thick that its underside no longer matters.
-    cut = CASES[name].solid["shape"]["cuts"][0]
+    cut = yaml.safe_load(stored_job)["shape"]["cuts"][0]
     plane, down = (
         (np.array([[0, 0, 1], [1, -1, 0]]), np.array([-1, 0, 0]))
         if name == "rutile"
@@ -115,6 +130,10 @@ def reference_terms(name: str, stored_job: bytes) -> list[tuple[float, Json]]:
     )
     top = at + np.ceil(at @ cut["miller"] - cut["at"] - 1e-9)[:, None] * down
     ions = np.concatenate([np.c_[(top + n * down) @ lattice, charges] for n in range(12)])
+    if cut.get("compensate"):  # along z, with one ion in each layer
+        bound = charges @ top[:, 2]
+        ions[np.argmax(ions[:, 2]), 3] -= bound
+        ions[np.argmin(ions[:, 2]), 3] += bound
     return [(scale, {"lattice": (plane @ lattice).tolist(), "ions": ions.tolist()})]
 
 

@@ -119,7 +119,7 @@ class Picture {
     for (const PlacedIon& ion : slice.ions) {
       const Vec3 at = narrow(ion.position);
       const double v = at.y / across.y, u = (at.x - v * across.x) / along.x;
-      if (radius >= 1.5 && std::min(u, v) > -0.005 && std::max(u, v) < 1.005)
+      if (radius >= 2.2 && std::min(u, v) > -0.005 && std::max(u, v) < 1.005)
         mark(ion, {x(start.x + at.x), y(start.y + at.y)}, radius);
     }
   }

@@ -75,8 +75,9 @@ class RadialTables final : public CrystalTables {
   void confirm(Notices& notices) const override {
     if (remainder_) remainder_->confirm(tolerance());
     CrystalTables::confirm(notices);
-    // Against Fourier series, vicinal faces err by up to 1e-13 where the taper is 400 bonds wide.
-    const double rounding = 1e-13 * tiers_.back().width / (350 * crystal().bond);
+    // Against Fourier series, vicinal faces err by up to 1e-13 where the taper is 400 bonds wide. Every layer of
+    // ions adds to that, so a thin slab errs less.
+    const double width = tiers_.back().width, rounding = 1e-13 * 2 * fill(width) * width / (350 * crystal().bond);
     if (periods().size() < 3 && rounding > tolerance())
       notices.push_back(warning(crystal().base.planes().front()->where,
                                 "on a face of so high an index, rounding may leave an error of {:.1e}, so the "
