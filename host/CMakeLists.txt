@@ -1,6 +1,6 @@
 # Everything but the command line and the public interface. Whatever links it also names a GPU backend.
-file(GLOB host_sources CONFIGURE_DEPENDS base/*.cpp crystal/*.cpp structure/*.cpp job/*.cpp table/*.cpp map/*.cpp
-     analysis/*.cpp output/*.cpp batch/*.cpp)
+file(GLOB host_sources CONFIGURE_DEPENDS base/*.cpp crystal/*.cpp structure/*.cpp job/*.cpp table/*.cpp mesh/*.cpp
+     map/*.cpp analysis/*.cpp output/*.cpp batch/*.cpp)
 add_library(potmap_host STATIC ${host_sources})
 if(TARGET yaml-cpp::yaml-cpp)
   set(yaml yaml-cpp::yaml-cpp)

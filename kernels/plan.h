@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "kernels/charge.h"
+#include "kernels/mesh.h"
 #include "kernels/vec3.h"
 
 namespace potmap {
@@ -20,8 +21,19 @@ inline constexpr std::int64_t absent = -1;
 ///
 ///     value = the parent step's values interpolated to the point + the sum of q/r over some charges.
 ///
-/// The direct method is one step with all charges and no parent. The tiled method is a tree of steps.
+/// The direct method is one step with all charges and no parent. The tiled method is a tree of steps. The mesh method
+/// starts from the plan's mesh instead of a parent, and adds the near terms.
 struct Step {
+  enum class Start : std::uint8_t {
+    parent,      ///< from the parent's values, or from zero without one
+    earlier,     ///< from what earlier steps left at these very points; the parent is the last of those
+    mesh,        ///< from the mesh, through its window
+    mesh_nodes,  ///< nothing is computed: the values are a box of the mesh's own nodes, from `first_node` on
+  };
+  Start start = Start::parent;
+  std::int64_t first_node = 0;
+  Vec3 mesh_origin;  ///< the mesh coordinates of the place that positions are measured from
+
   /// Points along each axis; a list has size[0] points.
   std::array<int, 3> size{1, 1, 1};
 
@@ -42,6 +54,7 @@ struct Step {
   int table = 0;
   int charge_count = 0;
   std::int64_t indices = absent;
+  int softening = -1;  ///< their term, from Plan::softenings; plain q/r if negative
 
   /// Where the first point goes in the result; absent if only the step's children need its values.
   std::int64_t output = absent;
@@ -63,6 +76,8 @@ struct Plan {
   std::int64_t row_stride = 0, slice_stride = 0;
 
   std::vector<SharedCharges> tables;
+  std::vector<Softening> softenings;
+  std::shared_ptr<const Mesh> mesh;
   std::vector<Step> steps;
   std::vector<double> numbers;
   std::vector<std::int32_t> indices;

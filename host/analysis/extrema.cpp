@@ -47,6 +47,7 @@ class Search {
         threads_(engine.threads()),
         region_(solid_, margin),
         sum_(engine, model, region_.box().grown(bond_), 300'000, Order::gradient) {
+    solid_.require_point_charges("the search for extrema needs");
     const Box box = region_.box();
     refuse_overlaps(solid_, {box}, notices);
     if (solid_.bodies.size() > 1 && solid_.periods().size() < solid_.first().periods().size())
@@ -271,6 +272,7 @@ Extremes extremes_clear_of_ions(Engine& engine, const SharedModel& model, double
   if (seeds.empty())
     refuse(option("clearance"), "no point is {:g} {} from every ion. Use less.", clearance, solid.length_name());
   Extremes found = search.extremes(seeds, allow);
+  if (solid.has_background()) return found;
   // A harmonic function has its extremes on the border. Anything else stalled where the field is too weak to follow.
   for (auto* points : {&found.highest, &found.lowest})
     std::erase_if(*points, [&](const SpecialPoint& point) { return point.distance > clearance + 1e-5 * solid.bond; });

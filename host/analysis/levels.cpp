@@ -18,14 +18,7 @@ std::string zero_of(const Body& body) {
   if (base.empty) return "the far vacuum";
   if (const RepeatedIons* layer = plane_in_bulk(body))
     return "the cell average in the bulk, far from the repeated defects toward " + show(narrow(layer->up));
-  const std::vector<SharedPlane> planes = base.planes();
-  bool vacuum = !base.cuts.empty() || base.periodicity() == 2;
-  // A carved region leaves a far vacuum unless it is a closed channel.
-  for (const Int3& edge : base.edge_directions())
-    for (const SharedPlane& plane : planes)
-      for (const Int3& away : {cross(edge, plane->miller), cross(plane->miller, edge)})
-        vacuum = vacuum || base.far_along(away).periodicity() < 3;
-  return !vacuum             ? "the cell average in the bulk"
+  return !base.has_vacuum()  ? "the cell average in the bulk"
          : base.cuts.empty() ? "the far vacuum"
                              : "the far vacuum beyond the first cut";
 }
@@ -57,7 +50,8 @@ std::optional<std::vector<Step>> steps_of(const Solid& solid) {
     const auto add = [&](const CutCrystal& crystal) {
       if (!crystal.is_flat()) return;
       const Stack stack(crystal, crystal.base);
-      steps.push_back({body.frame.turned(stack.up()), stack.level_far_below(),
+      steps.push_back({body.frame.turned(stack.up()),
+                       stack.level_far_below() + (stack.intervals().front().bottom ? 0 : crystal.shift_by_smearing()),
                        !stack.intervals().front().bottom || plane_in_bulk(body)});
     };
     const Shape& base = body.crystal().base;
@@ -96,11 +90,11 @@ std::optional<LevelBelow> level_below(const Model& model) {
 
 Conventions conventions_of(const Model& model) {
   const Solid& solid = model.solid();
-  return {solid.formula,     solid.units == Units::reduced,
-          solid.length_unit, solid.bond,
-          model.tolerance(), solid.potential(),
-          solid.is_finite(), zero_of_potential(model),
-          level_below(model)};
+  return {solid.formula,      solid.units == Units::reduced,
+          solid.length_unit,  solid.bond,
+          model.tolerance(),  solid.potential(),
+          solid.is_finite(),  zero_of_potential(model),
+          level_below(model), solid.has_background()};
 }
 
 std::vector<Triple> triples_of(const std::vector<Wide3>& points) {

@@ -98,6 +98,14 @@ PointCharges listed(const std::vector<Charge>& charges, const Ball& ball) {
   return result;
 }
 
+void require_charges_alone(const Solid& solid) {
+  solid.require_point_charges("a table is made of");
+  if (solid.has_background())
+    refuse(solid.first().spec.cell.where,
+           "no table of point charges gives the potential of a background. Use 'neutralize'{} in its place.",
+           either(" (--neutralize)"));
+}
+
 std::string region_of(const Ball& ball, const Solid& solid) {
   return fmt::format("within {:.6g} {} of {}", ball.radius, solid.length_name(), show(narrow(ball.centre)));
 }
@@ -106,6 +114,7 @@ std::string region_of(const Ball& ball, const Solid& solid) {
 
 PointCharges table_of(const Model& model, const std::vector<MapSpec>& maps, int threads, Notices& notices) {
   const Solid& solid = model.solid();
+  require_charges_alone(solid);
   std::vector<Wide3> corners;
   for (const MapSpec& map : maps)
     for (const Wide3& corner : map.grid().corners()) corners.push_back(corner);
@@ -126,6 +135,7 @@ PointCharges table_of(const Model& model, const std::vector<MapSpec>& maps, int 
 
 PointCharges embedding_of(const Model& model, const std::vector<Wide3>& positions, double margin, int threads) {
   const Solid& solid = model.solid();
+  require_charges_alone(solid);
   const std::vector<PlacedIon> cluster = ions_at(solid, positions);
   std::vector<Wide3> exact(cluster.size());
   std::transform(cluster.begin(), cluster.end(), exact.begin(), [](const PlacedIon& ion) { return ion.position; });

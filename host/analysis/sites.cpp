@@ -144,7 +144,9 @@ void add_bulk_summary(const Body& body, SitePotentials& sites) {
                 usual_precision,
                 units,
                 madelung,
-                charges.size() == 2 ? std::optional(-madelung / (*charges.begin() * *charges.rbegin())) : std::nullopt};
+                charges.size() == 2 && *charges.begin() * *charges.rbegin() < 0
+                    ? std::optional(-madelung / (*charges.begin() * *charges.rbegin()))
+                    : std::nullopt};
 }
 
 }  // namespace
@@ -152,6 +154,7 @@ void add_bulk_summary(const Body& body, SitePotentials& sites) {
 SitePotentials site_values(Engine& engine, const SharedModel& model, Order order, std::optional<double> reach,
                            Notices& notices) {
   const Solid& solid = model->solid();
+  solid.require_point_charges("site potentials and energies need");
   SitePotentials sites;
   std::vector<Wide3> points;
   for (const Body& body : solid.bodies) {

@@ -56,8 +56,8 @@ EngineOptions engine_options(const ComputeSettings& settings) {
   if (settings.threads < 0 || settings.threads > 4096)
     refuse(option("threads"), "found {}. Give 1 to 4096, or 0 for all cores.", settings.threads);
   return {static_cast<Backend>(choice_of(settings.backend, {"auto", "cpu", "cuda"}, "backend")),
-          static_cast<Method>(choice_of(settings.method, {"auto", "direct", "tiled"}, "method")), settings.threads,
-          settings.devices};
+          static_cast<Method>(choice_of(settings.method, {"auto", "direct", "tiled", "mesh"}, "method")),
+          settings.threads, settings.devices};
 }
 
 CrystalOptions crystal_options(const CrystalSettings& settings) {
@@ -69,6 +69,13 @@ CrystalOptions crystal_options(const CrystalSettings& settings) {
                          settings.symmetrize,
                          settings.unwrap,
                          settings.bulk_only};
+  options.background = settings.background;
+  options.smearing = {settings.smearing, settings.smearing_by_name, option("smearing")};
+  if (settings.smearing && !settings.smearing_by_name.empty())
+    refuse(option("smearing"), "there is one width for all ions, and also widths by name. Keep one of the two.");
+  if (settings.smearing) checked(*settings.smearing, limits::narrowest_cloud, limits::widest_cloud, "smearing");
+  for (const auto& entry : settings.smearing_by_name)
+    checked(entry.second, limits::narrowest_cloud, limits::widest_cloud, "smearing");
   if (settings.reduced_units) options.units = Units::reduced;
   if (!settings.units.empty())
     options.units = static_cast<Units>(choice_of(settings.units, {"volt", "reduced"}, "units"));

@@ -134,6 +134,9 @@ Crystal Crystal::with_part(const Crystal& part, const std::optional<std::array<T
       refuse(where, "a part must be one crystal, in its own frame and without 'summation'. Add its parts one by one.");
     if (body.units != Units::volt || problem.bodies.front().units != Units::volt)
       refuse(where, "parts have no one bond length to measure by. Make both crystals in volts.");
+    const Smearing& smearing = problem.bodies.front().smearing;
+    if (body.smearing.all != smearing.all || body.smearing.by_key != smearing.by_key)
+      refuse(where, "the parts differ in their smearing. Give both the same widths, by name for all of their ions.");
     if (std::ssize(problem.bodies) == limits::parts) refuse(where, "the limit is {} parts. Use fewer.", limits::parts);
     body.placement = {{}, {}, checked(shift, "shift"), where};
     if (rotation)

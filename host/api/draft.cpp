@@ -33,6 +33,7 @@ std::string option_lines(const CrystalSettings& settings) {
   if (!settings.charge_column.empty())
     text += fmt::format("  charge_column: {}\n", yaml_string(settings.charge_column));
   text += settings.neutralize ? "  neutralize: true\n" : "  # neutralize: true   # spread a net charge over all ions\n";
+  if (settings.background) text += "  background: true   # a uniform charge cancels the cell's net charge\n";
   text += settings.symmetrize ? fmt::format("  symmetrize: {}\n", yaml_number(*settings.symmetrize))
                               : "  # symmetrize: 1.0e-3   # move onto the symmetry that holds to this many angstrom\n";
   return text;
@@ -118,10 +119,10 @@ std::string draft_job(const fs::path& structure, const std::vector<std::int64_t>
     return fmt::format(
         "# A potmap job for {}. Compute its maps with 'potmap run'.\n{}"
         "units: {}   # volt: angstrom and V; reduced: bond lengths and the bare sum of q/r\n"
-        "tolerance: {}   # 1e-13 to 1e-3\npreview: true   # a PNG beside each map\n{}",
+        "tolerance: {}   # 1e-13 to 1e-3\npreview: true   # a PNG beside each map\n{}{}",
         formula_of(cell).text, crystal_section(structure.string(), folder, settings, cell),
         problem.bodies.front().units == Units::volt ? "volt" : "reduced", yaml_number(problem.tolerance),
-        maps_section(miller, problem, notices));
+        describe_smearing(options.smearing), maps_section(miller, problem, notices));
   });
 }
 

@@ -78,13 +78,11 @@ std::vector<fs::path> run_jobs(const std::vector<fs::path>& jobs, const RunSetti
 MapCheck check_map(const fs::path& map, std::int64_t samples, ComputeSettings settings) {
   checked(static_cast<double>(samples), 1, 1e6, "samples");
   // The check is independent of what made the map, unless the user says otherwise.
-  if (lowercase(settings.method) == "auto") settings.method = "direct";
   if (lowercase(settings.backend) == "auto" && settings.devices.empty()) settings.backend = "cpu";
   const std::lock_guard lock(hdf5_mutex);
   return call(settings.interrupt, settings.notify, [&](Notices& notices) {
     const StoredMap stored(map);
-    Engine engine(engine_options(settings), notices);
-    return check_stored_map(stored, engine, samples);
+    return check_stored_map(stored, engine_options(settings), samples, notices);
   });
 }
 

@@ -45,6 +45,11 @@ Blocks blocks_of(const Int3& points, std::int64_t most) {
   const auto side =
       static_cast<std::int64_t>(volume ? std::min(32.0, std::cbrt(most) / 1.5) : std::min(256.0, std::sqrt(most) / 2));
   Int3 size{1, std::clamp<std::int64_t>(side, 1, points.y), std::clamp<std::int64_t>(side, 1, points.z)};
+  // A block of whole rows is written in a few large pieces, so wide ones may make it thinner.
+  const std::int64_t thinnest = volume ? 16 : 64;
+  const auto too_large = [&] { return points.x * size.y * size.z > most; };
+  for (const int axis : {2, 1})
+    if (too_large() && size[axis] > thinnest) size[axis] = std::max(thinnest, most / points.x / size[3 - axis]);
   for (int axis = 0; axis < 3; ++axis) {
     const std::int64_t room = std::clamp<std::int64_t>(most / (product(size) / size[axis]), 1, points[axis]);
     size[axis] = divide_up(points[axis], divide_up(points[axis], room));  // equal parts

@@ -26,14 +26,19 @@ std::vector<Int3> sample_points(const StoredMap& map, std::int64_t count) {
 
 }  // namespace
 
-MapCheck check_stored_map(const StoredMap& map, Engine& engine, std::int64_t samples) {
+MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int64_t samples, Notices& notices) {
   const Job job = map.job();
   Notices said_before;
   const SharedModel model = make_model(job.problem, said_before);
   const Solid& solid = model->solid();
   const MapSpec spec = place_maps(job, solid).front();
   const Grid grid = spec.grid();
+  // The mesh method shares no table with the others, so each can tell a wrong one of the other.
+  if (options.method == Method::automatic)
+    options.method = map.attribute("method") != "mesh" && MeshCell::can_hold(*model) ? Method::mesh : Method::direct;
+  Engine engine(options, notices);
   MapCheck result;
+  result.method = method_name(options.method);
   result.single_precision = map.single_precision();
   result.tolerance = model->tolerance();
   for (const Quantity& quantity : map.quantities())

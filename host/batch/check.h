@@ -9,6 +9,6 @@
 namespace potmap {
 
 /// Recomputes sample points of a map from its stored job, and verifies all values against the checksums.
-MapCheck check_stored_map(const StoredMap& map, Engine& engine, std::int64_t samples);
+MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int64_t samples, Notices& notices);
 
 }  // namespace potmap

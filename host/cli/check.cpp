@@ -11,16 +11,18 @@ int check(const Arguments& arguments) {
                 {"ok", result.faults.empty()},
                 {"checksum_ok", result.checksums_hold},
                 {"samples", result.samples},
+                {"method", result.method},
                 {"worst_error", result.worst_error},
                 {"worst_point", result.worst_point},
                 {"tolerance", result.tolerance},
                 {"faults", result.faults}});
   else
-    print(fmt::format(
-        "{}: {}. Checksums {}; the worst error at {} recomputed points is {:.1e}, for a tolerance of {:g}{}\n",
-        arguments.input, result.faults.empty() ? "sound" : "NOT SOUND",
-        result.checksums_hold ? "match" : "do not match", result.samples, result.worst_error, result.tolerance,
-        result.single_precision ? " and float32 storage" : ""));
+    print(
+        fmt::format("{}: {}. Checksums {}; the worst error at {} points, recomputed by the {} method, is {:.1e}, for a "
+                    "tolerance of {:g}{}\n",
+                    arguments.input, result.faults.empty() ? "sound" : "NOT SOUND",
+                    result.checksums_hold ? "match" : "do not match", result.samples, result.method, result.worst_error,
+                    result.tolerance, result.single_precision ? " and float32 storage" : ""));
   if (result.faults.empty()) return 0;
   fmt::print(stderr, "error: {}: {}. Run its job again.\n", arguments.input, fmt::join(result.faults, "; "));
   return 1;

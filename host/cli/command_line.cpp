@@ -173,6 +173,9 @@ class CommandLine {
     input(name, help);
     text("--charges", a_.charges, "By element or site label", "Na=1,Cl=-1");
     flag("--neutralize", a_.crystal.neutralize, "Spread a net charge evenly over the ions");
+    flag("--background", a_.crystal.background, "Cancel a net charge by a uniform one");
+    text("--smearing", a_.smearing, "Make each ion a Gaussian cloud of this width, or by element or site label",
+         "S|O=0.8,Ti=0.4");
     text("--block,--frame", a_.crystal.block, "Which structure of the file, counted from 1", "N|NAME");
     text("--charge-column", a_.crystal.charge_column, "Which column of the file holds the charges", "NAME|N|none");
     number("--symmetrize", a_.crystal.symmetrize, limits::finest_symmetry, limits::coarsest_symmetry,
@@ -190,7 +193,7 @@ class CommandLine {
     engine_options_ = {
         command_->add_option("--threads", engine.threads, "Default: all cores")->check(CLI::Range(1, 4096)),
         choice("--backend", {"auto", "cpu", "cuda"}, engine.backend, "Default: a GPU if there is one"),
-        choice("--method", {"auto", "direct", "tiled"}, engine.method, "Default: the cheaper"),
+        choice("--method", {"auto", "direct", "tiled", "mesh"}, engine.method, "Default: the cheapest"),
         command_->add_option("--device", engine.devices, "GPUs by number, as in 0,2 (default: all)")
             ->delimiter(',')
             ->allow_extra_args(false)};

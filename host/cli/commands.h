@@ -17,7 +17,7 @@ struct Arguments {
   bool field = false, gradient = false;
   ComputeSettings compute;
 
-  std::string charges;
+  std::string charges, smearing;
   CrystalSettings crystal;
 
   MadelungSettings madelung;

@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <set>
 
+#include "host/base/text.h"
 #include "host/output/file.h"
 #include "host/structure/charges.h"
 
@@ -29,6 +30,13 @@ Caller::Caller(const Arguments& arguments)
   for (const GivenCharge& given : parse_charges(arguments.charges))
     if (!crystal_.charges.emplace(given.key, given.charge).second)
       refuse("--charges", "'{}' is given twice. Keep one of the two.", given.key);
+  if ((crystal_.smearing = parse_number(plain_spacing(arguments.smearing)))) return;
+  for (const std::string_view entry : split(arguments.smearing, ",;")) {
+    const std::vector<std::string_view> sides = split(entry, "=:");
+    const std::optional<double> width = sides.size() == 2 ? parse_number(sides[1]) : std::nullopt;
+    if (!width || !crystal_.smearing_by_name.emplace(trim(sides[0]), *width).second)
+      refuse("--smearing", "found '{}'. Give one width, or one for each name, as in O=0.8,Ti=0.4.", excerpt(entry));
+  }
 }
 
 Crystal Caller::load(bool bulk_only) const {

@@ -12,7 +12,8 @@ class Report {
         text_(fmt::format("Units: {}\n", units_phrase(conventions_.reduced_units, conventions_.length_unit))) {}
 
   void add_zero_field(const std::vector<SpecialPoint>& points) {
-    json_["zero_field"] = add("Points of zero field (all are saddles)", points, true);
+    json_["zero_field"] = add(
+        conventions_.has_background ? "Points of zero field" : "Points of zero field (all are saddles)", points, true);
   }
   void add_extremes(const char* key, double value, const std::string& place, const Extremes& extremes) {
     json_[key] = {{"value", value},

@@ -36,7 +36,7 @@ void check_charges(const Cell& cell) {
   if (cell.ions.empty()) refuse(cell.where, "the crystal has no ions. List at least a cation and an anion.");
   if (std::ssize(cell.ions) > limits::ions)
     refuse(cell.where, "the cell has {} ions; the limit is {}. Use a smaller cell.", cell.ions.size(), limits::ions);
-  if (cell.periodic_axes() > 0 && !is_neutral(cell))
+  if (cell.periodic_axes() > 0 && !cell.background && !is_neutral(cell))
     refuse(cell.where, "the cell has a net charge of {:+.10g} e, so its potential is infinite. Correct the charges.",
            static_cast<double>(net_charge(cell)));
 }
@@ -64,8 +64,8 @@ void enter_finite_part(Body& body) {
     };
     const std::optional<double> wanted = charge_in(body.shape), in_base = charge_in(crystal.base);
     if (wanted == in_base) return;
-    if (in_base) changes.removed.push_back({position, *in_base, crystal.element(motif.sites[site])});
-    if (wanted) changes.added.push_back({position, *wanted, crystal.element(motif.sites[site])});
+    if (in_base) changes.removed.push_back(crystal.ion_at(position, site, *in_base));
+    if (wanted) changes.added.push_back(crystal.ion_at(position, site, *wanted));
   });
   if (!changes.added.empty() || !changes.removed.empty()) body.changes() = std::move(changes);
 }
@@ -167,7 +167,11 @@ Scale scale_of(const BodySpec& spec) { return scale_and_bond(with_open_axes_stre
 Body make_body(BodySpec spec, double tolerance, Notices& notices) {
   check_lattice(spec.cell.lattice, spec.cell.where);
   check_charges(spec.cell);
+  if (spec.cell.background && (spec.cell.periodic_axes() < 3 || !spec.cuts.empty() || !spec.carve.empty()))
+    refuse(spec.cell.where,
+           "a background fills all space, so it is for the bulk only. Remove it, or the shape and open axes.");
   unwrap_open_axes(spec.cell, notices);
+  for (Ion& ion : spec.cell.ions) ion.width = spec.smearing.width_of(ion.element, ion.label);
   const Cell cell = with_open_axes_stretched(spec.cell);
   const auto [scale, bond] = scale_and_bond(cell, spec.units);
   const Wide unit = spec.units == Units::volt ? 1 : bond;
@@ -177,7 +181,12 @@ Body make_body(BodySpec spec, double tolerance, Notices& notices) {
   const double rounding = 8 * std::numeric_limits<double>::epsilon() * half_diagonal(cell.lattice);
   const double largest_move = std::max(rounding, 0.01 * std::min(tolerance, 1e-12) * static_cast<double>(bond));
   CutCrystal crystal{scale, make_motif(cell, unit, largest_move), {}, {}, cell.where};
-  if (cell.periodic_axes() > 0) cancel_rounding_of_charges(crystal.motif);
+  if (cell.background && !is_neutral(cell))
+    for (const Site& site : crystal.motif.sites) crystal.background -= site.charge / crystal.motif.volume();
+  else if (cell.periodic_axes() > 0)
+    cancel_rounding_of_charges(crystal.motif);
+  for (std::size_t n = 0; n < cell.ions.size() && spec.smearing.any(); ++n)
+    crystal.widths.push_back(cell.ions[n].width);
   for (const Ion& ion : cell.ions) crystal.elements.push_back(ion.element);
 
   Body body{scale, std::move(spec), {}, {}, {}, {}};

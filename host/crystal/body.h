@@ -7,6 +7,7 @@
 #include "host/crystal/cell.h"
 #include "host/crystal/frame.h"
 #include "host/crystal/part.h"
+#include "host/crystal/smearing.h"
 
 namespace potmap {
 
@@ -37,6 +38,7 @@ struct BodySpec {
   std::vector<std::vector<HalfSpace>> carve;
   std::vector<Defect> defects;
   Placement placement{};
+  Smearing smearing{};
 };
 
 /// One crystal with its shape and defects, in the job's units: a whole job, or one entry of its `parts`. Its potential

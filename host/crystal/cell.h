@@ -16,6 +16,7 @@ struct Ion {
   double charge = 0;
   Fractional at;
   std::string where;  ///< file and line, for messages
+  double width = 0;   ///< of its cloud of charge, in the job's unit of length; 0 for a point charge
 };
 
 /// A crystal as the user gave it, in angstrom.
@@ -26,6 +27,7 @@ struct Cell {
   std::string where;
   /// Along which axes ions may have been wrapped into the cell, should the axis be open.
   std::array<bool, 3> wrapped{true, true, true};
+  bool background = false;  ///< a uniform charge cancels its net charge
 
   [[nodiscard]] int periodic_axes() const { return periodic[0] + periodic[1] + periodic[2]; }
 };

@@ -72,7 +72,8 @@ void enter(Body& body, IonLists& lists, const std::vector<Recurrence>& recurrenc
     for (const Wide3& shift : recurrences[n].shifts) {
       throw_if_cancelled();
       require_room(body, widen(defect.position) + shift, defect.where);
-      lists.added.push_back({widen(defect.position) + shift, *defect.charge, defect.element});
+      lists.added.push_back({widen(defect.position) + shift, *defect.charge, defect.element,
+                             body.spec.smearing.width_of(defect.element, body.spec.cell)});
     }
   }
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <numeric>
 #include <optional>
 #include <utility>
 
@@ -52,7 +53,7 @@ std::optional<Motif> folded(const Cell& cell, const IntBasis& change, double lar
     search.within(positions[site.ion], overlap_distance / 4, [&](int other, const Vec3&) {
       const WideFractional apart = nearest_image(all[other].at - site.at);
       const bool copy = norm(orthogonalize(apart, motif.lattice)) <= largest_move;
-      found += copy && all[other].charge == site.charge;
+      found += copy && all[other].charge == site.charge && cell.ions[other].width == cell.ions[site.ion].width;
       motif.first_copy[other] = site.ion;
     });
     if (found != copies) return std::nullopt;
@@ -85,8 +86,13 @@ Wide shortest_bond(const Cell& cell) {
     if (cell.ions[i].charge != 0) by_sign[cell.ions[i].charge > 0].push_back(i);
     if (cell.ions[i].charge < 0) anions.push_back(positions[i]);
   }
-  if (by_sign[0].empty() || by_sign[1].empty())
-    refuse(cell.where, "the crystal needs both cations and anions. Give charges of both signs.");
+  if (by_sign[0].empty() || by_sign[1].empty()) {
+    if (!cell.background) refuse(cell.where, "the crystal needs both cations and anions. Give charges of both signs.");
+    by_sign[0].resize(positions.size());  // any two ions then count as a pair
+    std::iota(by_sign[0].begin(), by_sign[0].end(), 0);
+    by_sign[1] = by_sign[0];
+    anions = positions;
+  }
 
   const NeighbourSearch search(cell.lattice, anions);
   const WideBasis lattice = widen(cell.lattice), reciprocal = dual(lattice);
@@ -99,6 +105,7 @@ Wide shortest_bond(const Cell& cell) {
       throw_if_cancelled();
       search.within(positions[cation], std::min<double>(radius, shortest * (1 + 1e-9L)),
                     [&](int anion, const Vec3& to) {
+                      if (norm(to) < overlap_distance / 2) return;  // the ion itself
                       const WideFractional apart = widen(cell.ions[by_sign[0][anion]].at) - widen(cell.ions[cation].at);
                       const WideFractional image =
                           as_fractional(widen(nearest_integers(fractionalize(widen(to), reciprocal) - apart)));

@@ -26,7 +26,8 @@ struct Motif {
   }
 };
 
-/// The shortest distance between a cation and an anion, in angstrom. Refuses overlapping ions.
+/// The shortest distance between a cation and an anion, in angstrom; in a background with no such pair, between any
+/// two ions. Refuses overlapping ions.
 Wide shortest_bond(const Cell& cell);
 
 /// Lengths are divided by `length_unit`. Ions within `largest_move` angstrom of each other's place count as translates.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "host/base/quadrature.h"
 #include "host/crystal/ion_finder.h"
 #include "host/crystal/lattice.h"
 
@@ -37,8 +38,14 @@ std::vector<Wide3> CutCrystal::periods() const {
 
 void CutCrystal::list_ions(const Box& box, IonLists& ions) const {
   for_each_ion(motif, base, box, [&](std::size_t site, const Int3& cell, const Wide3& position) {
-    ions.added.push_back({position, base.charge_of(motif, site, cell), element(motif.sites[site])});
+    ions.added.push_back(ion_at(position, site, base.charge_of(motif, site, cell)));
   });
+}
+
+Wide CutCrystal::shift_by_smearing() const {
+  Wide moment = 0;
+  for (const Site& site : motif.sites) moment += Wide{site.charge} * width(site) * width(site);
+  return -2 * wide_pi * moment / motif.volume();
 }
 
 Wide CutCrystal::reach_along(const Wide3& direction) const {
@@ -67,7 +74,7 @@ void RepeatedIons::list_ions(const Box& box, IonLists& ions) const {
     for (Wide j = plane ? std::ceil(low.y) : 0; j <= (plane ? high.y : 0); ++j)
       for (Wide i = std::ceil(low.x); i <= high.x; ++i)
         if (const Wide3 position = ion.position + i * cell[0] + j * cell[1]; box.contains(position))
-          copies.push_back({position, ion.charge, ion.element});
+          copies.push_back({position, ion.charge, ion.element, ion.width});
   };
   for (const PlacedIon& ion : added) list_copies(ion, ions.added);
   for (const PlacedIon& ion : removed) list_copies(ion, ions.removed);

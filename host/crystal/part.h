@@ -38,6 +38,7 @@ struct PlacedIon {
   Wide3 position;
   double charge;
   std::string element;
+  double width = 0;  ///< of its cloud, if it is smeared
 };
 
 /// Ions that are there, and ions of other parts that are taken away.
@@ -51,8 +52,16 @@ struct CutCrystal : Scale {
   Shape base;
   std::vector<std::string> elements;  ///< of the cell's ions
   std::string where;                  ///< of the cell
+  std::vector<double> widths{};       ///< of the cell's ions, if they are smeared
+  Wide background = 0;                ///< the uniform charge per volume
 
   [[nodiscard]] const std::string& element(const Site& site) const { return elements[site.ion]; }
+  [[nodiscard]] double width(const Site& site) const { return widths.empty() ? 0 : widths[site.ion]; }
+  [[nodiscard]] PlacedIon ion_at(const Wide3& position, std::size_t site, double charge) const {
+    return {position, charge, element(motif.sites[site]), width(motif.sites[site])};
+  }
+  /// What smearing adds to the mean potential in the bulk: -2 pi sum(q s^2) / V, as a bare sum.
+  [[nodiscard]] Wide shift_by_smearing() const;
   /// A surface, a slab, or several parallel ones.
   [[nodiscard]] bool is_flat() const { return base.periodicity() == 2; }
   [[nodiscard]] std::vector<Wide3> periods() const;

@@ -71,7 +71,7 @@ class Reconstruction {
         pattern_.added[index].charge = changed;
       } else {
         pattern_.removed.push_back(ion);
-        pattern_.added.push_back({ion.position, changed, ion.element});
+        pattern_.added.push_back({ion.position, changed, ion.element, ion.width});
       }
     }
     notices.push_back(
@@ -95,9 +95,8 @@ class Reconstruction {
     for (const std::size_t site : outermost_layer(crystal, *face_))
       for (const Int3 cell = face_->last_layer[site] * step; const Wide3& shift : shifts) {
         const Wide3 position = motif.position(motif.sites[site], cell) + shift;
-        lent.removed.push_back(
-            {position, crystal.base.charge_of(motif, site, cell), crystal.element(motif.sites[site])});
-        lent.added.push_back({position, before.charge_of(motif, site, cell), crystal.element(motif.sites[site])});
+        lent.removed.push_back(crystal.ion_at(position, site, crystal.base.charge_of(motif, site, cell)));
+        lent.added.push_back(crystal.ion_at(position, site, before.charge_of(motif, site, cell)));
       }
     fold_into_one_repeat(lent);
 

@@ -78,6 +78,15 @@ bool Shape::is_exposed(const Plane& face, std::size_t site, const Int3& cell) co
 
 bool Shape::is_plain() const { return compensations.empty() && fringe() == 0; }
 
+bool Shape::has_vacuum() const {
+  if (empty || !cuts.empty() || periodicity() == 2) return true;
+  for (const Int3& edge : edge_directions())
+    for (const SharedPlane& plane : planes())
+      for (const Int3& away : {cross(edge, plane->miller), cross(plane->miller, edge)})
+        if (far_along(away).periodicity() < 3) return true;
+  return false;
+}
+
 Wide Shape::fringe() const {
   Wide most = 0;
   for (const SharedPlane& plane : planes()) most = std::max(most, plane->overhang / norm(plane->normal));

@@ -60,6 +60,8 @@ struct Shape {
   [[nodiscard]] std::vector<SharedPlane> planes() const;
   /// Whether each of its faces is the crystal cut by a plane, with no group kept whole and no charge changed.
   [[nodiscard]] bool is_plain() const;
+  /// Whether there is a far vacuum to be the zero of potential. A closed channel is none.
+  [[nodiscard]] bool has_vacuum() const;
   /// The length by which its ions can pass its planes, as parts of whole groups.
   [[nodiscard]] Wide fringe() const;
   /// What is seen from infinitely far along a lattice direction: only planes that contain it remain.

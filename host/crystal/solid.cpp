@@ -35,6 +35,16 @@ bool Solid::is_finite() const {
   return std::all_of(bodies.begin(), bodies.end(), [](const Body& body) { return body.crystal().base.empty; });
 }
 
+bool Solid::has_background() const {
+  return std::any_of(bodies.begin(), bodies.end(), [](const Body& body) { return body.crystal().background != 0; });
+}
+
+void Solid::require_point_charges(std::string_view what) const {
+  for (const Body& body : bodies)
+    if (body.spec.smearing.any())
+      refuse(body.spec.smearing.where, "{} point charges. Leave out the smearing, or probe the points instead.", what);
+}
+
 double Solid::ions_per_volume(Wide volume) const {
   double ions = 0;
   for (const Body& body : bodies)

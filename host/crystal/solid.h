@@ -28,6 +28,9 @@ struct Solid : Scale {
   /// The translations that leave all of it as it is.
   [[nodiscard]] std::vector<Wide3> periods() const;
   [[nodiscard]] bool is_finite() const;
+  [[nodiscard]] bool has_background() const;
+  /// Refuses smeared ions. `what` starts the message.
+  void require_point_charges(std::string_view what) const;
   /// About how many ions its infinite bodies have in this volume.
   [[nodiscard]] double ions_per_volume(Wide volume) const;
   [[nodiscard]] std::vector<PlacedIon> ions_in(const Box& box) const;

@@ -69,6 +69,8 @@ CrystalOptions with_keys_of(const Node& crystal, CrystalOptions options) {
   options.charges = given_charges(crystal, options);
   if (const auto neutralize = crystal.find("neutralize"))
     options.neutralize = neutralize->boolean() || options.neutralize;
+  if (const auto background = crystal.find("background"))
+    options.background = background->boolean() || options.background;
   if (const auto unwrap = crystal.find("unwrap")) options.unwrap = options.unwrap.value_or(unwrap->boolean());
   if (const auto precision = crystal.find("symmetrize"))
     options.symmetrize =
@@ -87,7 +89,12 @@ CrystalOptions with_keys_of(const Node& crystal, CrystalOptions options) {
 
 Cell finish_cell(Structure structure, const CrystalOptions& options, Notices& notices) {
   if (options.unwrap) structure.wrapped.fill(*options.unwrap);
-  Cell cell = assign_charges(std::move(structure), options.charges, options.neutralize, notices);
+  if (options.background && options.neutralize)
+    refuse(structure.where, "'background' and 'neutralize' are two ways to cancel a net charge. Keep one.");
+  const NetCharge net = options.background   ? NetCharge::background
+                        : options.neutralize ? NetCharge::spread
+                                             : NetCharge::refused;
+  Cell cell = assign_charges(std::move(structure), options.charges, net, notices);
   unwrap_open_axes(cell, notices);
   if (!options.unwrap && looks_wrapped(cell))
     notices.push_back(
@@ -109,7 +116,7 @@ std::string element_named(std::string_view symbol, const std::string& where) {
 std::vector<Variant<Cell>> read_crystal(const Node& crystal, const fs::path& folder, const CrystalOptions& overrides,
                                         Notices& notices) {
   crystal.allow_keys({"preset", "file", "lattice", "ions", "charges", "periodic", "neutralize", "block",
-                      "charge_column", "symmetrize", "unwrap"});
+                      "charge_column", "symmetrize", "unwrap", "background"});
   const std::optional<Node> preset = crystal.find("preset"), files = crystal.find("file");
   if (preset.has_value() + files.has_value() + (crystal.find("lattice") || crystal.find("ions")) != 1)
     refuse(crystal.where(), "'crystal' needs exactly one of 'preset', 'file', or 'lattice' with 'ions'. Keep one.");

@@ -70,13 +70,23 @@ std::string yaml_string(std::string_view text) {
 }
 
 std::string describe_cell(const Cell& cell) {
-  std::string text = fmt::format("crystal:\n  lattice: {}\n  periodic: [{}]\n{}  ions:\n", exact(cell.lattice),
-                                 fmt::join(cell.periodic, ", "), looks_wrapped(cell) ? "  unwrap: false\n" : "");
+  std::string text = fmt::format("crystal:\n  lattice: {}\n  periodic: [{}]\n{}{}  ions:\n", exact(cell.lattice),
+                                 fmt::join(cell.periodic, ", "), looks_wrapped(cell) ? "  unwrap: false\n" : "",
+                                 cell.background ? "  background: true\n" : "");
   for (const Ion& ion : cell.ions)
     text +=
         fmt::format("    - {{element: {}, charge: {}, at: {}{}}}\n", yaml_string(ion.element), yaml_number(ion.charge),
                     exact(numbers_of(ion.at)), ion.label == ion.element ? "" : ", label: " + yaml_string(ion.label));
   return text;
+}
+
+std::string describe_smearing(const Smearing& smearing) {
+  if (smearing.by_key.empty()) return smearing.all ? fmt::format("smearing: {}\n", yaml_number(*smearing.all)) : "";
+  std::vector<std::string> entries;
+  entries.reserve(smearing.by_key.size());
+  for (const auto& [key, width] : smearing.by_key)
+    entries.push_back(fmt::format("{}: {}", yaml_string(key), yaml_number(width)));
+  return fmt::format("smearing: {{{}}}\n", fmt::join(entries, ", "));
 }
 
 std::string describe_problem(const Problem& problem) {
@@ -91,6 +101,7 @@ std::string describe_problem(const Problem& problem) {
     text = settings + "parts:\n";
     for (const BodySpec& body : bodies) text += part_text(body);
   }
+  text += describe_smearing(first.smearing);
   if (summation)
     text += fmt::format("summation: {{unit: RU-{}, shells: {}, growth: {}}}\n", summation->unit, summation->shells,
                         summation->growth == Growth::cube ? "cube" : "sphere");

@@ -1,6 +1,7 @@
 #include "host/job/job.h"
 
 #include <algorithm>
+#include <set>
 
 #include "host/base/limits.h"
 #include "host/base/text.h"
@@ -21,6 +22,35 @@ std::optional<Summation> read_summation(const std::optional<Node>& node) {
   if (const auto growth = node->find("growth"))
     summation.growth = static_cast<Growth>(growth->keyword({"cube", "sphere"}));
   return summation;
+}
+
+Smearing read_smearing(const std::optional<Node>& node) {
+  Smearing smearing;
+  if (!node || node->is_null()) return smearing;
+  smearing.where = node->where();
+  if (!node->is_mapping()) {
+    smearing.all = node->number(limits::narrowest_cloud, limits::widest_cloud);
+    return smearing;
+  }
+  for (const Node& entry : node->entries())
+    if (!smearing.by_key.emplace(entry.key(), entry.number(limits::narrowest_cloud, limits::widest_cloud)).second)
+      refuse(entry.where(), "'{}' is given twice. Keep one of the two.", excerpt(entry.key()));
+  if (!smearing.any()) refuse(node->where(), "'smearing' names no ion. Give a width, as in 'smearing: 0.7'.");
+  return smearing;
+}
+
+/// A key that names no ion is most likely a slip for a label, whose ions would then get their element's width.
+void warn_of_unused_widths(const Smearing& smearing, const std::vector<BodySpec>& bodies, Notices& notices) {
+  if (smearing.by_key.empty()) return;
+  std::set<std::string> names;
+  for (const BodySpec& body : bodies) {
+    for (const Ion& ion : body.cell.ions) names.insert({lowercase(ion.element), lowercase(ion.label)});
+    for (const Defect& defect : body.defects) names.insert(lowercase(defect.element));
+  }
+  for (const auto& entry : smearing.by_key)
+    if (!names.contains(lowercase(entry.first)))
+      notices.push_back(warning(smearing.where, "no ion has the element or label '{}', so its width is not used.",
+                                excerpt(entry.first)));
 }
 
 using Bodies = std::vector<BodySpec>;
@@ -87,7 +117,8 @@ std::vector<Job> read_jobs(const fs::path& file, Notices& notices) {
 std::vector<Job> parse_jobs(const std::string& text, const fs::path& file, const CrystalOptions& options,
                             Notices& notices) {
   const Node root = parse_yaml(text, file.string());
-  root.allow_keys({"crystal", "parts", "units", "tolerance", "shape", "defects", "summation", "maps", "preview"});
+  root.allow_keys(
+      {"crystal", "parts", "units", "tolerance", "shape", "defects", "summation", "smearing", "maps", "preview"});
   const auto units = root.find("units"), tolerance = root.find("tolerance"), maps = root.find("maps");
   const Units job_units = units ? static_cast<Units>(units->keyword({"volt", "reduced"})) : Units::volt;
   const std::optional<Summation> summation = options.bulk_only ? std::nullopt : read_summation(root.find("summation"));
@@ -105,9 +136,15 @@ std::vector<Job> parse_jobs(const std::string& text, const fs::path& file, const
                                                    parts.has_value(), file.parent_path(), options, notices);
   const std::vector<MapEntry> entries =
       maps && !maps->is_null() && !options.bulk_only ? read_maps(*maps, preview) : std::vector<MapEntry>{};
+  const Smearing smearing =
+      options.smearing.any() || options.bulk_only ? options.smearing : read_smearing(root.find("smearing"));
   std::vector<Job> jobs;
   for (auto& [bodies, suffix] : solids) {
-    for (BodySpec& body : bodies) body.units = options.units.value_or(job_units);
+    for (BodySpec& body : bodies) {
+      body.units = options.units.value_or(job_units);
+      body.smearing = smearing;
+    }
+    warn_of_unused_widths(smearing, bodies, notices);
     jobs.push_back({file, {std::move(bodies), options.tolerance.value_or(job_tolerance), summation}, entries});
     for (MapEntry& entry : jobs.back().maps) entry.spec.name += suffix;
   }
@@ -134,9 +171,11 @@ Job read_one(const fs::path& file, const CrystalOptions& options, Notices& notic
 }
 
 Problem bulk_problem(Structure structure, const CrystalOptions& options, Notices& notices) {
-  return {{BodySpec{finish_cell(std::move(structure), options, notices), options.units.value_or(Units::volt)}},
-          options.tolerance.value_or(default_tolerance),
-          {}};
+  Problem problem{{}, options.tolerance.value_or(default_tolerance), {}};
+  problem.bodies.push_back({finish_cell(std::move(structure), options, notices), options.units.value_or(Units::volt)});
+  problem.bodies.front().smearing = options.smearing;
+  warn_of_unused_widths(options.smearing, problem.bodies, notices);
+  return problem;
 }
 
 }  // namespace potmap

@@ -63,6 +63,8 @@ struct CrystalOptions {
   std::optional<double> symmetrize;  ///< angstrom
   std::optional<bool> unwrap;
   bool bulk_only = false;  ///< of a job, only the first crystal is read
+  bool background = false;
+  Smearing smearing{};
 };
 
 std::vector<Job> read_jobs(const std::filesystem::path& file, Notices& notices);
@@ -78,6 +80,8 @@ std::string describe_problem(const Problem& problem);
 std::string describe_job(const Problem& problem, const MapSpec& map);
 /// Its 'crystal' section alone.
 std::string describe_cell(const Cell& cell);
+/// Its line, or nothing for point charges.
+std::string describe_smearing(const Smearing& smearing);
 /// As a double-quoted YAML string.
 std::string yaml_string(std::string_view text);
 

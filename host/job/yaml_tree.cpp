@@ -185,6 +185,7 @@ Node::Node(std::shared_ptr<const Data> data, std::string key) : data_(std::move(
 
 std::string Node::where() const { return fmt::format("{}:{}", *data_->file, data_->line); }
 bool Node::is_list() const { return data_->kind == Kind::list; }
+bool Node::is_mapping() const { return data_->kind == Kind::mapping; }
 bool Node::is_null() const { return data_->kind == Kind::null; }
 
 void Node::expected(std::string_view what) const {

@@ -21,6 +21,7 @@ class Node {
   [[nodiscard]] std::string where() const;
   [[nodiscard]] const std::string& key() const { return key_; }
   [[nodiscard]] bool is_list() const;
+  [[nodiscard]] bool is_mapping() const;
   [[nodiscard]] bool is_null() const;
 
   [[nodiscard]] std::string text() const;

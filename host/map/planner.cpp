@@ -51,7 +51,8 @@ Planner::Range Planner::start(const SharedCharges& table, const Vec3& origin) {
   return {0, table->size()};
 }
 
-void Planner::add_patches(const SharedCharges& table, std::vector<Patch> patches) {
+void Planner::add_patches(const SharedCharges& table, std::vector<Patch> patches, std::span<const SoftenedRun> runs) {
+  runs_ = runs;
   const Basis to_index = dual(spanning_axes(plan_.axes, frame_));
   const auto across = [&](const Vec3& offset) {  // the part that leaves the grid's line or plane
     Vec3 part;
@@ -123,7 +124,9 @@ void Planner::descend_together(std::span<PlacedBox> boxes, FarField far_field, R
   pending_.resize(stack_top);
 }
 
-void Planner::add_list(const SharedCharges& table, std::span<ListedPoint> points, std::int64_t output) {
+void Planner::add_list(const SharedCharges& table, std::span<ListedPoint> points, std::int64_t output,
+                       std::span<const SoftenedRun> runs) {
+  runs_ = runs;
   Spans box;
   for (int axis = 0; axis < 3; ++axis) {
     const auto [low, high] = std::minmax_element(points.begin(), points.end(), [&](const auto& a, const auto& b) {
@@ -166,13 +169,18 @@ void Planner::descend(Spans box, FarField far_field, Range charges, std::span<Li
   pending_.resize(stack_top);
 }
 
-Planner::Range Planner::absorb_far(const Spans& box, double far, FarField& far_field, Range charges) {
-  // The distance to an enclosing box in the orthonormal frame is never more than that to the box itself.
+// The distance to an enclosing box in the orthonormal frame is never more than that to the box itself.
+Extent Planner::extent_of(const Spans& box) const {
   Vec3 centre = origin_, half;
   for (int axis = 0; axis < 3; ++axis) {
     centre += (box[axis].low + box[axis].length / 2) * plan_.axes[axis];
     for (int row = 0; row < 3; ++row) half[row] += std::abs(dot(frame_[row], plan_.axes[axis])) * box[axis].length / 2;
   }
+  return {project(frame_, centre), half};
+}
+
+Planner::Range Planner::absorb_far(const Spans& box, double far, FarField& far_field, Range charges) {
+  const Extent extent = extent_of(box);
   const std::vector<Charge>& table = *plan_.tables[table_];
   const std::size_t first_far = plan_.indices.size(), first_near = pending_.size();
   plan_.indices.resize(first_far + charges.count);
@@ -181,10 +189,7 @@ Planner::Range Planner::absorb_far(const Spans& box, double far, FarField& far_f
   const Basis frame = frame_;
   for (std::size_t n = 0; n < charges.count; ++n) {
     const std::int32_t index = pending_[charges.first + n];
-    const Vec3 at = project(frame, position_of(table[index]) - centre);
-    const Vec3 beyond{std::abs(at.x) - half.x, std::abs(at.y) - half.y, std::abs(at.z) - half.z};
-    const Vec3 twice_outside = beyond + Vec3{std::abs(beyond.x), std::abs(beyond.y), std::abs(beyond.z)};
-    const bool is_far = dot(twice_outside, twice_outside) >= 4 * far * far;
+    const bool is_far = extent.distance2(project(frame, position_of(table[index]))) >= far * far;
     plan_.indices[first_far + far_count] = pending_[first_near + near_count] = index;
     far_count += is_far;
     near_count += !is_far;
@@ -195,6 +200,8 @@ Planner::Range Planner::absorb_far(const Spans& box, double far, FarField& far_f
     far_field = carry(far_field, box);
     plan_.steps.back().indices = static_cast<std::int64_t>(first_far);
     plan_.steps.back().charge_count = static_cast<int>(far_count);
+    part_off_softened(box);
+    far_field.step = static_cast<int>(plan_.steps.size()) - 1;
   }
   return {first_near, near_count};
 }
@@ -213,10 +220,47 @@ void Planner::add_leaf(const Spans& box, const FarField& far_field, Range charge
   Step& leaf = plan_.steps.back();
   leaf.output = output;
   leaf.charge_count = static_cast<int>(charges.count);
-  if (charges.count == plan_.tables[table_]->size()) return;
-  leaf.indices = std::ssize(plan_.indices);
-  plan_.indices.insert(plan_.indices.end(), pending_.data() + charges.first,
-                       pending_.data() + charges.first + charges.count);
+  if (charges.count < plan_.tables[table_]->size()) {
+    leaf.indices = std::ssize(plan_.indices);
+    plan_.indices.insert(plan_.indices.end(), pending_.data() + charges.first,
+                         pending_.data() + charges.first + charges.count);
+  }
+  part_off_softened(box);
+}
+
+void Planner::part_off_softened(const Spans& box) {
+  if (runs_.empty()) return;
+  Step step = plan_.steps.back();
+  std::vector<std::int32_t> all(step.charge_count);  // in the table's order
+  if (step.indices == absent) {
+    std::iota(all.begin(), all.end(), 0);
+  } else {
+    std::copy(plan_.indices.begin() + step.indices, plan_.indices.end(), all.begin());
+    plan_.indices.resize(step.indices);
+  }
+  const Extent extent = extent_of(box);
+  const std::vector<Charge>& table = *plan_.tables[table_];
+  const std::size_t own = plan_.steps.size() - 1;
+  auto next = std::lower_bound(all.begin(), all.end(), runs_.front().first);
+  std::vector<std::int32_t> plain(all.begin(), next);
+  for (const SoftenedRun& run : runs_) {
+    step.indices = std::ssize(plan_.indices);
+    for (; next != all.end() && *next < run.end; ++next)
+      (extent.distance2(project(frame_, position_of(table[*next]))) < run.softening.radius2 ? plan_.indices : plain)
+          .push_back(*next);
+    step.charge_count = static_cast<int>(std::ssize(plan_.indices) - step.indices);
+    if (step.charge_count == 0) continue;
+    const auto [entry, fresh] = softenings_.try_emplace(&run, static_cast<int>(plan_.softenings.size()));
+    if (fresh) plan_.softenings.push_back(run.softening);
+    step.softening = entry->second;
+    step.start = Step::Start::earlier;
+    step.parent = static_cast<int>(plan_.steps.size()) - 1;
+    ++step.depth;
+    plan_.steps.push_back(step);
+  }
+  plan_.steps[own].indices = std::ssize(plan_.indices);
+  plan_.steps[own].charge_count = static_cast<int>(plain.size());
+  plan_.indices.insert(plan_.indices.end(), plain.begin(), plain.end());
 }
 
 Planner::FarField Planner::carry(FarField far_field, const Spans& box) {

@@ -5,6 +5,7 @@
 #include <span>
 
 #include "host/map/tiling.h"
+#include "host/mesh/mesh_cell.h"
 
 namespace potmap {
 
@@ -37,9 +38,10 @@ class Planner {
   Planner(Plan& plan, const Basis& frame, std::optional<Tiling> tiling);
 
   /// Patches that the solid's periods have laid on top of each other share the far field that they have in common.
-  void add_patches(const SharedCharges& table, std::vector<Patch> patches);
+  void add_patches(const SharedCharges& table, std::vector<Patch> patches, std::span<const SoftenedRun> runs = {});
   /// Reorders the points; their values appear in the new order, from `output` on.
-  void add_list(const SharedCharges& table, std::span<ListedPoint> points, std::int64_t output);
+  void add_list(const SharedCharges& table, std::span<ListedPoint> points, std::int64_t output,
+                std::span<const SoftenedRun> runs = {});
 
  private:
   /// A step that holds a far field, and its box.
@@ -66,6 +68,9 @@ class Planner {
   Range absorb_far(const Spans& box, double far, FarField& far_field, Range charges);
   void add_leaf(const Spans& box, const FarField& far_field, Range charges, std::span<ListedPoint> points,
                 std::int64_t output);
+  /// Moves the last step's softened charges that are near enough to differ from points into steps of their own.
+  void part_off_softened(const Spans& box);
+  [[nodiscard]] Extent extent_of(const Spans& box) const;
   /// Adds the steps that interpolate the far field's values to the box's nodes, one axis at a time.
   FarField carry(FarField far_field, const Spans& box);
   int add_step(const Spans& box, int parent);
@@ -76,6 +81,8 @@ class Planner {
   Basis frame_;  ///< orthonormal, along the plan's axes as far as can be
   std::optional<Tiling> tiling_;
   int table_ = 0;
+  std::span<const SoftenedRun> runs_;
+  std::map<const SoftenedRun*, int> softenings_;  ///< their places in the plan
   Vec3 origin_;
   std::vector<std::int32_t> pending_;  ///< a stack of the charges still near at each depth
   std::map<Span, std::int64_t> coordinates_;

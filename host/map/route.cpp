@@ -26,7 +26,7 @@ Route route_of(const std::vector<std::vector<SharedTables>>& groups, double poin
 /// `merged_share` is the part of the points at which each body must be summed from merged tables in any case.
 Route best_route(const Model& model, double points, double merged_share, const Choose& choose) {
   Route together = route_of({model.parts()}, points, choose);
-  if (together.terms < small_job) return together;
+  if (together.terms < small_job || together.main().mesh) return together;
   if (model.bodies().size() > 1)
     if (Route by_body = route_of(model.bodies(), points, choose); by_body.terms < together.terms)
       together = std::move(by_body);
@@ -68,7 +68,8 @@ Route route_for_list(const Model& model, const Box& region, std::int64_t points,
 void check_table_sizes(const Route& route, const std::vector<Wide3>& points, Order order) {
   for (const auto& [parts, strategy] : route.passes)
     for (const SharedTables& part : parts)
-      for (const Wide3& point : points) part->check_size(strategy.zones.ball(strategy.zones.zone_of(point)), order);
+      for (const Wide3& point : points)
+        if (!strategy.mesh) part->check_size(strategy.zones.ball(strategy.zones.zone_of(point)), order);
 }
 
 }  // namespace potmap

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/base/limits.h"
 #include "host/crystal/lattice.h"
 #include "host/map/table_cache.h"
 #include "host/map/tiling.h"
@@ -205,22 +206,53 @@ class Chooser {
   double best_total_ = 0;
 };
 
+/// Under this many ions in the primitive cell, tables are cheap at any size, and they are kept for later calls.
+constexpr std::size_t least_ions_for_mesh = 24;
+
+/// The cheaper of tables and a mesh, as far as the method allows each.
+Strategy cheapest(const Model& model, double points, Method method, const std::function<Strategy()>& by_tables,
+                  const std::function<std::optional<MeshPlan>()>& by_mesh) {
+  const std::size_t ions = model.solid().first().crystal().motif.sites.size();
+  const bool worth_trying = method == Method::mesh || (method == Method::automatic && ions >= least_ions_for_mesh);
+  const std::optional<MeshPlan> mesh = worth_trying && MeshCell::can_hold(model) ? by_mesh() : std::nullopt;
+  if (!mesh && method == Method::mesh)
+    refuse(option("method"), "{}. Use auto, or tiled.",
+           MeshCell::can_hold(model)
+               ? fmt::format("the mesh for this cell would pass the limit of {:g} GB", limits::mesh_bytes / 1e9)
+               : "the mesh method is for one bulk crystal, without a shape, defects or 'summation'");
+  if (method != Method::mesh)
+    if (Strategy tables = by_tables();
+        !mesh || tables.table_cost + points * tables.cost_per_point < mesh->mesh_cost + points * mesh->cost_per_point)
+      return tables;
+  return {Method::mesh,         Zones({Wide3{}}), mesh->tile, false, static_cast<double>(ions),
+          mesh->cost_per_point, mesh->mesh_cost,  true,       mesh};
+}
+
 }  // namespace
 
 Strategy strategy_for_grid(const Model& model, const std::vector<SharedTables>& parts, const Grid& grid, Order order,
                            Method method) {
-  Chooser chooser(model, parts, grid.corners(), static_cast<double>(product(grid.points)), order, method);
-  chooser.try_patches(grid);
-  chooser.try_lists(static_cast<double>(blocks_of(grid.points, list_capacity).count()));
-  return chooser.best();
+  const auto points = static_cast<double>(product(grid.points));
+  const auto by_tables = [&] {
+    Chooser chooser(model, parts, grid.corners(), points, order, method);
+    chooser.try_patches(grid);
+    chooser.try_lists(static_cast<double>(blocks_of(grid.points, list_capacity).count()));
+    return chooser.best();
+  };
+  return cheapest(model, points, method, by_tables, [&] { return mesh_for_grid(model, grid, order); });
 }
 
 Strategy strategy_for_list(const Model& model, const std::vector<SharedTables>& parts,
                            const std::vector<Wide3>& corners, std::int64_t points, Order order, Method method) {
-  Chooser chooser(model, parts, corners, static_cast<double>(points), order, method);
-  chooser.try_lists(1);
-  chooser.prefer_lasting_zones();
-  return chooser.best();
+  const auto count = static_cast<double>(points);
+  const auto by_tables = [&] {
+    Chooser chooser(model, parts, corners, count, order, method);
+    chooser.try_lists(1);
+    chooser.prefer_lasting_zones();
+    return chooser.best();
+  };
+  return cheapest(model, count, method, by_tables,
+                  [&] { return mesh_for_list(model, box_around(corners), count, order); });
 }
 
 Blocks largest_blocks(const Int3& points, Order order) { return blocks_of(points, grid_capacity(points, order)); }
@@ -231,10 +263,11 @@ Blocks blocks_for(const Strategy& strategy, const Int3& points, Order order, boo
   // Even a short map should come in enough blocks to keep several GPUs, and their double buffers, busy.
   const double gpu_work =
       std::min(5e9, strategy.cost_per_point * std::max(4096.0, static_cast<double>(product(points)) / 8));
-  const double work = for_gpu ? gpu_work : strategy.method == Method::direct ? 3e7 : 2e8;
+  const double work = for_gpu ? gpu_work : strategy.method == Method::tiled ? 2e8 : 3e7;
   const auto wanted =
       static_cast<std::int64_t>(std::clamp(work / strategy.cost_per_point, 64.0, static_cast<double>(capacity)));
   if (strategy.method == Method::direct) return blocks_of(points, wanted);
+  if (strategy.mesh && !strategy.patch) return blocks_of(points, std::max<std::int64_t>(wanted / 2, 1024));
   // A tree is cheap only at the size that it was chosen for, so blocks shrink by whole patches.
   if (!strategy.patch) return largest;
   Blocks blocks = largest;

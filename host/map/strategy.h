@@ -4,12 +4,15 @@
 
 #include "host/base/grid.h"
 #include "host/map/zones.h"
+#include "host/mesh/setting.h"
 #include "host/table/model.h"
 
 namespace potmap {
 
-enum class Method : std::uint8_t { automatic, direct, tiled };
-inline const char* method_name(Method method) { return method == Method::tiled ? "tiled" : "direct"; }
+enum class Method : std::uint8_t { automatic, direct, tiled, mesh };
+inline const char* method_name(Method method) {
+  return std::array{"auto", "direct", "tiled", "mesh"}[static_cast<int>(method)];
+}
 
 /// The cheapest way to a set of values, by a model that counts in units of one term q/r. It depends on neither the
 /// machine nor the number of threads, so neither do the values.
@@ -22,6 +25,7 @@ struct Strategy {
   double charges;    ///< in a table, estimated
   double cost_per_point, table_cost;
   bool zones_repeat;  ///< their periods are those of all parts, so that zones a period apart have the same table
+  std::optional<MeshPlan> mesh{};  ///< for the mesh method, which has no use for the zones
 };
 
 /// Some parts of a solid, summed together from tables that hold them all. The zones follow the periods that they have

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "host/map/mesh_sum.h"
+#include "host/map/table_sum.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
@@ -12,6 +14,16 @@ constexpr double listing_doubles = 20;
 
 /// A lane holds a block's values, and the far fields of its tree.
 constexpr double lane_copies = 1.3;
+
+Passes sums_for(const std::vector<Pass>& passes, Engine& engine, const SharedModel& model, Order order) {
+  Passes sums;
+  for (const Pass& pass : passes)
+    if (pass.strategy.mesh)
+      sums.push_back(std::make_unique<MeshSum>(engine, model, order, pass.strategy));
+    else
+      sums.push_back(std::make_unique<TableSum>(engine, model, order, pass));
+  return sums;
+}
 
 void add_to(std::span<double> values, std::span<const double> more) {
   std::transform(values.begin(), values.end(), more.begin(), values.begin(), std::plus());
@@ -27,15 +39,15 @@ std::array<std::int64_t, 4> samples_of(std::int64_t count) {
 MapSum::MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order)
     : engine_(engine), model_(model), grid_(grid), order_(order) {
   const Route route = route_for_grid(*model, grid, order, engine.method());
-  for (const Pass& pass : route.passes) passes_.emplace_back(engine, model, order, pass);
-  for (const Pass& pass : route.merged) merged_.emplace_back(engine, model, order, pass);
+  passes_ = sums_for(route.passes, engine, model, order);
+  merged_ = sums_for(route.merged, engine, model, order);
   blocks_ = blocks_for(route.main(), grid.points, order, engine.on_gpu());
 }
 
 std::int64_t MapSum::largest_table() const {
   std::int64_t largest = 0;
   for (const auto* passes : {&passes_, &merged_})
-    for (const ZonedSum& pass : *passes) largest = std::max(largest, pass.largest_table());
+    for (const auto& pass : *passes) largest = std::max(largest, pass->largest_table());
   return largest;
 }
 
@@ -54,11 +66,11 @@ std::span<double> MapSum::sum_block(int lane, const Block& block, Buffers& buffe
   const Grid own{narrow(grid_.position(block.first)), grid_.steps, block.size};
   const bool cancels =
       !merged_.empty() && model_->cancellations_near(box_around(own.corners(), widen(grid_.frame()))) > 0;
-  std::deque<ZonedSum>& passes = cancels ? merged_ : passes_;
-  std::span<double> values = sum_pass(passes.front(), lane, block, buffers, on_ion);
+  Passes& passes = cancels ? merged_ : passes_;
+  std::span<double> values = sum_pass(*passes.front(), lane, block, buffers, on_ion);
   for (std::size_t n = 1; n < passes.size(); ++n) {
     buffers.total.assign(values.begin(), values.end());  // the next pass writes over them
-    values = sum_pass(passes[n], lane, block, buffers, on_ion);
+    values = sum_pass(*passes[n], lane, block, buffers, on_ion);
     add_to(values, buffers.total);
   }
   return values;
@@ -68,7 +80,7 @@ void MapSum::run(std::int64_t first, std::int64_t end, double copies, const std:
                  const std::function<void(const BlockValues&)>& take) {
   const Solid& solid = model_->solid();
   const double shown = solid.coulomb() / on_ion_distance(solid, grid_);
-  const auto is_listed = [](const ZonedSum& pass) { return !pass.strategy().patch; };
+  const auto is_listed = [](const auto& pass) { return !pass->strategy().patch; };
   const bool listed =
       std::any_of(passes_.begin(), passes_.end(), is_listed) || std::any_of(merged_.begin(), merged_.end(), is_listed);
   const double doubles =
@@ -106,13 +118,13 @@ Basis PointValues::gradient(std::int64_t point) const {
 PointSum::PointSum(Engine& engine, const SharedModel& model, const Box& region, std::int64_t points, Order order)
     : engine_(engine), order_(order) {
   const Route route = route_for_list(*model, region, points, order, engine.method());
-  for (const Pass& pass : route.passes) passes_.emplace_back(engine, model, order, pass);
+  passes_ = sums_for(route.passes, engine, model, order);
 }
 
 PointValues PointSum::operator()(std::span<const Wide3> points) {
-  PointValues total = sum_pass(passes_.front(), points);
+  PointValues total = sum_pass(*passes_.front(), points);
   for (std::size_t n = 1; n < passes_.size(); ++n) {
-    const PointValues more = sum_pass(passes_[n], points);
+    const PointValues more = sum_pass(*passes_[n], points);
     add_to(total.values, more.values);
     total.on_ion.insert(total.on_ion.end(), more.on_ion.begin(), more.on_ion.end());
   }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <deque>
 #include <functional>
 #include <span>
 #include <vector>
@@ -9,6 +8,8 @@
 #include "host/map/zoned_sum.h"
 
 namespace potmap {
+
+using Passes = std::vector<std::unique_ptr<ZonedSum>>;
 
 /// The values of one block of a map: one component after another, each with the first axis running fastest.
 struct BlockValues {
@@ -23,7 +24,7 @@ class MapSum {
  public:
   MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order);
 
-  [[nodiscard]] Method method() const { return passes_.front().strategy().method; }
+  [[nodiscard]] Method method() const { return passes_.front()->strategy().method; }
   [[nodiscard]] const Blocks& blocks() const { return blocks_; }
   [[nodiscard]] std::int64_t largest_table() const;
 
@@ -45,7 +46,7 @@ class MapSum {
   SharedModel model_;
   Grid grid_;
   Order order_;
-  std::deque<ZonedSum> passes_, merged_;
+  Passes passes_, merged_;
   Blocks blocks_;
 };
 
@@ -80,7 +81,7 @@ class PointSum {
 
   Engine& engine_;
   Order order_;
-  std::deque<ZonedSum> passes_;
+  Passes passes_;
 };
 
 PointValues sum_at(Engine& engine, const SharedModel& model, const std::vector<Wide3>& points, Order order);

@@ -38,6 +38,20 @@ PlacedTable TableCache::table_for(const SharedTables& part, TableRequest request
   return {table, request.ball.centre + shift};
 }
 
+std::shared_ptr<const SplitCrystal> TableCache::split_for(const Model& model, const MeshSetting& setting, Order order,
+                                                          int threads) {
+  constexpr double most_kept_bytes = 30e6;
+  const std::pair key(model.parts().front(), order);
+  if (const std::lock_guard lock(mutex_); split_ && split_key_ == key && split_->setting == setting) return split_;
+  auto split = std::make_shared<const SplitCrystal>(model, setting, order, threads);
+  ++built_;
+  if (const std::lock_guard lock(mutex_); setting.bytes(order) <= most_kept_bytes) {
+    split_key_ = key;
+    split_ = split;
+  }
+  return split;
+}
+
 /// Null if another thread was building it and gave up. Its failure or interrupt is not this thread's.
 TableCache::SharedTable TableCache::find_or_build(const Key& key, const TableRequest& request) {
   const auto matches = [&](const Entry& entry) { return entry.key == key; };

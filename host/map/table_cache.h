@@ -6,6 +6,7 @@
 #include <memory>
 #include <mutex>
 
+#include "host/mesh/split.h"
 #include "host/table/part_tables.h"
 
 namespace potmap {
@@ -28,6 +29,9 @@ class TableCache {
   static double served_radius(double radius, double bond);
 
   PlacedTable table_for(const SharedTables& part, TableRequest request, double bond);
+  /// The last one is kept, unless it is large.
+  std::shared_ptr<const SplitCrystal> split_for(const Model& model, const MeshSetting& setting, Order order,
+                                                int threads);
   [[nodiscard]] std::int64_t tables_built() const { return built_; }
 
  private:
@@ -51,6 +55,8 @@ class TableCache {
 
   std::mutex mutex_;
   std::list<Entry> entries_;  ///< latest first
+  std::pair<SharedTables, Order> split_key_;
+  std::shared_ptr<const SplitCrystal> split_;
   std::atomic<std::int64_t> built_ = 0;
 };
 

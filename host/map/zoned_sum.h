@@ -1,6 +1,5 @@
 #pragma once
 
-#include <atomic>
 #include <span>
 #include <vector>
 
@@ -16,14 +15,29 @@ struct OnIon {
   friend auto operator<=>(const OnIon&, const OnIon&) = default;
 };
 
-/// Sums boxes of a grid, or lists of points, each from the table of its zone. Any number of lanes may use it at once.
-/// Results hold one component after another. An ion that a point is on is left out there, and reported.
+/// Lists the points of a plan's patches that are within the on-ion radius of a charge.
+class OnIonFinder {
+ public:
+  OnIonFinder(const Plan& plan, const Basis& frame);
+  /// The patch's axes with one point come last.
+  void find(const Charge& charge, const Patch& patch, std::vector<OnIon>& on_ion) const;
+
+ private:
+  const Plan& plan_;
+  Basis to_index_;
+  Vec3 blur_;
+};
+
+/// Sums boxes of a grid, or lists of points, zone by zone. A subclass writes the plans. Any number of lanes may use it
+/// at once. Results hold one component after another. An ion that a point is on is left out there, and reported.
 class ZonedSum {
  public:
-  ZonedSum(Engine& engine, SharedModel model, Order order, Pass pass);
+  ZonedSum(SharedModel model, Order order, const Strategy& strategy)
+      : model_(std::move(model)), order_(order), strategy_(strategy) {}
+  virtual ~ZonedSum() = default;
 
   [[nodiscard]] const Strategy& strategy() const { return strategy_; }
-  [[nodiscard]] std::int64_t largest_table() const { return largest_table_; }
+  [[nodiscard]] virtual std::int64_t largest_table() const = 0;
 
   /// The result lies in the lane or in `spare`.
   std::span<double> sum_block(Lane& lane, const Grid& grid, const Block& block, std::vector<double>& spare,
@@ -33,7 +47,7 @@ class ZonedSum {
     Int3 zone;
     ListedPoint point;  ///< relative to the zone's centre
   };
-  [[nodiscard]] ZonedPoint in_zone(const Wide3& position, std::int64_t index) const;
+  [[nodiscard]] virtual ZonedPoint in_zone(const Wide3& position, std::int64_t index) const = 0;
   static void sort_by_zone(std::vector<ZonedPoint>& points);
   /// Component c of each point goes to values[c * stride + its index].
   void sum_list(Lane& lane, std::span<const ZonedPoint> points, double* values, std::int64_t stride,
@@ -42,25 +56,24 @@ class ZonedSum {
   /// Recomputes one of a GPU's points on the CPU, and throws if they differ.
   void cross_check(const Wide3& position, const double* values, std::int64_t stride);
 
- private:
-  /// The zone whose table serves this one.
-  [[nodiscard]] Int3 home_of(const Int3& zone) const;
-  PlacedTable table_for(const Int3& zone);
+ protected:
+  virtual Plan plan_patches(const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) = 0;
+  /// For at least the first zone of the points. `listed` gets those that were taken, in the order of the plan's values.
+  virtual Plan plan_list(std::span<const ZonedPoint> points, std::vector<ListedPoint>& listed,
+                         std::vector<OnIon>& on_ion) = 0;
+  /// Without steps. A grid's axes with one point come last.
   [[nodiscard]] Plan new_plan(const Basis& axes, std::int64_t points) const;
-  [[nodiscard]] std::optional<Tiling> tiling_for(const Plan& plan) const;
-  Plan plan_patches(const Grid& grid, const Block& block, std::vector<OnIon>& on_ion);
+  [[nodiscard]] Plan new_plan(const Grid& grid, const Block& block) const;
+
+  SharedModel model_;
+  Order order_;
+  Strategy strategy_;
+
+ private:
   std::span<double> sum_halves(Lane& lane, const Grid& grid, const Block& block, std::vector<double>& spare,
                                std::vector<OnIon>& on_ion);
   std::size_t sum_some(Lane& lane, std::span<const ZonedPoint> points, double* values, std::int64_t stride,
                        std::vector<OnIon>& on_ion);
-
-  Engine& engine_;
-  SharedModel model_;
-  Order order_;
-  std::vector<SharedTables> parts_;
-  Strategy strategy_;
-  std::vector<bool> worth_keeping_;  ///< for each part, its tables
-  std::atomic<std::int64_t> largest_table_{0};
 };
 
 }  // namespace potmap

@@ -19,11 +19,12 @@ constexpr std::string_view partial_charge_advice =
 
 std::string charged_cell_advice() {
   return fmt::format(
-      "If this is a supercell with a charged defect, give the perfect crystal and list the defect under 'defects', "
-      "which "
-      "has no periodic images. If it is a framework, add the ions of its pores. If occupancies or charges are inexact, "
-      "'neutralize: true'{} spreads the net charge over all ions.",
-      either(" (--neutralize)"));
+      "For a charged supercell or a framework without its cations, 'background: true'{} cancels the charge by a "
+      "uniform "
+      "one. A single defect is better listed under 'defects' of the perfect crystal, where it has no periodic images. "
+      "If "
+      "occupancies or charges are inexact, 'neutralize: true'{} spreads the net charge over all ions.",
+      either(" (--background)"), either(" (--neutralize)"));
 }
 
 /// The distinct values of a field, in order, and at most a line of them.
@@ -200,6 +201,9 @@ void guess_missing(Structure& structure, bool neutralize, Notices& notices) {
 void settle_net_charge(Cell& cell, const Structure& structure, bool neutralize, Notices& notices) {
   if (is_neutral(cell) || (!neutralize && cell.periodic_axes() == 0)) return;
   const Wide net = net_charge(cell);
+  if (cell.background)
+    return notices.push_back(
+        note("a uniform background cancels the cell's net charge of {:+.6g} e.", static_cast<double>(net)));
   double magnitudes = 0;
   for (const Ion& ion : cell.ions) magnitudes += std::abs(ion.charge);
   if (!neutralize && !is_residue(static_cast<double>(net), magnitudes))
@@ -247,8 +251,11 @@ std::vector<GivenCharge> parse_charges(const std::string& text) {
   return charges;
 }
 
-Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, bool neutralize, Notices& notices) {
-  Cell cell{structure.lattice, {}, structure.periodic, structure.where, structure.wrapped};
+Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, NetCharge net_charge,
+                    Notices& notices) {
+  Cell cell{structure.lattice,  {},
+            structure.periodic, structure.where,
+            structure.wrapped,  net_charge == NetCharge::background};
   if (!structure.has_lattice && cell.periodic_axes() > 0)
     refuse(cell.where,
            "the file has no Lattice. Add one, or set 'periodic: [false, false, false]' for a finite cluster.");
@@ -256,7 +263,7 @@ Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, 
   if (occupants.empty()) refuse(cell.where, "the crystal has no ions. List at least a cation and an anion.");
   apply_given(occupants, given, notices);
   check_lattice(cell.lattice, cell.where);
-  guess_missing(structure, neutralize, notices);
+  guess_missing(structure, net_charge != NetCharge::refused, notices);
   if (std::all_of(occupants.begin(), occupants.end(), [](const Occupant* o) { return std::abs(*o->charge) < 1e-12; }))
     refuse(occupants.front()->where, "the charges of the sites {} are all zero. {}.",
            show_list(distinct(occupants, &Occupant::label)), blank_line(occupants));
@@ -269,7 +276,7 @@ Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, 
                            show_list(distinct(partial, &Occupant::label))));
   for (const StructureSite& site : structure.sites) cell.ions.push_back(mean_ion(site));
 
-  settle_net_charge(cell, structure, neutralize, notices);
+  settle_net_charge(cell, structure, net_charge == NetCharge::spread, notices);
   return cell;
 }
 

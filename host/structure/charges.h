@@ -17,8 +17,11 @@ struct GivenCharge {
 /// Reads "Na=1,Cl=-1".
 std::vector<GivenCharge> parse_charges(const std::string& text);
 
+/// What is done about a cell's net charge, if it is more than rounding.
+enum class NetCharge : std::uint8_t { refused, spread, background };
+
 /// Takes each charge from the user, else from the file, else from the oxidation states that the bonding leaves no doubt
-/// about. A partial or mixed site gets its mean charge. With `neutralize`, any net charge is spread over all ions.
-Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, bool neutralize, Notices& notices);
+/// about. A partial or mixed site gets its mean charge.
+Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, NetCharge net_charge, Notices& notices);
 
 }  // namespace potmap

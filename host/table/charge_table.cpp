@@ -10,17 +10,19 @@ double sort_key(const Vec3& position) { return dot(unit(Vec3{0.7548776662, 0.569
 
 }  // namespace
 
-ChargeTable::ChargeTable(std::vector<Charge> charges, double radius, double margin) : radius_(radius) {
+ChargeTable::ChargeTable(std::vector<Charge> charges, double radius, double margin, std::vector<SoftenedRun> runs)
+    : charges_(std::make_shared<const std::vector<Charge>>(std::move(charges))),
+      radius_(radius),
+      runs_(std::move(runs)) {
   std::vector<std::pair<double, int>> sorted;
-  for (int index = 0; index < std::ssize(charges); ++index)
-    if (const Vec3 position = position_of(charges[index]); norm(position) <= radius + margin)
+  for (int index = 0; index < point_charges(); ++index)
+    if (const Vec3 position = position_of((*charges_)[index]); norm(position) <= radius + margin)
       sorted.emplace_back(sort_key(position), index);
   std::sort(sorted.begin(), sorted.end());
   for (const auto& [key, index] : sorted) {
     keys_.push_back(key);
     inner_.push_back(index);
   }
-  charges_ = std::make_shared<const std::vector<Charge>>(std::move(charges));
 }
 
 int ChargeTable::find(const Vec3& position, double distance) const {
@@ -35,8 +37,8 @@ int ChargeTable::find(const Vec3& position, double distance) const {
 
 ChargeTable merged(const ChargeTable& first, const ChargeTable& second, const Vec3& offset, const Scale& scale) {
   const double rounding = 1e-15 * scale.largest_charge;  // what may be left of an ion that several parts take away
-  std::vector<Charge> charges = *first.charges();
-  for (const Charge& charge : *second.charges()) {
+  std::vector<Charge> charges(first.charges()->begin(), first.charges()->begin() + first.point_charges());
+  for (const Charge& charge : std::span(*second.charges()).first(second.point_charges())) {
     const Vec3 position = position_of(charge) + offset;
     const int index = first.find(position, scale.resolution());
     if (index < 0)
@@ -45,7 +47,15 @@ ChargeTable merged(const ChargeTable& first, const ChargeTable& second, const Ve
       charges[index].q = 0;
   }
   std::erase_if(charges, [](const Charge& charge) { return charge.q == 0; });
-  return {std::move(charges), first.radius(), scale.bond};
+  std::vector<SoftenedRun> runs;
+  for (const auto& [table, shift] : {std::pair(&first, Vec3{}), std::pair(&second, offset)})
+    for (const SoftenedRun& run : table->softened()) {
+      const auto start = static_cast<int>(charges.size());
+      runs.push_back({run.softening, start, start + run.end - run.first});
+      for (const Charge& charge : std::span(*table->charges()).subspan(run.first, run.end - run.first))
+        charges.push_back(charge_at(position_of(charge) + shift, charge.q));
+    }
+  return {std::move(charges), first.radius(), scale.bond, std::move(runs)};
 }
 
 }  // namespace potmap

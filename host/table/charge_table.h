@@ -16,16 +16,25 @@ struct Accuracy {
   friend auto operator<=>(const Accuracy&, const Accuracy&) = default;
 };
 
-/// Charges whose plain sum of q/r is the solid's potential everywhere in a ball. Positions are relative to its centre.
+/// Some of a table's charges, whose term is not plain q/r.
+struct SoftenedRun {
+  Softening softening;
+  int first, end;
+};
+
+/// Charges whose sum of q/r is the solid's potential everywhere in a ball. Positions are relative to its centre.
 class ChargeTable {
  public:
-  ChargeTable(std::vector<Charge> charges, double radius, double margin);
+  ChargeTable(std::vector<Charge> charges, double radius, double margin, std::vector<SoftenedRun> runs = {});
 
   [[nodiscard]] const SharedCharges& charges() const { return charges_; }
   [[nodiscard]] std::int64_t size() const { return std::ssize(*charges_); }
   [[nodiscard]] double radius() const { return radius_; }
+  /// They come after all point charges.
+  [[nodiscard]] const std::vector<SoftenedRun>& softened() const { return runs_; }
+  [[nodiscard]] std::int64_t point_charges() const { return runs_.empty() ? size() : runs_.front().first; }
 
-  /// The charges within the margin of the ball, by index and sorted along a fixed direction.
+  /// The point charges within the margin of the ball, by index and sorted along a fixed direction.
   [[nodiscard]] const std::vector<int>& inner() const { return inner_; }
   /// The index of the inner charge within `distance` of a position, or -1.
   [[nodiscard]] int find(const Vec3& position, double distance) const;
@@ -33,6 +42,7 @@ class ChargeTable {
  private:
   SharedCharges charges_;
   double radius_;
+  std::vector<SoftenedRun> runs_;
   std::vector<int> inner_;
   std::vector<double> keys_;
 };

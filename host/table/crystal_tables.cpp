@@ -61,7 +61,7 @@ void Collector::add_slices(std::int64_t slices, double ions, int threads,
 }
 
 SharedTables crystal_tables(const SharedCrystal& crystal, double tolerance) {
-  const SharedTables box = unit_box_tables(crystal, tolerance);
+  const SharedTables box = crystal->background == 0 ? unit_box_tables(crystal, tolerance) : nullptr;
   return box ? box : radial_tables(crystal, tolerance);
 }
 

@@ -7,6 +7,7 @@
 #include "host/crystal/overlap.h"
 #include "host/table/crystal_tables.h"
 #include "host/table/repeat_unit.h"
+#include "host/table/softened_tables.h"
 
 namespace potmap {
 namespace {
@@ -50,6 +51,9 @@ double tolerance_for_each_part(const Solid& solid, double tolerance) {
 
 void require_plain_for_paper(const Solid& solid, const Summation& summation) {
   const Body& body = solid.first();
+  if (body.spec.smearing.any() || body.spec.cell.background)
+    refuse(summation.where,
+           "the paper's finite sum needs point charges alone. Remove 'summation', or the smearing and background.");
   const auto repeats = [](const Defect& defect) { return !defect.repeat.empty(); };
   if (solid.bodies.size() > 1 || body.spec.placement.moves() || !body.shape.is_plain() ||
       std::any_of(body.spec.defects.begin(), body.spec.defects.end(), repeats))
@@ -87,7 +91,8 @@ Model::Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional
   for (const Body& body : solid_->bodies) {
     std::vector<SharedTables> own;
     for (const Part& part : body.parts)
-      if (const SharedTables tables = std::visit(TablesFor{solid_, body, share, summation_}, part.ions))
+      if (const SharedTables tables = softened_tables(std::visit(TablesFor{solid_, body, share, summation_}, part.ions),
+                                                      {solid_, &body}, part, share))
         own.push_back(placed_tables(tables, body.frame, body));
     require_balance(imbalances_of(own));
     parts_.insert(parts_.end(), own.begin(), own.end());
@@ -110,6 +115,7 @@ Problem Model::problem() const {
 double Model::cancellations_near(const Box& box) const {
   double count = 0;
   for (const Body& body : solid_->bodies) {
+    if (body.spec.smearing.any()) continue;  // clouds have no poles
     const Box around = body.frame.to_body(box).grown(cancellation_reach * body.bond);
     for (const Part& part : body.parts) count += std::visit(RemovedIn{around}, part.ions);
   }

@@ -48,9 +48,10 @@ class PlacedTables final : public PartTables {
   [[nodiscard]] ChargeTable build(const TableRequest& request) const override {
     TableRequest own_request = request;
     own_request.ball.centre = frame_.to_body(request.ball.centre);
-    std::vector<Charge> charges = *own_->build(own_request).charges();
+    const ChargeTable own = own_->build(own_request);
+    std::vector<Charge> charges = *own.charges();
     for (Charge& charge : charges) charge = charge_at(narrow(frame_.turned(widen(position_of(charge)))), charge.q);
-    return {std::move(charges), request.ball.radius, scale_.bond};
+    return {std::move(charges), request.ball.radius, scale_.bond, own.softened()};
   }
 
   void check_size(const Ball& ball, Order order) const override {

@@ -92,6 +92,7 @@ class RadialTables final : public CrystalTables {
     const double negligible = std::exp(-beta_) * crystal().bare_potential() / 2, start = typical_start(motif);
     const Int3 layers = widest_planes(motif);
     std::vector<Tier> plain = bulk_tiers(motif, beta_, bulk_taper_width(motif, beta_, negligible, {}));
+    if (crystal().background != 0) return void(tiers_ = std::move(plain));  // a stack of sheets must be neutral
     tiers_ = bulk_tiers(motif, beta_, bulk_taper_width(motif, beta_, negligible, layers));
     remainder_ = make_sheets(Stack(crystal(), layers));
     if (ion_work * charges_in(plain, start) < ion_work * charges_in(tiers_, start) + remainder_work(start)) {
@@ -122,6 +123,17 @@ class RadialTables final : public CrystalTables {
       collect_tier(collector, tiers_[n].motif, centre, taper_of(tiers_[n]),
                    n == 0 ? std::nullopt : std::optional(taper_of(tiers_[n - 1])), request.threads);
     if (remainder_) remainder_->add_to(collector.far, centre, taper_of(tiers_.back()));
+    if (crystal().background != 0) collector.far.add_zonal(0, background_at_centre(taper_of(tiers_.front())));
+  }
+
+  /// The background is tapered as the ions are, and proxies are neutral. At the centre it gives 4 pi rho times the
+  /// integral of w(r) r. Its curvature around there is left to softened_tables.
+  [[nodiscard]] Wide background_at_centre(const RadialTaper& taper) const {
+    constexpr int panels = 64;  // far more than its smoothness needs, so that the rounding of the weights averages out
+    Wide integral = Wide{taper.start} * taper.start / 2;
+    for_each_node(taper.start, taper.end(), panels,
+                  [&](Wide r, Wide weight) { integral += weight * r * taper.weight(static_cast<double>(r)); });
+    return 4 * wide_pi * crystal().background * integral;
   }
 
   /// The weight is what `taper` keeps, less what the `inner` tier has already supplied.

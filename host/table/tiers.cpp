@@ -1,6 +1,7 @@
 #include "host/table/tiers.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "host/base/quadrature.h"
 
@@ -35,13 +36,14 @@ Motif proxies_of(const Motif& motif, const Int3& points) {
       for (const Wide y : across)
         for (const Wide x : along) *charge++ += site.charge * z * y * x;
   }
+  const Wide mean = std::accumulate(charges.begin(), charges.end(), 0.L) / charges.size();  // a background cancels it
   Motif proxies{motif.lattice, motif.reciprocal};
   auto charge = charges.begin();
   for (Wide k = 0; k < points.z; ++k)
     for (Wide j = 0; j < points.y; ++j)
       for (Wide i = 0; i < points.x; ++i) {
         const WideFractional at{i / points.x, j / points.y, k / points.z};
-        proxies.sites.push_back({nearest_image(at), static_cast<double>(*charge++), 0});
+        proxies.sites.push_back({nearest_image(at), static_cast<double>(*charge++ - mean), 0});
       }
   cancel_rounding_of_charges(proxies);
   return proxies;

@@ -32,11 +32,15 @@ struct CrystalSettings {
   std::string units{};     ///< "volt" or "reduced", with which a job must agree; empty to go by reduced_units
   bool bulk_only = false;  ///< of a job, take only the first crystal, without shape, defects or maps
   Listener notify{};
+  bool background = false;  ///< a uniform charge cancels the cell's net charge; for the bulk only
+  /// Each ion becomes a cloud exp(-r^2 / 2 s^2): with one width s, or with one for each element or site label.
+  std::optional<double> smearing{};
+  std::map<std::string, double> smearing_by_name{};
 };
 
 struct ComputeSettings {
   std::string backend = "auto";                  ///< or "cpu", "cuda"
-  std::string method = "auto";                   ///< or "direct", "tiled"
+  std::string method = "auto";                   ///< or "direct", "tiled", "mesh"
   int threads = 0;                               ///< 0 for all cores
   const std::atomic<bool>* interrupt = nullptr;  ///< the work stops soon after this is set
   std::vector<int> devices{};                    ///< GPUs by number; empty for all
@@ -182,7 +186,8 @@ BatchReport run_batch(const std::vector<std::filesystem::path>& jobs, const Batc
 std::string draft_job(const std::filesystem::path& structure, const std::vector<std::int64_t>& miller = {},
                       const std::filesystem::path& folder = ".", const CrystalSettings& settings = {});
 
-/// Recomputes sample points of a stored map, by default with the direct sum on the CPU, and verifies its checksums.
+/// Recomputes sample points of a stored map, and verifies its checksums. By default it does so on the CPU, with
+/// the mesh method if that applies and did not make the map, and else with the direct sum.
 MapCheck check_map(const std::filesystem::path& map, std::int64_t samples = 200, ComputeSettings settings = {});
 
 /// Writes a stored map as "png", "cube", "xsf" or "csv", by default after the file's ending. Without a file, it goes

@@ -33,6 +33,7 @@ struct Conventions {
   bool is_finite = false;      ///< a cluster
   std::string zero_of_potential;
   std::optional<LevelBelow> level_below;
+  bool has_background = false;  ///< a uniform charge, so that the potential is not harmonic
 };
 
 /// For n points: n potentials, and as far as asked for, 3 n of x y z and 6 n of xx yy zz xy yz xz.
@@ -152,6 +153,7 @@ struct MapCheck {
   std::array<std::int64_t, 3> worst_point{};
   bool checksums_hold = true, single_precision = false;
   std::vector<std::string> faults;  ///< none if the map is sound
+  std::string method;               ///< that recomputed the samples
 };
 
 struct MadelungResult {

@@ -1,40 +1,13 @@
 // Walks a plan depth first, so that only one step's values for each depth are alive, and stay in the cache.
-#include <sys/mman.h>
-
 #include <algorithm>
-#include <cstdlib>
-#include <new>
 
 #include "kernels/cpu/simd.h"
 #include "kernels/lane.h"
 #include "kernels/parallel.h"
+#include "kernels/scratch.h"
 
 namespace potmap {
 namespace {
-
-/// Aligned, padded scratch memory that only grows. Large buffers ask for huge pages, which spares the page faults.
-class Scratch {
- public:
-  double* reserve(std::int64_t count) {
-    const std::size_t needed = static_cast<std::size_t>(count + simd::padding) * sizeof(double);
-    if (needed <= bytes_) return data_.get();
-    constexpr std::size_t huge_page = std::size_t{1} << 21, cache_line = 64;
-    const std::size_t alignment = needed >= huge_page ? huge_page : cache_line;
-    const std::size_t rounded = (needed + alignment - 1) / alignment * alignment;
-    data_.reset(static_cast<double*>(std::aligned_alloc(alignment, rounded)));
-    bytes_ = data_ ? rounded : 0;
-    if (!data_) throw std::bad_alloc();
-    if (alignment == huge_page) madvise(data_.get(), rounded, MADV_HUGEPAGE);
-    return data_.get();
-  }
-
- private:
-  struct Free {
-    void operator()(double* memory) const { std::free(memory); }
-  };
-  std::unique_ptr<double, Free> data_;
-  std::size_t bytes_ = 0;
-};
 
 /// One component, along the step's axis.
 void interpolate_grid(const double* matrix, const Step& parent, const simd::Values& from, const Step& step,
@@ -59,6 +32,8 @@ void interpolate_grid(const double* matrix, const Step& parent, const simd::Valu
 
 void inherit(const Plan& plan, const double* numbers, const Step& step, simd::Values from, simd::Values to) {
   const int components = component_count(plan.order);
+  if (step.start == Step::Start::mesh) return simd::interpolate_mesh(plan, numbers, step, to);
+  if (step.start != Step::Start::parent) return;
   if (step.parent < 0) {
     for (int c = 0; c < components; ++c)
       for (int k = 0; k < step.size[2]; ++k)
@@ -95,14 +70,19 @@ class CpuLane final : public Lane {
       throw_if_cancelled();
       if (step.depth >= std::ssize(levels_)) levels_.resize(step.depth + 1);
       Level& level = levels_[step.depth];
-      if (step.output == absent)
+      const simd::Values from = step.parent < 0 ? simd::Values{} : levels_[step.depth - 1].values;
+      if (step.output != absent)
+        level.values = {result + step.output, plan.row_stride, plan.slice_stride, plan.points};
+      else if (step.start == Step::Start::earlier)
+        level.values = from;
+      else if (step.start == Step::Start::mesh_nodes)
+        level.values = {plan.mesh->nodes + step.first_node, plan.mesh->layout.row, plan.mesh->layout.slice,
+                        plan.mesh->layout.component};
+      else
         level.values = {level.memory.reserve(step.points() * components), step.size[0],
                         std::int64_t{step.size[0]} * step.size[1], step.points()};
-      else
-        level.values = {result + step.output, plan.row_stride, plan.slice_stride, plan.points};
-      const simd::Values from = step.parent < 0 ? simd::Values{} : levels_[step.depth - 1].values;
       const std::span<const Charge> charges = charges_of(plan, step);
-      if (step.output == absent || (step.parent >= 0 && step.axis == 2)) {
+      if (step.output == absent || step.start != Step::Start::parent || (step.parent >= 0 && step.axis == 2)) {
         compute(plan, numbers, step, charges, from, level.values);
         continue;
       }

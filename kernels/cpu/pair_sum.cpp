@@ -4,6 +4,8 @@
 
 #include "kernels/cpu/simd.h"
 
+#define POTMAP_EACH(statement) _Pragma("GCC unroll 4") for (int n = 0; n < Count; ++n) statement
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/cpu/pair_sum.cpp"
 #include <hwy/foreach_target.h>
@@ -40,6 +42,39 @@ HWY_INLINE Real inverse_root_beyond(Real r2, Real limit2) {
 #endif
 }
 
+/// Several vectors that go through each operation together, since a polynomial is one long chain of them.
+template <int Count>
+struct Vectors {
+  Real part[Count];
+
+  Vectors() = default;
+  HWY_INLINE explicit Vectors(double value) { POTMAP_EACH(part[n] = constant(value)); }
+  HWY_INLINE Vectors operator+(Vectors other) const {
+    POTMAP_EACH(other.part[n] = part[n] + other.part[n]);
+    return other;
+  }
+  HWY_INLINE Vectors operator-(Vectors other) const {
+    POTMAP_EACH(other.part[n] = part[n] - other.part[n]);
+    return other;
+  }
+  HWY_INLINE Vectors operator*(Vectors other) const {
+    POTMAP_EACH(other.part[n] = part[n] * other.part[n]);
+    return other;
+  }
+};
+
+template <int Count>
+HWY_INLINE Vectors<Count> inverse_root_beyond(Vectors<Count> r2, Vectors<Count> limit2) {
+  POTMAP_EACH(r2.part[n] = inverse_root_beyond(r2.part[n], limit2.part[n]));
+  return r2;
+}
+
+template <int Count>
+HWY_INLINE Vectors<Count> if_below(Vectors<Count> a, Vectors<Count> b, Vectors<Count> yes, Vectors<Count> no) {
+  POTMAP_EACH(no.part[n] = hn::IfThenElse(a.part[n] < b.part[n], yes.part[n], no.part[n]));
+  return no;
+}
+
 #define POTMAP_TERM HWY_INLINE
 #include "kernels/term.inl"
 #undef POTMAP_TERM
@@ -51,34 +86,67 @@ struct Slot {
   int count;
 };
 
+HWY_INLINE void add_to(const Slot& slot, std::int64_t offset, Real scale, Real sum) {
+  double* out = slot.out + offset;
+  const Real total = hn::MulAdd(scale, sum, hn::LoadU(Tag(), out));
+  if (slot.count >= width)
+    hn::StoreU(total, Tag(), out);
+  else
+    hn::BlendedStore(total, hn::FirstN(Tag(), static_cast<std::size_t>(slot.count)), Tag(), out);
+}
+
+enum class Term : std::uint8_t { plain, softened, complement };
+
 template <int Components, int Slots>
-HWY_INLINE void sum_slots(const Plan& plan, const Slot* slots, std::span<const Charge> charges, std::int64_t stride) {
+HWY_INLINE void sum_plain_run(const Plan& plan, const Slot* slots, std::span<const Charge> charges,
+                              std::int64_t stride) {
   const Real limit2 = constant(plan.on_ion_radius * plan.on_ion_radius), scale = constant(plan.scale);
-  for (std::size_t first = 0; first < charges.size(); first += run_length) {
-    Real sums[Slots][Components];
+  Real sums[Slots][Components];
 #pragma GCC unroll 10
-    for (int n = 0; n < Slots * Components; ++n) sums[n / Components][n % Components] = constant(0);
-    for (const Charge& charge : charges.subspan(first, std::min(run_length, charges.size() - first))) {
-      const Real x = constant(charge.x), y = constant(charge.y), z = constant(charge.z), q = constant(charge.q);
-#pragma GCC unroll 4
-      for (int s = 0; s < Slots; ++s)
-        add_term<Components>(slots[s].x - x, slots[s].y - y, slots[s].z - z, q, limit2, sums[s]);
-    }
+  for (int n = 0; n < Slots * Components; ++n) sums[n / Components][n % Components] = constant(0);
+  for (const Charge& charge : charges) {
+    const Real x = constant(charge.x), y = constant(charge.y), z = constant(charge.z), q = constant(charge.q);
 #pragma GCC unroll 4
     for (int s = 0; s < Slots; ++s)
+      add_term<Components>(slots[s].x - x, slots[s].y - y, slots[s].z - z, q, limit2, sums[s]);
+  }
+#pragma GCC unroll 4
+  for (int s = 0; s < Slots; ++s)
 #pragma GCC unroll 10
-      for (int c = 0; c < Components; ++c) {
-        double* out = slots[s].out + c * stride;
-        const Real total = hn::MulAdd(scale, sums[s][c], hn::LoadU(Tag(), out));
-        if (slots[s].count >= width)
-          hn::StoreU(total, Tag(), out);
-        else
-          hn::BlendedStore(total, hn::FirstN(Tag(), static_cast<std::size_t>(slots[s].count)), Tag(), out);
-      }
+    for (int c = 0; c < Components; ++c) add_to(slots[s], c * stride, scale, sums[s][c]);
+}
+
+template <int Components, int Count, bool Complement>
+HWY_INLINE void sum_softened_run(const Plan& plan, const Softening& softening, const Slot* slots,
+                                 std::span<const Charge> charges, std::int64_t stride) {
+  using Number = Vectors<Count>;
+  const Number limit2(plan.on_ion_radius * plan.on_ion_radius), to_u(2 / softening.radius2);
+  Number x, y, z, sums[Components];
+  POTMAP_EACH((x.part[n] = slots[n].x, y.part[n] = slots[n].y, z.part[n] = slots[n].z));
+#pragma GCC unroll 10
+  for (int c = 0; c < Components; ++c) sums[c] = Number(0);
+  for (const Charge& charge : charges)
+    add_softened_term<Components, Complement>(x - Number(charge.x), y - Number(charge.y), z - Number(charge.z),
+                                              Number(charge.q), limit2, softening, to_u, sums);
+  const Real scale = constant(plan.scale * softening.sign);
+#pragma GCC unroll 10
+  for (int c = 0; c < Components; ++c) POTMAP_EACH(add_to(slots[n], c * stride, scale, sums[c].part[n]));
+}
+
+template <Term Kind, int Components, int Slots>
+HWY_INLINE void sum_slots(const Plan& plan, const Step& step, const Slot* slots, std::span<const Charge> charges,
+                          std::int64_t stride) {
+  for (std::size_t first = 0; first < charges.size(); first += run_length) {
+    const std::span<const Charge> run = charges.subspan(first, std::min(run_length, charges.size() - first));
+    if constexpr (Kind == Term::plain)
+      sum_plain_run<Components, Slots>(plan, slots, run, stride);
+    else
+      sum_softened_run<Components, Slots, Kind == Term::complement>(plan, plan.softenings[step.softening], slots, run,
+                                                                    stride);
   }
 }
 
-template <int Components, int Slots>
+template <Term Kind, int Components, int Slots>
 void sum_step(const Plan& plan, const double* numbers, const Step& step, std::span<const Charge> charges,
               const Values& values) {
   Slot slots[Slots];
@@ -107,19 +175,28 @@ void sum_step(const Plan& plan, const double* numbers, const Step& step, std::sp
         slot.out = values.data + k * values.slice + j * values.row + i;
         slot.count = nx - i;
         if (filled < Slots) continue;
-        sum_slots<Components, Slots>(plan, slots, charges, values.component);
+        sum_slots<Kind, Components, Slots>(plan, step, slots, charges, values.component);
         filled = 0;
       }
     }
-  for (int s = 0; s < filled; ++s) sum_slots<Components, 1>(plan, slots + s, charges, values.component);
+  for (int s = 0; s < filled; ++s) sum_slots<Kind, Components, 1>(plan, step, slots + s, charges, values.component);
+}
+
+template <Term Kind>
+void sum_kind(const Plan& plan, const double* numbers, const Step& step, std::span<const Charge> charges,
+              const Values& values) {
+  // As many vectors of points at once as the registers hold.
+  if (plan.order == Order::potential) return sum_step<Kind, 1, 4>(plan, numbers, step, charges, values);
+  if (plan.order == Order::field) return sum_step<Kind, 4, 2>(plan, numbers, step, charges, values);
+  sum_step<Kind, 10, 1>(plan, numbers, step, charges, values);
 }
 
 void add_charges(const Plan& plan, const double* numbers, const Step& step, std::span<const Charge> charges,
                  const Values& values) {
-  // As many vectors of points at once as the registers hold.
-  if (plan.order == Order::potential) return sum_step<1, 4>(plan, numbers, step, charges, values);
-  if (plan.order == Order::field) return sum_step<4, 2>(plan, numbers, step, charges, values);
-  sum_step<10, 1>(plan, numbers, step, charges, values);
+  if (step.softening < 0) return sum_kind<Term::plain>(plan, numbers, step, charges, values);
+  if (plan.softenings[step.softening].complement)
+    return sum_kind<Term::complement>(plan, numbers, step, charges, values);
+  sum_kind<Term::softened>(plan, numbers, step, charges, values);
 }
 
 const char* target_name() { return hwy::TargetName(HWY_TARGET); }

@@ -44,6 +44,16 @@ void multiply(const Product& product);
 void interpolate_list(const double* numbers, const Step& parent, const Values& from, const Step& step, const Values& to,
                       int components);
 
+/// A mesh's weights W(a, t) for a from 0 on, given frac(t). They are zero from the window's width to the widest.
+using Weights = std::array<double, widest_window>;
+Weights window_weights(const MeshLayout& layout, double fraction);
+
+/// Sets a step's values to those of the plan's mesh at its points.
+void interpolate_mesh(const Plan& plan, const double* numbers, const Step& step, const Values& to);
+
+/// Adds q W(a, t_x) W(b, t_y) W(c, t_z) to the nodes from `corner` on, for c from `first` to before `end`.
+void spread(const MeshLayout& layout, double* corner, const Vec3& fractions, double q, int first, int end);
+
 /// Weighted points inside the unit ball. Entries past `count` must be finite, with zero weight.
 struct MomentBatch {
   static constexpr int capacity = 512;

@@ -88,7 +88,7 @@ class CudaLane final : public Lane {
       return compute(plan);
     } catch (const DeviceMemoryError&) {
       wait();  // copies from the staging buffers may still be queued
-      for (Upload* upload : {&numbers_, &indices_, &steps_, &tasks_}) upload->clear();
+      for (Upload* upload : {&numbers_, &indices_, &softenings_, &mesh_layout_, &steps_, &tasks_}) upload->clear();
       values_.clear();
       throw;
     }
@@ -108,11 +108,15 @@ class CudaLane final : public Lane {
     arrays.values = values_.reserve<double>(gpu::value_count(plan));
     arrays.numbers = numbers_.send(plan.numbers, stream_);
     arrays.indices = indices_.send(plan.indices, stream_);
+    arrays.softenings = softenings_.send(plan.softenings, stream_);
+    if (plan.mesh) arrays.mesh_nodes = tables_->on_device(plan.mesh);
 
     const gpu::Schedule schedule = gpu::make_schedule(plan);
     const gpu::Task* tasks = tasks_.send(schedule.tasks, stream_);
     gpu::Launch launch{};
     launch.steps = steps_.send(gpu::device_steps(plan, arrays), stream_);
+    if (plan.mesh) launch.mesh = mesh_layout_.send(std::vector{plan.mesh->layout}, stream_);
+    launch.mesh_nodes = arrays.mesh_nodes;
     launch.scale = plan.scale;
     launch.on_ion_radius2 = plan.on_ion_radius * plan.on_ion_radius;
     for (int row = 0; row < 3; ++row)
@@ -138,7 +142,7 @@ class CudaLane final : public Lane {
   int gpu_;
   std::shared_ptr<gpu::TableStore> tables_;
   cudaStream_t stream_ = nullptr;
-  Upload numbers_, indices_, steps_, tasks_;
+  Upload numbers_, indices_, softenings_, mesh_layout_, steps_, tasks_;
   Buffer values_{cudaMalloc, cudaFree}, result_{cudaMallocHost, cudaFreeHost};
 };
 

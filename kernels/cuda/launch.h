@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "kernels/charge.h"
+#include "kernels/plan.h"
 
 /// What the host hands to the kernel. Every pointer is a device pointer.
 namespace potmap::gpu {
@@ -12,6 +12,9 @@ inline constexpr int block_threads = 128;
 
 /// A Step with its offsets turned into pointers.
 struct DeviceStep {
+  Step::Start start;
+  double mesh_origin[3];
+
   int size[3];
   double origin[3];
   const double* coordinates[3];
@@ -24,6 +27,7 @@ struct DeviceStep {
   const Charge* table;
   const std::int32_t* indices;
   int charge_count;
+  const Softening* softening;  ///< null for the plain term
 
   double* values;
   std::int64_t row, slice, component;
@@ -38,6 +42,8 @@ struct Task {
 struct Launch {
   const DeviceStep* steps;
   const Task* tasks;
+  const MeshLayout* mesh;
+  const double* mesh_nodes;
   double axes[3][3];
   double scale;
   double on_ion_radius2;

@@ -1,6 +1,7 @@
 #include "kernels/cuda/schedule.h"
 
 #include <algorithm>
+#include <tuple>
 
 namespace potmap::gpu {
 namespace {
@@ -8,9 +9,15 @@ namespace {
 /// The work of one thread block in pair terms, of which one costs about eight multiply-adds.
 std::int64_t task_work(const Plan& plan, const Step& step, int first_charge) {
   std::int64_t work = 1 + std::min(step.charge_count - first_charge, charges_per_launch);
-  if (first_charge == 0 && step.parent >= 0)
+  if (step.softening >= 0) work *= 3;
+  if (first_charge == 0 && step.start == Step::Start::mesh) work += widest_window * widest_window * widest_window / 8;
+  if (first_charge == 0 && step.start == Step::Start::parent && step.parent >= 0)
     work += step.list == absent ? max_nodes / 8 : plan.steps[step.parent].points() / 8;
   return work * block_threads * component_count(plan.order);
+}
+
+bool has_own_values(const Step& step) {
+  return step.output == absent && step.start != Step::Start::earlier && step.start != Step::Start::mesh_nodes;
 }
 
 void add_waves(const Plan& plan, const std::vector<int>& steps, int first_charge, Schedule& schedule) {
@@ -36,6 +43,7 @@ void add_waves(const Plan& plan, const std::vector<int>& steps, int first_charge
 Schedule make_schedule(const Plan& plan) {
   std::vector<std::vector<int>> levels;
   for (int index = 0; index < std::ssize(plan.steps); ++index) {
+    if (plan.steps[index].start == Step::Start::mesh_nodes) continue;
     const int depth = plan.steps[index].depth;
     if (depth >= std::ssize(levels)) levels.resize(depth + 1);
     levels[depth].push_back(index);
@@ -52,7 +60,7 @@ Schedule make_schedule(const Plan& plan) {
 std::int64_t value_count(const Plan& plan) {
   std::int64_t points = plan.points;
   for (const Step& step : plan.steps)
-    if (step.output == absent) points += step.points();
+    if (has_own_values(step)) points += step.points();
   return points * component_count(plan.order);
 }
 
@@ -67,6 +75,7 @@ std::vector<DeviceStep> device_steps(const Plan& plan, const DeviceArrays& array
     for (int axis = 0; axis < 3; ++axis) {
       device.size[axis] = step.size[axis];
       device.origin[axis] = step.origin[axis];
+      device.mesh_origin[axis] = step.mesh_origin[axis];
       device.coordinates[axis] = number(step.coordinates[axis]);
     }
     device.list = number(step.list);
@@ -76,12 +85,23 @@ std::vector<DeviceStep> device_steps(const Plan& plan, const DeviceArrays& array
     device.table = arrays.tables[step.table];
     device.indices = step.indices == absent ? nullptr : arrays.indices + step.indices;
     device.charge_count = step.charge_count;
-    const bool inner = step.output == absent;
-    device.values = inner ? unused : arrays.values + step.output;
-    device.row = inner ? step.size[0] : plan.row_stride;
-    device.slice = inner ? std::int64_t{step.size[0]} * step.size[1] : plan.slice_stride;
-    device.component = inner ? step.points() : plan.points;
-    if (inner) unused += step.points() * components;
+    device.start = step.start;
+    device.softening = step.softening < 0 ? nullptr : arrays.softenings + step.softening;
+    const auto place = [&](double* values, std::int64_t row, std::int64_t slice, std::int64_t component) {
+      std::tie(device.values, device.row, device.slice, device.component) = std::tuple(values, row, slice, component);
+    };
+    if (step.output != absent) {
+      place(arrays.values + step.output, plan.row_stride, plan.slice_stride, plan.points);
+    } else if (has_own_values(step)) {
+      place(unused, step.size[0], std::int64_t{step.size[0]} * step.size[1], step.points());
+      unused += step.points() * components;
+    } else if (step.start == Step::Start::earlier) {
+      const DeviceStep& parent = steps[step.parent];
+      place(parent.values, parent.row, parent.slice, parent.component);
+    } else {  // it has no task, so nothing is written there
+      const MeshLayout& layout = plan.mesh->layout;
+      place(const_cast<double*>(arrays.mesh_nodes) + step.first_node, layout.row, layout.slice, layout.component);
+    }
   }
   return steps;
 }

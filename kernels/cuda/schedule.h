@@ -32,6 +32,8 @@ struct DeviceArrays {
   const double* numbers;
   const std::int32_t* indices;
   std::vector<const Charge*> tables;
+  const Softening* softenings;
+  const double* mesh_nodes;
   double* values;
 };
 

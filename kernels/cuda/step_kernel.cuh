@@ -5,6 +5,7 @@ using Real = double;
 
 __device__ inline Real constant(double value) { return value; }
 __device__ inline Real inverse_root_beyond(Real r2, Real limit2) { return r2 >= limit2 ? rsqrt(r2) : 0.0; }
+__device__ inline Real if_below(Real a, Real b, Real yes, Real no) { return a < b ? yes : no; }
 
 #define POTMAP_TERM __device__ inline
 #include "kernels/term.inl"
@@ -51,6 +52,59 @@ __device__ inline void inherit_along_axis(const gpu::DeviceStep& parent, const g
   }
 }
 
+/// The mesh at an arbitrary position.
+template <int Components>
+__device__ inline void inherit_from_mesh(const gpu::Launch& launch, const gpu::DeviceStep& step, const double* position,
+                                         double* values) {
+  const MeshLayout& mesh = *launch.mesh;
+  const double* corner = launch.mesh_nodes;
+  double weights[3][widest_window];
+  for (int axis = 0; axis < 3; ++axis) {
+    const double* to_steps = mesh.to_steps[axis];
+    const double t =
+        step.mesh_origin[axis] + (to_steps[0] * position[0] + to_steps[1] * position[1] + to_steps[2] * position[2]);
+    const int node = static_cast<int>(floor(t)) % mesh.period[axis];
+    corner += (node < 0 ? node + mesh.period[axis] : node) * (axis == 0 ? 1 : axis == 1 ? mesh.row : mesh.slice);
+    for (int a = 0; a < mesh.width; ++a) {
+      const double x = (a + 1 - (t - floor(t)) - mesh.width / 2.0) * (2.0 / mesh.width);
+      weights[axis][a] = value_of(mesh.window, 2 * x * x - 1);
+    }
+  }
+  for (int k = 0; k < mesh.width; ++k)
+    for (int c = 0; c < Components; ++c) {
+      double plane = 0;
+      for (int j = 0; j < mesh.width; ++j) {
+        const double* row = corner + c * mesh.component + k * mesh.slice + j * mesh.row;
+        double sum = 0;
+        for (int i = 0; i < mesh.width; ++i) sum += weights[0][i] * row[i];
+        plane += weights[1][j] * sum;
+      }
+      values[c] += weights[2][k] * plane;
+    }
+}
+
+/// Adds the terms of a tile of charges. Their kind is the same for all threads of a block.
+template <int Components>
+__device__ inline void add_tile(const gpu::Launch& launch, const Softening* softening, const Charge* tile, int count,
+                                const double* at, double* values) {
+  double sums[Components] = {};
+  if (!softening) {
+    for (int n = 0; n < count; ++n)
+      add_term<Components>(at[0] - tile[n].x, at[1] - tile[n].y, at[2] - tile[n].z, tile[n].q, launch.on_ion_radius2,
+                           sums);
+  } else if (const double to_u = 2 / softening->radius2; softening->complement) {
+    for (int n = 0; n < count; ++n)
+      add_softened_term<Components, true>(at[0] - tile[n].x, at[1] - tile[n].y, at[2] - tile[n].z, tile[n].q,
+                                          launch.on_ion_radius2, *softening, to_u, sums);
+  } else {
+    for (int n = 0; n < count; ++n)
+      add_softened_term<Components, false>(at[0] - tile[n].x, at[1] - tile[n].y, at[2] - tile[n].z, tile[n].q,
+                                           launch.on_ion_radius2, *softening, to_u, sums);
+  }
+  const double scale = softening ? launch.scale * softening->sign : launch.scale;
+  for (int c = 0; c < Components; ++c) values[c] += scale * sums[c];
+}
+
 template <int Components>
 __global__ void __launch_bounds__(gpu::block_threads, 1) step_kernel(gpu::Launch launch) {
   __shared__ Charge tile[gpu::block_threads];
@@ -72,8 +126,10 @@ __global__ void __launch_bounds__(gpu::block_threads, 1) step_kernel(gpu::Launch
 
   double* out = step.values + (i + j * step.row + k * step.slice);
   double values[Components] = {};
-  if (active && launch.first_charge > 0) {
+  if (active && (launch.first_charge > 0 || step.start == Step::Start::earlier)) {
     for (int c = 0; c < Components; ++c) values[c] = out[c * step.component];
+  } else if (active && step.start == Step::Start::mesh) {
+    inherit_from_mesh<Components>(launch, step, position, values);
   } else if (active && step.parent >= 0) {
     if (step.list)
       inherit_at<Components>(launch.steps[step.parent], position, values);
@@ -86,11 +142,7 @@ __global__ void __launch_bounds__(gpu::block_threads, 1) step_kernel(gpu::Launch
     const int count = end - first < gpu::block_threads ? end - first : gpu::block_threads;
     if (thread < count) tile[thread] = step.table[step.indices ? step.indices[first + thread] : first + thread];
     __syncthreads();  // the tile is loaded
-    double sums[Components] = {};
-    for (int n = 0; n < count; ++n)
-      add_term<Components>(position[0] - tile[n].x, position[1] - tile[n].y, position[2] - tile[n].z, tile[n].q,
-                           launch.on_ion_radius2, sums);
-    for (int c = 0; c < Components; ++c) values[c] += launch.scale * sums[c];
+    add_tile<Components>(launch, step.softening, tile, count, position, values);
     __syncthreads();  // the tile is free again
   }
   if (active)

@@ -40,8 +40,6 @@ def test_case(potmap, case):
 @pytest.mark.parametrize("case", entries("reference/new_cases.json", "name"))
 def test_case_good_to_2e_11_volts(potmap, case):
     need("reference", case)
-    if case["topic"] != "faces":
-        pytest.skip("potmap has neither backgrounds nor smearing")
     np.savetxt("points.txt", case["points"])
     found = potmap.json("probe", write_job(case["job"]), "--points", "points.txt")["potential"]
     assert found == pytest.approx(case["potential"], abs=4e-11, rel=1e-12)

@@ -68,7 +68,7 @@ bool read_structure(std::string_view bytes) {
       BodySpec spec;
       spec.cell =
           assign_charges(parse_structure({"structure", plain_spacing(decode_text(bytes, "structure")), {}, notices}),
-                         {}, true, notices);
+                         {}, NetCharge::spread, notices);
       make_body(spec, 1e-6, notices);
     });
   });

@@ -91,6 +91,8 @@ Values Bulk::operator()(const Point& point) const {
   for (const Ion& ion : ions_) {
     const Point offset = wrapped(plus(point, -1, ion.at), lattice_, 3);
     for (const Point& shift : shifts_) add_screened(values, plus(offset, 1, shift), ion.charge, alpha_);
+    values.potential -=
+        pi * ion.charge / (alpha_ * alpha_ * std::abs(inner(lattice_[0], outer(lattice_[1], lattice_[2]))));
   }
   const Point home = wrapped(point, lattice_, 3);
   for (const Wave& wave : waves_) {
@@ -100,6 +102,23 @@ Values Bulk::operator()(const Point& point) const {
     values.field = plus(values.field, wave.cosine * sine - wave.sine * cosine, wave.k);
     for (int c = 0; c < 6; ++c) values.gradient[c] -= even * wave.k[tensor[c].first] * wave.k[tensor[c].second];
   }
+  return values;
+}
+
+Values clouds(const std::array<Point, 3>& lattice, const std::vector<Ion>& ions, const std::vector<Real>& widths,
+              const Point& point) {
+  const Real volume = std::abs(inner(lattice[0], outer(lattice[1], lattice[2])));
+  Values values;
+  for (const Point& k :
+       vectors_within(inverse(lattice, 2 * pi), 3, 9 / *std::min_element(widths.begin(), widths.end())))
+    for (std::size_t n = 0; n < ions.size() && k > Point{}; ++n) {
+      const Real k2 = inner(k, k), phase = inner(k, plus(point, -1, ions[n].at));
+      const Real size = 8 * pi / (volume * k2) * ions[n].charge * std::exp(-k2 * widths[n] * widths[n] / 2),
+                 even = size * std::cos(phase);
+      values.potential += even;
+      values.field = plus(values.field, size * std::sin(phase), k);
+      for (int c = 0; c < 6; ++c) values.gradient[c] -= even * k[tensor[c].first] * k[tensor[c].second];
+    }
   return values;
 }
 

@@ -21,7 +21,7 @@ struct Values {
   std::array<Real, 6> gradient{};  // xx yy zz xy yz xz
 };
 
-/// Ewald's sum and its derivatives for a neutral crystal, zero on average.
+/// Ewald's sum and its derivatives for a crystal in the background that makes it neutral, zero on average.
 class Bulk {
  public:
   Bulk(const std::array<Point, 3>& lattice, std::vector<Ion> ions);
@@ -38,6 +38,10 @@ class Bulk {
   std::vector<Point> shifts_;
   std::vector<Wave> waves_;
 };
+
+/// Gaussian clouds of these widths by their Fourier series, zero on average.
+Values clouds(const std::array<Point, 3>& lattice, const std::vector<Ion>& ions, const std::vector<Real>& widths,
+              const Point& point);
 
 /// Parry's sum for a neutral slab that repeats along a and b. Zero in the vacuum on the side of a x b.
 Real slab(const Point& a, const Point& b, const std::vector<Ion>& ions, const Point& point);

@@ -33,6 +33,37 @@ TEST_F(Gpu, DirectSumsMatchTheSerialSum) { expect_right_direct_sums(*lane); }
 TEST_F(Gpu, TiledGridsMatchTheSerialSum) { expect_right_tiled_grids(*lane); }
 TEST_F(Gpu, TiledListsMatchTheSerialSum) { expect_right_tiled_lists(*lane); }
 
+TEST_F(Gpu, MeshesAndCloudsMatchEwald) {
+  Random random(1);
+  const Cell cell = random_cell(random, 4, {4, 4.5, 5});
+  const reference::Bulk ewald = ewald_of(cell);
+  const Grid along{
+      {0.1, 0.2, 0.3}, {0.05 * cell.lattice[0], 0.07 * cell.lattice[1], 0.1 * cell.lattice[2]}, {11, 3, 2}};
+  const Grid tilted{{0.1, 0.2, 0.3}, {{{0.2, 0.1, 0}, {0, 0.1, 0.3}, {}}}, {9, 5, 1}};
+  for (const Grid& grid : {along, tilted}) {
+    const SharedModel model = model_of(cell, 1e-5);
+    const std::vector<double> values = map_values(model, grid, Order::gradient, {Backend::cuda, Method::mesh});
+    const std::int64_t count = product(grid.points);
+    for (std::int64_t n = 0; n < count; n += 11) {
+      const reference::Values right = ewald(to_reference(grid.position(unflatten(n, grid.points))));
+      EXPECT_LE(scaled_error(model->solid(), values[n], right.potential), 1e-5);
+      EXPECT_LE(scaled_error(model->solid(), values[9 * count + n], right.gradient[5], 2), 1e-3);
+    }
+  }
+  BodySpec smeared{cell};
+  smeared.smearing.all = 0.6;
+  const SharedModel model = model_of(smeared, 1e-5);
+  const WideBasis rows = widen(cell.lattice);
+  const reference::Values right =
+      reference::clouds({to_reference(rows[0]), to_reference(rows[1]), to_reference(rows[2])}, reference_ions(cell),
+                        {0.6, 0.6, 0.6, 0.6}, to_reference(widen(along.origin)));
+  for (const Method method : {Method::mesh, Method::direct}) {
+    const std::vector<double> values = map_values(model, along, Order::field, {Backend::cuda, method});
+    EXPECT_LE(scaled_error(model->solid(), values[0], right.potential), 1e-5);
+    EXPECT_LE(scaled_error(model->solid(), values[product(along.points)], right.field[0], 1), 1e-4);
+  }
+}
+
 TEST_F(Gpu, StreamsAMapThroughBothBuffers) {
   const Cell cell = preset_cell("CsCl", "");
   const SharedModel model = model_of(cell, 1e-3);

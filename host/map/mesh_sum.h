@@ -1,0 +1,26 @@
+#pragma once
+
+#include "host/map/zoned_sum.h"
+#include "host/mesh/split.h"
+
+namespace potmap {
+
+/// The mesh method: each tile of a grid, or each zone of a list, starts from the mesh and adds the ions around it.
+class MeshSum final : public ZonedSum {
+ public:
+  MeshSum(Engine& engine, const SharedModel& model, Order order, const Strategy& strategy);
+
+  [[nodiscard]] std::int64_t largest_table() const override { return std::ssize(crystal_->cell.ions()); }
+  [[nodiscard]] ZonedPoint in_zone(const Wide3& position, std::int64_t index) const override;
+
+ private:
+  Plan plan_patches(const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) override;
+  Plan plan_list(std::span<const ZonedPoint> points, std::vector<ListedPoint>& listed,
+                 std::vector<OnIon>& on_ion) override;
+  [[nodiscard]] Wide3 centre_of(const Int3& zone) const;
+
+  std::shared_ptr<const SplitCrystal> crystal_;
+  Int3 zones_;  ///< along each axis of the cell
+};
+
+}  // namespace potmap

@@ -1,0 +1,213 @@
+#include "host/mesh/setting.h"
+
+#include <algorithm>
+#include <numbers>
+
+#include "host/base/limits.h"
+#include "host/table/softening.h"
+
+namespace potmap {
+namespace {
+using std::numbers::pi;
+
+/// How much finer the mesh is than its shortest wave needs. The smooth part fades toward that wave as fast as the
+/// window does, so the aliases that a usual mesh must keep away are weak here.
+constexpr double oversampling = 1.08;
+/// Measured against the term q/r: a multiply-add in a matrix product, a vector of nodes under a window, the upkeep of a
+/// node in one transform, sorting an ion or a listed point, and fitting the polynomials.
+constexpr double product_cost = 1.0 / 12, window_vector_cost = 1.6, node_cost = 12, sorting_cost = 400,
+                 fitting_cost = 2e6;
+/// Larger meshes are taken only where the ions leave no choice.
+constexpr double usual_bytes = 150e6, usual_bytes_per_ion = 6e3;
+
+/// Against Ewald's sum, the error is about exp(-beta) times these factors for the potential and each derivative.
+double beta_for(const Accuracy& accuracy) {
+  return std::log(1 / accuracy.tolerance) + 4 + 1.5 * static_cast<int>(accuracy.order);
+}
+
+MeshSetting setting_for(const CellChoice& cell, const Basis& lattice, double cutoff, double beta) {
+  // The window's spectrum may reach to the first alias of the shortest wave.
+  const double beta_per_node = pi * (1 - 0.5 / oversampling);
+  const int width = std::min(widest_window, static_cast<int>(std::ceil(beta / beta_per_node)));
+  MeshSetting setting{cell, cutoff, beta, {}, width, width * beta_per_node};
+  for (int axis = 0; axis < 3; ++axis)
+    setting.period[axis] = std::llround(std::ceil(oversampling * beta / cutoff * norm(lattice[axis]) / pi)) | 1;
+  return setting;
+}
+
+/// The volume within the cutoff of a box with these sides.
+double volume_around(const Vec3& sides, double cutoff) {
+  const auto [a, b, c] = sides;
+  return a * b * c + 2 * cutoff * (a * b + b * c + c * a) + pi * cutoff * cutoff * (a + b + c) + ball_volume(cutoff);
+}
+
+class MeshChooser {
+ public:
+  MeshChooser(const Model& model, double points, Order order)
+      : body_(model.solid().first()),
+        points_(points),
+        order_(order),
+        beta_(beta_for({model.tolerance(), order})),
+        density_(body_.ions_per_volume(1)),
+        term_cost_(near_term_cost(beta_, order)) {
+    const std::vector<double>& widths = body_.crystal().widths;
+    if (widths.empty()) return;
+    least_cutoff_ =
+        cloud_radius(*std::max_element(widths.begin(), widths.end()), {model.tolerance(), order}, body_.bond);
+    term_cost_ *= 2.3;  // the cloud, less the smooth part
+  }
+
+  /// The points lie about these steps apart, and there are so many along each.
+  void try_list(const Vec3& steps) {
+    for_each_setting({}, [&](const MeshSetting& setting) {
+      double cost = never;
+      for (const double side : {1, 2, 4})  // of a box, in points; a vector is never cheaper than a full one
+        cost = std::min(cost, near_cost(setting, (side - 1) * steps, side * side * side));
+      return MeshPlan{setting, {}, false, sorting_cost + cost + window_cost(setting) * component_count(order_), 0};
+    });
+  }
+
+  void try_tiles(const Grid& grid, const CellChoice& cell, bool along_cell) {
+    const std::array<int, 3> order = grid.axis_order();
+    const Basis lattice = narrow(MeshCell::lattice_of(body_, cell));
+    for_each_setting(cell, [&](const MeshSetting& setting) {
+      // Positions within a tile are rounded to doubles, so it stays within a few cutoffs. Thin tiles make thin blocks,
+      // which stay in the cache and share out evenly.
+      const Vec3 most = grid.dimensions() == 3   ? Vec3{32, 32, 8}
+                        : grid.dimensions() == 2 ? Vec3{64, 64, 1}
+                                                 : Vec3{256, 1, 1};
+      Int3 tile{1, 1, 1};
+      Vec3 counts, nodes, sides;
+      double box_points = 1;
+      for (int axis = 0; axis < 3; ++axis) {
+        const double step = norm(grid.steps[order[axis]]);
+        counts[axis] = std::min(
+            {most[axis], static_cast<double>(grid.points[order[axis]]), 1 + std::floor(4 * setting.cutoff / step)});
+        if (axis == 0 && counts.x > row_granule) counts.x = std::ceil(counts.x / row_granule) * row_granule;
+        tile[order[axis]] = std::llround(counts[axis]);
+        nodes[axis] =
+            setting.width + (counts[axis] - 1) * step * static_cast<double>(setting.period[axis]) / norm(lattice[axis]);
+        const double in_box = std::min(counts[axis], std::max(axis == 0 ? 8.0 : 3.0, setting.cutoff / 4 / step));
+        sides[axis] = (in_box - 1) * step;
+        box_points *= in_box;
+      }
+      const double row = std::max<double>(counts.x, row_granule), tile_points = counts.x * counts.y * counts.z;
+      const double products = nodes.x * counts.z * (nodes.y * nodes.z + nodes.y * counts.y + counts.y * row);
+      const double smooth = along_cell ? 1.3 * product_cost * products / tile_points : window_cost(setting);
+      const double gathering = 30 * density_ * volume_around(4 * sides, setting.cutoff) / tile_points;
+      return MeshPlan{
+          setting, tile, along_cell,
+          row / counts.x * near_cost(setting, sides, box_points) + gathering + smooth * component_count(order_), 0};
+    });
+  }
+
+  [[nodiscard]] const std::optional<MeshPlan>& best() const { return best_; }
+
+ private:
+  [[nodiscard]] static double window_cost(const MeshSetting& setting) {
+    return 150 + window_vector_cost * setting.width * setting.width * std::ceil(setting.width / double{row_granule});
+  }
+
+  /// For each point of a box.
+  [[nodiscard]] double near_cost(const MeshSetting& setting, const Vec3& sides, double points) const {
+    const double ions = density_ * volume_around(sides, setting.cutoff);
+    return (ions * term_cost_ * std::max<double>(points, row_granule) + 2 * near_box_cost(ions)) / points;
+  }
+
+  template <class PlanFor>
+  void for_each_setting(const CellChoice& cell, PlanFor&& plan_for) {
+    const Basis lattice = narrow(MeshCell::lattice_of(body_, cell));
+    const double ions = density_ * std::abs(determinant(lattice)), spacing = std::cbrt(1 / density_);
+    const double shortest = std::max({least_cutoff_, spacing / 2, body_.bond / 2});
+    constexpr double next_trial = 1.05;
+    for (double cutoff = shortest; cutoff < shortest + 30 * spacing; cutoff *= next_trial) {
+      const MeshSetting setting = setting_for(cell, lattice, cutoff, beta_);
+      const double bytes = setting.bytes(order_);
+      if (bytes > limits::mesh_bytes) continue;
+      MeshPlan plan = plan_for(setting);
+      const Vec3 period = narrow(setting.period);
+      const double nodes = period.x * period.y * period.z, transforms = 1 + component_count(order_);
+      plan.mesh_cost = fitting_cost + ions * (sorting_cost + 1.5 * window_cost(setting)) + bytes / 2 +
+                       transforms * nodes * (node_cost + product_cost * (period.x + period.y + period.z) / 2);
+      const double strain = std::max(1.0, std::pow(bytes / std::max(usual_bytes, usual_bytes_per_ion * ions), 8));
+      if (const double total = (plan.mesh_cost + points_ * plan.cost_per_point) * strain; total < best_total_) {
+        best_ = plan;
+        best_total_ = total;
+      }
+    }
+  }
+
+  const Body& body_;
+  double points_;
+  Order order_;
+  double beta_, density_, term_cost_;
+  double least_cutoff_ = 0;
+  std::optional<MeshPlan> best_;
+  double best_total_ = never;
+};
+
+/// The order of a cell's axes in which they run along a grid's, to within the rounding of its steps.
+std::optional<CellChoice> cell_along(const Body& body, const Grid& grid, bool as_given) {
+  CellChoice cell{as_given, {0, 1, 2}};
+  const std::array<int, 3> order = grid.axis_order();
+  do {
+    const WideBasis lattice = MeshCell::lattice_of(body, cell);
+    bool parallel = true;
+    for (int axis = 0; axis < grid.dimensions(); ++axis)
+      parallel = parallel && norm(cross(unit(lattice[axis]), unit(widen(grid.steps[order[axis]])))) < 3e-16L;
+    if (parallel) return cell;
+  } while (std::next_permutation(cell.axes.begin(), cell.axes.end()));
+  return std::nullopt;
+}
+
+/// Between the points of a region, once they are folded into one cell.
+Vec3 steps_between(const Body& body, const Box& region, double points) {
+  const Wide3 sides = region.high - region.low;
+  const double in_cell = std::cbrt(static_cast<double>(body.crystal().motif.volume()) / points);
+  double step = 0;
+  for (const Wide measure : {std::max({sides.x, sides.y, sides.z}) / points,
+                             std::sqrt(std::max({sides.x * sides.y, sides.y * sides.z, sides.z * sides.x}) / points),
+                             std::cbrt(region.volume() / points)})
+    step = std::max(step, static_cast<double>(measure));
+  step = points < row_granule ? 1e3 * body.bond : std::min(step, in_cell);
+  return {step, step, step};
+}
+
+}  // namespace
+
+Int3 MeshSetting::stored() const {
+  const auto whole_vectors = [](std::int64_t count) { return (count + row_granule - 1) / row_granule * row_granule; };
+  return {whole_vectors(period.x + whole_vectors(width)), period.y + width, period.z + width};
+}
+
+double MeshSetting::bytes(Order order) const {
+  const Vec3 nodes = narrow(stored());
+  const double longest = std::max({nodes.x, nodes.y, nodes.z});
+  return sizeof(double) *
+         (component_count(order) * nodes.x * nodes.y * nodes.z + longest * longest);  // and the transform's matrices
+}
+
+// The plain term takes 14 operations, and each polynomial about 0.6 beta.
+double near_term_cost(double beta, Order order) {
+  const int derivatives = static_cast<int>(order);
+  return (18 + 9 * derivatives + (derivatives + 1) * 0.6 * beta) / 14;
+}
+
+std::optional<MeshPlan> mesh_for_grid(const Model& model, const Grid& grid, Order order) {
+  const Body& body = model.solid().first();
+  const auto points = static_cast<double>(product(grid.points));
+  MeshChooser chooser(model, points, order);
+  chooser.try_list(steps_between(body, box_around(grid.corners(), widen(grid.frame())), points));
+  chooser.try_tiles(grid, {}, false);
+  for (const bool as_given : {false, true})
+    if (const std::optional<CellChoice> cell = cell_along(body, grid, as_given)) chooser.try_tiles(grid, *cell, true);
+  return chooser.best();
+}
+
+std::optional<MeshPlan> mesh_for_list(const Model& model, const Box& region, double points, Order order) {
+  MeshChooser chooser(model, points, order);
+  chooser.try_list(steps_between(model.solid().first(), region, points));
+  return chooser.best();
+}
+
+}  // namespace potmap

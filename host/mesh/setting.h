@@ -1,0 +1,40 @@
+#pragma once
+
+#include <optional>
+
+#include "host/mesh/mesh_cell.h"
+
+namespace potmap {
+
+/// How 1/r is split: a near term that ends at the cutoff c, and a smooth part with no wave number above beta / c.
+struct MeshSetting {
+  CellChoice cell;
+  double cutoff, beta;
+  Int3 period;  ///< nodes along each axis; an odd number
+  int width;    ///< of the window, in nodes
+  double window_beta;
+  friend bool operator==(const MeshSetting&, const MeshSetting&) = default;
+
+  /// The nodes that are stored along each axis. Rows hold whole vectors.
+  [[nodiscard]] Int3 stored() const;
+  [[nodiscard]] double bytes(Order order) const;
+};
+
+/// A setting and its work, in terms q/r.
+struct MeshPlan {
+  MeshSetting setting;
+  /// For a grid, the boxes of points that share their ions. Without it the points are summed as a list.
+  std::optional<Int3> tile;
+  bool along_cell;  ///< the grid's axes run along the mesh's, so that it is interpolated one axis at a time
+  double cost_per_point, mesh_cost;
+};
+
+/// The cheapest. Nothing if any mesh would pass the limit.
+std::optional<MeshPlan> mesh_for_grid(const Model& model, const Grid& grid, Order order);
+std::optional<MeshPlan> mesh_for_list(const Model& model, const Box& region, double points, Order order);
+
+/// The work of one near term, and of setting up one box of points with so many ions near it; in terms q/r.
+double near_term_cost(double beta, Order order);
+inline double near_box_cost(double ions) { return 300 + 6 * ions; }
+
+}  // namespace potmap

@@ -1,0 +1,244 @@
+#include "host/mesh/split.h"
+
+#include <algorithm>
+#include <complex>
+
+#include "host/base/quadrature.h"
+#include "host/mesh/transform.h"
+#include "host/table/softening.h"
+#include "kernels/cpu/simd.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+
+/// I0(beta sqrt(1 - x^2)), scaled so that its integral from 0 to 1 is 1.
+Wide kaiser_bessel(Wide x, Wide beta) {
+  const Wide quarter_square = beta * beta * (1 - x * x) / 4;
+  Wide sum = 1, term = 1;
+  for (int k = 1; term > 1e-20L * sum; ++k) sum += term *= quarter_square / (k * k);
+  return sum * beta / std::sinh(beta);
+}
+
+/// Its cosine transform at the wave number xi < beta: sinh(root) / root over sinh(beta) / beta, for root^2 = beta^2 -
+/// xi^2.
+class KaiserBesselSpectrum {
+ public:
+  explicit KaiserBesselSpectrum(double beta) : beta_(beta), factor_(beta / -std::expm1(-2 * beta)) {}
+
+  double operator()(double xi2) const {
+    const double root = std::sqrt(std::max(beta_ * beta_ - xi2, 1e-20));
+    const double rising = root > 19 ? 1 : -std::expm1(-2 * root);
+    return factor_ * rising / root * std::exp(-xi2 / (root + beta_));
+  }
+
+ private:
+  double beta_, factor_;
+};
+
+MeshLayout layout_of(const MeshSetting& setting, const MeshCell& cell) {
+  MeshLayout layout{};
+  const Int3 stored = setting.stored();
+  layout.width = setting.width;
+  layout.row = stored.x;
+  layout.slice = stored.x * stored.y;
+  layout.component = product(stored);
+  for (int axis = 0; axis < 3; ++axis) {
+    layout.period[axis] = static_cast<int>(setting.period[axis]);
+    for (int column = 0; column < 3; ++column)
+      layout.to_steps[axis][column] = static_cast<double>(cell.reciprocal()[axis][column] * layout.period[axis]);
+  }
+  layout.window = fit_even([&](Wide x) { return kaiser_bessel(x, setting.window_beta); }, std::exp(-setting.beta) / 10);
+  return layout;
+}
+
+/// Each task has slices of its own and takes the ions in one order, so no sum depends on the threads.
+void spread_ions(const SplitCrystal& crystal, Mesh& mesh, int threads) {
+  struct Stencil {
+    std::int64_t corner;
+    int first_slice;
+    Vec3 fractions;
+  };
+  const MeshLayout& layout = mesh.layout;
+  const std::vector<MeshCell::BinnedIon>& ions = crystal.cell.ions();
+  std::vector<Stencil> stencils(ions.size());
+  for (std::size_t n = 0; n < ions.size(); ++n) {
+    const Wide3 at = crystal.steps_of(ions[n].position);
+    const Int3 node = convert<std::int64_t>(narrow(at));
+    const Int3 home{node.x % layout.period[0], node.y % layout.period[1], node.z % layout.period[2]};
+    stencils[n] = {dot(home, Int3{1, layout.row, layout.slice}), static_cast<int>(home.z), narrow(at - widen(node))};
+  }
+  const int slices = static_cast<int>(crystal.setting.stored().z), share = std::max(4, layout.width / 2);
+  parallel_for((slices + share - 1) / share, threads, [&](std::int64_t task, int) {
+    const int low = static_cast<int>(task) * share, high = std::min(slices, low + share);
+    std::fill(mesh.nodes + low * layout.slice, mesh.nodes + high * layout.slice, 0.0);
+    for (std::size_t n = 0; n < ions.size(); ++n) {
+      const int first = std::max(0, low - stencils[n].first_slice),
+                end = std::min(layout.width, high - stencils[n].first_slice);
+      if (first < end)
+        simd::spread(layout, mesh.nodes + stencils[n].corner, stencils[n].fractions, ions[n].charge, first, end);
+    }
+  });
+}
+
+/// The cell's mean of all near terms, which the mesh takes out again. That is also all that a background does. A point
+/// charge's near term has the integral 4 pi c^2 (beta coth beta - 1) / (2 beta^2), and a cloud's has 2 pi s^2 less.
+double mean_of_near_terms(const SplitCrystal& crystal) {
+  const Wide beta = crystal.setting.beta, cutoff = crystal.setting.cutoff;
+  const Wide of_point = cutoff * cutoff * (beta / std::tanh(beta) - 1) / (beta * beta);
+  Wide sum = 0;
+  for (const MeshCell::BinnedIon& ion : crystal.cell.ions()) {
+    const Wide width = crystal.cell.widths()[ion.kind];
+    sum += ion.charge * (of_point - width * width);
+  }
+  return static_cast<double>(2 * wide_pi * sum / std::abs(determinant(crystal.cell.lattice())));
+}
+
+/// Turns the waves of the spread charges into those of each component: each is multiplied by 4 pi / (V k^2), by the
+/// step's spectrum, and by -i k_a or -k_a k_b; and is divided by the window's spectrum twice, for spreading and
+/// reading.
+class PoissonSolver {
+ public:
+  PoissonSolver(const SplitCrystal& crystal, Mesh& mesh, const Int3& highest, int components, double coulomb)
+      : mesh_(mesh),
+        highest_(highest),
+        components_(components),
+        step_(crystal.setting.beta),
+        cutoff2_(crystal.setting.cutoff * crystal.setting.cutoff),
+        beta2_(crystal.setting.beta * crystal.setting.beta),
+        scale_(static_cast<double>(coulomb * 4 * wide_pi / std::abs(determinant(crystal.cell.lattice())))) {
+    const KaiserBesselSpectrum window(crystal.setting.window_beta);
+    const int width = mesh.layout.width;
+    for (int axis = 0; axis < 3; ++axis) {
+      waves_[axis] = narrow(2 * wide_pi * crystal.cell.reciprocal()[axis]);
+      for (int k = 0; k <= highest[axis]; ++k) {
+        const double spectrum = width * window(std::pow(std::numbers::pi * k * width / mesh.layout.period[axis], 2));
+        factors_[axis].push_back((k == 0 ? 0.5 : 1) / (spectrum * spectrum));  // at 0, both signs of k are one wave
+      }
+    }
+  }
+
+  void solve(int threads) const {
+    parallel_for(highest_.z + 1, threads, [&](std::int64_t k, int) {
+      for (Int3 index{0, 0, k}; index.y <= highest_.y; ++index.y)
+        for (index.x = 0; index.x <= highest_.x; ++index.x) solve_for(index);
+    });
+  }
+
+ private:
+  using Complex = std::complex<double>;
+  /// The coefficients of cos or sin along x, y and z, with bit 0 set for the sine along x, and so on.
+  using Octet = std::array<double, 8>;
+
+  // The eight coefficients of an index hold the waves k = (+-h, +-k, l) and their opposites. With the signs sx and sy,
+  // exp(-i k.r) = (cos - i sx sin)(cos - i sy sin)(cos - i sin).
+  void solve_for(const Int3& index) const {
+    const MeshLayout& layout = mesh_.layout;
+    const int sines = (index.x > 0) | (index.y > 0) << 1 | (index.z > 0) << 2;  // the axes that have any
+    double* first = mesh_.nodes + dot(index, Int3{1, layout.row, layout.slice});
+    const auto offset = [&](int which) {
+      return (which & 1 ? highest_.x : 0) + (which & 2 ? highest_.y * layout.row : 0) +
+             (which & 4 ? highest_.z * layout.slice : 0);
+    };
+    Octet in{};
+    for (int which = 0; which < 8; ++which)
+      if ((which & ~sines) == 0) in[which] = first[offset(which)];
+
+    std::array<Vec3, 4> vectors;
+    std::array<Complex, 4> waves;
+    const double factor = 2 * scale_ * factors_[0][index.x] * factors_[1][index.y] * factors_[2][index.z];
+    double known_square = 0, green = 0;  // in a rectangular cell all four have one length
+    for (int signs = 0; signs < 4; ++signs) {
+      const double sx = signs & 1 ? -1 : 1, sy = signs & 2 ? -1 : 1;
+      const Vec3 at = narrow(index);
+      vectors[signs] = combine(Vec3{sx * at.x, sy * at.y, at.z}, waves_);
+      if (const double square = dot(vectors[signs], vectors[signs]); square != known_square) {
+        known_square = square;
+        green = square * cutoff2_ < beta2_ ? factor * step_(square * cutoff2_) / square : 0;
+      }
+      waves[signs] = green * Complex(in[0] - sx * sy * in[3] - sx * in[5] - sy * in[6],
+                                     sx * sy * in[7] - sx * in[1] - sy * in[2] - in[4]);
+    }
+    for (int component = 0; component < components_; ++component) {
+      Octet out{};
+      for (int signs = 0; signs < 4; ++signs)
+        add_real_part(differentiated(waves[signs], vectors[signs], component), signs, out);
+      for (int which = 0; which < 8; ++which)
+        if ((which & ~sines) == 0) first[component * layout.component + offset(which)] = out[which];
+    }
+  }
+
+  static Complex differentiated(const Complex& wave, const Vec3& k, int component) {
+    if (component == 0) return wave;
+    if (component < 4) return k[component - 1] * Complex(wave.imag(), -wave.real());
+    return -(component < 7 ? k[component - 4] * k[component - 4] : k[component - 7] * k[(component - 6) % 3]) * wave;
+  }
+
+  /// Of the wave times exp(i k.r).
+  static void add_real_part(const Complex& wave, int signs, Octet& out) {
+    const double sx = signs & 1 ? -1 : 1, sy = signs & 2 ? -1 : 1, re = wave.real(), im = wave.imag();
+    const Octet terms{re, -sx * im, -sy * im, -sx * sy * re, -im, -sx * re, -sy * re, sx * sy * im};
+    for (int which = 0; which < 8; ++which) out[which] += terms[which];
+  }
+
+  Mesh& mesh_;
+  Int3 highest_;
+  int components_;
+  KaiserBesselSpectrum step_;
+  double cutoff2_, beta2_, scale_;
+  Basis waves_{};
+  std::array<std::vector<double>, 3> factors_;
+};
+
+std::vector<Softening> terms_of(const SplitCrystal& crystal, const Accuracy& accuracy, double bond) {
+  const Wide cutoff = crystal.setting.cutoff;
+  const auto step_over_r = [&](Wide r) {  // S(r) / r is the mean of the window from 0 to r
+    Wide mean = 0;
+    for (const QuadratureNode& node : gauss_rule(32))
+      mean += node.weight * kaiser_bessel(node.at * r / cutoff, crystal.setting.beta);
+    return mean / cutoff;
+  };
+  std::vector<Softening> terms{softening_of(step_over_r, crystal.setting.cutoff, accuracy, bond)};
+  if (crystal.cell.widths().front() == 0) {
+    terms[0].complement = true;
+    return terms;
+  }
+  terms[0].sign = -1;
+  for (const double width : crystal.cell.widths()) terms.push_back(cloud_of(width, accuracy, bond));
+  return terms;
+}
+
+}  // namespace
+
+SplitCrystal::SplitCrystal(const Model& model, const MeshSetting& chosen, Order order, int threads)
+    : setting(chosen), cell(model.solid().first(), chosen.cell, chosen.cutoff / 2) {
+  terms = terms_of(*this, {model.tolerance(), order}, model.solid().bond);
+  const int components = component_count(order);
+  const auto filled = std::make_shared<Mesh>();
+  const MeshLayout& layout = filled->layout = layout_of(setting, cell);
+  filled->size = components * layout.component;
+  filled->nodes = filled->memory.reserve(filled->size);
+  Int3 highest;
+  for (int axis = 0; axis < 3; ++axis)
+    highest[axis] =
+        static_cast<std::int64_t>(setting.beta / setting.cutoff * norm(cell.lattice()[axis]) / (2 * wide_pi));
+
+  spread_ions(*this, *filled, threads);
+  to_waves(layout, setting.stored(), highest, filled->nodes, threads);
+  const double coulomb = model.solid().coulomb();
+  PoissonSolver(*this, *filled, highest, components, coulomb).solve(threads);
+  filled->nodes[0] =
+      -coulomb * mean_of_near_terms(*this) / std::pow(layout.width, 3);  // a window's weights add up to its width
+  for (int c = 0; c < components; ++c)
+    to_nodes(layout, setting.stored(), highest, filled->nodes + c * layout.component, threads);
+  mesh = filled;
+}
+
+Wide3 SplitCrystal::steps_of(const Wide3& position) const {
+  Wide3 at = project(cell.reciprocal(), position);
+  for (int axis = 0; axis < 3; ++axis)
+    at[axis] = (at[axis] - std::floor(static_cast<double>(at[axis]))) * setting.period[axis];
+  return at;
+}
+
+}  // namespace potmap

@@ -1,0 +1,102 @@
+#include "host/table/softened_tables.h"
+
+#include <algorithm>
+#include <map>
+
+#include "host/base/quadrature.h"
+#include "host/table/softening.h"
+
+namespace potmap {
+namespace {
+
+/// A cloud acts as a point charge from a few widths away. So the table of point charges is made for a ball that is so
+/// much larger, and the ions in that are then exchanged for their clouds.
+class SoftenedTables final : public PartTables {
+ public:
+  SoftenedTables(SharedTables points, std::shared_ptr<const Body> body, const Part& part, double tolerance)
+      : points_(std::move(points)),
+        body_(std::move(body)),
+        part_(part),
+        tolerance_(tolerance),
+        widest_(body_->spec.smearing.all.value_or(0)) {
+    for (const auto& entry : body_->spec.smearing.by_key) widest_ = std::max(widest_, entry.second);
+    if (const auto* crystal = std::get_if<CutCrystal>(&part.ions); crystal && !crystal->base.has_vacuum()) {
+      constant_ = static_cast<double>(-crystal->shift_by_smearing());  // the zero stays the cell average
+      curvature_ = static_cast<double>(-2 * wide_pi / 3 * crystal->background);
+    }
+  }
+
+  [[nodiscard]] std::vector<Wide3> periods() const override { return points_ ? points_->periods() : part_.periods(); }
+  [[nodiscard]] TableEstimate estimate(double radius, Order order) const override {
+    return points_ ? points_->estimate(radius + reach(order), order) : TableEstimate{never, 1, 1, 0, 0};
+  }
+  void check_size(const Ball& ball, Order order) const override {
+    if (points_) points_->check_size({ball.centre, ball.radius + reach(order)}, order);
+  }
+  [[nodiscard]] std::vector<Imbalance> imbalances() const override {
+    return points_ ? points_->imbalances() : std::vector<Imbalance>{};
+  }
+  void confirm(Notices& notices) const override {
+    if (points_) points_->confirm(notices);
+  }
+
+  [[nodiscard]] ChargeTable build(const TableRequest& request) const override {
+    TableRequest wider = request;
+    wider.ball.radius += reach(request.order);
+    const ChargeTable table = points_ ? points_->build(wider) : ChargeTable({}, wider.ball.radius, 0);
+    std::vector<Charge> charges = *table.charges();
+    const std::map<double, std::vector<Charge>> clouds = take_clouds(table, wider.ball, charges);
+
+    std::vector<SoftenedRun> runs;
+    const auto add_run = [&](const Softening& softening, const std::vector<Charge>& run) {
+      runs.push_back({softening, static_cast<int>(charges.size()), static_cast<int>(charges.size() + run.size())});
+      charges.insert(charges.end(), run.begin(), run.end());
+    };
+    for (const auto& [width, run] : clouds) add_run(cloud_of(width, {tolerance_, request.order}, body_->bond), run);
+    constexpr double around_all_nodes = 4;  // in radii: a box of the tiled method may have corners outside the ball
+    if (constant_ != 0 || curvature_ != 0)
+      add_run(quadratic(constant_, curvature_, around_all_nodes * request.ball.radius + body_->bond), {{0, 0, 0, 1}});
+    return {std::move(charges), request.ball.radius, body_->bond, std::move(runs)};
+  }
+
+ private:
+  [[nodiscard]] double reach(Order order) const {
+    return widest_ > 0 ? cloud_radius(widest_, {tolerance_, order}, body_->bond) : 0;
+  }
+
+  /// Takes the part's ions in the ball out of `charges`, which is a copy of the table's. Returns them by width.
+  std::map<double, std::vector<Charge>> take_clouds(const ChargeTable& table, const Ball& ball,
+                                                    std::vector<Charge>& charges) const {
+    std::map<double, std::vector<Charge>> clouds;
+    if (widest_ == 0) return clouds;
+    IonLists ions;
+    part_.list_ions(box_around({ball.centre}).grown(ball.radius), ions);
+    for (const auto& [list, sign] : {std::pair(&ions.added, 1), std::pair(&ions.removed, -1)})
+      for (const PlacedIon& ion : *list)
+        if (const Vec3 position = narrow(ion.position - ball.centre); norm(position) <= ball.radius * (1 + 1e-6))
+          clouds[ion.width].push_back(charge_at(position, sign * ion.charge));
+    // Every point charge there is one of those ions, or the sum of those in one place.
+    for (const int index : table.inner())
+      if (norm(position_of(charges[index])) <= ball.radius * (1 + 1e-6)) charges[index].q = 0;
+    std::erase_if(charges, [](const Charge& charge) { return charge.q == 0; });
+    return clouds;
+  }
+
+  SharedTables points_;  ///< null if the part's charges cancel, as where a substitution changes only the width
+  std::shared_ptr<const Body> body_;
+  const Part& part_;
+  double tolerance_, widest_;
+  double constant_ = 0, curvature_ = 0;
+};
+
+}  // namespace
+
+SharedTables softened_tables(SharedTables points, std::shared_ptr<const Body> body, const Part& part,
+                             double tolerance) {
+  const auto* crystal = std::get_if<CutCrystal>(&part.ions);
+  if ((crystal && crystal->base.empty) || (!body->spec.smearing.any() && !(crystal && crystal->background != 0)))
+    return points;
+  return std::make_shared<SoftenedTables>(std::move(points), std::move(body), part, tolerance);
+}
+
+}  // namespace potmap
