@@ -307,6 +307,86 @@ class Benchmark:
             False,
         )
 
+    def salt_job(self, cells: tuple[int, int, int], points: int | list[int], tolerance: float = 1e-12) -> Path:
+        volume = {"name": "m", "cells": [1, 1, 1], "points": points}
+        job = {"crystal": {"file": str(self.salt_file(cells))}, "tolerance": tolerance, "maps": [volume]}
+        return self.save(f"salt-{np.prod(cells)}-{np.prod(points)}-{tolerance}", job)
+
+    def mesh(self, program: Path) -> None:
+        """Whole processes. The other program writes raw doubles, and does not wait for the disk."""
+        for tolerance in (1e-12, 1e-6):
+            for cells, points in ((6, 168), (14, 252)):
+                job, file = (
+                    self.salt_job((cells, cells, cells), points, tolerance),
+                    self.salt_file((cells, cells, cells)),
+                )
+                other = partial(self.timed, program, "map", file, tolerance, points, self.folder / "raw")
+                (theirs, _), (ours, memory) = self.side_by_side(other, partial(self.run, job))
+                apart = np.abs(self.stored() / VOLT - np.fromfile(self.folder / "raw").reshape((points,) * 3).T)
+                if not np.quantile(apart, 0.99) < 10 * tolerance:
+                    raise RuntimeError("the two programs do not give the same map")
+                what = f"{points}^3 over {8 * cells**3:,} ions at {tolerance:g}, against mesh Ewald"
+                figures = f"{ours:.2f} and {theirs:.2f} s; {memory:.0f} MB; dry run {self.estimate(job):.2f} s"
+                ratio_row(what, figures, ours / theirs, 0.5, True)
+            sites = [partial(self.timed, program, "sites", file, tolerance, mesh) for mesh in (48, 64, 80, 96, 120)]
+            command = BUILD / "potmap", "sites", file, "--tolerance", tolerance, "--backend", self.backend, "--json"
+            (ours, _), *others = self.side_by_side(partial(self.timed, *command), *sites)
+            theirs = min(seconds for seconds, _ in others)
+            what = f"`sites` on 21,952 ions at {tolerance:g}, against mesh Ewald at its best mesh"
+            ratio_row(what, f"{ours:.2f} and {theirs:.2f} s", ours / theirs, 1, True)
+
+    def stored(self) -> Any:
+        with h5py.File(self.out / "m.h5") as file:
+            return file["potential"][()]
+
+    def large(self) -> None:
+        jobs = (
+            self.salt_job((6, 6, 6), 168),
+            self.salt_job((12, 12, 15), [336, 336, 420]),
+            self.salt_job((6, 6, 6), 362),
+        )
+        small, *larger = self.side_by_side(*(partial(self.run, job) for job in jobs), rounds=3)
+        for what, (seconds, memory), target in zip(
+            ("ions at the same spacing", "points"), larger, (12, 11), strict=True
+        ):
+            figures = f"{seconds:.2f} and {small[0]:.2f} s; {memory:.0f} MB"
+            ratio_row(f"Ten times the {what}, from 168^3 over 1,728 ions", figures, seconds / small[0], target, True)
+        seconds, memory = self.run(self.salt_job((29, 29, 29), 400))
+        ratio_row("Peak MB for 400^3 over 195,112 ions", f"{seconds:.1f} s", memory, 2000, True)
+
+    def forces(self) -> None:
+        what = "Forces on 21,952 ions at 1e-5 from Python, against a step of OpenMM's CPU PME"
+        if not (installed("potmap._core") and installed("openmm")):
+            row(what, "skipped, as a module is not installed", "", "", "")
+            return
+        module: Any = importlib.import_module("potmap")
+        openmm: Any = importlib.import_module("openmm")
+        lattice, at, charges = displaced_salt((14, 14, 14))
+        system, coulomb = openmm.System(), openmm.NonbondedForce()
+        system.setDefaultPeriodicBoxVectors(*(lattice / 10))
+        coulomb.setNonbondedMethod(openmm.NonbondedForce.PME)
+        coulomb.setEwaldErrorTolerance(1e-5)
+        for charge in charges:
+            system.addParticle(1)
+            coulomb.addParticle(float(charge), 1, 0)
+        system.addForce(coulomb)
+        context = openmm.Context(system, openmm.VerletIntegrator(1e-6), openmm.Platform.getPlatformByName("CPU"))
+        context.setPositions(at @ lattice / 10)
+        elements, compute = ["Na" if q > 0 else "Cl" for q in charges], module.Compute(backend=self.backend)
+
+        def make_and_sum() -> tuple[float, float]:
+            start = time.perf_counter()
+            crystal = module.Crystal.from_arrays(lattice, elements, at, charges, tolerance=1e-5)
+            return time.perf_counter() - start, seconds_of(lambda: crystal.sites(compute, forces=True))
+
+        def step() -> tuple[float, float]:
+            return 0, seconds_of(lambda: context.getIntegrator().step(1))
+
+        step()
+        (making, ours), (_, theirs) = self.side_by_side(make_and_sum, step)
+        figures = f"{ours:.3f} and {theirs:.3f} s; making the crystal takes {making:.3f} s more"
+        ratio_row(what, figures, ours / theirs, 1, True)
+
     def fft(self, program: Path) -> None:
         job = self.save("cell", CASES["cell"].job())
         theirs, ours = self.side_by_side(
@@ -366,13 +446,26 @@ class Benchmark:
 
 
 def main() -> None:
-    parts = ["maps", "parts", "calls", "extrema", "kernels", "scaling", "interrupts", "sites", "peers"]
+    parts = [
+        "maps",
+        "parts",
+        "calls",
+        "extrema",
+        "kernels",
+        "scaling",
+        "interrupts",
+        "sites",
+        "large",
+        "forces",
+        "peers",
+    ]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--backend", choices=["cpu", "cuda"], default="cpu")
     parser.add_argument("--folder", type=Path, default=BUILD, help="on the disk to be measured; it needs 2 GB")
     parser.add_argument("--fft", type=Path, help="an FFT Ewald program: 'PROGRAM fft FILE' prints JSON with compute_s")
+    parser.add_argument("--mesh", type=Path, help="a mesh Ewald program: 'PROGRAM map|sites XYZ TOLERANCE N [OUT]'")
     arguments = parser.parse_args()
     print(output_of(BUILD / "potmap", "devices"), end="")
     with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
@@ -382,6 +475,8 @@ def main() -> None:
         table("Comparison", "Figures", "Ratio", "Target", "")
         if arguments.fft:
             benchmark.fft(arguments.fft.resolve())
+        if arguments.mesh:
+            benchmark.mesh(arguments.mesh.resolve())
         for part in parts[1:]:
             if part in arguments.only:
                 getattr(benchmark, part)()

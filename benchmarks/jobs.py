@@ -43,6 +43,12 @@ CASES = {
     "above": Case(
         "4096^2 above NaCl (001), 3 x 3 cells", SURFACE, {"above": {"height": 1, "cells": [3, 3]}, "points": PLANE}, 1.3
     ),
+    "odd": Case(
+        "4099 x 4093 of the same", SURFACE, {"above": {"height": 1, "cells": [3, 3]}, "points": [4099, 4093]}, 1.2
+    ),
+    "long": Case(
+        "16384 x 1024 of the same", SURFACE, {"above": {"height": 1, "cells": [3, 3]}, "points": [16384, 1024]}, 1.2
+    ),
     "interior": Case("4096^2 interior (001) plane", SALT, {"axes": [[6, 0, 0], [0, 6, 0]], "points": PLANE}, 1.3),
     "cell": Case("256^3 cell of NaCl", SALT, {"cells": [1, 1, 1], "points": VOLUME}, 1.5),
     "wide": Case(

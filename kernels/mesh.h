@@ -12,6 +12,9 @@ namespace potmap {
 /// The most nodes along an axis that one point takes its value from.
 inline constexpr int widest_window = 24;
 
+/// A mesh's rows are a multiple of this many nodes long.
+inline constexpr int mesh_row_granule = 16;
+
 /// How a periodic mesh is laid out and read. With t the coordinates of a point in mesh steps, the value there is
 ///
 ///     the sum over 0 <= a, b, c < width of node(floor(t) + (a, b, c)) W(a, t_x) W(b, t_y) W(c, t_z),

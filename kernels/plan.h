@@ -25,10 +25,10 @@ inline constexpr std::int64_t absent = -1;
 /// starts from the plan's mesh instead of a parent, and adds the near terms.
 struct Step {
   enum class Start : std::uint8_t {
-    parent,      ///< from the parent's values, or from zero without one
-    earlier,     ///< from what earlier steps left at these very points; the parent is the last of those
-    mesh,        ///< from the mesh, through its window
-    mesh_nodes,  ///< nothing is computed: the values are a box of the mesh's own nodes, from `first_node` on
+    parent,   ///< from the parent's values, or from zero without one
+    earlier,  ///< from what earlier steps left at these very points; the parent is the last of those
+    mesh,     ///< from the mesh, through its window
+    view,     ///< nothing is computed: it is a box of the parent's values, or of the mesh's nodes, from `first_node` on
   };
   Start start = Start::parent;
   std::int64_t first_node = 0;

@@ -22,8 +22,9 @@ using namespace potmap;
 using Array = nb::ndarray<nb::numpy, double, nb::ndim<1>>;
 using Points = nb::ndarray<const double, nb::shape<-1, 3>, nb::c_contig, nb::device::cpu>;
 using Compute = std::tuple<std::string, std::string, int>;
-using Settings = std::tuple<std::map<std::string, double>, bool, bool, std::optional<double>, std::string, std::string,
-                            std::optional<double>, std::optional<bool>>;
+using Settings =
+    std::tuple<std::map<std::string, double>, bool, bool, std::optional<double>, std::string, std::string,
+               std::optional<double>, std::optional<bool>, bool, std::optional<double>, std::map<std::string, double>>;
 
 /// Runs the work on another thread, without the GIL. This one looks in now and then for Ctrl-C.
 template <class Work>
@@ -50,8 +51,10 @@ ComputeSettings compute_settings(const Compute& compute, const std::atomic<bool>
 }
 
 CrystalSettings crystal_settings(const Settings& settings, const std::atomic<bool>* interrupt) {
-  const auto& [charges, neutralize, reduced, tolerance, block, charge_column, symmetrize, unwrap] = settings;
-  return {charges, neutralize, reduced, tolerance, block, interrupt, charge_column, symmetrize, unwrap};
+  const auto& [charges, neutralize, reduced, tolerance, block, charge_column, symmetrize, unwrap, background, smearing,
+               widths] = settings;
+  return {charges, neutralize, reduced, tolerance, block,      interrupt, charge_column, symmetrize,
+          unwrap,  {},         false,   {},        background, smearing,  widths};
 }
 
 /// The array takes over the values without a copy.
@@ -94,7 +97,10 @@ auto sites(const Crystal& crystal, int derivatives, const Compute& compute) {
   std::vector<std::string> heard;
   SitePotentials found =
       interruptibly([&](auto* stop) { return crystal.sites(derivatives, compute_settings(compute, stop, &heard)); });
-  return std::tuple(std::move(found.elements), std::move(found.charges), std::move(found.positions),
+  std::vector<double> positions;
+  positions.reserve(3 * found.positions.size());
+  for (const Triple& position : found.positions) positions.insert(positions.end(), position.begin(), position.end());
+  return std::tuple(std::move(found.elements), to_array(std::move(found.charges)), to_array(std::move(positions)),
                     to_arrays(std::move(found.values)), found.energy, found.surface_energy, std::move(heard));
 }
 

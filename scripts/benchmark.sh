@@ -7,7 +7,7 @@ source "$(dirname "$0")/common.sh"
 require "${build_packages[@]}" python3-venv python3-dev libbenchmark-dev time
 python_tools test
 # The peers are only ever called from the benchmark, and it does without any that will not install.
-for peer in fmm3dpy epsteinlib pymatgen; do
+for peer in fmm3dpy epsteinlib pymatgen openmm; do
   "$root/.venv/bin/pip" install --quiet --disable-pip-version-check "$peer" >&2 || echo "Leaving out $peer." >&2
 done
 build build -DPOTMAP_BENCHMARKS=ON -- potmap_program benchmark_kernels write_floor compute_only ewald_points

@@ -17,7 +17,7 @@ build build-tsan "${options[@]}" -DPOTMAP_SANITIZE=thread --
 plain_addresses=(setarch -R)
 "${plain_addresses[@]}" true 2>/dev/null || plain_addresses=()
 "${plain_addresses[@]}" ctest --test-dir build-tsan --parallel "$(nproc)" --output-on-failure \
-  --tests-regex '^(emulated|Cpu.Any|Parallel|Tiled.Wide|Library.Values)'
+  --tests-regex '^(emulated|Cpu.Any|Parallel|Tiled.Wide|Library.Values|Mesh.HasTheSameBits)'
 
 # The writer's threads meet only in the program itself.
 export LSAN_OPTIONS=suppressions=$root/tests/leaks.supp:print_suppressions=0

@@ -14,6 +14,7 @@
 #include "host/crystal/symmetry.h"
 #include "host/map/values.h"
 #include "host/structure/structure.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -91,9 +92,10 @@ std::pair<Selection, std::vector<ChosenSite>> select_sites(const Body& body, std
   const BodySpec& spec = body.spec;
   std::vector<ChosenSite> sites;
   if (spec.cuts.empty() && spec.carve.empty() && spec.defects.empty()) {
+    sites.reserve(spec.cell.ions.size());
     for (const Ion& ion : spec.cell.ions)
       sites.push_back({{orthogonalize(ion.at, body.lattice), ion.charge, ion.element}, 0, ion.label});
-    return {Selection::cell, sites};
+    return {Selection::cell, std::move(sites)};
   }
   const std::optional<Surface> surface = surface_of(body);
   const Selection selection = body.crystal().base.empty               ? Selection::cluster
@@ -133,14 +135,21 @@ std::vector<int> groups_by_values(const SitePotentials& sites, double resolution
   return groups;
 }
 
-void add_bulk_summary(const Body& body, SitePotentials& sites) {
-  const Symmetry symmetry = symmetry_of(body.crystal().motif, body.spec.cell, exact_precision);
-  sites.groups = symmetry.first_equivalent;
+/// To 1e-8 A, and to the usual precision.
+using SpaceGroups = std::pair<Symmetry, Symmetry>;
+
+SpaceGroups space_groups_of(const Body& body) {
+  return {symmetry_of(body.crystal().motif, body.spec.cell, exact_precision),
+          space_group_within(body.spec.cell, usual_precision)};
+}
+
+void add_bulk_summary(const Body& body, const SpaceGroups& groups, SitePotentials& sites) {
+  sites.groups = groups.first.first_equivalent;
   const std::set<double> charges(sites.charges.begin(), sites.charges.end());
   const int units = formula_of(body.spec.cell).units;
   const double madelung = -sites.energy / units * body.bond / body.coulomb();
-  sites.bulk = {symmetry.space_group,
-                space_group_within(body.spec.cell, usual_precision).space_group,
+  sites.bulk = {groups.first.space_group,
+                groups.second.space_group,
                 usual_precision,
                 units,
                 madelung,
@@ -171,7 +180,16 @@ SitePotentials site_values(Engine& engine, const SharedModel& model, Order order
     }
   }
   model->check_points(points, "some sites lie", notices);
-  const PointValues values = sum_at(engine, model, points, order);
+  // In a large cell the search for symmetry takes as long as the sum, and uses one thread.
+  const bool bulk = sites.selection == Selection::cell && solid.first().spec.cell.periodic_axes() == 3;
+  PointValues values;
+  SpaceGroups groups;
+  parallel_for(bulk ? 2 : 1, engine.threads(), [&](std::int64_t task, int) {
+    if (task == 0)
+      values = sum_at(engine, model, points, order);
+    else
+      groups = space_groups_of(solid.first());
+  });
   sites.values = by_point(values, order, engine);
 
   const double error = model->tolerance() * solid.potential();
@@ -183,8 +201,8 @@ SitePotentials site_values(Engine& engine, const SharedModel& model, Order order
   }
   sites.energy = static_cast<double>(energy);
   if (sites.selection == Selection::layers) sites.surface_energy = surface_energy(engine, model);
-  if (sites.selection == Selection::cell && solid.first().spec.cell.periodic_axes() == 3)
-    add_bulk_summary(solid.first(), sites);
+  if (bulk)
+    add_bulk_summary(solid.first(), groups, sites);
   else
     sites.groups = groups_by_values(sites, std::min(100 * error, 1e-8));
   return sites;

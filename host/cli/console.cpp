@@ -16,7 +16,9 @@ void print(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) fail_to_write("the standard output", errno);
 }
 
-void print_json(const Json& json) { print(json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n'); }
+std::string json_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
+
+void print_json(const Json& json) { print(json_text(json) + '\n'); }
 
 void print_notice(const Notice& notice, bool quiet) {
   const bool warning = notice.kind == Notice::Kind::warning;

@@ -13,6 +13,7 @@ namespace potmap::cli {
 using Json = nlohmann::ordered_json;
 
 void print(std::string_view text);
+std::string json_text(const Json& json);
 void print_json(const Json& json);
 /// If `quiet`, only a warning.
 void print_notice(const Notice& notice, bool quiet);

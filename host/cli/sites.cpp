@@ -1,4 +1,7 @@
+#include <algorithm>
+#include <charconv>
 #include <cmath>
+#include <map>
 
 #include "host/cli/console.h"
 #include "host/output/export.h"
@@ -33,28 +36,59 @@ std::string space_group_phrase(const BulkSummary& bulk) {
                      bulk.approximate_precision, bulk.space_group);
 }
 
-Json site_as_json(const SitePotentials& sites, std::size_t n, const Arguments& arguments) {
-  Json entry{{"element", sites.elements[n]},
-             {"label", sites.labels[n]},
-             {"charge", sites.charges[n]},
-             {"position", to_list(sites.positions[n])},
-             {"potential", sites.values.potential[n]},
-             {"group", sites.groups[n]}};
-  if (!is_whole(sites)) entry[distance_name(sites)] = sites.distances[n];
-  if (sites.selection == Selection::parts) entry["part"] = sites.parts[n] + 1;
-  if (arguments.field) entry["field"] = to_list(field_at(sites, n));
-  if (arguments.gradient) {
-    entry["gradient"] = std::span(sites.values.gradient).subspan(6 * n, 6);
-    entry["principal_values"] = to_list(sites.principal_values[n]);
-    entry["asymmetry"] = sites.asymmetries[n];
-  }
-  return entry;
+/// With a point or an exponent, so that every reader takes it for a real number.
+void append_number(std::string& text, double value) {
+  std::array<char, 32> digits{};
+  char* end = std::to_chars(digits.begin(), digits.end(), value + 0.0).ptr;
+  text.append(digits.begin(), end);
+  if (std::none_of(digits.begin(), end, [](char letter) { return letter == '.' || letter == 'e'; })) text += ".0";
 }
 
-Json as_json(const SitePotentials& sites, const Conventions& conventions, const Arguments& arguments) {
-  Json json{{"sites", Json::array()}, {"energy", sites.energy}, {"energy_convention", energy_convention(sites)}};
+/// Written directly, since a tree of JSON values for a large cell would take longer than its sum.
+std::string sites_as_json(const SitePotentials& sites, const Arguments& arguments) {
+  std::string text = "[";
+  std::map<std::string, std::string> quoted;
+  const auto key = [&](std::string_view name) { ((text += ",\"") += name) += "\":"; };
+  const auto word = [&](const std::string& value) {
+    const auto [entry, fresh] = quoted.try_emplace(value);
+    if (fresh) entry->second = json_text(value);
+    text += entry->second;
+  };
+  const auto number = [&](std::string_view name, double value) {
+    key(name);
+    append_number(text, value);
+  };
+  const auto list = [&](std::string_view name, std::span<const double> values) {
+    key(name);
+    for (const double& value : values) append_number(text += &value == values.data() ? '[' : ',', value);
+    text += ']';
+  };
+  for (std::size_t n = 0; n < sites.charges.size(); ++n) {
+    text += n == 0 ? "{\"element\":" : ",{\"element\":";
+    word(sites.elements[n]);
+    key("label");
+    word(sites.labels[n]);
+    number("charge", sites.charges[n]);
+    list("position", sites.positions[n]);
+    number("potential", sites.values.potential[n]);
+    key("group");
+    text += std::to_string(sites.groups[n]);
+    if (!is_whole(sites)) number(distance_name(sites), sites.distances[n]);
+    if (sites.selection == Selection::parts) text += fmt::format(",\"part\":{}", sites.parts[n] + 1);
+    if (arguments.field) list("field", field_at(sites, n));
+    if (arguments.gradient) {
+      list("gradient", std::span(sites.values.gradient).subspan(6 * n, 6));
+      list("principal_values", sites.principal_values[n]);
+      number("asymmetry", sites.asymmetries[n]);
+    }
+    text += '}';
+  }
+  return text += ']';
+}
+
+Json summary_as_json(const SitePotentials& sites, const Conventions& conventions) {
+  Json json{{"energy", sites.energy}, {"energy_convention", energy_convention(sites)}};
   if (sites.surface_energy) json["surface_energy"] = *sites.surface_energy;
-  for (std::size_t n = 0; n < sites.charges.size(); ++n) json["sites"].push_back(site_as_json(sites, n, arguments));
   if (const auto& bulk = sites.bulk) {
     json["space_group"] = bulk->space_group;
     json["approximate_space_group"] = bulk->approximate_space_group;
@@ -66,6 +100,7 @@ Json as_json(const SitePotentials& sites, const Conventions& conventions, const 
     json["madelung_convention"] = convention;
     if (bulk->madelung_per_charge_product) json["madelung_per_charge_product"] = *bulk->madelung_per_charge_product;
   }
+  json["method"] = sites.values.method;
   json["shortest_distance"] = conventions.shortest_distance;
   add_zero(json, conventions);
   return json;
@@ -137,10 +172,13 @@ int sites(const Arguments& arguments) {
   const Crystal crystal = caller.load();
   const SitePotentials result = crystal.sites(arguments.derivatives(), caller.compute(), arguments.within);
   caller.print_notices();
-  if (arguments.json)
-    print_json(as_json(result, crystal.conventions(), arguments));
-  else
+  if (arguments.json) {
+    print("{\"sites\":");
+    print(sites_as_json(result, arguments));
+    print("," + json_text(summary_as_json(result, crystal.conventions())).substr(1) + '\n');
+  } else {
     print_table(result, crystal.conventions(), arguments);
+  }
   return 0;
 }
 

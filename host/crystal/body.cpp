@@ -172,7 +172,8 @@ Body make_body(BodySpec spec, double tolerance, Notices& notices) {
            "a background fills all space, so it is for the bulk only. Remove it, or the shape and open axes.");
   unwrap_open_axes(spec.cell, notices);
   for (Ion& ion : spec.cell.ions) ion.width = spec.smearing.width_of(ion.element, ion.label);
-  const Cell cell = with_open_axes_stretched(spec.cell);
+  const Cell stretched = spec.cell.periodic_axes() < 3 ? with_open_axes_stretched(spec.cell) : Cell{};
+  const Cell& cell = stretched.ions.empty() ? spec.cell : stretched;
   const auto [scale, bond] = scale_and_bond(cell, spec.units);
   const Wide unit = spec.units == Units::volt ? 1 : bond;
 

@@ -1,6 +1,7 @@
 #include "host/crystal/neighbours.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "host/crystal/lattice.h"
 
@@ -17,20 +18,26 @@ NeighbourSearch::NeighbourSearch(const Basis& lattice, const std::vector<Vec3>& 
     bins_[axis] = std::max<std::int64_t>(1, std::llround(norm(lattice_[axis]) / side));
     bins_left /= static_cast<double>(bins_[axis]);
   }
-  members_.resize(bins_.x * bins_.y * bins_.z);
-  for (const Vec3& position : positions) {
-    const Vec3 at = wrapped(position);
+  per_length_ = {norm(dual_[0]), norm(dual_[1]), norm(dual_[2])};
+  const auto bin_of = [&](const Vec3& at) {
     Int3 bin;
     for (int axis = 0; axis < 3; ++axis)
       bin[axis] = std::min(bins_[axis] - 1, static_cast<std::int64_t>(at[axis] * static_cast<double>(bins_[axis])));
-    members_[flat(bin)].push_back(static_cast<int>(fractions_.size()));
-    fractions_.push_back(at);
+    return flat(bin);
+  };
+  starts_.resize(bins_.x * bins_.y * bins_.z + 1);
+  for (const Vec3& position : positions) ++starts_[bin_of(wrapped(position))];
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());  // each bin's end, until it is filled from there
+  members_.resize(positions.size());
+  for (auto index = static_cast<int>(positions.size()); index-- > 0;) {
+    const Vec3 at = wrapped(positions[index]);
+    members_[--starts_[bin_of(at)]] = {at, index};
   }
 }
 
 Vec3 NeighbourSearch::wrapped(const Vec3& position) const {
   const Vec3 at = project(dual_, position);
-  return {at.x - std::floor(at.x), at.y - std::floor(at.y), at.z - std::floor(at.z)};
+  return at - narrow(Int3{rounded_down(at.x), rounded_down(at.y), rounded_down(at.z)});
 }
 
 }  // namespace potmap

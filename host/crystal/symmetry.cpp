@@ -86,6 +86,11 @@ Symmetry symmetry_of(const Cell& cell, double precision) {
 }
 
 Symmetry symmetry_of(const Motif& motif, const Cell& cell, double precision) {
+  if (motif.sites.size() > most_ions_for_spglib) {
+    Symmetry unknown;
+    unknown.first_equivalent = motif.first_copy;
+    return unknown;
+  }
   std::vector<Site> sites = motif.sites;
   std::sort(sites.begin(), sites.end(), [](const Site& a, const Site& b) { return a.ion < b.ion; });
   Cell primitive{narrow(motif.lattice)};

@@ -49,8 +49,15 @@ std::optional<IntBasis> supercell_multiples(const Cell& cell, double precision) 
   const Basis reduced = narrow(transformed(reduction(widen(cell.lattice), 3), widen(cell.lattice)));
   std::vector<Vec3> candidates(reduced.begin(), reduced.end());
   const Basis reciprocal = dual(reduced);
-  for (int ion = 1; ion < std::ssize(positions); ++ion)
-    if (const Vec3 apart = positions[ion] - positions[0]; alike(cell, 0, ion))
+  // Most trials fail at the first ion that they are tried on, so that test comes before they are sorted.
+  const auto maps = [&](int ion, const Vec3& shift) {
+    bool holds = false;
+    search.within(positions[ion] + shift, precision, [&](int other, const Vec3&) { holds = alike(cell, ion, other); });
+    return holds;
+  };
+  const int last = static_cast<int>(positions.size()) - 1;
+  for (int ion = 1; ion <= last; ++ion)
+    if (const Vec3 apart = positions[ion] - positions[0]; alike(cell, 0, ion) && maps(last, apart))
       candidates.push_back(apart - combine(nearest_integers(project(reciprocal, apart)), reduced));
   std::stable_sort(candidates.begin(), candidates.end(),
                    [](const Vec3& a, const Vec3& b) { return dot(a, a) < dot(b, b); });
@@ -58,18 +65,19 @@ std::optional<IntBasis> supercell_multiples(const Cell& cell, double precision) 
   // A translation that is nearer than this to the span of those before is one of them, but for noise.
   const double least_step = std::clamp(100 * precision, overlap_distance / 2, 0.5);
   std::vector<Wide3> basis;
+  Basis to_basis = identity<double>();
   int witness = 0;  // the ion that ruled out the last candidate will most likely rule out the next
   for (const Vec3& shift : candidates) {
-    const Wide3 across = project(dual(completed(basis)), widen(shift));
-    if (std::hypot(basis.empty() ? across.x : 0, basis.size() < 2 ? across.y : 0, across.z) < least_step) continue;
+    const Vec3 across = project(to_basis, shift);
+    if (norm(Vec3{basis.empty() ? across.x : 0, basis.size() < 2 ? across.y : 0, across.z}) < least_step) continue;
     bool holds = true;
     for (int tried = 0; holds && tried < std::ssize(positions); ++tried) {
-      holds = false;
-      search.within(positions[witness] + shift, precision,
-                    [&](int other, const Vec3&) { holds = alike(cell, witness, other); });
+      holds = maps(witness, shift);
       if (holds) witness = (witness + 1) % static_cast<int>(positions.size());
     }
-    if (holds) basis.push_back(widen(shift));
+    if (!holds) continue;
+    basis.push_back(widen(shift));
+    to_basis = narrow(dual(completed(basis)));
     if (basis.size() < 3) continue;
     IntBasis multiples;
     for (int axis = 0; axis < 3; ++axis)

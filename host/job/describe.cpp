@@ -73,10 +73,14 @@ std::string describe_cell(const Cell& cell) {
   std::string text = fmt::format("crystal:\n  lattice: {}\n  periodic: [{}]\n{}{}  ions:\n", exact(cell.lattice),
                                  fmt::join(cell.periodic, ", "), looks_wrapped(cell) ? "  unwrap: false\n" : "",
                                  cell.background ? "  background: true\n" : "");
-  for (const Ion& ion : cell.ions)
-    text +=
-        fmt::format("    - {{element: {}, charge: {}, at: {}{}}}\n", yaml_string(ion.element), yaml_number(ion.charge),
-                    exact(numbers_of(ion.at)), ion.label == ion.element ? "" : ", label: " + yaml_string(ion.label));
+  for (const Ion& ion : cell.ions) {  // piece by piece, which is quick for a large cell
+    text.append("    - {element: ")
+        .append(yaml_string(ion.element))
+        .append(", charge: ")
+        .append(yaml_number(ion.charge));
+    for (int axis = 0; axis < 3; ++axis) text.append(axis == 0 ? ", at: [" : ", ").append(yaml_number(ion.at[axis]));
+    text.append(ion.label == ion.element ? "]" : "], label: " + yaml_string(ion.label)).append("}\n");
+  }
   return text;
 }
 

@@ -60,10 +60,13 @@ std::vector<Variant<BodySpec>> read_body(const Node& node, const fs::path& folde
                                          Notices& notices) {
   const auto shapes = options.bulk_only ? std::vector<Variant<BodySpec>>(1) : read_shape(node);
   std::vector<Variant<BodySpec>> bodies;
-  for (const Variant<Cell>& cell : read_crystal(node.at("crystal", "{preset: NaCl}"), folder, options, notices))
+  for (Variant<Cell>& cell : read_crystal(node.at("crystal", "{preset: NaCl}"), folder, options, notices))
     for (const Variant<BodySpec>& shape : shapes) {
       bodies.push_back({shape.value, cell.suffix + shape.suffix});
-      bodies.back().value.cell = cell.value;
+      if (&shape == &shapes.back())
+        bodies.back().value.cell = std::move(cell.value);
+      else
+        bodies.back().value.cell = cell.value;
     }
   return bodies;
 }

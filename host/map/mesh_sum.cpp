@@ -51,24 +51,58 @@ std::vector<Stretch> stretches_on_mesh(Plan& plan, int axis, Wide start, Wide st
   return stretches;
 }
 
-/// Adds the steps that take a box of the mesh to a tile's points, one axis at a time and the rows last.
-void interpolate_along_axes(Plan& plan, const std::array<const Stretch*, 3>& tile, std::int64_t output) {
-  const MeshLayout& layout = plan.mesh->layout;
-  Step step;
-  step.start = Step::Start::mesh_nodes;
-  step.first_node = tile[0]->first_node + tile[1]->first_node * layout.row + tile[2]->first_node * layout.slice;
-  step.size = {tile[0]->nodes, tile[1]->nodes, tile[2]->nodes};
+/// Returns the new step.
+int add_child(Plan& plan, Step step, int parent) {
+  step.parent = parent;
+  step.depth = parent < 0 ? 0 : plan.steps[parent].depth + 1;
   plan.steps.push_back(step);
-  step.start = Step::Start::parent;
-  for (step.axis = 2; step.axis >= 0; --step.axis) {
-    step.size[step.axis] = static_cast<int>(tile[step.axis]->count);
-    step.matrix = tile[step.axis]->matrix;
-    step.parent = static_cast<int>(plan.steps.size()) - 1;
-    ++step.depth;
-    plan.steps.push_back(step);
-  }
-  plan.steps.back().output = output;
+  return static_cast<int>(plan.steps.size()) - 1;
 }
+
+/// Adds the step that takes its parent's nodes along one axis to a stretch's points.
+int interpolate_along(Plan& plan, int parent, int axis, const Stretch& stretch) {
+  Step step;
+  step.size = plan.steps[parent].size;
+  step.size[axis] = static_cast<int>(stretch.count);
+  step.axis = axis;
+  step.matrix = stretch.matrix;
+  return add_child(plan, step, parent);
+}
+
+int add_view(Plan& plan, int parent, std::int64_t first_node, const std::array<int, 3>& size) {
+  Step step;
+  step.start = Step::Start::view;
+  step.first_node = first_node;
+  step.size = size;
+  return add_child(plan, step, parent);
+}
+
+/// Some tiles in a row share most of their nodes. So they are taken to their points along z and y together.
+struct SharedRows {
+  static constexpr std::size_t tiles = 4;  ///< whose values stay in the cache
+  int step = -1, first_node = 0;
+
+  SharedRows() = default;
+  SharedRows(Plan& plan, std::span<const Stretch> along_x, const Stretch& y, const Stretch& z)
+      : first_node(along_x[0].first_node) {
+    int end = 0;
+    for (const Stretch& x : along_x) {
+      first_node = std::min(first_node, x.first_node / row_granule * row_granule);
+      end = std::max(end, x.first_node + x.nodes);
+    }
+    const MeshLayout& layout = plan.mesh->layout;
+    const int width = (end - first_node + row_granule - 1) / row_granule * row_granule;
+    const int box = add_view(plan, -1, first_node + y.first_node * layout.row + z.first_node * layout.slice,
+                             {width, y.nodes, z.nodes});
+    step = interpolate_along(plan, interpolate_along(plan, box, 2, z), 1, y);
+  }
+
+  void finish_tile(Plan& plan, const Stretch& x, std::int64_t output) const {
+    const std::array<int, 3> size{x.nodes, plan.steps[step].size[1], plan.steps[step].size[2]};
+    const int last = interpolate_along(plan, add_view(plan, step, x.first_node - first_node, size), 0, x);
+    plan.steps[last].output = output;
+  }
+};
 
 }  // namespace
 
@@ -110,11 +144,15 @@ Plan MeshSum::plan_patches(const Grid& grid, const Block& block, std::vector<OnI
   }
   for (const Stretch& z : stretches[2])
     for (const Stretch& y : stretches[1])
-      for (const Stretch& x : stretches[0]) {
-        const Int3 first{x.first, y.first, z.first}, size{x.count, y.count, z.count};
-        const std::int64_t output = dot(first, Int3{1, plan.row_stride, plan.slice_stride});
-        if (along_cell) interpolate_along_axes(plan, {&x, &y, &z}, output);
-        planner.add_tile(corner + combine(first, widen(plan.axes)), size, output, along_cell, on_ion);
+      for (std::size_t n = 0; n < stretches[0].size(); n += SharedRows::tiles) {
+        const auto row = std::span(stretches[0]).subspan(n, std::min(SharedRows::tiles, stretches[0].size() - n));
+        const SharedRows shared = along_cell ? SharedRows(plan, row, y, z) : SharedRows();
+        for (const Stretch& x : row) {
+          const Int3 first{x.first, y.first, z.first}, size{x.count, y.count, z.count};
+          const std::int64_t output = dot(first, Int3{1, plan.row_stride, plan.slice_stride});
+          if (along_cell) shared.finish_tile(plan, x, output);
+          planner.add_tile(corner + combine(first, widen(plan.axes)), size, output, along_cell, on_ion);
+        }
       }
   return plan;
 }

@@ -9,9 +9,6 @@
 namespace potmap {
 namespace {
 
-/// No tile has more points along an axis, nor any box of the mesh more nodes.
-constexpr int longest_tile = 1024;
-
 Extent extent_around(std::span<const ListedPoint> points) {
   Vec3 low = points[0].position, high = low;
   for (const ListedPoint& point : points)
@@ -39,7 +36,9 @@ NearPlanner::NearPlanner(Plan& plan, const Basis& frame, const SplitCrystal& cry
   plan.mesh = crystal.mesh;
   plan.softenings = crystal.terms;
   plan.tables = {table_};
-  plan.numbers.resize(longest_tile);  // the coordinates of every grid step
+  // Every grid step takes its coordinates from here: the tiles, and the boxes of nodes under them.
+  const Int3 nodes = crystal.setting.stored();
+  plan.numbers.resize(std::max<std::int64_t>({longest_tile, nodes.x, nodes.y, nodes.z}));
   std::iota(plan.numbers.begin(), plan.numbers.end(), 0.0);
 }
 

@@ -10,22 +10,22 @@ namespace potmap {
 namespace {
 using std::numbers::pi;
 
-/// How much finer the mesh is than its shortest wave needs. The smooth part fades toward that wave as fast as the
-/// window does, so the aliases that a usual mesh must keep away are weak here.
-constexpr double oversampling = 1.08;
+/// How much finer a mesh may be than its shortest wave needs. The smooth part fades toward that wave as fast as the
+/// window's spectrum does, so it need not be finer at all; but a finer one takes a narrower window.
+constexpr std::array oversamplings{1.0, 1.15, 1.35, 1.7};
 /// Measured against the term q/r: a multiply-add in a matrix product, a vector of nodes under a window, the upkeep of a
 /// node in one transform, sorting an ion or a listed point, and fitting the polynomials.
-constexpr double product_cost = 1.0 / 12, window_vector_cost = 1.6, node_cost = 12, sorting_cost = 400,
+constexpr double product_cost = 1.0 / 7, window_vector_cost = 2.5, node_cost = 12, sorting_cost = 400,
                  fitting_cost = 2e6;
 /// Larger meshes are taken only where the ions leave no choice.
 constexpr double usual_bytes = 150e6, usual_bytes_per_ion = 6e3;
 
-/// Against Ewald's sum, the error is about exp(-beta) times these factors for the potential and each derivative.
+/// Against the direct sum, this leaves less than half of what the potential and its derivatives are allowed.
 double beta_for(const Accuracy& accuracy) {
-  return std::log(1 / accuracy.tolerance) + 4 + 1.5 * static_cast<int>(accuracy.order);
+  return std::log(1 / accuracy.tolerance) + 4 + static_cast<int>(accuracy.order);
 }
 
-MeshSetting setting_for(const CellChoice& cell, const Basis& lattice, double cutoff, double beta) {
+MeshSetting setting_for(const CellChoice& cell, const Basis& lattice, double cutoff, double beta, double oversampling) {
   // The window's spectrum may reach to the first alias of the shortest wave.
   const double beta_per_node = pi * (1 - 0.5 / oversampling);
   const int width = std::min(widest_window, static_cast<int>(std::ceil(beta / beta_per_node)));
@@ -75,7 +75,7 @@ class MeshChooser {
       // which stay in the cache and share out evenly.
       const Vec3 most = grid.dimensions() == 3   ? Vec3{32, 32, 8}
                         : grid.dimensions() == 2 ? Vec3{64, 64, 1}
-                                                 : Vec3{256, 1, 1};
+                                                 : Vec3{longest_tile, 1, 1};
       Int3 tile{1, 1, 1};
       Vec3 counts, nodes, sides;
       double box_points = 1;
@@ -92,7 +92,8 @@ class MeshChooser {
         box_points *= in_box;
       }
       const double row = std::max<double>(counts.x, row_granule), tile_points = counts.x * counts.y * counts.z;
-      const double products = nodes.x * counts.z * (nodes.y * nodes.z + nodes.y * counts.y + counts.y * row);
+      const double own_nodes = nodes.x - 0.75 * setting.width;  // tiles in a row share the rest
+      const double products = counts.z * (own_nodes * nodes.y * (nodes.z + counts.y) + nodes.x * counts.y * row);
       const double smooth = along_cell ? 1.3 * product_cost * products / tile_points : window_cost(setting);
       const double gathering = 30 * density_ * volume_around(4 * sides, setting.cutoff) / tile_points;
       return MeshPlan{
@@ -119,22 +120,23 @@ class MeshChooser {
     const Basis lattice = narrow(MeshCell::lattice_of(body_, cell));
     const double ions = density_ * std::abs(determinant(lattice)), spacing = std::cbrt(1 / density_);
     const double shortest = std::max({least_cutoff_, spacing / 2, body_.bond / 2});
-    constexpr double next_trial = 1.05;
-    for (double cutoff = shortest; cutoff < shortest + 30 * spacing; cutoff *= next_trial) {
-      const MeshSetting setting = setting_for(cell, lattice, cutoff, beta_);
-      const double bytes = setting.bytes(order_);
-      if (bytes > limits::mesh_bytes) continue;
-      MeshPlan plan = plan_for(setting);
-      const Vec3 period = narrow(setting.period);
-      const double nodes = period.x * period.y * period.z, transforms = 1 + component_count(order_);
-      plan.mesh_cost = fitting_cost + ions * (sorting_cost + 1.5 * window_cost(setting)) + bytes / 2 +
-                       transforms * nodes * (node_cost + product_cost * (period.x + period.y + period.z) / 2);
-      const double strain = std::max(1.0, std::pow(bytes / std::max(usual_bytes, usual_bytes_per_ion * ions), 8));
-      if (const double total = (plan.mesh_cost + points_ * plan.cost_per_point) * strain; total < best_total_) {
-        best_ = plan;
-        best_total_ = total;
+    constexpr double next_trial = 1.07;
+    for (double cutoff = shortest; cutoff < shortest + 30 * spacing; cutoff *= next_trial)
+      for (const double oversampling : oversamplings) {
+        const MeshSetting setting = setting_for(cell, lattice, cutoff, beta_, oversampling);
+        const double bytes = setting.bytes(order_);
+        if (bytes > limits::mesh_bytes) continue;
+        MeshPlan plan = plan_for(setting);
+        const Vec3 period = narrow(setting.period);
+        const double nodes = period.x * period.y * period.z, transforms = 1 + component_count(order_);
+        plan.mesh_cost = fitting_cost + ions * (sorting_cost + 1.5 * window_cost(setting)) + bytes / 2 +
+                         transforms * nodes * (node_cost + product_cost * (period.x + period.y + period.z) / 2);
+        const double strain = std::max(1.0, std::pow(bytes / std::max(usual_bytes, usual_bytes_per_ion * ions), 8));
+        if (const double total = (plan.mesh_cost + points_ * plan.cost_per_point) * strain; total < best_total_) {
+          best_ = plan;
+          best_total_ = total;
+        }
       }
-    }
   }
 
   const Body& body_;
@@ -176,8 +178,8 @@ Vec3 steps_between(const Body& body, const Box& region, double points) {
 }  // namespace
 
 Int3 MeshSetting::stored() const {
-  const auto whole_vectors = [](std::int64_t count) { return (count + row_granule - 1) / row_granule * row_granule; };
-  return {whole_vectors(period.x + whole_vectors(width)), period.y + width, period.z + width};
+  const auto rounded_up = [](std::int64_t count, int granule) { return (count + granule - 1) / granule * granule; };
+  return {rounded_up(period.x + rounded_up(width, row_granule), mesh_row_granule), period.y + width, period.z + width};
 }
 
 double MeshSetting::bytes(Order order) const {

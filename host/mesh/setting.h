@@ -20,6 +20,9 @@ struct MeshSetting {
   [[nodiscard]] double bytes(Order order) const;
 };
 
+/// The most points along one axis of a tile.
+inline constexpr int longest_tile = 256;
+
 /// A setting and its work, in terms q/r.
 struct MeshPlan {
   MeshSetting setting;
@@ -35,6 +38,6 @@ std::optional<MeshPlan> mesh_for_list(const Model& model, const Box& region, dou
 
 /// The work of one near term, and of setting up one box of points with so many ions near it; in terms q/r.
 double near_term_cost(double beta, Order order);
-inline double near_box_cost(double ions) { return 300 + 6 * ions; }
+inline double near_box_cost(double ions) { return 450 + 9 * ions; }
 
 }  // namespace potmap

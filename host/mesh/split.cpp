@@ -109,6 +109,9 @@ class PoissonSolver {
         scale_(static_cast<double>(coulomb * 4 * wide_pi / std::abs(determinant(crystal.cell.lattice())))) {
     const KaiserBesselSpectrum window(crystal.setting.window_beta);
     const int width = mesh.layout.width;
+    for (int which = 0; which < 8; ++which)
+      offsets_[which] = (which & 1 ? highest.x : 0) + (which & 2 ? highest.y * mesh.layout.row : 0) +
+                        (which & 4 ? highest.z * mesh.layout.slice : 0);
     for (int axis = 0; axis < 3; ++axis) {
       waves_[axis] = narrow(2 * wide_pi * crystal.cell.reciprocal()[axis]);
       for (int k = 0; k <= highest[axis]; ++k) {
@@ -136,18 +139,17 @@ class PoissonSolver {
     const MeshLayout& layout = mesh_.layout;
     const int sines = (index.x > 0) | (index.y > 0) << 1 | (index.z > 0) << 2;  // the axes that have any
     double* first = mesh_.nodes + dot(index, Int3{1, layout.row, layout.slice});
-    const auto offset = [&](int which) {
-      return (which & 1 ? highest_.x : 0) + (which & 2 ? highest_.y * layout.row : 0) +
-             (which & 4 ? highest_.z * layout.slice : 0);
-    };
     Octet in{};
+#pragma GCC unroll 8
     for (int which = 0; which < 8; ++which)
-      if ((which & ~sines) == 0) in[which] = first[offset(which)];
+      if ((which & ~sines) == 0) in[which] = first[offsets_[which]];
 
     std::array<Vec3, 4> vectors;
     std::array<Complex, 4> waves;
     const double factor = 2 * scale_ * factors_[0][index.x] * factors_[1][index.y] * factors_[2][index.z];
     double known_square = 0, green = 0;  // in a rectangular cell all four have one length
+    bool any = false;
+#pragma GCC unroll 4
     for (int signs = 0; signs < 4; ++signs) {
       const double sx = signs & 1 ? -1 : 1, sy = signs & 2 ? -1 : 1;
       const Vec3 at = narrow(index);
@@ -156,28 +158,34 @@ class PoissonSolver {
         known_square = square;
         green = square * cutoff2_ < beta2_ ? factor * step_(square * cutoff2_) / square : 0;
       }
+      any = any || green != 0;
       waves[signs] = green * Complex(in[0] - sx * sy * in[3] - sx * in[5] - sy * in[6],
                                      sx * sy * in[7] - sx * in[1] - sy * in[2] - in[4]);
     }
     for (int component = 0; component < components_; ++component) {
       Octet out{};
-      for (int signs = 0; signs < 4; ++signs)
-        add_real_part(differentiated(waves[signs], vectors[signs], component), signs, out);
+      if (any) {
+#pragma GCC unroll 4
+        for (int signs = 0; signs < 4; ++signs)
+          add_real_part(differentiated(waves[signs], vectors[signs], component), signs, out);
+      }
+#pragma GCC unroll 8
       for (int which = 0; which < 8; ++which)
-        if ((which & ~sines) == 0) first[component * layout.component + offset(which)] = out[which];
+        if ((which & ~sines) == 0) first[component * layout.component + offsets_[which]] = out[which];
     }
   }
 
-  static Complex differentiated(const Complex& wave, const Vec3& k, int component) {
+  [[gnu::always_inline]] static Complex differentiated(const Complex& wave, const Vec3& k, int component) {
     if (component == 0) return wave;
     if (component < 4) return k[component - 1] * Complex(wave.imag(), -wave.real());
     return -(component < 7 ? k[component - 4] * k[component - 4] : k[component - 7] * k[(component - 6) % 3]) * wave;
   }
 
   /// Of the wave times exp(i k.r).
-  static void add_real_part(const Complex& wave, int signs, Octet& out) {
+  [[gnu::always_inline]] static void add_real_part(const Complex& wave, int signs, Octet& out) {
     const double sx = signs & 1 ? -1 : 1, sy = signs & 2 ? -1 : 1, re = wave.real(), im = wave.imag();
     const Octet terms{re, -sx * im, -sy * im, -sx * sy * re, -im, -sx * re, -sy * re, sx * sy * im};
+#pragma GCC unroll 8
     for (int which = 0; which < 8; ++which) out[which] += terms[which];
   }
 
@@ -187,6 +195,7 @@ class PoissonSolver {
   KaiserBesselSpectrum step_;
   double cutoff2_, beta2_, scale_;
   Basis waves_{};
+  std::array<std::int64_t, 8> offsets_{};  ///< of an index's coefficients in the mesh
   std::array<std::vector<double>, 3> factors_;
 };
 
@@ -223,6 +232,10 @@ SplitCrystal::SplitCrystal(const Model& model, const MeshSetting& chosen, Order 
     highest[axis] =
         static_cast<std::int64_t>(setting.beta / setting.cutoff * norm(cell.lattice()[axis]) / (2 * wide_pi));
 
+  // The transforms take whole panels of lines, and what lies beside the waves must at least be ordinary numbers.
+  parallel_for((components - 1) * setting.stored().z, threads, [&](std::int64_t slice, int) {
+    std::fill_n(filled->nodes + layout.component + slice * layout.slice, layout.slice, 0.0);
+  });
   spread_ions(*this, *filled, threads);
   to_waves(layout, setting.stored(), highest, filled->nodes, threads);
   const double coulomb = model.solid().coulomb();

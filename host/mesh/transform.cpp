@@ -3,6 +3,7 @@
 #include "host/mesh/transform.h"
 
 #include <algorithm>
+#include <cstring>
 #include <vector>
 
 #include "host/base/quadrature.h"
@@ -13,36 +14,33 @@ namespace potmap {
 namespace {
 
 /// Lines that are transformed together. Their values stay in the first cache levels.
-constexpr std::int64_t panel = 16;
+constexpr std::int64_t panel = mesh_row_granule;
 
-/// Some parallel lines of the mesh. Value j of line l is at first[j * along + l * across].
+/// Parallel lines of the mesh that lie side by side. Value j of line l is at first[j * along + l].
 struct Lines {
   double* first;
-  std::int64_t along, across, count;
+  std::int64_t along;
 };
 
 /// The same entry of each line.
-using Row = std::array<double, panel>;
+struct alignas(64) Row : std::array<double, panel> {};
 
+/// Lines along the last axis are too far apart in memory for the processor to foresee the next panel's.
 Row load(const Lines& lines, std::int64_t j) {
-  Row row{};
+  Row row;
   const double* from = lines.first + j * lines.along;
-  if (lines.across == 1 && lines.count == panel)
-    std::copy_n(from, panel, row.begin());
-  else
-    for (std::int64_t l = 0; l < lines.count; ++l) row[l] = from[l * lines.across];
+  __builtin_prefetch(from + panel);
+  __builtin_prefetch(from + panel + row_granule);
+  std::memcpy(row.data(), from, sizeof row);
   return row;
 }
 
 void store(const Row& row, const Lines& lines, std::int64_t j) {
-  double* to = lines.first + j * lines.along;
-  if (lines.across == 1 && lines.count == panel)
-    std::copy_n(row.begin(), panel, to);
-  else
-    for (std::int64_t l = 0; l < lines.count; ++l) to[l * lines.across] = row[l];
+  std::memcpy(lines.first + j * lines.along, row.data(), sizeof row);
 }
 
 Row plus(Row a, const Row& b, double sign = 1) {
+#pragma GCC unroll 16
   for (std::int64_t l = 0; l < panel; ++l) a[l] += sign * b[l];
   return a;
 }
@@ -131,28 +129,43 @@ class MeshTransform {
   void within_slices(bool forward, int threads) const {
     parallel_for(stored_.z, threads, [&](std::int64_t k, int) {
       double* slice = nodes_ + k * layout_.slice;
-      const auto along_x = [&] { transform(0, forward, {slice, 1, layout_.row, stored_.y}); };
-      if (forward) along_x();
-      transform(1, forward, {slice, layout_.row, 1, waves_.x});
-      if (!forward) along_x();
+      if (forward) along_rows(forward, slice);
+      side_by_side(1, forward, {slice, layout_.row});
+      if (!forward) along_rows(forward, slice);
     });
   }
 
   void across_slices(bool forward, int threads) const {
     parallel_for(waves_.y, threads, [&](std::int64_t j, int) {
-      transform(2, forward, {nodes_ + j * layout_.row, layout_.slice, 1, waves_.x});
+      side_by_side(2, forward, {nodes_ + j * layout_.row, layout_.slice});
     });
   }
 
  private:
-  void transform(int axis, bool forward, const Lines& all) const {
+  void transform(int axis, bool forward, const Lines& lines, std::vector<Row>& work) const {
+    if (forward)
+      axes_[axis].forward(lines, work);
+    else
+      axes_[axis].backward(lines, work);
+  }
+
+  /// A row holds whole panels, so the last one may take in lines that mean nothing.
+  void side_by_side(int axis, bool forward, const Lines& all) const {
     std::vector<Row> work = axes_[axis].workspace();
-    for (std::int64_t first = 0; first < all.count; first += panel) {
-      const Lines lines{all.first + first * all.across, all.along, all.across, std::min(panel, all.count - first)};
-      if (forward)
-        axes_[axis].forward(lines, work);
-      else
-        axes_[axis].backward(lines, work);
+    for (std::int64_t first = 0; first < waves_.x; first += panel)
+      transform(axis, forward, {all.first + first, all.along}, work);
+  }
+
+  /// Rows are turned to lie side by side, and back.
+  void along_rows(bool forward, double* slice) const {
+    std::vector<Row> work = axes_[0].workspace(), turned(stored_.x + 2);
+    const std::int64_t read = forward ? stored_.x : waves_.x, written = forward ? waves_.x : stored_.x;
+    for (std::int64_t first = 0; first < stored_.y; first += panel) {
+      double* rows = slice + first * layout_.row;
+      const std::int64_t count = std::min(panel, stored_.y - first);
+      simd::transpose(rows, layout_.row, count, read, turned[0].data(), panel);
+      transform(0, forward, {turned[0].data(), panel}, work);
+      simd::transpose(turned[0].data(), panel, written, count, rows, layout_.row);
     }
   }
 

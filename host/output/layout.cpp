@@ -136,7 +136,7 @@ void write_description(const h5::File& file, const MapRecord& record) {
   number("tolerance", model.tolerance());
   number("on_ion_distance", on_ion_distance(solid, grid));
   if (const auto& level = conventions.level_below) number(level->name.c_str(), level->value);
-  file.write_text_dataset("job", describe_job(model.problem(), record.map));
+  file.write_text_dataset("job", record.job);
   write_ions(file, solid, grid);
   if (!cartesian_axes(grid)) write_coordinates(file, grid);
 }

@@ -47,6 +47,7 @@ struct MapRecord {
   MapSpec map;
   std::string job_file;  ///< its name alone
   std::string backend, method;
+  std::string job;  ///< as it is stored
 };
 
 /// Writes the root attributes, the job, the ions and, if ParaView needs them, the points' coordinates.

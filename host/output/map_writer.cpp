@@ -42,9 +42,8 @@ Block BlockRange::box() const {
 }
 
 std::uint64_t identity_of(const MapRecord& record, const Blocks& blocks) {
-  const std::string text =
-      fmt::format("{} {} {} {} {} {} {}\n{}", POTMAP_VERSION, record.job_file, record.backend, record.method,
-                  blocks.size.x, blocks.size.y, blocks.size.z, describe_job(record.model->problem(), record.map));
+  const std::string text = fmt::format("{} {} {} {} {} {} {}\n{}", POTMAP_VERSION, record.job_file, record.backend,
+                                       record.method, blocks.size.x, blocks.size.y, blocks.size.z, record.job);
   return XXH3_64bits(text.data(), text.size());
 }
 

@@ -274,6 +274,7 @@ Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, 
   if (!partial.empty())
     notices.push_back(note("the partial or mixed sites {} are given their mean charges.",
                            show_list(distinct(partial, &Occupant::label))));
+  cell.ions.reserve(structure.sites.size());
   for (const StructureSite& site : structure.sites) cell.ions.push_back(mean_ion(site));
 
   settle_net_charge(cell, structure, net_charge == NetCharge::spread, notices);

@@ -74,8 +74,8 @@ void refuse_hidden_occupancies(std::string_view json, const std::string& where) 
 
 /// VEC1, VEC2 and VEC3, or Tv, name the periodic lattice vectors on lines like an atom's.
 bool is_lattice_line(std::string_view line) {
-  const std::vector<std::string_view> fields = split(line.substr(0, 64));
-  const std::string word = fields.empty() ? "" : lowercase(fields[0]);
+  line = trim(line);
+  const std::string word = lowercase(line.substr(0, std::min<std::size_t>(5, line.find_first_of(" \t"))));
   return word == "tv" || word == "vec1" || word == "vec2" || word == "vec3";
 }
 
@@ -182,16 +182,17 @@ Structure read_xyz(const StructureText& source) {
   std::vector<ChargeColumn> columns;
   columns.reserve(layout.others.size());
   for (const auto& [name, field] : layout.others) columns.push_back(named_column(name, structure.where));
+  structure.sites.reserve(frame.end - frame.start);
   BareColumns extra(layout.count);
   std::vector<Vec3> vectors, positions;
   for (std::size_t line = frame.start + 2; line < frame.end; ++line) {
     const std::vector<std::string_view> fields = split(lines[line]);
     const std::string where = source.line(line);
-    if (is_lattice_line(lines[line])) vectors.push_back(read_three(fields, 1, where, "a lattice vector"));
-    if (is_lattice_line(lines[line]) || (fields.empty() && is_lattice_line(lines[frame.end - 1]))) continue;
-    const Occupant atom = read_atom(fields, layout, where);
+    const bool of_lattice = is_lattice_line(lines[line]);
+    if (of_lattice) vectors.push_back(read_three(fields, 1, where, "a lattice vector"));
+    if (of_lattice || (fields.empty() && is_lattice_line(lines[frame.end - 1]))) continue;
+    structure.sites.emplace_back().occupants.push_back(read_atom(fields, layout, where));
     positions.push_back(read_three(fields, layout.position, where, "a position"));
-    structure.sites.push_back({{}, {atom}});
     for (std::size_t n = 0; n < columns.size(); ++n) columns[n].values.emplace_back(fields[layout.others[n].second]);
     extra.add_row(fields);
   }

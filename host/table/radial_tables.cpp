@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <deque>
 
 #include "host/base/quadrature.h"
 #include "host/crystal/lattice.h"
@@ -52,9 +53,7 @@ class RadialTables final : public CrystalTables {
   RadialTables(const SharedCrystal& shared, double tolerance)
       : CrystalTables(shared, tolerance), beta_(taper_beta(tolerance)) {
     const std::vector<Wide3> periods = crystal().periods();
-    const auto use_wavelength = [&](Wide length) {
-      tiers_ = {{crystal().motif, static_cast<double>(beta_ * length / wide_pi)}};
-    };
+    const auto use_wavelength = [&](Wide length) { tiers_ = {{{}, static_cast<double>(beta_ * length / wide_pi)}}; };
     if (periods.size() == 3) {
       plan_bulk();
     } else if (periods.size() == 2) {
@@ -95,7 +94,8 @@ class RadialTables final : public CrystalTables {
     if (crystal().background != 0) return void(tiers_ = std::move(plain));  // a stack of sheets must be neutral
     tiers_ = bulk_tiers(motif, beta_, bulk_taper_width(motif, beta_, negligible, layers));
     remainder_ = make_sheets(Stack(crystal(), layers));
-    if (ion_work * charges_in(plain, start) < ion_work * charges_in(tiers_, start) + remainder_work(start)) {
+    if (ion_work * charges_in(motif, plain, start) <
+        ion_work * charges_in(motif, tiers_, start) + remainder_work(start)) {
       tiers_ = std::move(plain);
       remainder_.reset();
     }
@@ -106,7 +106,7 @@ class RadialTables final : public CrystalTables {
   }
 
   [[nodiscard]] Intake intake(double /*radius*/, double start) const override {
-    return {charges_in(tiers_, start), start + tiers_.back().width, remainder_work(start)};
+    return {charges_in(crystal().motif, tiers_, start), start + tiers_.back().width, remainder_work(start)};
   }
 
   [[nodiscard]] Basis expansion_frame() const override {
@@ -120,7 +120,7 @@ class RadialTables final : public CrystalTables {
       return RadialTaper{SmoothStep::with(beta_), start, request.stretch * tier.width, request.stretch};
     };
     for (std::size_t n = 0; n < tiers_.size(); ++n)
-      collect_tier(collector, tiers_[n].motif, centre, taper_of(tiers_[n]),
+      collect_tier(collector, motif_of_tier(n), centre, taper_of(tiers_[n]),
                    n == 0 ? std::nullopt : std::optional(taper_of(tiers_[n - 1])), request.threads);
     if (remainder_) remainder_->add_to(collector.far, centre, taper_of(tiers_.back()));
     if (crystal().background != 0) collector.far.add_zonal(0, background_at_centre(taper_of(tiers_.front())));
@@ -134,6 +134,16 @@ class RadialTables final : public CrystalTables {
     for_each_node(taper.start, taper.end(), panels,
                   [&](Wide r, Wide weight) { integral += weight * r * taper.weight(static_cast<double>(r)); });
     return 4 * wide_pi * crystal().background * integral;
+  }
+
+  /// Proxies take long to make, and a sum by the mesh method needs none.
+  [[nodiscard]] const Motif& motif_of_tier(std::size_t tier) const {
+    if (tier == 0) return crystal().motif;
+    const std::lock_guard lock(proxies_mutex_);
+    while (proxies_.size() < tier)
+      proxies_.push_back(
+          proxies_of(proxies_.empty() ? crystal().motif : proxies_.back(), tiers_[proxies_.size() + 1].proxies));
+    return proxies_[tier - 1];
   }
 
   /// The weight is what `taper` keeps, less what the `inner` tier has already supplied.
@@ -161,6 +171,8 @@ class RadialTables final : public CrystalTables {
   int beta_;
   std::vector<Tier> tiers_;
   std::unique_ptr<Remainder> remainder_;
+  mutable std::mutex proxies_mutex_;
+  mutable std::deque<Motif> proxies_;
 };
 
 }  // namespace

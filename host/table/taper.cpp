@@ -69,6 +69,9 @@ double bulk_taper_width(const Motif& motif, int beta, double negligible, const s
   const auto wave_number = [&](const Int3& index) {
     return static_cast<double>(2 * wide_pi * norm(combine(index, motif.reciprocal)));
   };
+  // A cell this large is disordered, or it would have been folded, so it has all waves.
+  constexpr std::size_t most_sites = 1000;
+  if (motif.sites.size() > most_sites) return 2 * beta / wave_number(shortest[except ? 1 : 0]);
   // Waves are examined from the longest on, until even one of full strength would need no more width.
   double width = 0, examined = 0, work = 0;
   constexpr double most_work = 2e6;

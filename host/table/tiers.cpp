@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "host/base/grid.h"
 #include "host/base/quadrature.h"
 
 namespace potmap {
@@ -27,6 +28,8 @@ std::vector<Wide> shares_of(Wide x, std::int64_t points) {
   return shares;
 }
 
+}  // namespace
+
 Motif proxies_of(const Motif& motif, const Int3& points) {
   std::vector<Wide> charges(points.x * points.y * points.z);
   for (const Site& site : motif.sites) {
@@ -49,17 +52,16 @@ Motif proxies_of(const Motif& motif, const Int3& points) {
   return proxies;
 }
 
-}  // namespace
-
 double typical_start(const Motif& motif) {
   constexpr double in_cell_edges = 1.6;  // about twice the half diagonal of a cube
   return in_cell_edges * std::cbrt(static_cast<double>(motif.volume()));
 }
 
-double charges_in(const std::vector<Tier>& tiers, double start) {
+double charges_in(const Motif& motif, const std::vector<Tier>& tiers, double start) {
   Wide count = 0;
   for (const Tier& tier : tiers)
-    count += tier.motif.sites.size() / tier.motif.volume() * 4 * wide_pi / 3 * std::pow(start + tier.width, 3);
+    count += (tier.proxies == Int3{} ? std::ssize(motif.sites) : product(tier.proxies)) / motif.volume() * 4 * wide_pi /
+             3 * std::pow(start + tier.width, 3);
   return static_cast<double>(count);
 }
 
@@ -89,10 +91,10 @@ std::vector<Tier> bulk_tiers(const Motif& motif, int beta, double width) {
         lowest = cost_of(choice);
       }
 
-  std::vector<Tier> tiers{{motif, width}};
+  std::vector<Tier> tiers{{{}, width}};
   for (const int fraction : best) {
     tiers.back().width = width_for(fraction);
-    tiers.push_back({proxies_of(tiers.back().motif, grid_for(motif, longest / fraction)), width});
+    tiers.push_back({grid_for(motif, longest / fraction), width});
   }
   return tiers;
 }

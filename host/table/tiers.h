@@ -6,11 +6,14 @@
 
 namespace potmap {
 
-/// A crystal that stands for the real one between the taper of the tier before and its own.
+/// The crystal that stands for the real one between the taper of the tier before and its own: a grid of proxy charges.
 struct Tier {
-  Motif motif;
+  Int3 proxies;  ///< along each axis of the cell; none for the ions themselves
   double width;
 };
+
+/// The proxies on this grid that have the long waves of a motif.
+Motif proxies_of(const Motif& motif, const Int3& points);
 
 /// In a large cell, only the few longest waves of charge need a wide taper. So the ions end in a narrow one, and
 /// beyond that a coarse grid of proxy charges with the same long waves takes their place. The first tier is the motif
@@ -21,6 +24,6 @@ std::vector<Tier> bulk_tiers(const Motif& motif, int beta, double width);
 double typical_start(const Motif& motif);
 
 /// The charges in all of the tiers' tapers, if those start at this radius and the solid fills all space.
-double charges_in(const std::vector<Tier>& tiers, double start);
+double charges_in(const Motif& motif, const std::vector<Tier>& tiers, double start);
 
 }  // namespace potmap

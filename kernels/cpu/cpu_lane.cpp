@@ -30,6 +30,10 @@ void interpolate_grid(const double* matrix, const Step& parent, const simd::Valu
   }
 }
 
+simd::Values nodes_of(const Mesh& mesh) {
+  return {mesh.nodes, mesh.layout.row, mesh.layout.slice, mesh.layout.component};
+}
+
 void inherit(const Plan& plan, const double* numbers, const Step& step, simd::Values from, simd::Values to) {
   const int components = component_count(plan.order);
   if (step.start == Step::Start::mesh) return simd::interpolate_mesh(plan, numbers, step, to);
@@ -73,11 +77,8 @@ class CpuLane final : public Lane {
       const simd::Values from = step.parent < 0 ? simd::Values{} : levels_[step.depth - 1].values;
       if (step.output != absent)
         level.values = {result + step.output, plan.row_stride, plan.slice_stride, plan.points};
-      else if (step.start == Step::Start::earlier)
-        level.values = from;
-      else if (step.start == Step::Start::mesh_nodes)
-        level.values = {plan.mesh->nodes + step.first_node, plan.mesh->layout.row, plan.mesh->layout.slice,
-                        plan.mesh->layout.component};
+      else if (step.start == Step::Start::earlier || step.start == Step::Start::view)
+        level.values = (step.parent < 0 ? nodes_of(*plan.mesh) : from).from_node(step.first_node);
       else
         level.values = {level.memory.reserve(step.points() * components), step.size[0],
                         std::int64_t{step.size[0]} * step.size[1], step.points()};

@@ -1,5 +1,6 @@
 // Interpolation from a parent step: a small matrix product for a grid, a tensor polynomial for a list.
 #include <algorithm>
+#include <tuple>
 
 #include "kernels/cpu/simd.h"
 
@@ -27,12 +28,16 @@ HWY_INLINE void store_first(Real value, int count, double* out) {
 template <int Rows, int Vectors>
 HWY_INLINE void multiply_tile(const Product& p, int row, int column) {
   Real sums[Rows][Vectors];
-#pragma GCC unroll 8
+#pragma GCC unroll 16
   for (int n = 0; n < Rows * Vectors; ++n) sums[n / Vectors][n % Vectors] = hn::Zero(Tag());
   const double* a = p.a + row * p.a_row;
   const double* b = p.b + column;
   for (int m = 0; m < p.inner; ++m, a += p.a_column, b += p.b_row) {
-#pragma GCC unroll 4
+    if constexpr (Rows == 8) {  // the rows of a mesh are too far apart for the processor to foresee the next tile's
+      __builtin_prefetch(b + std::int64_t{2} * width);
+      __builtin_prefetch(b + std::int64_t{3} * width);
+    }
+#pragma GCC unroll 8
     for (int r = 0; r < Rows; ++r) {
       const Real factor = hn::Set(Tag(), a[r * p.a_row]);
 #pragma GCC unroll 2
@@ -40,7 +45,7 @@ HWY_INLINE void multiply_tile(const Product& p, int row, int column) {
         sums[r][v] = hn::MulAdd(factor, hn::LoadU(Tag(), b + v * width), sums[r][v]);
     }
   }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (int r = 0; r < Rows; ++r)
 #pragma GCC unroll 2
     for (int v = 0; v < Vectors; ++v) {
@@ -96,8 +101,31 @@ HWY_INLINE Real contract(const double* values, const std::array<int, 3>& size, c
 void multiply(const Product& product) {
   const Product p = product;  // a local copy cannot alias the stores, so its fields stay in registers
   int row = 0;
+  if constexpr (width == 8)  // with vectors this wide come 32 registers
+    for (; row + 8 <= p.rows; row += 8) multiply_rows<8>(p, row);
   for (; row + 4 <= p.rows; row += 4) multiply_rows<4>(p, row);
   for (; row < p.rows; ++row) multiply_rows<1>(p, row);
+}
+
+// In squares of two by two, where the vectors allow it.
+void transpose(const double* from, std::int64_t from_row, std::int64_t rows, std::int64_t columns, double* to,
+               std::int64_t to_row) {
+  std::int64_t r = 0;
+#if HWY_TARGET != HWY_SCALAR
+  const hn::FixedTag<double, 2> pair;
+  for (; r + 1 < rows; r += 2) {
+    const double *upper = from + r * from_row, *lower = upper + from_row;
+    std::int64_t c = 0;
+    for (; c + 1 < columns; c += 2) {
+      const auto a = hn::LoadU(pair, upper + c), b = hn::LoadU(pair, lower + c);
+      hn::StoreU(hn::InterleaveLower(pair, a, b), pair, to + c * to_row + r);
+      hn::StoreU(hn::InterleaveUpper(pair, a, b), pair, to + (c + 1) * to_row + r);
+    }
+    if (c < columns) std::tie(to[c * to_row + r], to[c * to_row + r + 1]) = std::pair(upper[c], lower[c]);
+  }
+#endif
+  for (; r < rows; ++r)
+    for (std::int64_t c = 0; c < columns; ++c) to[c * to_row + r] = from[r * from_row + c];
 }
 
 void interpolate_list(const double* numbers, const Step& parent, const Values& from, const Step& step, const Values& to,
@@ -122,9 +150,15 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace potmap::simd {
 HWY_EXPORT(multiply);
+HWY_EXPORT(transpose);
 HWY_EXPORT(interpolate_list);
 
 void multiply(const Product& product) { HWY_DYNAMIC_DISPATCH(multiply)(product); }
+
+void transpose(const double* from, std::int64_t from_row, std::int64_t rows, std::int64_t columns, double* to,
+               std::int64_t to_row) {
+  HWY_DYNAMIC_DISPATCH(transpose)(from, from_row, rows, columns, to, to_row);
+}
 
 void interpolate_list(const double* numbers, const Step& parent, const Values& from, const Step& step, const Values& to,
                       int components) {

@@ -23,7 +23,8 @@ struct Values {
   double* data;
   std::int64_t row, slice, component;
 
-  [[nodiscard]] Values from_slice(int k) const { return {data + k * slice, row, slice, component}; }
+  [[nodiscard]] Values from_node(std::int64_t first) const { return {data + first, row, slice, component}; }
+  [[nodiscard]] Values from_slice(int k) const { return from_node(k * slice); }
 };
 
 /// Adds scale * sum of q/r, with the plan's derivatives, to the values. `numbers` is a padded copy of plan.numbers.
@@ -39,6 +40,10 @@ struct Product {
   std::int64_t a_row, a_column, b_row, c_row;
 };
 void multiply(const Product& product);
+
+/// to[c * to_row + r] = from[r * from_row + c]
+void transpose(const double* from, std::int64_t from_row, std::int64_t rows, std::int64_t columns, double* to,
+               std::int64_t to_row);
 
 /// Evaluates the polynomial through the values of the grid `parent` at the points of the list `step`.
 void interpolate_list(const double* numbers, const Step& parent, const Values& from, const Step& step, const Values& to,

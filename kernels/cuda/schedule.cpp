@@ -17,7 +17,7 @@ std::int64_t task_work(const Plan& plan, const Step& step, int first_charge) {
 }
 
 bool has_own_values(const Step& step) {
-  return step.output == absent && step.start != Step::Start::earlier && step.start != Step::Start::mesh_nodes;
+  return step.output == absent && step.start != Step::Start::earlier && step.start != Step::Start::view;
 }
 
 void add_waves(const Plan& plan, const std::vector<int>& steps, int first_charge, Schedule& schedule) {
@@ -43,7 +43,7 @@ void add_waves(const Plan& plan, const std::vector<int>& steps, int first_charge
 Schedule make_schedule(const Plan& plan) {
   std::vector<std::vector<int>> levels;
   for (int index = 0; index < std::ssize(plan.steps); ++index) {
-    if (plan.steps[index].start == Step::Start::mesh_nodes) continue;
+    if (plan.steps[index].start == Step::Start::view) continue;
     const int depth = plan.steps[index].depth;
     if (depth >= std::ssize(levels)) levels.resize(depth + 1);
     levels[depth].push_back(index);
@@ -95,9 +95,9 @@ std::vector<DeviceStep> device_steps(const Plan& plan, const DeviceArrays& array
     } else if (has_own_values(step)) {
       place(unused, step.size[0], std::int64_t{step.size[0]} * step.size[1], step.points());
       unused += step.points() * components;
-    } else if (step.start == Step::Start::earlier) {
+    } else if (step.parent >= 0) {
       const DeviceStep& parent = steps[step.parent];
-      place(parent.values, parent.row, parent.slice, parent.component);
+      place(parent.values + step.first_node, parent.row, parent.slice, parent.component);
     } else {  // it has no task, so nothing is written there
       const MeshLayout& layout = plan.mesh->layout;
       place(const_cast<double*>(arrays.mesh_nodes) + step.first_node, layout.row, layout.slice, layout.component);

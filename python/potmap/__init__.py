@@ -26,6 +26,7 @@ __version__ = _core.version()
 _Array = NDArray[np.float64]
 _Units = Literal["volt", "reduced"]
 _Charges = Mapping[str, float] | ArrayLike | None
+_Smearing = float | Mapping[str, float] | None
 _Path = str | os.PathLike[str]
 _Atom = tuple[str, Sequence[float], float | None, float]
 _QUANTITIES = ("potential", "field", "gradient")
@@ -50,7 +51,7 @@ class Compute:
     """Where and how to sum. threads=0 takes all cores."""
 
     backend: Literal["auto", "cpu", "cuda"] = "auto"
-    method: Literal["auto", "direct", "tiled"] = "auto"
+    method: Literal["auto", "direct", "tiled", "mesh"] = "auto"
     threads: int = 0
 
 
@@ -58,7 +59,8 @@ class Compute:
 class Sites:
     """One entry for each ion. energy is half the sum of charge times potential, over these ions only.
 
-    surface_energy is Coulomb's, per area, for a flat face or a slab of whole repeats.
+    surface_energy is Coulomb's, per area, for a flat face or a slab of whole repeats. forces are charge times field,
+    if they were asked for.
     """
 
     elements: list[str]
@@ -67,6 +69,7 @@ class Sites:
     potential: _Array
     energy: float
     surface_energy: float | None = None
+    forces: _Array | None = None
 
 
 class Crystal:
@@ -75,6 +78,8 @@ class Crystal:
     Charges are a mapping by element or site label, or one number for each atom. Without them, they come from the
     source, or else from the oxidation states that the bonding leaves no doubt about. symmetrize moves ions and cell
     onto the symmetry that holds to that many angstrom. unwrap says whether ions were wrapped along open axes.
+    background cancels a net charge by a uniform one. smearing makes each ion a Gaussian cloud, of one width or of one
+    for each element or site label.
     """
 
     def __init__(self, core: _core.Crystal, notices_given: int = 0) -> None:
@@ -95,9 +100,13 @@ class Crystal:
         tolerance: float | None = None,
         symmetrize: float | None = None,
         unwrap: bool | None = None,
+        background: bool = False,
+        smearing: _Smearing = None,
     ) -> Crystal:
         """From a CIF, POSCAR or extended XYZ file, a preset's name, or a job file with its shape and defects."""
-        options = _Options(neutralize, units, tolerance, symmetrize, unwrap, str(block), str(charge_column))
+        options = _Options(
+            neutralize, units, tolerance, symmetrize, unwrap, background, smearing, str(block), str(charge_column)
+        )
         return cls(_core.Crystal.load(path, options.settings(charges)))
 
     @classmethod
@@ -114,12 +123,20 @@ class Crystal:
         tolerance: float | None = None,
         symmetrize: float | None = None,
         unwrap: bool | None = None,
+        background: bool = False,
+        smearing: _Smearing = None,
     ) -> Crystal:
         """From lattice vectors in angstrom, one a row, and fractional positions."""
         positions = _numbers(fractional, "fractional", (len(elements), 3)).tolist()
         atoms: list[_Atom] = [(str(element), at, None, 1.0) for element, at in zip(elements, positions, strict=True)]
         return cls(
-            _from_atoms(lattice, atoms, periodic, charges, _Options(neutralize, units, tolerance, symmetrize, unwrap))
+            _from_atoms(
+                lattice,
+                atoms,
+                periodic,
+                charges,
+                _Options(neutralize, units, tolerance, symmetrize, unwrap, background, smearing),
+            )
         )
 
     @classmethod
@@ -133,6 +150,8 @@ class Crystal:
         tolerance: float | None = None,
         symmetrize: float | None = None,
         unwrap: bool | None = None,
+        background: bool = False,
+        smearing: _Smearing = None,
     ) -> Crystal:
         """From an ASE Atoms, with its pbc and its charges. Its open axes are not unwrapped, unless asked."""
         lattice = np.array(atoms.cell.complete())
@@ -145,7 +164,7 @@ class Crystal:
             (symbol, at.tolist(), float(charge) if own.any() else None, 1.0)
             for symbol, at, charge in zip(atoms.symbols, atoms.positions @ np.linalg.inv(lattice), own, strict=True)
         ]
-        options = _Options(neutralize, units, tolerance, symmetrize, bool(unwrap))
+        options = _Options(neutralize, units, tolerance, symmetrize, bool(unwrap), background, smearing)
         return cls(_from_atoms(lattice, rows, atoms.pbc, charges, options))
 
     @classmethod
@@ -159,6 +178,8 @@ class Crystal:
         tolerance: float | None = None,
         symmetrize: float | None = None,
         unwrap: bool | None = None,
+        background: bool = False,
+        smearing: _Smearing = None,
     ) -> Crystal:
         """From a pymatgen Structure, with its oxidation states. A disordered site gets its mean charge."""
         rows: list[_Atom] = [
@@ -168,7 +189,7 @@ class Crystal:
         ]
         if not any(charge for _, _, charge, _ in rows):  # zeros stand for unknown
             rows = [(element, at, None, share) for element, at, _, share in rows]
-        options = _Options(neutralize, units, tolerance, symmetrize, bool(unwrap))
+        options = _Options(neutralize, units, tolerance, symmetrize, bool(unwrap), background, smearing)
         return cls(_from_atoms(structure.lattice.matrix, rows, structure.lattice.pbc, charges, options))
 
     def cut(
@@ -223,11 +244,14 @@ class Crystal:
         values = self._core.map(start.tolist(), edges.tolist(), counts, endpoint, order, _compute(compute))
         return _shaped(values[order], counts[::-1], order)
 
-    def sites(self, compute: Compute | None = None) -> Sites:
+    def sites(self, compute: Compute | None = None, *, forces: bool = False) -> Sites:
         """The ions of the cell in the order given; for a cut crystal, those near its surface, edge or defects."""
-        elements, charges, positions, values, energy, per_area, notices = self._core.sites(0, _compute(compute))
+        elements, charges, positions, values, energy, per_area, notices = self._core.sites(
+            int(forces), _compute(compute)
+        )
         _tell(notices)
-        return Sites(elements, np.array(charges), np.array(positions).reshape(-1, 3), values[0], energy, per_area)
+        on_sites = charges[:, None] * values[1].reshape(-1, 3) if forces else None
+        return Sites(elements, charges, positions.reshape(-1, 3), values[0], energy, per_area, on_sites)
 
     def _at(self, points: ArrayLike, order: int, compute: Compute | None) -> _Array:
         array = np.asarray(points, dtype=np.float64)
@@ -269,6 +293,8 @@ class _Options:
     tolerance: float | None
     symmetrize: float | None
     unwrap: bool | None
+    background: bool
+    smearing: _Smearing
     block: str = ""
     charge_column: str = ""
 
@@ -285,6 +311,11 @@ class _Options:
             self.charge_column,
             self.symmetrize,
             self.unwrap,
+            bool(self.background),
+            None if self.smearing is None or isinstance(self.smearing, Mapping) else float(self.smearing),
+            {str(key): float(width) for key, width in self.smearing.items()}
+            if isinstance(self.smearing, Mapping)
+            else {},
         )
 
 

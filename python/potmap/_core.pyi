@@ -8,7 +8,19 @@ from numpy.typing import NDArray
 _Array = NDArray[np.float64]
 _Values = tuple[_Array, _Array, _Array]
 _Compute = tuple[str, str, int]
-_Settings = tuple[dict[str, float], bool, bool, float | None, str, str, float | None, bool | None]
+_Settings = tuple[
+    dict[str, float],
+    bool,
+    bool,
+    float | None,
+    str,
+    str,
+    float | None,
+    bool | None,
+    bool,
+    float | None,
+    dict[str, float],
+]
 _Path = str | os.PathLike[str]
 
 class InputError(ValueError): ...
@@ -38,7 +50,7 @@ class Crystal:
     ) -> _Values: ...
     def sites(
         self, derivatives: int, compute: _Compute, /
-    ) -> tuple[list[str], list[float], list[list[float]], _Values, float, float | None, list[str]]: ...
+    ) -> tuple[list[str], _Array, _Array, _Values, float, float | None, list[str]]: ...
     def lattice(self) -> list[list[float]]: ...
     def notices(self) -> list[str]: ...
     def job(self) -> str: ...

@@ -133,3 +133,19 @@ def test_the_manuals_examples(page, tmp_path, monkeypatch):
     examples = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
     assert examples
     exec("\n".join(examples), {})
+
+
+def test_polar_faces_backgrounds_clouds_and_forces():
+    with pytest.warns(potmap.Notice, match="coverage of 0.5"):
+        face = potmap.Crystal.from_file("MgO").cut([1, 1, 1], at=0, compensate=True)
+    assert face.potential([0.699, -0.363, 1.396]) == pytest.approx(-0.7585572753289328, abs=4e-11)  # by a thick slab
+
+    volt, cell = 14.399645468667815, 200 * np.eye(3)
+    with pytest.warns(potmap.Notice, match="background"):
+        pair = potmap.Crystal.from_arrays(cell, ["H", "H"], [[0, 0, 0], [0.005, 0, 0]], [1, 1], background=True)
+    forces = pair.sites(potmap.Compute(method="mesh"), forces=True).forces
+    assert forces[1] == pytest.approx([volt * (1 - 4 * np.pi / 3 / 200**3), 0, 0], abs=1e-8)
+
+    ions = cell, ["Na", "Cl"], [[0, 0, 0], [0.05, 0, 0]], [1, -1]
+    clouds = potmap.Crystal.from_arrays(*ions, periodic=[False] * 3, smearing={"Na": 0.5, "Cl": 0.7})
+    assert clouds.potential([0, 0, 0]) == pytest.approx(volt * (np.sqrt(2 / np.pi) / 0.5 - 0.1), abs=1e-10)
