@@ -1,5 +1,5 @@
-# The sodalite framework, (AlSiO4)6, without the cations in its cages. A uniform background stands in for those, and
-# the map shows where they would sit. The model is ideal: it is fully expanded, and all T-O bonds are 1.68 A long.
+# The sodalite framework, (AlSiO4)6, without the cations in its cages. A uniform background stands in for those.
+# The model is ideal: it is fully expanded, and all T-O bonds are 1.68 A long.
 crystal:
   lattice: [[9.369, 0, 0], [0, 9.369, 0], [0, 0, 9.369]]
   background: true
@@ -40,7 +40,7 @@ crystal:
     - {element: O, charge: -2, at: [0.5, 0.146447, 0.146447]}
     - {element: O, charge: -2, at: [0.146447, 0.5, 0.146447]}
     - {element: O, charge: -2, at: [0.146447, 0.146447, 0.5]}
-smearing: 0.5   # no poles, so that the colours show the cages
+smearing: 0.5   # no poles, as in a map from DFT
 preview: true
 maps:
   - {name: cages, cells: [2, 2, 2], points: 96}

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "host/base/limits.h"
+#include "host/crystal/lattice.h"
 #include "host/table/softening.h"
 
 namespace potmap {
@@ -25,10 +26,20 @@ double beta_for(const Accuracy& accuracy) {
   return std::log(1 / accuracy.tolerance) + 4 + static_cast<int>(accuracy.order);
 }
 
-MeshSetting setting_for(const CellChoice& cell, const Basis& lattice, double cutoff, double beta, double oversampling) {
+// A window lets about exp(-beta) of each short wave of charge through to a long one. In an ordered crystal all ions add
+// up in the short wave, and the longest wave L then turns that into a potential of up to density L^2 / pi.
+double window_beta_for(const Accuracy& accuracy, const Basis& lattice, double density, double bond) {
+  const WideBasis reciprocal = dual(widen(lattice));
+  const auto longest = static_cast<double>(1 / norm(combine(reduction(reciprocal, 3)[0], reciprocal)));
+  constexpr double aliases = 10;  // four of them, with a margin
+  return std::max(beta_for(accuracy), std::log(aliases * density * longest * longest / pi * bond / accuracy.tolerance));
+}
+
+MeshSetting setting_for(const CellChoice& cell, const Basis& lattice, double cutoff, double beta, double window_beta,
+                        double oversampling) {
   // The window's spectrum may reach to the first alias of the shortest wave.
   const double beta_per_node = pi * (1 - 0.5 / oversampling);
-  const int width = std::min(widest_window, static_cast<int>(std::ceil(beta / beta_per_node)));
+  const int width = static_cast<int>(std::ceil(window_beta / beta_per_node));
   MeshSetting setting{cell, cutoff, beta, {}, width, width * beta_per_node};
   for (int axis = 0; axis < 3; ++axis)
     setting.period[axis] = std::llround(std::ceil(oversampling * beta / cutoff * norm(lattice[axis]) / pi)) | 1;
@@ -47,6 +58,7 @@ class MeshChooser {
       : body_(model.solid().first()),
         points_(points),
         order_(order),
+        tolerance_(model.tolerance()),
         beta_(beta_for({model.tolerance(), order})),
         density_(body_.ions_per_volume(1)),
         term_cost_(near_term_cost(beta_, order)) {
@@ -120,12 +132,13 @@ class MeshChooser {
     const Basis lattice = narrow(MeshCell::lattice_of(body_, cell));
     const double ions = density_ * std::abs(determinant(lattice)), spacing = std::cbrt(1 / density_);
     const double shortest = std::max({least_cutoff_, spacing / 2, body_.bond / 2});
+    const double window_beta = window_beta_for({tolerance_, order_}, lattice, density_, body_.bond);
     constexpr double next_trial = 1.07;
     for (double cutoff = shortest; cutoff < shortest + 30 * spacing; cutoff *= next_trial)
       for (const double oversampling : oversamplings) {
-        const MeshSetting setting = setting_for(cell, lattice, cutoff, beta_, oversampling);
+        const MeshSetting setting = setting_for(cell, lattice, cutoff, beta_, window_beta, oversampling);
         const double bytes = setting.bytes(order_);
-        if (bytes > limits::mesh_bytes) continue;
+        if (bytes > limits::mesh_bytes || setting.width > widest_window) continue;
         MeshPlan plan = plan_for(setting);
         const Vec3 period = narrow(setting.period);
         const double nodes = period.x * period.y * period.z, transforms = 1 + component_count(order_);
@@ -142,7 +155,7 @@ class MeshChooser {
   const Body& body_;
   double points_;
   Order order_;
-  double beta_, density_, term_cost_;
+  double tolerance_, beta_, density_, term_cost_;
   double least_cutoff_ = 0;
   std::optional<MeshPlan> best_;
   double best_total_ = never;

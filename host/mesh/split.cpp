@@ -48,7 +48,8 @@ MeshLayout layout_of(const MeshSetting& setting, const MeshCell& cell) {
     for (int column = 0; column < 3; ++column)
       layout.to_steps[axis][column] = static_cast<double>(cell.reciprocal()[axis][column] * layout.period[axis]);
   }
-  layout.window = fit_even([&](Wide x) { return kaiser_bessel(x, setting.window_beta); }, std::exp(-setting.beta) / 10);
+  layout.window =
+      fit_even([&](Wide x) { return kaiser_bessel(x, setting.window_beta); }, std::exp(-setting.window_beta) / 10);
   return layout;
 }
 

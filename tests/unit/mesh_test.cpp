@@ -115,6 +115,29 @@ TEST(Mesh, RockSaltHasItsIonsAndItsMadelungConstant) {
   }
 }
 
+// All its ions add up in short waves, which the mesh's window must keep from the very long ones. Moving one ion by a
+// little changes the perfect crystal's potential by a known sum, and keeps the cell from being folded.
+TEST(Mesh, ALongOrderedCellMeetsItsTolerance) {
+  const Cell unit = preset_cell("CsCl", "");
+  Cell cell = supercell(unit, {1, 1, 60});
+  cell.ions[0].at.x += 0.01;
+  const WideBasis rows = widen(cell.lattice);
+  const Right right = [&, perfect = ewald_of(unit)](const Wide3& point) {
+    reference::Values values = perfect(to_reference(point));
+    const Wide3 near = point - std::rint(point.z / rows[2].z) * rows[2];
+    values.potential +=
+        reference::slab(to_reference(rows[0]), to_reference(rows[1]),
+                        {{{0, 0, 0}, -1}, {{Wide{cell.ions[0].at.x} * rows[0].x, 0, 0}, 1}}, to_reference(near));
+    return values;
+  };
+  for (const double tolerance : {1e-3, 1e-5, 1e-7, 1e-9, 1e-11})
+    for (const int points : {100, 700})
+      EXPECT_LE(worst_in_map(model_of(cell, tolerance), Order::potential, Method::mesh,
+                             grid_of_cell(cell, {0.5, 0.3, 0}, {9, 8, points}), right),
+                1)
+          << tolerance;
+}
+
 TEST(Mesh, HasTheSameBitsOnAnyNumberOfThreads) {
   Random random(3);
   const Cell cell = random_cell(random, 60, {11, 12, 13});
