@@ -370,8 +370,12 @@ class Benchmark:
             system.addParticle(1)
             coulomb.addParticle(float(charge), 1, 0)
         system.addForce(coulomb)
-        context = openmm.Context(system, openmm.VerletIntegrator(1e-6), openmm.Platform.getPlatformByName("CPU"))
-        context.setPositions(at @ lattice / 10)
+        contexts = []
+        for cutoff in (1.0, 1.4, 1.8):  # nm; the quickest counts
+            coulomb.setCutoffDistance(cutoff)
+            platform = openmm.Platform.getPlatformByName("CPU")
+            contexts.append(openmm.Context(system, openmm.VerletIntegrator(1e-6), platform))
+            contexts[-1].setPositions(at @ lattice / 10)
         elements, compute = ["Na" if q > 0 else "Cl" for q in charges], module.Compute(backend=self.backend)
 
         def make_and_sum() -> tuple[float, float]:
@@ -380,7 +384,7 @@ class Benchmark:
             return time.perf_counter() - start, seconds_of(lambda: crystal.sites(compute, forces=True))
 
         def step() -> tuple[float, float]:
-            return 0, seconds_of(lambda: context.getIntegrator().step(1))
+            return 0, min(seconds_of(partial(context.getIntegrator().step, 1)) for context in contexts)
 
         step()
         (making, ours), (_, theirs) = self.side_by_side(make_and_sum, step)

@@ -29,7 +29,7 @@ target_link_libraries(potmap PRIVATE potmap_api potmap_gpu)
 target_include_directories(potmap INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(potmap INTERFACE cxx_std_17)
 target_link_options(potmap PRIVATE LINKER:--exclude-libs,ALL)  # only the public interface is exported
-set_target_properties(potmap PROPERTIES SOVERSION 2)  # raised whenever a public struct changes its layout
+set_target_properties(potmap PROPERTIES SOVERSION 3)  # raised whenever a public struct changes its layout
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(potmap_cli OBJECT ${cli_sources})

@@ -52,14 +52,17 @@ std::vector<ChosenSite> layer_sites(const Body& body, const Surface& surface, st
 std::vector<ChosenSite> nearby_sites(const Body& body, double reach) {
   const std::vector<Wide3> periods = body.periods(), features = features_of(body);
   const WideBasis cell = completed(periods), to_cell = dual(cell);
-  Wide span = 0;
-  for (const Wide3& period : periods) span += norm(period);
-  check_ion_count(body.ions_per_volume(std::pow(reach, 3)), option("within"));
   std::map<Wide3, ChosenSite> found;
   for (const Wide3& feature : features) {
     Wide3 corner = project(to_cell, feature);  // of the one period, which all features share
     for (int axis = 0; axis < std::ssize(periods); ++axis) corner[axis] = dot(to_cell[axis], features.front());
-    for (const PlacedIon& ion : body.ions_near(combine(corner, cell), reach + span)) {
+    std::vector<Wide3> ends{combine(corner, cell)};
+    for (const Wide3& period : periods)
+      for (std::size_t n = 0, count = ends.size(); n < count; ++n) ends.push_back(ends[n] + period);
+    const Box around =
+        box_around(ends, frame_along(cell, static_cast<int>(periods.size()))).grown(reach + 2 * body.resolution());
+    check_ion_count(body.ions_per_volume(around.volume()) / 8, option("within"));
+    for (const PlacedIon& ion : body.ions_in(around)) {
       Wide3 at = project(to_cell, ion.position) - corner;
       bool in_period = true;
       for (int axis = 0; axis < std::ssize(periods); ++axis)

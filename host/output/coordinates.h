@@ -12,7 +12,7 @@ namespace potmap {
 /// ParaView can place such a grid from its origin and steps; any other needs the coordinates of every point.
 std::optional<std::array<int, 3>> cartesian_axes(const Grid& grid);
 
-/// Writes /coordinates.
+/// Writes /coordinates, unless ParaView needs none, or the file has them already.
 void write_coordinates(const h5::File& file, const Grid& grid);
 /// About how much room they take, if they are needed.
 double coordinate_bytes(const Grid& grid);

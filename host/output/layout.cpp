@@ -138,7 +138,6 @@ void write_description(const h5::File& file, const MapRecord& record) {
   if (const auto& level = conventions.level_below) number(level->name.c_str(), level->value);
   file.write_text_dataset("job", record.job);
   write_ions(file, solid, grid);
-  if (!cartesian_axes(grid)) write_coordinates(file, grid);
 }
 
 h5::Handle create_values(const h5::File& file, const MapRecord& record, const Quantity& quantity, const Int3& points,

@@ -50,7 +50,7 @@ struct MapRecord {
   std::string job;  ///< as it is stored
 };
 
-/// Writes the root attributes, the job, the ions and, if ParaView needs them, the points' coordinates.
+/// Writes the root attributes, the job and the ions.
 void write_description(const h5::File& file, const MapRecord& record);
 h5::Handle create_values(const h5::File& file, const MapRecord& record, const Quantity& quantity, const Int3& points,
                          hid_t properties);

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "host/output/coordinates.h"
 #include "host/output/deflate.h"
 #include "kernels/parallel.h"
 
@@ -83,6 +84,9 @@ h5::File MapWriter::create_file() const {
   std::filesystem::remove(pending_.partial());
   h5::File file(pending_.partial(), h5::File::Mode::create, pending_.path());
   if (range_.whole()) write_description(file, record_);
+  // Coordinates that pack small are left to the end, where that work is done while the disk takes the last values.
+  const Grid grid = record_.map.grid();
+  if (range_.whole() && coordinate_bytes(grid) > value_bytes(record_.map) / 3) write_coordinates(file, grid);
   for (const Quantity& quantity : quantities_) {
     const h5::Handle properties = file.dataset_properties();
     if (compressed()) {
@@ -213,6 +217,7 @@ void MapWriter::finish() {
   if (!compressed()) journal_.revoke();  // HDF5 now changes the file, and a crash could leave that half done
   h5::File file = compressed() ? create_file() : h5::File(pending_.partial(), h5::File::Mode::modify, pending_.path());
   copy_from_journal(file);
+  if (const CancelScope uninterrupted(nullptr); range_.whole()) write_coordinates(file, record_.map.grid());
   file.close();
   if (values_) return values_->sync();
   File(pending_.partial(), O_RDWR, pending_.path()).sync();

@@ -1,5 +1,7 @@
 #include "host/output/pieces.h"
 
+#include "host/output/coordinates.h"
+
 #include <fcntl.h>
 
 #include <algorithm>
@@ -64,6 +66,7 @@ void join_pieces(const PendingFile& pending, const MapRecord& record, const std:
   fs::remove(pending.partial());
   h5::File file(pending.partial(), h5::File::Mode::create, pending.path());
   write_description(file, record);
+  write_coordinates(file, record.map.grid());
   for (const Quantity& quantity : quantities_of(record.map)) create_virtual(file, record, quantity, pieces);
   write_checksums(file, record.map, checksums);
   file.write_dataset("on_ion", H5T_NATIVE_INT64, {on_ion.size() / 3, 3}, on_ion.data());

@@ -4,6 +4,7 @@ import itertools
 import math
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 import yaml
@@ -172,3 +173,12 @@ def test_a_cluster_on_a_surface(potmap):
     sunk = write_job({"parts": [surface, {"crystal": pair}]}, {"name": "m", "above": {"height": 3}, "points": 8})
     for command in (["run"], ["sites"], ["extrema"], ["probe", "--points", "points.txt"], ["table", "-o", "t.txt"]):
         potmap.refuses(command[0], sunk, *command[1:], words=["overlap", "K of part 2"])
+
+
+@pytest.mark.parametrize("name", EXAMPLES[:2])
+def test_the_coordinates_of_a_hexagonal_map_take_little_room(potmap, name):
+    potmap("run", write_job(example(name), {"name": "m", "above": {"height": 2, "cells": [3, 3]}, "points": 701}))
+    with h5py.File("job/m.h5") as file:
+        points = grid_points(file.attrs["origin"], 700 * file.attrs["steps"][:2], [701, 701])
+        assert np.abs(file["coordinates"][()] - points).max() < 2e-14
+        assert file["coordinates"].id.get_storage_size() < 0.25 * file["potential"].nbytes

@@ -1,4 +1,5 @@
 // The public C++ interface.
+#include <algorithm>
 #include <fstream>
 #include <thread>
 
@@ -43,6 +44,15 @@ TEST(Library, BuildsPolarFacesReconstructionsAndParts) {
   const Crystal half = Crystal::load("NaCl").cut({0, 0, 1}, 0);
   const Crystal joined = half.with_part(half, {{{{1, 0, 0}, {0, -1, 0}, {0, 0, -1}}}}, {2.8201, 0, 2.8201});
   EXPECT_NEAR(joined.at({{0, 0, 0}}).potential[0], -rock_salt * coulomb_constant / 2.8201, 1e-11);
+}
+
+TEST(Library, ListsTheSitesAlongALongRowOfDefects) {
+  const Crystal row = reduced_salt().shaped(
+      {.defects = {{.from = Triple{0, 0, 0}, .element = "K", .charge = 1, .repeat = {{300, 0, 0}}}}});
+  const SitePotentials sites = row.sites(0, {}, 0.5);
+  ASSERT_EQ(sites.elements.size(), 600U);
+  EXPECT_EQ(std::count(sites.elements.begin(), sites.elements.end(), "K"), 1);
+  EXPECT_NEAR(sites.energy, -300 * rock_salt, 1e-9);
 }
 
 TEST(Library, ResultsUnpackAsInTheFirstRelease) {
