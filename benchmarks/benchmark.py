@@ -290,13 +290,13 @@ class Benchmark:
         ratio_row("  peak memory in MB on 2,016 ions", f"{large[1]:.0f} MB on 20,384", middle[1], 1000, True)
         if not installed("pymatgen"):
             return
-        from pymatgen.analysis.ewald import EwaldSummation
-        from pymatgen.core import Structure
+        ewald: Any = importlib.import_module("pymatgen.analysis.ewald")
+        core: Any = importlib.import_module("pymatgen.core")
 
         lattice, at, charges = displaced_salt((6, 6, 7))
-        structure = Structure(lattice, ["Na+" if q > 0 else "Cl-" for q in charges], at)
+        structure = core.Structure(lattice, ["Na+" if q > 0 else "Cl-" for q in charges], at)
         start = time.perf_counter()
-        energy = EwaldSummation(structure).total_energy
+        energy = ewald.EwaldSummation(structure).total_energy
         theirs = time.perf_counter() - start
         difference = abs(json.loads(output_of(*command, files[1]))["energy"] / energy - 1)
         ratio_row(

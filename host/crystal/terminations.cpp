@@ -110,7 +110,7 @@ std::pair<std::vector<Termination>, std::vector<Termination>> both_kinds(const C
   face.centres = nullptr;
   std::vector<Termination> plain = terminations_of(crystal, groups, *moved_to(crystal.motif, face, face.threshold));
   face.centres = groups.centres;
-  if (!face.centres) return {std::move(plain), {}};
+  if (!face.centres) return {std::move(plain), std::vector<Termination>{}};
   return {std::move(plain), terminations_of(crystal, groups, *moved_to(crystal.motif, face, face.threshold))};
 }
 

@@ -45,7 +45,9 @@ def twisted_film(points):
     x, y, z = np.moveaxis(points / SPACING, -1, 0)
     own = np.stack([x * np.cos(turn) + y * np.sin(turn), y * np.cos(turn) - x * np.sin(turn), 3.2 / SPACING - z], -1)
     return (
-        VOLT / SPACING * (above_rock_salt(points / SPACING) + above_rock_salt(own) + above_rock_salt(own + [0, 0, 1]))
+        VOLT
+        / SPACING
+        * (above_rock_salt(points / SPACING) + above_rock_salt(own) + above_rock_salt(own + np.eye(3)[2]))
     )
 
 
