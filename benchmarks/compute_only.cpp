@@ -10,8 +10,8 @@ int main(int argc, char** argv) try {
   Notices notices;
   Engine engine({std::string(argv[2]) == "cuda" ? Backend::cuda : Backend::cpu, Method::automatic, 0, {}}, notices);
   const auto start = std::chrono::steady_clock::now();
-  const Job job = read_one(argv[1], {}, notices);
-  const SharedModel model = make_model(job.problem, notices);
+  Job job = read_one(argv[1], {}, notices);
+  const SharedModel model = make_model(std::move(job.problem), notices);
   const MapSpec map = place_maps(job, model->solid()).at(0);
   MapSum sum(engine, model, map.grid(), map.order());
   sum.run(

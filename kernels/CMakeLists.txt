@@ -1,6 +1,6 @@
 add_library(potmap_kernels STATIC
-  parallel.cpp scratch.cpp cpu/cpu_lane.cpp cpu/interpolate.cpp cpu/moments.cpp cpu/pair_sum.cpp cpu/window.cpp
-  cuda/schedule.cpp)
+  cores.cpp parallel.cpp scratch.cpp cpu/cpu_lane.cpp cpu/interpolate.cpp cpu/moments.cpp cpu/pair_sum.cpp
+  cpu/window.cpp cuda/schedule.cpp)
 target_link_libraries(potmap_kernels PUBLIC potmap_options Threads::Threads PRIVATE hwy::hwy)
 # The term q/r is written with plain operators, and should fuse as it does on the GPU.
 target_compile_options(potmap_kernels PRIVATE -ffp-contract=fast)

@@ -3,6 +3,8 @@
 #include <atomic>
 #include <cstdint>
 #include <functional>
+#include <string>
+#include <vector>
 
 namespace potmap {
 
@@ -23,11 +25,50 @@ class CancelScope {
 
 void throw_if_cancelled();
 
-/// The cores that this process may use.
-int available_cores();
+/// While it lives, work on this thread that is given no number of threads, such as reading a file, uses this many.
+class ThreadScope {
+ public:
+  /// 0 stands for all available cores.
+  explicit ThreadScope(int threads);
+  ~ThreadScope();
+  ThreadScope(const ThreadScope&) = delete;
+  ThreadScope& operator=(const ThreadScope&) = delete;
 
-/// Calls task(index, worker) for every index below `count`, on at most `workers` threads, the caller's among them.
-/// After the first exception no more tasks start, and it is thrown again here.
+ private:
+  int outer_;
+};
+
+/// Calls task(index, worker) for every index below `count`, on at most `workers` threads. Worker 0 is the caller's.
+/// After an exception no more tasks start, and that of the lowest index is thrown again here.
 void parallel_for(std::int64_t count, int workers, const std::function<void(std::int64_t, int)>& task);
+
+/// The items of one of parallel_ranges' tasks. Each takes about a microsecond, and a thread fifty to start.
+inline constexpr std::size_t range_length = 512;
+
+/// Calls task(first, end) for ranges that cover `count` small items, on the threads of the ThreadScope.
+void parallel_ranges(std::size_t count, const std::function<void(std::size_t, std::size_t)>& task);
+
+/// What append(text, index) writes for each index below `count`, in order.
+std::string parallel_text(std::size_t count, const std::function<void(std::string&, std::size_t)>& append);
+
+/// For the benchmark of many cores. While it lives, each parallel_for of this thread runs its tasks in turn, timed.
+class TaskLog {
+ public:
+  TaskLog();
+  ~TaskLog();
+  TaskLog(const TaskLog&) = delete;
+  TaskLog& operator=(const TaskLog&) = delete;
+
+  struct Loop {
+    int workers;
+    std::vector<double> seconds;  ///< of each task, less those of the loops within it
+  };
+  [[nodiscard]] const std::vector<Loop>& loops() const { return loops_; }
+  void run(std::int64_t count, int workers, const std::function<void(std::int64_t, int)>& task);
+
+ private:
+  std::vector<Loop> loops_;
+  double logged_seconds_ = 0;
+};
 
 }  // namespace potmap

@@ -19,6 +19,7 @@ constexpr double least_distance = 0.01, most_distance = 100;
 /// Runs work(engine, notices) on one of the crystal's engines.
 template <class Work>
 auto compute(const Crystal::Data& data, const ComputeSettings& settings, Work&& work) {
+  const ThreadScope threads(settings.threads);
   return call(settings.interrupt, settings.notify, [&](Notices& notices) {
     std::unique_ptr<Engine> engine = data.workspace.take_engine(engine_options(settings), notices);
     auto result = work(*engine, notices);

@@ -13,10 +13,10 @@ namespace {
 
 constexpr double farthest_cut = 1e6;
 
-std::shared_ptr<const Crystal::Data> data_of(const Job& job, Notices& notices,
+std::shared_ptr<const Crystal::Data> data_of(Job job, Notices& notices,
                                              std::vector<std::string> said_before = {}) {
   auto data = std::make_shared<Crystal::Data>();
-  data->model = make_model(job.problem, notices);
+  data->model = make_model(std::move(job.problem), notices);
   data->maps = place_maps(job, data->model->solid());
   for (const MapSpec& map : data->maps)
     data->model->check_grid(map.grid(), fmt::format("the map '{}' reaches", map.name), notices);
@@ -33,7 +33,7 @@ std::shared_ptr<const Crystal::Data> changed(const Crystal::Data& old, const std
   return call(interrupt, {}, [&](Notices& notices) {
     Job job{{}, old.model->problem(), {}};
     change(job.problem);
-    return data_of(job, notices, old.notices);
+    return data_of(std::move(job), notices, old.notices);
   });
 }
 

@@ -46,6 +46,7 @@ bool agree_to_start(const Cluster& cluster, const std::function<void()>& checks)
 BatchReport run_batch(const std::vector<fs::path>& jobs, const BatchSettings& batch, const ComputeSettings& settings) {
   if (jobs.empty()) return {};
   const std::lock_guard lock(hdf5_mutex);
+  const ThreadScope threads(settings.threads);
   const Cluster alone;
   const Cluster& cluster = batch.cluster ? *batch.cluster : alone;
   return call(settings.interrupt, {}, [&](Notices& notices) {
@@ -79,6 +80,7 @@ MapCheck check_map(const fs::path& map, std::int64_t samples, ComputeSettings se
   checked(static_cast<double>(samples), 1, 1e6, "samples");
   // The check is independent of what made the map, unless the user says otherwise.
   if (lowercase(settings.backend) == "auto" && settings.devices.empty()) settings.backend = "cpu";
+  const ThreadScope threads(settings.threads);
   const std::lock_guard lock(hdf5_mutex);
   return call(settings.interrupt, settings.notify, [&](Notices& notices) {
     const StoredMap stored(map);

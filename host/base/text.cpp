@@ -52,18 +52,19 @@ void replace_all(std::string& text, std::string_view what, std::string_view with
   text = std::move(result.append(text, done));
 }
 
-std::optional<double> parse_decimal(std::string_view text) {
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  std::string spelled;
-  if (const std::size_t fortran = std::min(text.find('d'), text.find('D')); fortran != std::string_view::npos) {
-    spelled = text;
-    spelled[fortran] = 'e';
-    text = spelled;
-  }
+std::optional<double> parse_plain(std::string_view text) {
   double value = 0;
   const auto [end, status] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (status != std::errc() || end != text.data() + text.size() || !std::isfinite(value)) return std::nullopt;
   return value;
+}
+
+/// Also with a plus sign, or Fortran's letter for the exponent.
+std::optional<double> parse_decimal(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  std::string spelled(text);
+  if (const std::size_t fortran = text.find_first_of("dD"); fortran != std::string_view::npos) spelled[fortran] = 'e';
+  return parse_plain(spelled);
 }
 
 constexpr std::string_view gzip_mark = "\x1F\x8B";
@@ -115,27 +116,29 @@ std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes,
   if (std::filesystem::is_directory(path, unknown)) refuse(where, "{} is a folder. Name a file in it.", name);
   std::ifstream file(path, std::ios::binary);
   if (!file) refuse(where, "cannot read {}: {}. Check the path.", name, std::strerror(errno));
-  if (const auto size = std::filesystem::file_size(path, unknown); !unknown && std::cmp_greater(size, max_bytes))
-    too_large();
+  const auto size = std::filesystem::file_size(path, unknown);
+  if (!unknown && std::cmp_greater(size, max_bytes)) too_large();
   std::string bytes;
+  if (!unknown) bytes.reserve(size);
   std::array<char, 1 << 16> piece{};
   while (file.read(piece.data(), piece.size()) || file.gcount() > 0) {
     bytes.append(piece.data(), static_cast<std::size_t>(file.gcount()));
     if (std::ssize(bytes) > max_bytes) too_large();
   }
   if (file.bad()) refuse(where, "cannot read all of {}: {}. Check the disk.", name, std::strerror(errno));
-  if (!bytes.starts_with(gzip_mark)) return decode_text(bytes, name);
-  const std::optional<std::string> unpacked = gunzip(bytes, max_bytes, name);
+  if (!bytes.starts_with(gzip_mark)) return decode_text(std::move(bytes), name);
+  std::optional<std::string> unpacked = gunzip(bytes, max_bytes, name);
   if (!unpacked) too_large();
-  return decode_text(*unpacked, name);
+  return decode_text(std::move(*unpacked), name);
 }
 
-std::string decode_text(std::string_view bytes, std::string_view name) {
+std::string decode_text(std::string raw, std::string_view name) {
+  std::string_view bytes = raw;
   std::optional<std::string> text;
   if (const char* encoding = wide_encoding(bytes))
     text = convert_text(bytes, encoding, "UTF-8", 2);
   else if (is_utf8(bytes))
-    text = bytes;
+    text = std::move(raw);
   else if (bytes.remove_prefix(bytes.starts_with("\xEF\xBB\xBF") ? 3 : 0);
            !(text = convert_text(bytes, "WINDOWS-1252", "UTF-8", 3)))
     text = convert_text(bytes, "ISO-8859-1", "UTF-8", 2);
@@ -146,7 +149,7 @@ std::string decode_text(std::string_view bytes, std::string_view name) {
   replace_all(*text, "\xEF\xBB\xBF", "");
   replace_all(*text, "\r\r\n", "\n");
   replace_all(*text, "\r\n", "\n");
-  std::replace(text->begin(), text->end(), '\r', '\n');
+  replace_all(*text, "\r", "\n");
   if (text->ends_with('\x1A')) text->pop_back();  // the end-of-file mark of DOS
   return std::move(*text);
 }
@@ -163,7 +166,7 @@ std::string plain_spacing(std::string text) {
 }
 
 bool is_utf8(std::string_view text) {
-  const bool ascii = std::all_of(text.begin(), text.end(), [](unsigned char byte) { return byte < 0x80; });
+  const bool ascii = std::reduce(text.begin(), text.end(), 0, std::bit_or()) >> 7 == 0;
   return ascii || convert_text(text, "UTF-8", "UTF-16LE", 2).has_value();
 }
 
@@ -179,8 +182,10 @@ bool contains_any(std::string_view text, std::initializer_list<std::string_view>
 }
 
 std::string_view trim(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(" \t\n");
-  return first == std::string_view::npos ? ""sv : text.substr(first, text.find_last_not_of(" \t\n") - first + 1);
+  const auto is_space = [](char letter) { return letter == ' ' || letter == '\t' || letter == '\n'; };
+  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+  return text;
 }
 
 std::vector<std::string_view> split_lines(std::string_view text) {
@@ -197,7 +202,7 @@ std::vector<std::string_view> split(std::string_view text, std::string_view sepa
   for (const unsigned char letter : separators) separates[letter] = true;
   const auto is_separator = [&](unsigned char letter) { return separates[letter]; };
   std::vector<std::string_view> pieces;
-  pieces.reserve(4);
+  pieces.reserve(8);
   for (const auto* end = text.begin();;) {
     const auto* first = std::find_if_not(end, text.end(), is_separator);
     if (first == text.end()) return pieces;
@@ -218,6 +223,7 @@ std::string excerpt(std::string_view text) {
 
 std::optional<double> parse_number(std::string_view text) {
   text = trim(text);
+  if (const std::optional<double> plain = parse_plain(text)) return plain;
   const std::size_t slash = text.find('/');
   if (slash == std::string_view::npos) return parse_decimal(text);
   const auto above = parse_decimal(trim(text.substr(0, slash))), below = parse_decimal(trim(text.substr(slash + 1)));

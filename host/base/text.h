@@ -15,7 +15,7 @@ namespace potmap {
 std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes, std::string_view where = {});
 
 /// Undoes byte-order marks, UTF-16 and UTF-32, Windows-1252 and CR line ends. `name` is for messages.
-std::string decode_text(std::string_view bytes, std::string_view name);
+std::string decode_text(std::string raw, std::string_view name);
 
 /// The name that tells a file's format: a.cif for a.cif.gz.
 std::filesystem::path without_gz(std::filesystem::path path);

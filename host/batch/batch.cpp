@@ -13,6 +13,7 @@
 #include "host/map/route.h"
 #include "host/output/file.h"
 #include "host/output/layout.h"
+#include "kernels/cores.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
@@ -54,9 +55,10 @@ Batch::Batch(const std::vector<fs::path>& job_files, BatchSettings settings, Met
   const auto start = std::chrono::steady_clock::now();
   std::map<Problem, SharedModel, ByContent> models;  // jobs of one problem share a model, and so their tables
   for (const fs::path& file : job_files)
-    for (const Job& job : read_jobs(file, notices)) {
-      SharedModel& model = models[job.problem];
-      if (!model) model = make_model(job.problem, notices);
+    for (std::vector<Job> jobs = read_jobs(file, notices); Job & job : jobs) {
+      SharedModel only_one;
+      SharedModel& model = job_files.size() * jobs.size() == 1 ? only_one : models[job.problem];
+      if (!model) model = make_model(std::move(job.problem), notices);
       add(job, model, notices);
     }
   check_paths(notices);

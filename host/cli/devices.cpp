@@ -2,6 +2,7 @@
 #include "host/output/file.h"
 #include "kernels/cpu/simd.h"
 #include "kernels/lane.h"
+#include "kernels/cores.h"
 #include "kernels/parallel.h"
 
 namespace potmap::cli {

@@ -37,6 +37,7 @@ int main(int argc, char** argv) {
     arguments.compute.interrupt = &interrupted;
     const cli::Command command = cli::parse_command_line(argc, argv, arguments);
     if (command == cli::run || !arguments.output.empty()) stop_on_signals();  // the others leave nothing to tidy
+    const ThreadScope threads(arguments.compute.threads);
     const int status = command ? command(arguments) : 0;
     if (std::fflush(stdout) != 0) fail_to_write("the standard output", errno);
     return status;

@@ -1,10 +1,12 @@
+#include <fmt/compile.h>
+
 #include <algorithm>
-#include <charconv>
+#include <cctype>
 #include <cmath>
-#include <map>
 
 #include "host/cli/console.h"
 #include "host/output/export.h"
+#include "kernels/parallel.h"
 
 namespace potmap::cli {
 namespace {
@@ -39,20 +41,17 @@ std::string space_group_phrase(const BulkSummary& bulk) {
 /// With a point or an exponent, so that every reader takes it for a real number.
 void append_number(std::string& text, double value) {
   std::array<char, 32> digits{};
-  char* end = std::to_chars(digits.begin(), digits.end(), value + 0.0).ptr;
-  text.append(digits.begin(), end);
-  if (std::none_of(digits.begin(), end, [](char letter) { return letter == '.' || letter == 'e'; })) text += ".0";
+  char* end = fmt::format_to(digits.data(), FMT_COMPILE("{}"), value + 0.0);
+  text.append(digits.data(), end);
+  if (std::none_of(digits.data(), end, [](char letter) { return letter == '.' || letter == 'e'; })) text += ".0";
 }
 
 /// Written directly, since a tree of JSON values for a large cell would take longer than its sum.
-std::string sites_as_json(const SitePotentials& sites, const Arguments& arguments) {
-  std::string text = "[";
-  std::map<std::string, std::string> quoted;
+void append_site(std::string& text, const SitePotentials& sites, std::size_t n, const Arguments& arguments) {
   const auto key = [&](std::string_view name) { ((text += ",\"") += name) += "\":"; };
   const auto word = [&](const std::string& value) {
-    const auto [entry, fresh] = quoted.try_emplace(value);
-    if (fresh) entry->second = json_text(value);
-    text += entry->second;
+    const bool plain = std::all_of(value.begin(), value.end(), [](unsigned char letter) { return std::isalnum(letter); });
+    text += plain ? '"' + value + '"' : json_text(value);
   };
   const auto number = [&](std::string_view name, double value) {
     key(name);
@@ -63,27 +62,24 @@ std::string sites_as_json(const SitePotentials& sites, const Arguments& argument
     for (const double& value : values) append_number(text += &value == values.data() ? '[' : ',', value);
     text += ']';
   };
-  for (std::size_t n = 0; n < sites.charges.size(); ++n) {
-    text += n == 0 ? "{\"element\":" : ",{\"element\":";
-    word(sites.elements[n]);
-    key("label");
-    word(sites.labels[n]);
-    number("charge", sites.charges[n]);
-    list("position", sites.positions[n]);
-    number("potential", sites.values.potential[n]);
-    key("group");
-    text += std::to_string(sites.groups[n]);
-    if (!is_whole(sites)) number(distance_name(sites), sites.distances[n]);
-    if (sites.selection == Selection::parts) text += fmt::format(",\"part\":{}", sites.parts[n] + 1);
-    if (arguments.field) list("field", field_at(sites, n));
-    if (arguments.gradient) {
-      list("gradient", std::span(sites.values.gradient).subspan(6 * n, 6));
-      list("principal_values", sites.principal_values[n]);
-      number("asymmetry", sites.asymmetries[n]);
-    }
-    text += '}';
+  text += n == 0 ? "{\"element\":" : ",{\"element\":";
+  word(sites.elements[n]);
+  key("label");
+  word(sites.labels[n]);
+  number("charge", sites.charges[n]);
+  list("position", sites.positions[n]);
+  number("potential", sites.values.potential[n]);
+  key("group");
+  text += std::to_string(sites.groups[n]);
+  if (!is_whole(sites)) number(distance_name(sites), sites.distances[n]);
+  if (sites.selection == Selection::parts) text += fmt::format(",\"part\":{}", sites.parts[n] + 1);
+  if (arguments.field) list("field", field_at(sites, n));
+  if (arguments.gradient) {
+    list("gradient", std::span(sites.values.gradient).subspan(6 * n, 6));
+    list("principal_values", sites.principal_values[n]);
+    number("asymmetry", sites.asymmetries[n]);
   }
-  return text += ']';
+  text += '}';
 }
 
 Json summary_as_json(const SitePotentials& sites, const Conventions& conventions) {
@@ -173,9 +169,10 @@ int sites(const Arguments& arguments) {
   const SitePotentials result = crystal.sites(arguments.derivatives(), caller.compute(), arguments.within);
   caller.print_notices();
   if (arguments.json) {
-    print("{\"sites\":");
-    print(sites_as_json(result, arguments));
-    print("," + json_text(summary_as_json(result, crystal.conventions())).substr(1) + '\n');
+    print("{\"sites\":[");
+    print(parallel_text(result.charges.size(),
+                        [&](std::string& text, std::size_t n) { append_site(text, result, n, arguments); }));
+    print("]," + json_text(summary_as_json(result, crystal.conventions())).substr(1) + '\n');
   } else {
     print_table(result, crystal.conventions(), arguments);
   }

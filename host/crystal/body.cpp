@@ -188,6 +188,7 @@ Body make_body(BodySpec spec, double tolerance, Notices& notices) {
     cancel_rounding_of_charges(crystal.motif);
   for (std::size_t n = 0; n < cell.ions.size() && spec.smearing.any(); ++n)
     crystal.widths.push_back(cell.ions[n].width);
+  crystal.elements.reserve(cell.ions.size());
   for (const Ion& ion : cell.ions) crystal.elements.push_back(ion.element);
 
   Body body{scale, std::move(spec), {}, {}, {}, {}};

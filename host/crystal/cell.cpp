@@ -113,6 +113,7 @@ bool looks_wrapped(const Cell& cell) {
 
 std::vector<Vec3> positions_of(const Cell& cell) {
   std::vector<Vec3> positions;
+  positions.reserve(cell.ions.size());
   for (const Ion& ion : cell.ions) positions.push_back(orthogonalize(ion.at, cell.lattice));
   return positions;
 }

@@ -1,9 +1,10 @@
 #include "host/crystal/motif.h"
 
 #include <algorithm>
-#include <limits>
+#include <mutex>
 #include <numeric>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "host/base/limits.h"
@@ -18,23 +19,29 @@ namespace {
 
 void refuse_overlaps(const Cell& cell, const std::vector<Vec3>& positions) {
   const NeighbourSearch search(cell.lattice, positions);
-  for (int i = 0; i < std::ssize(positions); ++i)
-    search.within(positions[i], overlap_distance * (1 - 1e-12), [&](int other, const Vec3& offset) {
-      if (other >= i) return;
-      refuse(cell.ions[i].where, "the ions {} and {} ({}) overlap: they are {:.3g} A apart. Remove or move one.",
-             cell.ions[i].label, cell.ions[other].label, cell.ions[other].where, norm(offset));
-    });
+  parallel_ranges(positions.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t i = first; i < end; ++i)
+      search.within(positions[i], overlap_distance * (1 - 1e-12), [&](std::size_t other, const Vec3& offset) {
+        if (other >= i) return;
+        refuse(cell.ions[i].where, "the ions {} and {} ({}) overlap: they are {:.3g} A apart. Remove or move one.",
+               cell.ions[i].label, cell.ions[other].label, cell.ions[other].where, norm(offset));
+      });
+  });
 }
 
 Motif in_basis(const Cell& cell, const WideBasis& lattice) {
   Motif motif;
   motif.lattice = transformed(reduction(lattice, 3), lattice);
   motif.reciprocal = dual(motif.lattice);
-  for (int ion = 0; ion < std::ssize(cell.ions); ++ion) {
-    const WideFractional at = fractionalize(orthogonalize(cell.ions[ion].at, widen(cell.lattice)), motif.reciprocal);
-    motif.sites.push_back({nearest_image(at), cell.ions[ion].charge, ion});
-    motif.first_copy.push_back(ion);
-  }
+  motif.sites.resize(cell.ions.size());
+  motif.first_copy.resize(cell.ions.size());
+  std::iota(motif.first_copy.begin(), motif.first_copy.end(), 0);
+  parallel_ranges(cell.ions.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t ion = first; ion < end; ++ion) {
+      const WideFractional at = fractionalize(orthogonalize(cell.ions[ion].at, widen(cell.lattice)), motif.reciprocal);
+      motif.sites[ion] = {nearest_image(at), cell.ions[ion].charge, static_cast<int>(ion)};
+    }
+  });
   return motif;
 }
 
@@ -65,6 +72,7 @@ std::optional<Motif> folded(const Cell& cell, const IntBasis& change, double lar
 /// Orders the sites so that their running charge stays near zero, which keeps partial sums, and rounding, small.
 void alternate_signs(std::vector<Site>& sites) {
   std::array<std::vector<Site>, 2> by_sign;
+  for (std::vector<Site>& some : by_sign) some.reserve(sites.size());
   for (const Site& site : sites) by_sign[site.charge > 0].push_back(site);
   double running = 0;
   for (Site& site : sites) {
@@ -96,22 +104,28 @@ Wide shortest_bond(const Cell& cell) {
 
   const NeighbourSearch search(cell.lattice, anions);
   const WideBasis lattice = widen(cell.lattice), reciprocal = dual(lattice);
-  Wide shortest = std::numeric_limits<Wide>::infinity();
-  for (double radius = limits::bond / 32; std::isinf(shortest); radius *= 2) {
+  constexpr Wide none = 2 * limits::bond;  // not infinity, with which long doubles are very slow
+  Wide shortest = none;
+  for (double radius = limits::bond / 32; shortest == none; radius *= 2) {
     if (radius > limits::bond)
       refuse(cell.where, "no cation is within the limit of {:g} A of an anion. Give lengths in angstrom.",
              limits::bond);
-    for (const int cation : by_sign[1]) {
-      throw_if_cancelled();
-      search.within(positions[cation], std::min<double>(radius, shortest * (1 + 1e-9L)),
-                    [&](int anion, const Vec3& to) {
-                      if (norm(to) < overlap_distance / 2) return;  // the ion itself
-                      const WideFractional apart = widen(cell.ions[by_sign[0][anion]].at) - widen(cell.ions[cation].at);
-                      const WideFractional image =
-                          as_fractional(widen(nearest_integers(fractionalize(widen(to), reciprocal) - apart)));
-                      shortest = std::min(shortest, norm(orthogonalize(apart + image, lattice)));
-                    });
-    }
+    std::mutex mutex;
+    parallel_ranges(by_sign[1].size(), [&](std::size_t first, std::size_t end) {
+      Wide own = none;
+      for (const int cation : std::span(by_sign[1]).subspan(first, end - first)) {
+        throw_if_cancelled();
+        search.within(positions[cation], static_cast<double>(std::min<Wide>(radius, own * (1 + 1e-9L))), [&](int anion, const Vec3& to) {
+          if (norm(to) < overlap_distance / 2) return;  // the ion itself
+          const WideFractional apart = widen(cell.ions[by_sign[0][anion]].at) - widen(cell.ions[cation].at);
+          const WideFractional image =
+              as_fractional(widen(nearest_integers(fractionalize(widen(to), reciprocal) - apart)));
+          own = std::min(own, norm(orthogonalize(apart + image, lattice)));
+        });
+      }
+      const std::lock_guard lock(mutex);
+      shortest = std::min(shortest, own);
+    });
   }
   return shortest;
 }

@@ -26,13 +26,12 @@ NeighbourSearch::NeighbourSearch(const Basis& lattice, const std::vector<Vec3>& 
     return flat(bin);
   };
   starts_.resize(bins_.x * bins_.y * bins_.z + 1);
-  for (const Vec3& position : positions) ++starts_[bin_of(wrapped(position))];
+  std::vector<std::int64_t> homes(positions.size());
+  for (std::size_t n = 0; n < homes.size(); ++n) ++starts_[homes[n] = bin_of(wrapped(positions[n]))];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());  // each bin's end, until it is filled from there
   members_.resize(positions.size());
-  for (auto index = static_cast<int>(positions.size()); index-- > 0;) {
-    const Vec3 at = wrapped(positions[index]);
-    members_[--starts_[bin_of(at)]] = {at, index};
-  }
+  for (auto index = static_cast<int>(positions.size()); index-- > 0;)
+    members_[--starts_[homes[index]]] = {wrapped(positions[index]), index};
 }
 
 Vec3 NeighbourSearch::wrapped(const Vec3& position) const {

@@ -81,11 +81,11 @@ std::string formula_of(const std::vector<BodySpec>& specs) {
   return text;
 }
 
-Solid make_solid(const std::vector<BodySpec>& specs, double tolerance, Notices& notices) {
+Solid make_solid(std::vector<BodySpec> specs, double tolerance, Notices& notices) {
   Solid solid;
   solid.formula = formula_of(specs);
-  for (const BodySpec& spec : specs) {
-    const Body& body = solid.bodies.emplace_back(make_body(spec, tolerance, notices));
+  for (BodySpec& spec : specs) {
+    const Body& body = solid.bodies.emplace_back(make_body(std::move(spec), tolerance, notices));
     static_cast<Scale&>(solid) = solid.bodies.size() == 1 ? Scale(body) : together(solid, body);
   }
   return solid;

@@ -46,6 +46,6 @@ Scale scale_of(const std::vector<BodySpec>& specs);
 /// "MgO + NaCl"
 std::string formula_of(const std::vector<BodySpec>& specs);
 
-Solid make_solid(const std::vector<BodySpec>& specs, double tolerance, Notices& notices);
+Solid make_solid(std::vector<BodySpec> specs, double tolerance, Notices& notices);
 
 }  // namespace potmap

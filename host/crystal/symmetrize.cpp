@@ -103,7 +103,7 @@ Vec3 tidy(const Wide3& vector, Wide scale) {
 void symmetrize(Cell& cell, double precision, Notices& notices) {
   Cell elements = cell;
   for (Ion& ion : elements.ions) ion.charge = 0;
-  const MeanCell mean = mean_cell(elements, precision);
+  const MeanCell mean = mean_cell(elements, precision, elements.ions.size()).value();
   // spglib compares ions with each other's images, which are up to twice as far apart as either is from its place.
   Ideal ideal;
   for (const double factor : {3.0, 2.0, 1.0})

@@ -108,7 +108,8 @@ Symmetry symmetry_of(const Motif& motif, const Cell& cell, double precision) {
 }
 
 Symmetry space_group_within(const Cell& cell, double precision) {
-  return symmetry_of(mean_cell(cell, precision).primitive, precision);
+  const std::optional<MeanCell> mean = mean_cell(cell, precision, most_ions_for_spglib);
+  return mean ? symmetry_of(mean->primitive, precision) : Symmetry{};
 }
 
 }  // namespace potmap

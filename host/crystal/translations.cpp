@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/crystal/neighbours.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -56,8 +57,13 @@ std::optional<IntBasis> supercell_multiples(const Cell& cell, double precision) 
     return holds;
   };
   const int last = static_cast<int>(positions.size()) - 1;
+  std::vector<char> passes(positions.size());
+  parallel_ranges(positions.size(), [&](std::size_t first, std::size_t end) {
+    for (auto ion = static_cast<int>(first); ion < static_cast<int>(end); ++ion)
+      passes[ion] = static_cast<char>(alike(cell, 0, ion) && maps(last, positions[ion] - positions[0]));
+  });
   for (int ion = 1; ion <= last; ++ion)
-    if (const Vec3 apart = positions[ion] - positions[0]; alike(cell, 0, ion) && maps(last, apart))
+    if (const Vec3 apart = positions[ion] - positions[0]; passes[ion])
       candidates.push_back(apart - combine(nearest_integers(project(reciprocal, apart)), reduced));
   std::stable_sort(candidates.begin(), candidates.end(),
                    [](const Vec3& a, const Vec3& b) { return dot(a, a) < dot(b, b); });
@@ -71,7 +77,8 @@ std::optional<IntBasis> supercell_multiples(const Cell& cell, double precision) 
     const Vec3 across = project(to_basis, shift);
     if (norm(Vec3{basis.empty() ? across.x : 0, basis.size() < 2 ? across.y : 0, across.z}) < least_step) continue;
     bool holds = true;
-    for (int tried = 0; holds && tried < std::ssize(positions); ++tried) {
+    const bool of_cell = std::find(reduced.begin(), reduced.end(), shift) != reduced.end();
+    for (int tried = 0; holds && !of_cell && tried < std::ssize(positions); ++tried) {
       holds = maps(witness, shift);
       if (holds) witness = (witness + 1) % static_cast<int>(positions.size());
     }
@@ -95,12 +102,15 @@ WideBasis divided(const WideBasis& lattice, const IntBasis& multiples) {
   return smaller;
 }
 
-MeanCell mean_cell(const Cell& cell, double precision) {
+std::optional<MeanCell> mean_cell(const Cell& cell, double precision, std::size_t most_ions) {
   // A trial translation runs between two noisy ions and is tested on two more, so it can miss by four times the noise.
-  for (const double factor : {4.0, 1.0})
-    if (const std::optional<IntBasis> change = supercell_multiples(cell, std::min(factor * precision, 0.5));
-        change && determinant(*change) != 0)
-      if (std::optional<MeanCell> mean = averaged(cell, *change, precision)) return std::move(*mean);
+  for (const double factor : {4.0, 1.0}) {
+    const std::optional<IntBasis> change = supercell_multiples(cell, std::min(factor * precision, 0.5));
+    if (!change || determinant(*change) == 0) continue;
+    if (cell.ions.size() / std::abs(determinant(*change)) > most_ions) break;  // a finer search finds no more
+    if (std::optional<MeanCell> mean = averaged(cell, *change, precision)) return mean;
+  }
+  if (cell.ions.size() > most_ions) return std::nullopt;
   MeanCell same{cell, identity<std::int64_t>(), std::vector<int>(cell.ions.size())};
   std::iota(same.site_of.begin(), same.site_of.end(), 0);
   return same;

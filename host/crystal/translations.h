@@ -20,7 +20,7 @@ struct MeanCell {
   IntBasis multiples;        ///< the given cell's vectors in the primitive ones
   std::vector<int> site_of;  ///< for each given ion, the primitive cell's
 };
-/// No ion is farther than `precision` from its mean.
-MeanCell mean_cell(const Cell& cell, double precision);
+/// No ion is farther than `precision` from its mean. Nothing if it would have more than `most_ions`.
+std::optional<MeanCell> mean_cell(const Cell& cell, double precision, std::size_t most_ions);
 
 }  // namespace potmap

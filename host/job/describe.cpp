@@ -2,6 +2,7 @@
 #include "host/base/text.h"
 #include "host/crystal/terminations.h"
 #include "host/job/job.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -70,18 +71,19 @@ std::string yaml_string(std::string_view text) {
 }
 
 std::string describe_cell(const Cell& cell) {
-  std::string text = fmt::format("crystal:\n  lattice: {}\n  periodic: [{}]\n{}{}  ions:\n", exact(cell.lattice),
-                                 fmt::join(cell.periodic, ", "), looks_wrapped(cell) ? "  unwrap: false\n" : "",
-                                 cell.background ? "  background: true\n" : "");
-  for (const Ion& ion : cell.ions) {  // piece by piece, which is quick for a large cell
+  const auto add_ion = [&](std::string& text, std::size_t n) {  // piece by piece, which is quick for a large cell
+    const Ion& ion = cell.ions[n];
     text.append("    - {element: ")
         .append(yaml_string(ion.element))
         .append(", charge: ")
         .append(yaml_number(ion.charge));
     for (int axis = 0; axis < 3; ++axis) text.append(axis == 0 ? ", at: [" : ", ").append(yaml_number(ion.at[axis]));
     text.append(ion.label == ion.element ? "]" : "], label: " + yaml_string(ion.label)).append("}\n");
-  }
-  return text;
+  };
+  return fmt::format("crystal:\n  lattice: {}\n  periodic: [{}]\n{}{}  ions:\n", exact(cell.lattice),
+                     fmt::join(cell.periodic, ", "), looks_wrapped(cell) ? "  unwrap: false\n" : "",
+                     cell.background ? "  background: true\n" : "") +
+         parallel_text(cell.ions.size(), add_ion);
 }
 
 std::string describe_smearing(const Smearing& smearing) {

@@ -96,9 +96,12 @@ std::vector<Variant<Bodies>> read_parts(const std::vector<Node>& parts, bool pla
       if (placed && !options.bulk_only) body.value.placement = read_placement(part);
     std::vector<Variant<Bodies>> longer;
     for (const Variant<Bodies>& solid : solids)
-      for (const Variant<BodySpec>& body : bodies) {
+      for (Variant<BodySpec>& body : bodies) {
         longer.push_back({solid.value, solid.suffix + body.suffix});
-        longer.back().value.push_back(body.value);
+        if (&solid == &solids.back())
+          longer.back().value.push_back(std::move(body.value));
+        else
+          longer.back().value.push_back(body.value);
       }
     solids = std::move(longer);
     if (options.bulk_only) break;
@@ -160,11 +163,11 @@ Job read_one(const fs::path& file, const CrystalOptions& options, Notices& notic
   if (std::error_code unknown;
       !fs::is_regular_file(file, unknown) && std::any_of(presets.begin(), presets.end(), named))
     return {file, bulk_problem(structure_of(preset_cell(file.string(), file.string())), options, notices), {}};
-  const std::string text = read_text(file, limits::structure_bytes);
+  std::string text = read_text(file, limits::structure_bytes);
   if (!looks_like_job(file, text))
     return {
         file,
-        bulk_problem(parse_structure({file.string(), plain_spacing(text), options.read, notices}), options, notices),
+        bulk_problem(parse_structure({file.string(), plain_spacing(std::move(text)), options.read, notices}), options, notices),
         {}};
   std::vector<Job> jobs = parse_jobs(text, file, options, notices);
   if (jobs.size() > 1)

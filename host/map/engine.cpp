@@ -4,6 +4,7 @@
 #include <chrono>
 
 #include "host/map/planner.h"
+#include "kernels/cores.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "kernels/parallel.h"
+
 namespace potmap {
 namespace {
 
@@ -37,7 +39,7 @@ MeshCell::MeshCell(const Body& body, const CellChoice& choice, double bin_side)
   std::vector<BinnedIon> unsorted(count);
   std::vector<std::int64_t> bin_of(count);
   bin_starts_.resize(product(bins_) + 1);
-  for (std::size_t n = 0; n < count; ++n) {
+  const auto place = [&](std::size_t n) {
     const Ion& ion = cell.ions[choice.as_given ? n : motif.sites[n].ion];
     Wide3 position =
         body.frame.to_solid(choice.as_given ? orthogonalize(ion.at, body.lattice) : motif.position(motif.sites[n], {}));
@@ -51,8 +53,12 @@ MeshCell::MeshCell(const Body& body, const CellChoice& choice, double bin_side)
     }
     unsorted[n] = {position, ion.charge,
                    static_cast<int>(std::find(widths_.begin(), widths_.end(), ion.width) - widths_.begin())};
-    ++bin_starts_[(bin_of[n] = flatten(bin, bins_)) + 1];
-  }
+    bin_of[n] = flatten(bin, bins_);
+  };
+  parallel_ranges(count, [&](std::size_t first, std::size_t end) {
+    for (std::size_t n = first; n < end; ++n) place(n);
+  });
+  for (const std::int64_t bin : bin_of) ++bin_starts_[bin + 1];
   std::partial_sum(bin_starts_.begin(), bin_starts_.end(), bin_starts_.begin());
   std::vector<int> next = bin_starts_;
   ions_.resize(count);

@@ -138,6 +138,7 @@ class MeshChooser {
       for (const double oversampling : oversamplings) {
         const MeshSetting setting = setting_for(cell, lattice, cutoff, beta_, window_beta, oversampling);
         const double bytes = setting.bytes(order_);
+        if (getenv("CUT") && (std::abs(cutoff/atof(getenv("CUT"))-1)>0.036 || oversampling!=atof(getenv("OV")))) continue; //TMP
         if (bytes > limits::mesh_bytes || setting.width > widest_window) continue;
         MeshPlan plan = plan_for(setting);
         const Vec3 period = narrow(setting.period);

@@ -63,13 +63,17 @@ void spread_ions(const SplitCrystal& crystal, Mesh& mesh, int threads) {
   const MeshLayout& layout = mesh.layout;
   const std::vector<MeshCell::BinnedIon>& ions = crystal.cell.ions();
   std::vector<Stencil> stencils(ions.size());
-  for (std::size_t n = 0; n < ions.size(); ++n) {
-    const Wide3 at = crystal.steps_of(ions[n].position);
-    const Int3 node = convert<std::int64_t>(narrow(at));
-    const Int3 home{node.x % layout.period[0], node.y % layout.period[1], node.z % layout.period[2]};
-    stencils[n] = {dot(home, Int3{1, layout.row, layout.slice}), static_cast<int>(home.z), narrow(at - widen(node))};
-  }
-  const int slices = static_cast<int>(crystal.setting.stored().z), share = std::max(4, layout.width / 2);
+  parallel_ranges(ions.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t n = first; n < end; ++n) {
+      const Wide3 at = crystal.steps_of(ions[n].position);
+      const Int3 node = convert<std::int64_t>(narrow(at));
+      const Int3 home{node.x % layout.period[0], node.y % layout.period[1], node.z % layout.period[2]};
+      stencils[n] = {dot(home, Int3{1, layout.row, layout.slice}), static_cast<int>(home.z), narrow(at - widen(node))};
+    }
+  });
+  // A thin share finds each ion's weights again and again, but gives many threads work.
+  const int slices = static_cast<int>(crystal.setting.stored().z);
+  const int share = std::clamp(slices / (2 * threads), 1, std::max(4, layout.width / 2));
   parallel_for((slices + share - 1) / share, threads, [&](std::int64_t task, int) {
     const int low = static_cast<int>(task) * share, high = std::min(slices, low + share);
     std::fill(mesh.nodes + low * layout.slice, mesh.nodes + high * layout.slice, 0.0);
@@ -223,6 +227,7 @@ std::vector<Softening> terms_of(const SplitCrystal& crystal, const Accuracy& acc
 SplitCrystal::SplitCrystal(const Model& model, const MeshSetting& chosen, Order order, int threads)
     : setting(chosen), cell(model.solid().first(), chosen.cell, chosen.cutoff / 2) {
   terms = terms_of(*this, {model.tolerance(), order}, model.solid().bond);
+  if (getenv("SHOW")) fmt::print("cut {} beta {} n {} w {} terms {} {}\n", setting.cutoff, setting.beta, setting.period.x, setting.width, terms[0].inside[0].terms, 0); //TMP
   const int components = component_count(order);
   const auto filled = std::make_shared<Mesh>();
   const MeshLayout& layout = filled->layout = layout_of(setting, cell);

@@ -5,6 +5,7 @@
 
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -57,12 +58,14 @@ bool looks_like_charges(const ChargeColumn& column, const std::vector<Occupant*>
 }
 
 void apply_column(const ChargeColumn& column, const std::vector<Occupant*>& atoms) {
-  for (std::size_t n = 0; n < atoms.size(); ++n) {
-    if (column.values[n].empty()) continue;
-    atoms[n]->charge = charge_in(column.values[n]);
-    if (!atoms[n]->charge)
-      refuse(atoms[n]->where, "found '{}' for a charge. Give a finite number.", excerpt(column.values[n]));
-  }
+  parallel_ranges(atoms.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t n = first; n < end; ++n) {
+      if (column.values[n].empty()) continue;
+      atoms[n]->charge = charge_in(column.values[n]);
+      if (!atoms[n]->charge)
+        refuse(atoms[n]->where, "found '{}' for a charge. Give a finite number.", excerpt(column.values[n]));
+    }
+  });
 }
 
 std::string how_to_name(const ChargeColumn& column) {

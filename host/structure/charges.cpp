@@ -9,6 +9,7 @@
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
 #include "host/structure/guess.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -101,6 +102,7 @@ std::string line_for(const std::vector<Occupant*>& occupants, const std::vector<
 
 /// A label wins over an element, whatever their order.
 void apply_given(const std::vector<Occupant*>& occupants, const std::vector<GivenCharge>& given, Notices& notices) {
+  if (given.empty()) return;
   std::map<std::string, std::vector<Occupant*>> by_label, by_element;
   for (Occupant* occupant : occupants) {
     by_label[lowercase(occupant->label)].push_back(occupant);
@@ -219,21 +221,22 @@ void settle_net_charge(Cell& cell, const Structure& structure, bool neutralize, 
                          neutralize ? "" : ", small enough to come from rounding,", cell.ions.size()));
 }
 
-Ion mean_ion(const StructureSite& site) {
-  std::map<std::string, double> shares;
+Ion mean_ion(StructureSite site) {
   double charge = 0;
   for (const Occupant& occupant : site.occupants) {
     if (std::abs(*occupant.charge) > limits::charge)
       refuse(occupant.where, "the charge of {} is {:g}; the limit is {:g}. Give it in units of e.", occupant.label,
              *occupant.charge, limits::charge);
     charge += *occupant.charge * occupant.occupancy;
-    shares[occupant.element] += occupant.occupancy;
   }
-  const Occupant& major =
-      *std::max_element(site.occupants.begin(), site.occupants.end(), [&](const auto& a, const auto& b) {
-        return std::pair(shares[a.element], a.occupancy) < std::pair(shares[b.element], b.occupancy);
-      });
-  return {major.element, major.label, charge, site.at, major.where};
+  const auto rank = [&](const Occupant& occupant) {
+    double of_element = 0;
+    for (const Occupant& other : site.occupants) of_element += other.element == occupant.element ? other.occupancy : 0;
+    return std::pair(of_element, occupant.occupancy);
+  };
+  Occupant& major = *std::max_element(site.occupants.begin(), site.occupants.end(),
+                                      [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
+  return {std::move(major.element), std::move(major.label), charge, site.at, std::move(major.where)};
 }
 
 }  // namespace
@@ -274,8 +277,10 @@ Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, 
   if (!partial.empty())
     notices.push_back(note("the partial or mixed sites {} are given their mean charges.",
                            show_list(distinct(partial, &Occupant::label))));
-  cell.ions.reserve(structure.sites.size());
-  for (const StructureSite& site : structure.sites) cell.ions.push_back(mean_ion(site));
+  cell.ions.resize(structure.sites.size());
+  parallel_ranges(cell.ions.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t n = first; n < end; ++n) cell.ions[n] = mean_ion(std::move(structure.sites[n]));
+  });
 
   settle_net_charge(cell, structure, net_charge == NetCharge::spread, notices);
   return cell;

@@ -16,10 +16,20 @@ bool starts_with_numbers(std::string_view line, std::size_t count) {
   return true;
 }
 
+/// Only lines with an underscore are looked at, which is quick in a long file of another kind.
+bool has_cif_line(std::string_view text) {
+  for (std::size_t at = text.find('_'); at != std::string_view::npos; at = text.find('_', text.find('\n', at))) {
+    const std::string word = lowercase(trim(text.substr(text.rfind('\n', at) + 1)).substr(0, 5));
+    if (word == "data_" || word == "_cell") return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 std::vector<Occupant*> Structure::occupants() {
   std::vector<Occupant*> all;
+  all.reserve(sites.size());
   for (StructureSite& site : sites)
     for (Occupant& occupant : site.occupants) all.push_back(&occupant);
   return all;
@@ -65,15 +75,14 @@ std::size_t StructureText::choose(const std::vector<std::string>& names, std::st
 }
 
 StructureFormat structure_format(const std::filesystem::path& path, std::string_view text) {
-  const std::vector<std::string_view> lines = split_lines(text.substr(0, 1 << 20));
+  const std::string_view head = text.substr(0, 1 << 20);
+  std::size_t five_lines = 0;
+  for (int line = 0; line < 5; ++line) five_lines = std::min(head.find('\n', five_lines), head.size()) + 1;
+  const std::vector<std::string_view> lines = split_lines(head.substr(0, five_lines));
   if (lines.size() >= 5 && starts_with_numbers(lines[1], 1) && starts_with_numbers(lines[2], 3) &&
       starts_with_numbers(lines[3], 3) && starts_with_numbers(lines[4], 3))
     return StructureFormat::poscar;
-  const auto starts = [&](std::string_view word) {
-    return std::any_of(lines.begin(), lines.end(),
-                       [&](auto line) { return lowercase(trim(line).substr(0, 5)) == word; });
-  };
-  if (starts("data_") || starts("_cell")) return StructureFormat::cif;
+  if (has_cif_line(head)) return StructureFormat::cif;
   if (const std::string_view body = trim(text); parse_integer(body.substr(0, body.find('\n'))))
     return StructureFormat::xyz;
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/compile.h>
+
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -57,7 +59,7 @@ struct StructureText {
   ReadOptions options;
   Notices& notices;
 
-  [[nodiscard]] std::string line(std::size_t index) const { return fmt::format("{}:{}", name, index + 1); }
+  [[nodiscard]] std::string line(std::size_t index) const { return fmt::format(FMT_COMPILE("{}:{}"), name, index + 1); }
   /// Which of several blocks or frames to read, given their names.
   [[nodiscard]] std::size_t choose(const std::vector<std::string>& names, std::string_view kind) const;
 };

@@ -1,10 +1,12 @@
 // Extended XYZ, as ASE and OVITO write it.
 #include <algorithm>
+#include <cctype>
 #include <map>
 
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
 #include "host/structure/charge_columns.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -75,6 +77,7 @@ void refuse_hidden_occupancies(std::string_view json, const std::string& where) 
 /// VEC1, VEC2 and VEC3, or Tv, name the periodic lattice vectors on lines like an atom's.
 bool is_lattice_line(std::string_view line) {
   line = trim(line);
+  if (line.size() < 2 || (line[1] != 'v' && line[1] != 'V' && line[0] != 'v' && line[0] != 'V')) return false;
   const std::string word = lowercase(line.substr(0, std::min<std::size_t>(5, line.find_first_of(" \t"))));
   return word == "tv" || word == "vec1" || word == "vec2" || word == "vec3";
 }
@@ -142,19 +145,19 @@ std::vector<XyzFrame> find_frames(const std::vector<std::string_view>& lines, co
   return frames;
 }
 
-Occupant read_atom(const std::vector<std::string_view>& fields, const Layout& layout, const std::string& where) {
+Occupant read_atom(const std::vector<std::string_view>& fields, const Layout& layout, std::string where) {
   if (fields.size() < layout.count)
     refuse(where, "the line has {} columns, not {}. The file may be truncated; restore it.", fields.size(),
            layout.count);
   const std::string_view name = fields[layout.species];
-  const std::int64_t number = parse_integer(name).value_or(0);
+  const std::int64_t number = std::isalpha(static_cast<unsigned char>(name[0])) ? 0 : parse_integer(name).value_or(0);
   const std::optional<std::string> element =
       number >= 1 && number <= 118 ? element_symbol(static_cast<int>(number)) : leading_element(name);
   if (!element) refuse(where, "'{}' is not an element. Name each atom by its symbol.", excerpt(name));
   const double occupancy = layout.occupancy ? parse_number(fields[*layout.occupancy]).value_or(0) : 1;
   if (!(occupancy > 0 && occupancy <= 1))
     refuse(where, "found '{}' for the occupancy. Give a fraction up to 1.", excerpt(fields[*layout.occupancy]));
-  return {*element, number == 0 ? std::string(name) : *element, occupancy, charge_in_symbol(name), where};
+  return {*element, number == 0 ? std::string(name) : *element, occupancy, charge_in_symbol(name), std::move(where)};
 }
 
 ChargeColumn named_column(const std::string& name, const std::string& where) {
@@ -182,24 +185,33 @@ Structure read_xyz(const StructureText& source) {
   std::vector<ChargeColumn> columns;
   columns.reserve(layout.others.size());
   for (const auto& [name, field] : layout.others) columns.push_back(named_column(name, structure.where));
-  structure.sites.reserve(frame.end - frame.start);
-  BareColumns extra(layout.count);
-  std::vector<Vec3> vectors, positions;
-  for (std::size_t line = frame.start + 2; line < frame.end; ++line) {
-    const std::vector<std::string_view> fields = split(lines[line]);
-    const std::string where = source.line(line);
-    const bool of_lattice = is_lattice_line(lines[line]);
-    if (of_lattice) vectors.push_back(read_three(fields, 1, where, "a lattice vector"));
-    if (of_lattice || (fields.empty() && is_lattice_line(lines[frame.end - 1]))) continue;
-    structure.sites.emplace_back().occupants.push_back(read_atom(fields, layout, where));
-    positions.push_back(read_three(fields, layout.position, where, "a position"));
-    for (std::size_t n = 0; n < columns.size(); ++n) columns[n].values.emplace_back(fields[layout.others[n].second]);
-    extra.add_row(fields);
-  }
+  std::vector<std::size_t> atom_lines;
+  std::vector<Vec3> vectors;
+  for (std::size_t line = frame.start + 2; line < frame.end; ++line)
+    if (is_lattice_line(lines[line]))
+      vectors.push_back(read_three(split(lines[line]), 1, source.line(line), "a lattice vector"));
+    else if (!trim(lines[line]).empty() || !is_lattice_line(lines[frame.end - 1]))
+      atom_lines.push_back(line);
   read_cell(pairs, vectors, structure);
+
   const WideBasis reciprocal = dual(widen(structure.lattice));
-  for (std::size_t n = 0; n < positions.size(); ++n)
-    structure.sites[n].at = narrow(fractionalize(widen(positions[n]), reciprocal));
+  structure.sites.resize(atom_lines.size());
+  for (ChargeColumn& column : columns) column.values.resize(atom_lines.size());
+  std::atomic<bool> has_bare_fields = false;
+  parallel_ranges(atom_lines.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t atom = first; atom < end; ++atom) {
+      const std::vector<std::string_view> fields = split(lines[atom_lines[atom]]);
+      StructureSite& site = structure.sites[atom];
+      const Occupant& occupant = site.occupants.emplace_back(read_atom(fields, layout, source.line(atom_lines[atom])));
+      const Vec3 position = read_three(fields, layout.position, occupant.where, "a position");
+      site.at = narrow(fractionalize(widen(position), reciprocal));
+      for (std::size_t n = 0; n < columns.size(); ++n) columns[n].values[atom] = fields[layout.others[n].second];
+      if (fields.size() > layout.count) has_bare_fields.store(true, std::memory_order_relaxed);
+    }
+  });
+  BareColumns extra(layout.count);
+  if (has_bare_fields)
+    for (const std::size_t line : atom_lines) extra.add_row(split(lines[line]));
   for (ChargeColumn& column : extra.columns(structure.where, true)) columns.push_back(std::move(column));
   structure.unread_charges = take_charges(std::move(columns), structure.occupants(), source);
   return structure;

@@ -143,8 +143,8 @@ void Model::warn_near_border(const std::vector<Wide3>& points, const std::string
                               what, summation_->shells));
 }
 
-SharedModel make_model(const Problem& problem, Notices& notices) {
-  auto solid = std::make_shared<const Solid>(make_solid(problem.bodies, problem.tolerance, notices));
+SharedModel make_model(Problem problem, Notices& notices) {
+  auto solid = std::make_shared<const Solid>(make_solid(std::move(problem.bodies), problem.tolerance, notices));
   warn_of_crowding(*solid, notices);
   return std::make_shared<const Model>(std::move(solid), problem.tolerance, problem.summation, notices);
 }

@@ -43,6 +43,6 @@ class Model {
 };
 using SharedModel = std::shared_ptr<const Model>;
 
-SharedModel make_model(const Problem& problem, Notices& notices);
+SharedModel make_model(Problem problem, Notices& notices);
 
 }  // namespace potmap

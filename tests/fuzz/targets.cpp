@@ -39,7 +39,7 @@ void with_time_limit(const std::function<void()>& work) {
 
 bool read_job(std::string_view bytes) {
   return taken([&] {
-    const std::string text = decode_text(bytes, "job.yaml");
+    const std::string text = decode_text(std::string(bytes), "job.yaml");
     // The fuzzer's jobs must not name files: those have their own target.
     if (lowercase(text).find("file") != std::string::npos || text.find('\\') != std::string::npos)
       refuse("job.yaml", "skipped");
@@ -57,7 +57,7 @@ bool read_job(std::string_view bytes) {
 bool read_points(std::string_view bytes) {
   return taken([&] {
     Notices notices;
-    parse_points(decode_text(bytes, "points.csv"), "points.csv", notices);
+    parse_points(decode_text(std::string(bytes), "points.csv"), "points.csv", notices);
   });
 }
 
@@ -67,7 +67,7 @@ bool read_structure(std::string_view bytes) {
       Notices notices;
       BodySpec spec;
       spec.cell =
-          assign_charges(parse_structure({"structure", plain_spacing(decode_text(bytes, "structure")), {}, notices}),
+          assign_charges(parse_structure({"structure", plain_spacing(decode_text(std::string(bytes), "structure")), {}, notices}),
                          {}, NetCharge::spread, notices);
       make_body(spec, 1e-6, notices);
     });
