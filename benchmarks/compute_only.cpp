@@ -8,14 +8,13 @@ int main(int argc, char** argv) try {
   using namespace potmap;
   if (argc != 3) refuse("usage", "compute_only JOB cpu|cuda");
   Notices notices;
-  Engine engine({std::string(argv[2]) == "cuda" ? Backend::cuda : Backend::cpu, Method::automatic, 0, {}}, notices);
+  Engine engine({std::string(argv[2]) == "cuda" ? Backend::cuda : Backend::cpu, Method::automatic, 0, {}});
   const auto start = std::chrono::steady_clock::now();
   Job job = read_one(argv[1], {}, notices);
   const SharedModel model = make_model(std::move(job.problem), notices);
   const MapSpec map = place_maps(job, model->solid()).at(0);
   MapSum sum(engine, model, map.grid(), map.order());
-  sum.run(
-      0, sum.blocks().count(), 0, [](std::int64_t) { return true; }, [](const BlockValues&) {});
+  sum.run([](const BlockValues&) {});
   fmt::print("{}\n", std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   return 0;
 } catch (const std::exception& error) {

@@ -50,8 +50,14 @@ POTMAP_TERM Number softened(const Softening& softening, int derivatives, Number 
     return if_below(r2, radius2, inside, plain);
 }
 
+/// f alone, for a loop that has no use for the direction. `to_u` is 2 over the square of the radius.
+template <bool Complement, class Number>
+POTMAP_TERM Number softened_potential(Number r2, Number on_ion_radius2, const Softening& softening, Number to_u) {
+  return softened<Complement>(softening, 0, r2, r2 * to_u - Number(1), inverse_root_beyond(r2, on_ion_radius2));
+}
+
 /// The same as add_term for a softened charge, less its sign: V = q f, E = q g d and V_ab = q (h d_a d_b - g delta_ab).
-/// On the charge itself, a complement keeps its -f. `to_u` is 2 over the square of the radius.
+/// On the charge itself, a complement keeps its -f.
 template <int Components, bool Complement, class Number>
 POTMAP_TERM void add_softened_term(Number dx, Number dy, Number dz, Number q, Number on_ion_radius2,
                                    const Softening& softening, Number to_u, Number* sums) {

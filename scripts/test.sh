@@ -7,6 +7,7 @@ source "$(dirname "$0")/common.sh"
 cd "$root"
 
 require "${build_packages[@]}" "${test_packages[@]}"
+[[ -x $(find_nvcc) ]] && python_tools ptx
 python_tools test &
 echo "Building potmap and its tests." >&2
 build build -DPOTMAP_TESTS=ON --

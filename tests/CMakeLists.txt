@@ -15,11 +15,15 @@ target_compile_definitions(unit_tests PRIVATE TESTS_FOLDER="${CMAKE_CURRENT_SOUR
 compile_by_folder(unit_tests)
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST)
 
+function(add_skipped_test name reason)
+  add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "skipped: ${reason}")
+  set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION skipped)
+endfunction()
+
 if(POTMAP_HAS_CUDA AND CUDAToolkit_VERSION_MAJOR EQUAL 13)
   add_subdirectory(emulation)
 else()
-  add_test(NAME emulated.Gpu COMMAND ${CMAKE_COMMAND} -E echo "skipped: the emulator needs CUDA 13")
-  set_tests_properties(emulated.Gpu PROPERTIES SKIP_REGULAR_EXPRESSION skipped)
+  add_skipped_test(emulated.Gpu "the emulator needs CUDA 13")
 endif()
 
 if(POTMAP_SANITIZE MATCHES fuzzer)

@@ -172,6 +172,8 @@ SitePotentials site_values(Engine& engine, const SharedModel& model, Order order
   for (const Body& body : solid.bodies) {
     const auto [selection, chosen] = select_sites(body, reach);
     sites.selection = solid.bodies.size() == 1 ? selection : Selection::parts;
+    const auto make_room = [&, more = chosen.size()](auto&... lists) { (lists.reserve(lists.size() + more), ...); };
+    make_room(points, sites.elements, sites.labels, sites.charges, sites.positions, sites.distances, sites.parts);
     for (const ChosenSite& site : chosen) {
       points.push_back(body.frame.to_solid(site.ion.position));
       sites.elements.push_back(site.ion.element);

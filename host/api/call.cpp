@@ -10,9 +10,9 @@ namespace potmap {
 
 const char* version() { return POTMAP_VERSION; }
 
-std::unique_ptr<Engine> Workspace::take_engine(const EngineOptions& options, Notices& notices) {
+std::unique_ptr<Engine> Workspace::take_engine(const EngineOptions& options) {
   if (const std::lock_guard lock(mutex_); idle_ && idle_->options() == options) return std::move(idle_);
-  return std::make_unique<Engine>(options, notices, tables_);
+  return std::make_unique<Engine>(options, tables_);
 }
 
 void Workspace::give_back(std::unique_ptr<Engine> engine) {

@@ -14,7 +14,7 @@ namespace potmap {
 class Workspace {
  public:
   /// An engine is for one sum at a time, so a second thread gets another. All have the same tables.
-  std::unique_ptr<Engine> take_engine(const EngineOptions& options, Notices& notices);
+  std::unique_ptr<Engine> take_engine(const EngineOptions& options);
   void give_back(std::unique_ptr<Engine> engine);
 
  private:

@@ -21,8 +21,9 @@ template <class Work>
 auto compute(const Crystal::Data& data, const ComputeSettings& settings, Work&& work) {
   const ThreadScope threads(settings.threads);
   return call(settings.interrupt, settings.notify, [&](Notices& notices) {
-    std::unique_ptr<Engine> engine = data.workspace.take_engine(engine_options(settings), notices);
+    std::unique_ptr<Engine> engine = data.workspace.take_engine(engine_options(settings));
     auto result = work(*engine, notices);
+    for (Notice& notice : engine->take_notices()) notices.push_back(std::move(notice));
     data.workspace.give_back(std::move(engine));  // but not one that failed
     return result;
   });

@@ -55,11 +55,11 @@ BatchReport run_batch(const std::vector<fs::path>& jobs, const BatchSettings& ba
     const bool sound = agree_to_start(cluster, [&] {
       const EngineOptions options = engine_options(settings);
       checked_batch.emplace(jobs, batch, options.method, notices);
-      engine.emplace(options, notices);
+      engine.emplace(options);
     });
     if (!sound) return BatchReport{};
     pass_on(std::exchange(notices, {}), settings.notify);
-    return checked_batch->run(*engine, cluster);
+    return checked_batch->run(*engine, cluster, settings.notify);
   });
 }
 

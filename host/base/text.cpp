@@ -1,5 +1,6 @@
 #include "host/base/text.h"
 
+#include <fmt/compile.h>
 #include <iconv.h>
 #include <libdeflate.h>
 
@@ -232,7 +233,7 @@ std::optional<double> parse_number(std::string_view text) {
 }
 
 std::string yaml_number(double value) {
-  std::string text = fmt::format("{}", value + 0.0);
+  std::string text = fmt::format(FMT_COMPILE("{}"), value + 0.0);
   if (const std::size_t exponent = text.find('e'); exponent != std::string::npos && text.find('.') == std::string::npos)
     text.insert(exponent, ".0");
   return text;

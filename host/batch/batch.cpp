@@ -3,26 +3,26 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
-#include <chrono>
 #include <map>
 #include <numeric>
 #include <set>
+#include <thread>
 
 #include "host/analysis/levels.h"
 #include "host/base/limits.h"
 #include "host/map/route.h"
 #include "host/output/file.h"
 #include "host/output/layout.h"
-#include "kernels/cores.h"
 #include "kernels/parallel.h"
+#include "kernels/stopwatch.h"
 
 namespace potmap {
 namespace {
 namespace fs = std::filesystem;
 using Json = nlohmann::ordered_json;
 
-/// For estimates only: a middling disk, and gzip on one core, in bytes a second.
-constexpr double disk_rate = 400e6, gzip_rate = 60e6;
+/// To create, sync and rename a file, however small.
+constexpr double file_seconds = 0.01;
 /// To load the program with its libraries, and to start HDF5 and the threads.
 constexpr double start_seconds = 0.04;
 /// A volume is worth sharing among processes from this size on.
@@ -30,17 +30,13 @@ constexpr std::int64_t shared_volume = 1 << 21;
 
 std::string as_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
 
-/// Computing and writing overlap only in part: the first block must be ready, and the last one reach the disk.
-double estimated_seconds(const MapTask& task, Engine& engine) {
-  constexpr double file_seconds = 0.01;  // to create, sync and rename a file, however small
-  const double packing = task.map.compression > 0 ? value_bytes(task.map) / gzip_rate / engine.threads() : 0;
-  const double lanes = engine.on_gpu() ? 1 : std::min(engine.threads(), available_cores());
-  const double idle = std::max(1.0, lanes / static_cast<double>(task.blocks));  // too few blocks leave threads idle
-  return file_seconds + std::hypot(idle * task.terms / engine.pair_rate() + packing, file_bytes(task.map) / disk_rate);
+void tell_notices(Engine& engine, const Listener& listener) {
+  for (const Notice& notice : engine.take_notices())
+    if (listener) listener(notice);
 }
 
 /// The work of a map, with writing a byte counted as a few terms.
-double weight_of(const MapTask& task) { return task.terms + 8 * file_bytes(task.map) + 2e7; }
+double weight_of(const MapTask& task) { return task.load.terms + 8 * task.load.file_bytes + 2e7; }
 
 fs::path default_folder(const fs::path& job_file) {
   const fs::path stem = job_file.stem();
@@ -52,7 +48,7 @@ fs::path default_folder(const fs::path& job_file) {
 
 Batch::Batch(const std::vector<fs::path>& job_files, BatchSettings settings, Method method, Notices& notices)
     : settings_(std::move(settings)), method_(method) {
-  const auto start = std::chrono::steady_clock::now();
+  const Stopwatch watch;
   std::map<Problem, SharedModel, ByContent> models;  // jobs of one problem share a model, and so their tables
   for (const fs::path& file : job_files)
     for (std::vector<Job> jobs = read_jobs(file, notices); Job & job : jobs) {
@@ -63,7 +59,7 @@ Batch::Batch(const std::vector<fs::path>& job_files, BatchSettings settings, Met
     }
   check_paths(notices);
   outcomes_.resize(tasks_.size());
-  checking_seconds_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  checking_seconds_ = watch.seconds();
 }
 
 void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
@@ -80,9 +76,12 @@ void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
     check_table_sizes(route, grid.corners(), map.order());
     const double charges =
         model->summation() ? model->parts().front()->estimate(0, map.order()).ions : route.main().charges;
+    Workload load = route.workload(grid.points, map.order());
+    load.file_bytes = file_bytes(map);
+    load.packed_bytes = map.compression > 0 ? value_bytes(map) : 0;
     tasks_.push_back({model, map, job.file,
                       settings_.run.folder.value_or(default_folder(job.file)) / (map.name + ".h5"), route.main().method,
-                      charges, route.terms, blocks_for(route.main(), grid.points, map.order(), false).count()});
+                      charges, load});
   }
   if (const auto level = conventions_of(*model).level_below; level && level->value != 0)
     notices.push_back(note("{}: {}.", job.file.string(), level->sentence));
@@ -131,12 +130,12 @@ std::vector<int> Batch::deal_out(int ranks) const {
   return owners;
 }
 
-BatchReport Batch::run(Engine& engine, const Cluster& cluster) {
-  backend_ = engine.backend_name();
+BatchReport Batch::run(Engine& engine, const Cluster& cluster, const Listener& listener) {
+  idle_backend_ = engine.backend_name();
   if (!settings_.dry_run)
-    compute(engine, cluster);
+    compute(engine, cluster, listener);
   else if (cluster.rank() == 0)
-    estimate(engine);
+    estimate(engine, listener);
   if (settings_.manifest && cluster.rank() == 0) manifest(settings_.manifest);
 
   BatchReport report;
@@ -149,43 +148,61 @@ BatchReport Batch::run(Engine& engine, const Cluster& cluster) {
   return report;
 }
 
-void Batch::estimate(Engine& engine) {
+void Batch::estimate(Engine& engine, const Listener& listener) {
+  std::vector<Workload> loads(tasks_.size());
+  std::ranges::transform(tasks_, loads.begin(), &MapTask::load);
+  const std::vector<double> seconds = engine.estimate(loads);
+  tell_notices(engine, listener);
   const double shared_seconds = (start_seconds + checking_seconds_) / static_cast<double>(tasks_.size());
   for (std::size_t index = 0; index < tasks_.size(); ++index) {
-    const MapTask& task = tasks_[index];
-    outcomes_[index] = {MapStatus::planned, std::llround(task.charges),
-                        shared_seconds + estimated_seconds(task, engine), 0, ""};
+    outcomes_[index] = {.status = MapStatus::planned,
+                        .charges = std::llround(tasks_[index].charges),
+                        .seconds = shared_seconds + file_seconds + seconds[index],
+                        .backend = engine.backend_name(),
+                        .backend_reason = engine.reason()};
     if (settings_.finished) settings_.finished(report_on(index));
   }
 }
 
-void Batch::compute(Engine& engine, const Cluster& cluster) {
+void Batch::compute(Engine& engine, const Cluster& cluster, const Listener& listener) {
   if (cluster.rank() == 0 && tasks_.size() > 1) write_manifests();  // so that a killed run leaves no stale report
 
   const std::vector<int> owners = deal_out(cluster.size());
+  std::vector<std::size_t> own;  // those that all share come first
+  std::vector<Workload> loads;
   double total = 0, done = 0;
-  for (std::size_t index = 0; index < tasks_.size(); ++index)
-    if (owners[index] < 0 || owners[index] == cluster.rank()) total += weight_of(tasks_[index]);
-  std::mutex mutex;
-  const Cluster alone;
   for (const int turn : {-1, cluster.rank()})
     for (std::size_t index = 0; index < tasks_.size(); ++index) {
       if (owners[index] != turn) continue;
-      const MapTask& task = tasks_[index];
-      double share = 0;
-      const auto progress = [&](double more) {
-        const std::lock_guard lock(mutex);
-        if (settings_.progress) settings_.progress(task.map.name, (done + (share += more) * weight_of(task)) / total);
-      };
-      outcomes_[index] =
-          run_map(task, engine, {settings_.run.force, settings_.run.resume, progress}, turn < 0 ? cluster : alone);
-      if (outcomes_[index].status == MapStatus::done)
-        done += weight_of(task);
-      else
-        total -= weight_of(task);
-      if (outcomes_[index].status == MapStatus::interrupted) break;
-      if (settings_.finished && (turn >= 0 || cluster.rank() == 0)) settings_.finished(report_on(index));
+      own.push_back(index);
+      loads.push_back(tasks_[index].load);
+      total += weight_of(tasks_[index]);
     }
+  std::mutex mutex;
+  const Cluster alone;
+  bool expected = false;
+  for (std::size_t n = 0; n < own.size(); ++n) {
+    const MapTask& task = tasks_[own[n]];
+    const bool shared = owners[own[n]] < 0;
+    double share = 0;
+    const auto progress = [&, caller = std::this_thread::get_id()](double more) {
+      const std::lock_guard lock(mutex);
+      if (std::this_thread::get_id() == caller) tell_notices(engine, listener);
+      if (settings_.progress) settings_.progress(task.map.name, (done + (share += more) * weight_of(task)) / total);
+    };
+    const auto starting = [&] {  // the maps that a resumed batch skips are mostly its first
+      if (!std::exchange(expected, true)) engine.expect(std::span(loads).subspan(n));
+    };
+    MapOutcome& outcome = outcomes_[own[n]] =
+        run_map(task, engine, {settings_.run.force, settings_.run.resume, progress, starting}, shared ? cluster : alone);
+    tell_notices(engine, listener);
+    if (outcome.status == MapStatus::done)
+      done += weight_of(task);
+    else
+      total -= weight_of(task);
+    if (outcome.status == MapStatus::interrupted) break;
+    if (settings_.finished && (!shared || cluster.rank() == 0)) settings_.finished(report_on(own[n]));
+  }
   tables_built_ = engine.tables().tables_built();
   gather(cluster, owners);
   if (cluster.rank() == 0) write_manifests();
@@ -197,12 +214,12 @@ void Batch::gather(const Cluster& cluster, const std::vector<int>& owners) {
   for (std::size_t index = 0; index < tasks_.size(); ++index)
     if (const MapOutcome& outcome = outcomes_[index]; owners[index] == cluster.rank())
       own.push_back({index, outcome.status, outcome.charges, outcome.seconds, outcome.blocks_resumed, outcome.error,
-                     outcome.side_errors});
+                     outcome.side_errors, outcome.backend, outcome.backend_reason});
   for (const std::string& said : cluster.exchange(as_text(own)))
     for (const Json& entry : Json::parse(said))
       outcomes_[entry[0].get<std::size_t>()] = {entry[1].get<MapStatus>(),   entry[2].get<std::int64_t>(),
                                                 entry[3].get<double>(),      entry[4].get<std::int64_t>(),
-                                                entry[5].get<std::string>(), entry[6].get<std::vector<std::string>>()};
+                                                entry[5].get<std::string>(), entry[6].get<std::vector<std::string>>(), entry[7].get<std::string>(), entry[8].get<std::string>()};
 }
 
 MapReport Batch::report_on(std::size_t index) const {
@@ -211,7 +228,7 @@ MapReport Batch::report_on(std::size_t index) const {
   return {task.map.name,
           task.file,
           outcome.status,
-          backend_,
+          outcome.backend.empty() ? idle_backend_ : outcome.backend,
           method_name(task.method),
           product(task.map.points),
           outcome.charges,
@@ -240,7 +257,7 @@ void Batch::manifest(const std::function<void(std::string_view)>& out, const std
                {"status", status_name(outcome.status)},
                {"points", product(task.map.points)},
                {"charges", outcome.charges > 0 ? outcome.charges : std::llround(task.charges)},
-               {"backend", backend_},
+               {"backend", report_on(index).backend},
                {"method", method_name(task.method)},
                {"seconds", outcome.seconds}};
     std::error_code absent_file;
@@ -248,6 +265,7 @@ void Batch::manifest(const std::function<void(std::string_view)>& out, const std
     if (outcome.status == MapStatus::planned) entry["bytes"] = std::llround(file_bytes(task.map));
     if ((outcome.status == MapStatus::done || outcome.status == MapStatus::skipped) && !absent_file)
       entry["bytes"] = bytes;
+    if (!outcome.backend_reason.empty()) entry["backend_reason"] = outcome.backend_reason;
     if (outcome.blocks_resumed > 0) entry["blocks_resumed"] = outcome.blocks_resumed;
     if (const std::optional<LevelBelow> level = conventions_of(*task.model).level_below)
       entry[level->name] = level->value;

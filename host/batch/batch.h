@@ -15,7 +15,7 @@ class Batch {
   Batch(const std::vector<std::filesystem::path>& job_files, BatchSettings settings, Method method, Notices& notices);
 
   /// Computes the maps, or only estimates them for a dry run, and writes a manifest into each folder.
-  BatchReport run(Engine& engine, const Cluster& cluster);
+  BatchReport run(Engine& engine, const Cluster& cluster, const Listener& listener);
 
  private:
   void add(const Job& job, const SharedModel& model, Notices& notices);
@@ -23,8 +23,8 @@ class Batch {
   /// For each map, the rank that computes it, or -1 if all share it.
   [[nodiscard]] std::vector<int> deal_out(int ranks) const;
   void gather(const Cluster& cluster, const std::vector<int>& owners);
-  void estimate(Engine& engine);
-  void compute(Engine& engine, const Cluster& cluster);
+  void estimate(Engine& engine, const Listener& listener);
+  void compute(Engine& engine, const Cluster& cluster, const Listener& listener);
   [[nodiscard]] MapReport report_on(std::size_t index) const;
   [[nodiscard]] std::int64_t count(MapStatus status) const;
   /// Hands the manifest, as JSON, to `out` in pieces: for one folder, or for all.
@@ -37,7 +37,7 @@ class Batch {
   std::vector<MapTask> tasks_;
   std::vector<MapOutcome> outcomes_;
   std::vector<std::string> manifest_errors_;
-  std::string backend_;
+  std::string idle_backend_;  ///< is reported for a map of which nothing was computed
   std::int64_t tables_built_ = 0;
   double checking_seconds_ = 0;  ///< reading and checking the jobs, which a real run repeats
 };

@@ -5,6 +5,7 @@
 #include <random>
 #include <set>
 
+#include "host/map/agreement.h"
 #include "host/map/sums.h"
 
 namespace potmap {
@@ -36,7 +37,7 @@ MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int6
   // The mesh method shares no table with the others, so each can tell a wrong one of the other.
   if (options.method == Method::automatic)
     options.method = map.attribute("method") != "mesh" && MeshCell::can_hold(*model) ? Method::mesh : Method::direct;
-  Engine engine(options, notices);
+  Engine engine(options);
   MapCheck result;
   result.method = method_name(options.method);
   result.single_precision = map.single_precision();
@@ -57,6 +58,7 @@ MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int6
   std::transform(indices.begin(), indices.end(), points.begin(),
                  [&](const Int3& index) { return grid.position(index); });
   PointValues right = sum_at(engine, model, points, spec.order());
+  for (Notice& notice : engine.take_notices()) notices.push_back(std::move(notice));
   for (const OnIon& point : right.on_ion)
     right.values[point.index] += solid.coulomb() * point.charge / on_ion_distance(solid, grid);
   result.samples = right.points;

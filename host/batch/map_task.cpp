@@ -1,15 +1,16 @@
 #include "host/batch/map_task.h"
 
 #include <algorithm>
-#include <chrono>
 #include <fstream>
 #include <map>
 
 #include "host/base/text.h"
+#include "host/map/agreement.h"
 #include "host/output/picture.h"
 #include "host/output/pieces.h"
 #include "host/output/xdmf.h"
 #include "kernels/parallel.h"
+#include "kernels/stopwatch.h"
 
 namespace potmap {
 namespace {
@@ -125,7 +126,7 @@ class MapRun {
     } catch (const Cancelled&) {
       outcome_.status = MapStatus::interrupted;
     } catch (const std::exception& error) {
-      outcome_ = {MapStatus::failed, 0, 0, 0, explain(error)};
+      outcome_ = {MapStatus::failed, 0, 0, 0, explain(error), {}, outcome_.backend, outcome_.backend_reason};
     }
     for (const std::string& said : cluster_.exchange(static_cast<char>(outcome_.status) + outcome_.error))
       if (const auto status = static_cast<MapStatus>(said[0]); status != MapStatus::pending) {
@@ -151,7 +152,6 @@ class MapRun {
     record_ = {task_.model,
                task_.map,
                job_name(task_),
-               engine_.backend_name(),
                method_name(sum.method()),
                describe_job(task_.model->problem(), task_.map)};
     if (cluster_.size() > 1) pieces_ = pieces_of(task_.file, record_, sum.blocks(), cluster_.size());
@@ -170,20 +170,24 @@ class MapRun {
   }
 
   void fill(PendingFile& pending, MapSum& sum, const BlockRange& range) {
-    MapWriter writer(pending, record_, range, options_.resume);
+    MapWriter writer(pending, record_, range, options_.resume, engine_.options().backend);
     const double share = 1 / static_cast<double>(range.end - range.first);
     outcome_.blocks_resumed = writer.blocks_done();
-    if (options_.progress) options_.progress(share * static_cast<double>(writer.blocks_done()));
     try {
-      sum.run(
-          range.first, range.end, MapWriter::copies(task_.map), [&](std::int64_t block) { return !writer.has(block); },
-          [&](const BlockValues& block) {
-            writer.write(block);
-            if (options_.progress) options_.progress(share);
-          });
+      if (!writer.backend()) options_.starting();
+      engine_.choose(task_.load, writer.backend());
+      note_backend(false);
+      options_.progress(share * static_cast<double>(writer.blocks_done()));
+      sum.run(writer.missing_blocks(), MapWriter::copies(task_.map), [&](const BlockValues& block) {
+        writer.write(block);
+        options_.progress(share);
+      });
+      note_backend(writer.backend() == Backend::cuda);
       writer.finish();
     } catch (const NoSpaceError&) {
       throw;  // give the space back, for the other maps
+    } catch (const DisagreementError&) {
+      throw;  // the blocks so far are in doubt
     } catch (const Cancelled&) {
       writer.checkpoint();
       if (writer.resumable()) pending.keep_for_resume();
@@ -193,6 +197,13 @@ class MapRun {
       throw;
     }
     outcome_.charges = std::max(sum.largest_table(), task_.model->parts().front()->finite_size());
+  }
+
+  void note_backend(bool any_on_gpu) {
+    outcome_.backend = any_on_gpu ? "cuda" : engine_.backend_name();
+    outcome_.backend_reason = outcome_.backend == engine_.backend_name()
+                                  ? engine_.reason()
+                                  : "it was begun there; the CPU finished it, as " + engine_.reason();
   }
 
   void commit() {
@@ -245,9 +256,9 @@ void check_replaceable(const MapTask& task) {
 }
 
 MapOutcome run_map(const MapTask& task, Engine& engine, const MapOptions& options, const Cluster& cluster) {
-  const auto start = std::chrono::steady_clock::now();
+  const Stopwatch watch;
   MapOutcome outcome = MapRun(task, engine, options, cluster).run();
-  outcome.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  outcome.seconds = watch.seconds();
   return outcome;
 }
 

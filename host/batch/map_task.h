@@ -18,8 +18,7 @@ struct MapTask {
   std::filesystem::path file;  ///< the .h5
   Method method = Method::direct;
   double charges = 0;       ///< in its table, estimated
-  double terms = 0;         ///< the work, in units of one term q/r
-  std::int64_t blocks = 1;  ///< that it comes in on the CPU
+  Workload load;
 
   [[nodiscard]] std::filesystem::path beside(const std::string& ending) const {
     return file.parent_path() / (map.name + ending);
@@ -35,12 +34,15 @@ struct MapOutcome {
   std::int64_t blocks_resumed = 0;
   std::string error;
   std::vector<std::string> side_errors;  ///< one for each file beside the map that could not be made
+  std::string backend{}, backend_reason{};  ///< empty if nothing was computed
 };
 
 struct MapOptions {
   bool force = false, resume = false;
-  /// Called with each finished share of the map, from any thread.
+  /// Called with each finished share of the map, from any thread; first from the caller's, once a backend is chosen.
   std::function<void(double)> progress;
+  /// Called once it is known that the map is neither skipped nor half written.
+  std::function<void()> starting;
 };
 
 /// Refuses to replace anything that a job file of the same name did not make.

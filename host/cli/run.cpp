@@ -67,7 +67,11 @@ int run(const Arguments& arguments) {
     };
   // The notices come once all jobs are checked, and are printed at once, since the maps may take long.
   ComputeSettings compute = arguments.compute;
-  if (leader) compute.notify = [&](const Notice& notice) { print_notice(notice, arguments.quiet); };
+  if (leader)
+    compute.notify = [&](const Notice& notice) {
+      bar.clear();
+      print_notice(notice, arguments.quiet);
+    };
 
   const BatchReport report = run_batch({arguments.jobs.begin(), arguments.jobs.end()}, batch, compute);
   bar.clear();

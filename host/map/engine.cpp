@@ -1,106 +1,143 @@
 #include "host/map/engine.h"
 
 #include <algorithm>
-#include <chrono>
+#include <utility>
 
-#include "host/map/planner.h"
+#include "host/map/agreement.h"
+#include "host/map/trial.h"
 #include "kernels/cores.h"
-#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
 
-/// The GPUs to use, by number; none for the CPU.
-std::vector<int> choose_gpus(const EngineOptions& options, const GpuSurvey& survey, Notices& notices) {
-  std::vector<int> usable;
-  for (int index = 0; index < std::ssize(survey.gpus); ++index)
-    if (10 * survey.gpus[index].major + survey.gpus[index].minor >= 75) usable.push_back(index);
-  if (usable.empty()) {
-    const std::string why = survey.gpus.empty() ? survey.why_none : "compute capability 7.5 or later is needed";
-    if (options.backend == Backend::cuda || !options.gpus.empty())
-      refuse(option(options.gpus.empty() ? "backend" : "device"), "there is no usable GPU ({}). Use {} cpu.", why,
-             option("backend"));
-    notices.push_back({Notice::Kind::status, fmt::format("using the CPU, as there is no GPU ({}).", why)});
-  }
-  for (const int index : options.gpus)
-    if (std::find(usable.begin(), usable.end(), index) == usable.end())
-      refuse(option("device"), "there is no usable GPU number {}. 'potmap devices' lists them.", index);
-  return options.gpus.empty() ? usable : options.gpus;
-}
+/// In terms q/r a second: the ceiling of a data centre's card. Work that would not repay starting even that is small.
+constexpr double fastest_gpu_rate = 4e11;
+/// No core is so slow that this many terms would repay it, so they are not worth timing one for.
+constexpr double few_terms = 5e7;
+
+constexpr const char* asked_for = "it was asked for";
+constexpr const char* too_small = "the work would not repay starting a GPU";
 
 }  // namespace
 
 int EngineOptions::thread_count() const { return threads > 0 ? threads : available_cores(); }
 
-Engine::Engine(const EngineOptions& options, Notices& notices, std::shared_ptr<TableCache> tables)
+Engine::Engine(const EngineOptions& options, std::shared_ptr<TableCache> tables)
     : options_(options), threads_(options.thread_count()), tables_(std::move(tables)) {
   if (options.backend == Backend::cpu && !options.gpus.empty())
     refuse(option("device"), "this chooses a GPU, but the backend is the CPU. Leave out one of the two options.");
-  const GpuSurvey survey = options.backend == Backend::cpu ? GpuSurvey{} : survey_gpus();
-  const std::vector<int> chosen =
-      options.backend == Backend::cpu ? std::vector<int>{} : choose_gpus(options, survey, notices);
-  if (chosen.empty()) {
-    for (int thread = 0; thread < threads_; ++thread) lanes_.push_back(make_cpu_lane());
-    return;
+  if (gpu_was_asked_for() && gpus_.emplace(options.gpus).count() == 0)
+    refuse(option("backend"), "there is no usable GPU ({}). Use {} cpu.", gpus_->why_none(), option("backend"));
+  on_gpu_ = gpu_was_asked_for();
+  if (options.backend != Backend::automatic) reason_ = asked_for;
+}
+
+Rates Engine::rates(double gpus) {
+  if (core_rate_ == 0) core_rate_ = timed_core_rate();
+  return {std::min(threads_, available_cores()), core_rate_, gpus};
+}
+
+bool Engine::repays(std::span<const Workload> loads, double gpu_rate) {
+  double terms = 0, saved = 0;
+  for (const Workload& load : loads) terms += load.terms;
+  if (terms < few_terms) return false;
+  const Rates with = rates(gpu_rate), without = rates(0);
+  for (const Workload& load : loads)
+    saved += std::max(0.0, estimated_seconds(load, without) - estimated_seconds(load, with));
+  return saved > gpu_start_seconds;
+}
+
+void Engine::open_gpus() {
+  if (!gpus_) gpus_.emplace(options_.gpus);
+  gpus_->open(std::max(threads_, 2 * gpus_->count()));
+}
+
+void Engine::expect(std::span<const Workload> loads) {
+  if (options_.backend != Backend::automatic || (!gpus_ && !repays(loads, fastest_gpu_rate))) return;
+  if (!gpus_) gpus_.emplace(options_.gpus);
+  if (!gpus_->is_open() && repays(loads, gpus_->rate())) open_gpus();
+}
+
+void Engine::choose(const Workload& load, std::optional<Backend> begun) {
+  gpu_worked_ = cpu_worked_ = false;
+  if (options_.backend == Backend::cpu) return;
+  if (gpu_was_asked_for() || begun == Backend::cuda) open_gpus();
+  if (!begun) expect({&load, 1});
+  if (gpus_) gpus_->retry_full();
+  if (options_.backend == Backend::cuda) return;
+
+  if (begun == Backend::cpu && !gpu_was_asked_for()) return settle(false, "the map was begun there");
+  if (gpus_ && gpus_->count() == 0) return settle(false, fmt::format("there is no usable GPU ({})", gpus_->why_none()));
+  if (!gpus_ || !gpus_->is_open()) return settle(false, too_small);
+  if (gpu_was_asked_for() || begun) return settle(true, begun == Backend::cuda ? "the map was begun there" : asked_for);
+  const double with = estimated_seconds(load, rates(gpus_->rate())), without = estimated_seconds(load, rates(0));
+  settle(with < without, fmt::format("timed trials put the work at an estimated {:.2g} s on the GPU and {:.2g} s on the CPU",
+                                     with, without));
+}
+
+std::vector<double> Engine::estimate(std::span<const Workload> loads) {
+  if (options_.backend == Backend::automatic)
+    settle(on_gpu_, on_gpu_                             ? asked_for
+                    : repays(loads, fastest_gpu_rate) ? "a dry run does not look for a GPU; the real run will"
+                                                      : too_small);
+  const Rates own = rates(on_gpu_ ? gpus_->rate() : 0);
+  std::vector<double> seconds;
+  seconds.reserve(loads.size());
+  for (const Workload& load : loads)
+    seconds.push_back(estimated_seconds(load, own) + (on_gpu_ && seconds.empty() ? gpu_start_seconds : 0));
+  return seconds;
+}
+
+void Engine::settle(bool on_gpu, std::string reason) {
+  on_gpu_ = on_gpu;
+  reason_ = std::move(reason);
+  if (std::exchange(told_on_gpu_, on_gpu) != on_gpu)
+    untold_.push_back({Notice::Kind::status, fmt::format("using the {}, as {}.", on_gpu ? "GPU" : "CPU", reason_)});
+}
+
+const char* Engine::backend_name() const { return gpu_worked_ || (on_gpu_ && !cpu_worked_) ? "cuda" : "cpu"; }
+
+std::string Engine::reason() const {
+  if (!on_gpu_ || !cpu_worked_) return reason_;
+  return fmt::format("{} ({})", gpu_worked_ ? "it was begun there, and finished on the CPU" : "the GPU failed",
+                     gpus_->why_none());
+}
+
+Notices Engine::take_notices() {
+  Notices notices = std::exchange(untold_, {});
+  const bool goes_on = gpus_ && (options_.backend == Backend::automatic || gpus_->count() > 0);
+  for (const std::string& failure : goes_on ? gpus_->take_failures() : std::vector<std::string>{})
+    notices.push_back(warning("", "{}. Going on {}.", failure, gpus_->count() > 0 ? "without it" : "with the CPU"));
+  return notices;
+}
+
+int Engine::workers_for(double bytes) {
+  constexpr double budget = 120e6, budget_per_thread = 15e6;
+  const int buffered = on_gpu_ ? 2 * gpus_->count() : 0;  // two lanes are a GPU's double buffer
+  const double affordable = std::max(2.0, (budget + budget_per_thread * threads_) / bytes);
+  const int workers = std::max(buffered, static_cast<int>(std::min<double>(threads_, affordable)));
+  while (std::ssize(cpu_lanes_) < workers) cpu_lanes_.push_back(make_cpu_lane());
+  buffer_bytes_ = std::max(buffer_bytes_, workers * bytes);
+  return workers;
+}
+
+bool Engine::on_lane(int worker, const std::function<void(Lane&, bool)>& work) {
+  while (const std::optional<Gpus::Seat> seat = on_gpu_ ? gpus_->seat_for(worker) : std::nullopt) {
+    try {
+      work(seat->lane, true);
+      gpu_worked_.store(true, std::memory_order_relaxed);
+      return true;
+    } catch (const DeviceError& error) {
+      gpus_->drop(seat->gpu, error);
+    } catch (const DisagreementError&) {
+      gpus_->drop(seat->gpu, DeviceError("the GPU and the CPU disagree"));
+      throw;
+    }
   }
-  // At least two lanes a GPU, as its double buffer. They alternate between the GPUs.
-  const int each = std::clamp(threads_ / static_cast<int>(chosen.size()), 2, 4);
-  lanes_.resize(each * chosen.size());
-  for (const int index : chosen) {
-    std::vector<std::unique_ptr<Lane>> lanes = make_cuda_lanes(index, each);
-    for (std::size_t n = 0; n < lanes.size(); ++n) lanes_[n * chosen.size() + gpus_.size()] = std::move(lanes[n]);
-    gpus_.push_back(survey.gpus[index]);
-  }
-}
-
-int Engine::lanes_for(double bytes) {
-  constexpr double budget = 150e6;
-  const double fewest = std::max(2.0, 2.0 * static_cast<double>(gpus_.size()));
-  const auto lanes = static_cast<int>(std::min(static_cast<double>(lanes_.size()), std::max(fewest, budget / bytes)));
-  buffer_bytes_ = std::max(buffer_bytes_, lanes * bytes);
-  return lanes;
-}
-
-double Engine::pair_rate() {
-  if (pair_rate_ > 0) return pair_rate_;
-  for (const GpuInfo& gpu : gpus_) pair_rate_ += gpu.pairs_per_second;
-  if (on_gpu()) return pair_rate_;
-  constexpr int side = 64, charges = 2000;
-  Plan plan;
-  plan.points = plan.slice_stride = std::int64_t{side} * side;
-  plan.row_stride = side;
-  const auto table = std::make_shared<const std::vector<Charge>>(charges, Charge{0, 0, 1, 1});
-  Planner(plan, identity<double>(), {}).add_patches(table, {{{}, {side, side, 1}, 0}});
-  const auto start = std::chrono::steady_clock::now();
-  lane(0).run(plan);
-  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
-  return pair_rate_ =
-             std::min(threads_, available_cores()) * static_cast<double>(plan.points) * charges / seconds.count();
-}
-
-double allowed_difference(const Model& model, int component, double size, double reach) {
-  const Solid& solid = model.solid();
-  const int derivatives = component == 0 ? 0 : component < 4 ? 1 : 2;
-  const double natural = solid.potential() / std::pow(solid.bond, derivatives);
-  const double relative = std::max(1.0, size / natural);
-  // Next to an ion a value goes as r^-(n+1), so a shift of the point changes it by (n + 1) shift / r of itself.
-  const double shift = 1e-15 * (reach / solid.bond + 10);
-  const double rounding = 10 * (derivatives + 1) * shift * std::pow(relative, 1.0 / (derivatives + 1));
-  return natural * relative * (2 * model.tolerance() * std::pow(10, derivatives) + rounding);
-}
-
-void require_agreement(const Model& model, const Wide3& position, std::span<const double> gpu,
-                       std::span<const double> cpu) {
-  for (int c = 0; c < std::ssize(cpu); ++c) {
-    const auto group = c == 0 ? cpu.first(1) : c < 4 ? cpu.subspan(1, 3) : cpu.subspan(4);
-    double size = 0;
-    for (const double value : group) size = std::max(size, std::abs(value));
-    if (!(std::abs(gpu[c] - cpu[c]) <= allowed_difference(model, c, size, static_cast<double>(norm(position)))))
-      throw std::runtime_error(fmt::format(
-          "the GPU and the CPU disagree at {}: {} against {}. No result was written. Run again with {} cpu, and "
-          "report this with the output of 'potmap devices'.",
-          show(narrow(position)), gpu[c], cpu[c], option("backend")));
-  }
+  if (options_.backend == Backend::cuda) throw DeviceError(gpus_->why_none());
+  work(*cpu_lanes_[worker], false);
+  cpu_worked_.store(true, std::memory_order_relaxed);
+  return false;
 }
 
 }  // namespace potmap

@@ -1,12 +1,15 @@
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
+#include "host/map/gpus.h"
 #include "host/map/strategy.h"
 #include "host/map/table_cache.h"
-#include "kernels/lane.h"
+#include "host/map/workload.h"
 
 namespace potmap {
 
@@ -23,42 +26,57 @@ struct EngineOptions {
 };
 
 /// The processors and tables of one run. One sum at a time may use it, but engines may share their tables.
+/// Unless the options ask for a GPU, CUDA is not called before some work would repay that.
 class Engine {
  public:
-  Engine(const EngineOptions& options, Notices& notices,
-         std::shared_ptr<TableCache> tables = std::make_shared<TableCache>());
+  explicit Engine(const EngineOptions& options, std::shared_ptr<TableCache> tables = std::make_shared<TableCache>());
 
-  [[nodiscard]] bool on_gpu() const { return !gpus_.empty(); }
-  [[nodiscard]] const char* backend_name() const { return on_gpu() ? "cuda" : "cpu"; }
   [[nodiscard]] Method method() const { return options_.method; }
   [[nodiscard]] const EngineOptions& options() const { return options_; }
   [[nodiscard]] int threads() const { return threads_; }
   TableCache& tables() { return *tables_; }
 
-  /// How many lanes may work at once, if each holds this many bytes.
-  int lanes_for(double bytes);
-  /// About what the lanes hold on to, from the largest sum so far.
-  [[nodiscard]] double buffer_bytes() const { return buffer_bytes_; }
-  Lane& lane(int index) { return *lanes_[index]; }
+  /// Starts the GPUs, if they would save more time on all these sums than that takes.
+  void expect(std::span<const Workload> loads);
+  /// Settles where the next sum runs. One that was `begun` elsewhere stays there, if it can.
+  void choose(const Workload& load, std::optional<Backend> begun = {});
+  /// The same for a dry run, which starts nothing. Returns the seconds that each sum is estimated to take.
+  std::vector<double> estimate(std::span<const Workload> loads);
 
-  /// Terms q/r a second: timed on the CPU, and from the data sheet for a GPU.
-  double pair_rate();
+  /// Where the last sum runs or ran: "cuda" if any of it did. The reason is a clause that can follow "as".
+  [[nodiscard]] const char* backend_name() const;
+  [[nodiscard]] std::string reason() const;
+  /// What was chosen and what failed, since the last call.
+  Notices take_notices();
+
+  /// How many workers may sum at once, if each holds this many bytes.
+  int workers_for(double bytes);
+  /// About what their lanes hold on to, from the largest sum so far.
+  [[nodiscard]] double buffer_bytes() const { return buffer_bytes_; }
+  /// Calls work(lane, on_gpu) with the worker's lane. If that is a GPU's and fails, calls it again with another GPU's
+  /// or, where the options allow, with the CPU's. Returns whether a GPU did the work.
+  bool on_lane(int worker, const std::function<void(Lane&, bool)>& work);
 
  private:
+  [[nodiscard]] bool gpu_was_asked_for() const { return options_.backend == Backend::cuda || !options_.gpus.empty(); }
+  Rates rates(double gpus);
+  /// Whether GPUs of this rate would save more time than their start takes.
+  bool repays(std::span<const Workload> loads, double gpu_rate);
+  void open_gpus();
+  void settle(bool on_gpu, std::string reason);
+
   EngineOptions options_;
   int threads_;
-  std::vector<GpuInfo> gpus_;
   std::shared_ptr<TableCache> tables_;
-  std::vector<std::unique_ptr<Lane>> lanes_;
-  double pair_rate_ = 0, buffer_bytes_ = 0;
+  std::optional<Gpus> gpus_;
+  std::vector<std::unique_ptr<Lane>> cpu_lanes_;
+  double core_rate_ = 0, buffer_bytes_ = 0;
+
+  bool on_gpu_ = false;
+  std::atomic<bool> gpu_worked_ = false, cpu_worked_ = false;
+  std::string reason_;
+  std::optional<bool> told_on_gpu_;
+  Notices untold_;
 };
-
-/// The most by which two sums of one value may differ, each within the tolerance. `reach` is the size of the point's
-/// coordinates, whose rounding counts next to an ion. Component 0 is the potential, as in a plan.
-double allowed_difference(const Model& model, int component, double size, double reach);
-
-/// Throws unless the GPU's values of one point agree with the CPU's.
-void require_agreement(const Model& model, const Wide3& position, std::span<const double> gpu,
-                       std::span<const double> cpu);
 
 }  // namespace potmap

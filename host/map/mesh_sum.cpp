@@ -129,9 +129,9 @@ ZonedSum::ZonedPoint MeshSum::in_zone(const Wide3& position, std::int64_t index)
   return {zone, {narrow(position - combine(image, crystal_->cell.lattice()) - centre_of(zone)), index}};
 }
 
-Plan MeshSum::plan_patches(const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) {
+Plan MeshSum::plan_patches(const Lane& lane, const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) {
   Plan plan = new_plan(grid, block);
-  NearPlanner planner(plan, grid.frame(), *crystal_);
+  NearPlanner planner(plan, grid.frame(), *crystal_, lane.skips_far_terms(order_));
   const std::array<int, 3> order = grid.axis_order();
   const bool along_cell = strategy_.mesh->along_cell;
   const Wide3 corner = grid.position(block.first), start = crystal_->steps_of(corner);
@@ -161,7 +161,7 @@ Plan MeshSum::plan_list(std::span<const ZonedPoint> points, std::vector<ListedPo
                         std::vector<OnIon>& on_ion) {
   constexpr std::size_t most_indices = 1 << 20;
   Plan plan = new_plan(identity<double>(), 0);
-  NearPlanner planner(plan, identity<double>(), *crystal_);
+  NearPlanner planner(plan, identity<double>(), *crystal_, false);
   while (listed.size() < points.size() && plan.indices.size() < most_indices) {
     const std::size_t first = listed.size();
     const Int3 zone = points[first].zone;

@@ -26,12 +26,13 @@ std::int64_t lower_vectors(std::int64_t points) {
 
 }  // namespace
 
-NearPlanner::NearPlanner(Plan& plan, const Basis& frame, const SplitCrystal& crystal)
+NearPlanner::NearPlanner(Plan& plan, const Basis& frame, const SplitCrystal& crystal, bool skips_far_terms)
     : plan_(plan),
       frame_(frame),
       crystal_(crystal),
       term_cost_(near_term_cost(crystal.setting.beta, plan.order)),
-      has_poles_(crystal.terms.front().complement) {
+      has_poles_(crystal.terms.front().complement),
+      whole_tiles_(has_poles_ && skips_far_terms) {
   for (int axis = 0; axis < 3; ++axis) axes_in_frame_[axis] = project(frame, plan.axes[axis]);
   plan.mesh = crystal.mesh;
   plan.softenings = crystal.terms;
@@ -110,7 +111,7 @@ void NearPlanner::descend(const Patch& patch, Range ions) {
     if (const double length = static_cast<double>(patch.size[axis]) * norm(plan_.axes[axis]);
         patch.size[axis] > (axis == 0 ? row_granule : 1) && length > side)
       std::tie(longest, side) = std::pair(axis, length);
-  if (longest < 0 || !is_worth_halving(side, static_cast<double>(product(patch.size)), ions)) {
+  if (longest < 0 || whole_tiles_ || !is_worth_halving(side, static_cast<double>(product(patch.size)), ions)) {
     Step step = leaf_;
     step.origin = patch.origin;
     step.size = {static_cast<int>(patch.size.x), static_cast<int>(patch.size.y), static_cast<int>(patch.size.z)};

@@ -9,8 +9,9 @@ namespace potmap {
 /// ions within the cutoff of it, for as long as that saves more terms than it costs.
 class NearPlanner {
  public:
-  /// The plan's axes, order and strides must be set. It gets its mesh, softenings and one table here.
-  NearPlanner(Plan& plan, const Basis& frame, const SplitCrystal& crystal);
+  /// The plan's axes, order and strides must be set. It gets its mesh, softenings and one table here. For a lane
+  /// that `skips_far_terms`, tiles of point charges stay whole.
+  NearPlanner(Plan& plan, const Basis& frame, const SplitCrystal& crystal, bool skips_far_terms);
 
   /// A box of grid points from `corner` on. If it is not `interpolated` by the plan's last step, it starts from the
   /// mesh.
@@ -43,7 +44,7 @@ class NearPlanner {
   Basis frame_, axes_in_frame_;
   const SplitCrystal& crystal_;
   double term_cost_;
-  bool has_poles_;
+  bool has_poles_, whole_tiles_;
   std::shared_ptr<std::vector<Charge>> table_ = std::make_shared<std::vector<Charge>>();
   std::vector<int> kinds_;
   std::vector<Candidate> candidates_;  ///< a stack of the ions still near at each depth

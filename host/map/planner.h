@@ -4,8 +4,8 @@
 #include <optional>
 #include <span>
 
+#include "host/base/extent.h"
 #include "host/map/tiling.h"
-#include "host/mesh/mesh_cell.h"
 
 namespace potmap {
 

@@ -14,7 +14,7 @@ Route route_of(const std::vector<std::vector<SharedTables>>& groups, double poin
   Route route;
   for (const std::vector<SharedTables>& parts : groups) {
     const Strategy& strategy = route.passes.emplace_back(Pass{parts, choose(parts)}).strategy;
-    route.table_terms += strategy.table_cost;
+    route.host_terms += strategy.table_cost + points * strategy.planning_per_point;
     route.terms +=
         strategy.table_cost + points * (strategy.cost_per_point + (route.passes.size() > 1 ? adding_cost : 0));
   }
@@ -44,6 +44,7 @@ Route best_route(const Model& model, double points, double merged_share, const C
       continue;  // the same as the one before
     Route apart = route_of(*groups, points, choose);
     apart.terms += merged_share * (together.terms - apart.terms);
+    apart.host_terms += merged_share * (together.host_terms - apart.host_terms);
     if (merged_share > 0) apart.merged = together.passes;
     if (apart.terms < best.terms) best = std::move(apart);
   }
@@ -51,6 +52,16 @@ Route best_route(const Model& model, double points, double merged_share, const C
 }
 
 }  // namespace
+
+Workload Route::workload(const Int3& points, Order order) const {
+  // A point's values come back. Its share of the plan, with its position if it is listed, goes out.
+  double bytes = 0;
+  for (const Pass& pass : passes) {
+    bytes += static_cast<double>(product(points) * (component_count(order) + (pass.strategy.patch ? 1 : 6))) * sizeof(double);
+    if (pass.strategy.mesh) bytes += pass.strategy.mesh->setting.bytes(order);
+  }
+  return {terms, host_terms, static_cast<double>(blocks_for(main(), points).count()), bytes};
+}
 
 Route route_for_grid(const Model& model, const Grid& grid, Order order, Method method) {
   const double cancellations = model.cancellations_near(box_around(grid.corners(), widen(grid.frame())));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/map/strategy.h"
+#include "host/map/workload.h"
 
 namespace potmap {
 
@@ -11,9 +12,10 @@ struct Route {
   /// In their place, for the blocks in which one part takes away an ion of another; empty if they serve there too.
   std::vector<Pass> merged;
   double terms = 0;        ///< all of the work, in terms q/r
-  double table_terms = 0;  ///< the part of that which builds tables
+  double host_terms = 0;  ///< the part of that which builds tables and plans
 
   [[nodiscard]] const Strategy& main() const { return passes.front().strategy; }
+  [[nodiscard]] Workload workload(const Int3& points, Order order) const;
 };
 
 Route route_for_grid(const Model& model, const Grid& grid, Order order, Method method);

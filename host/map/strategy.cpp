@@ -1,6 +1,7 @@
 #include "host/map/strategy.h"
 
 #include <algorithm>
+#include <limits>
 
 #include "host/base/limits.h"
 #include "host/crystal/lattice.h"
@@ -24,6 +25,15 @@ constexpr std::int64_t list_capacity = 1 << 17;
 std::int64_t grid_capacity(const Int3& points, Order order) {
   return (points.y > 1 && points.z > 1 ? 1 << 21 : 1 << 20) / component_count(order);
 }
+/// A sum with more terms than this for each value takes longer than writing them does, so more cores would help it.
+constexpr double heavy_cost_per_value = 24, least_heavy_work = 2e8;
+/// Such a sum comes in up to this many blocks of a tree, as long as that makes it at most so much dearer.
+constexpr double most_tree_blocks = 64, dearest_sharing = 1.15;
+/// Of the work for each point, the share that is planning: about what benchmarks/gpu_work.py finds.
+constexpr double tiled_planning = 0.3, mesh_planning = 0.2, mesh_list_planning = 0.4;
+
+double total_cost(const Strategy& strategy, double points) { return strategy.table_cost + points * strategy.cost_per_point; }
+
 double term_cost(Order order) { return order == Order::potential ? 1 : order == Order::field ? 1.4 : 2.2; }
 
 std::vector<Wide3> periods_of(const std::vector<SharedTables>& parts) {
@@ -53,7 +63,8 @@ class Chooser {
   }
 
   /// `blocks` is how often the zones are visited over again.
-  void try_lists(double blocks) {
+  void try_lists(double blocks, std::int64_t capacity) {
+    block_points_ = capacity;
     for_each_zoning(0, [&](const Zones& zones, const TableEstimate& table) { try_list(zones, table, blocks); });
   }
 
@@ -71,8 +82,9 @@ class Chooser {
     try_list(zones, estimate_for(zones), 1);
   }
 
-  void try_patches(const Grid& grid) {
-    const Blocks blocks = largest_blocks(grid.points, order_);
+  void try_patches(const Grid& grid, std::int64_t capacity) {
+    block_points_ = capacity;
+    const Blocks blocks = blocks_of(grid.points, capacity);
     const Vec3 lengths{norm(grid.steps[0]), norm(grid.steps[1]), norm(grid.steps[2])};
     const Tiling tiling({model_.tolerance(), order_}, lengths);
     const double share = share_in_common(grid);
@@ -105,7 +117,7 @@ class Chooser {
   void try_list(const Zones& zones, const TableEstimate& table, double blocks) {
     const Tiling tiling({model_.tolerance(), order_}, {1, 1, 1});
     const double groups = std::min(points_, zones_repeat_ ? zones.distinct() : zones.count());
-    const double at_once = std::clamp(points_ / groups / blocks, 1.0, static_cast<double>(list_capacity));
+    const double at_once = std::clamp(points_ / groups / blocks, 1.0, static_cast<double>(block_points_));
     const Vec3 sides = 2.0 * zones.half_sides();
     const double tiled = tiling.cost_per_point({Span{0, sides.x}, Span{0, sides.y}, Span{0, sides.z}}, at_once,
                                                table.charges, table.density);
@@ -183,7 +195,9 @@ class Chooser {
                                charges,
                                overhead + term_cost(order_) * (method == Method::tiled ? tiled : charges),
                                builds * table.work + std::max(0.0, std::min(uses, zones.count()) - builds) * unshared,
-                               zones_repeat_};
+                               zones_repeat_,
+                               overhead + (method == Method::tiled ? tiled_planning * tiled : 0),
+                               block_points_};
       // Tables that would strain the memory come last, whatever their speed.
       const double total = (candidate.table_cost + points_ * candidate.cost_per_point) *
                            std::max(1.0, std::pow(table.charges / TableCache::most_charges, 3));
@@ -202,6 +216,7 @@ class Chooser {
   double points_;
   Order order_;
   Method method_;
+  std::int64_t block_points_ = list_capacity;
   std::optional<Strategy> best_;
   double best_total_ = 0;
 };
@@ -209,9 +224,23 @@ class Chooser {
 /// Under this many ions in the primitive cell, tables are cheap at any size, and they are kept for later calls.
 constexpr std::size_t least_ions_for_mesh = 24;
 
+/// `by_tables` chooses for blocks of at most so many points.
+Strategy shared_out(double points, Order order, const std::function<Strategy(std::int64_t)>& by_tables) {
+  const Strategy best = by_tables(std::numeric_limits<std::int64_t>::max());
+  if (best.method == Method::direct || best.cost_per_point < heavy_cost_per_value * component_count(order) ||
+      total_cost(best, points) < least_heavy_work)
+    return best;
+  for (double blocks = most_tree_blocks; blocks > points / static_cast<double>(best.block_points); blocks /= 2)
+    if (Strategy finer = by_tables(std::llround(std::ceil(points / blocks)));
+        total_cost(finer, points) < dearest_sharing * total_cost(best, points))
+      return finer;
+  return best;
+}
+
 /// The cheaper of tables and a mesh, as far as the method allows each.
-Strategy cheapest(const Model& model, double points, Method method, const std::function<Strategy()>& by_tables,
-                  const std::function<std::optional<MeshPlan>()>& by_mesh) {
+Strategy cheapest(const Model& model, double points, Order order, Method method,
+                  const std::function<Strategy(std::int64_t)>& by_tables,
+                  const std::function<std::optional<MeshPlan>()>& by_mesh, std::int64_t tile_capacity) {
   const std::size_t ions = model.solid().first().crystal().motif.sites.size();
   const bool worth_trying = method == Method::mesh || (method == Method::automatic && ions >= least_ions_for_mesh);
   const std::optional<MeshPlan> mesh = worth_trying && MeshCell::can_hold(model) ? by_mesh() : std::nullopt;
@@ -221,11 +250,20 @@ Strategy cheapest(const Model& model, double points, Method method, const std::f
                ? fmt::format("the mesh for this cell would pass the limit of {:g} GB", limits::mesh_bytes / 1e9)
                : "the mesh method is for one bulk crystal, without a shape, defects or 'summation'");
   if (method != Method::mesh)
-    if (Strategy tables = by_tables();
-        !mesh || tables.table_cost + points * tables.cost_per_point < mesh->mesh_cost + points * mesh->cost_per_point)
+    if (Strategy tables = shared_out(points, order, by_tables);
+        !mesh || total_cost(tables, points) < mesh->mesh_cost + points * mesh->cost_per_point)
       return tables;
-  return {Method::mesh,         Zones({Wide3{}}), mesh->tile, false, static_cast<double>(ions),
-          mesh->cost_per_point, mesh->mesh_cost,  true,       mesh};
+  return {.method = Method::mesh,
+          .zones = Zones({Wide3{}}),
+          .patch = mesh->tile,
+          .whole_table = false,
+          .charges = static_cast<double>(ions),
+          .cost_per_point = mesh->cost_per_point,
+          .table_cost = mesh->mesh_cost,
+          .zones_repeat = true,
+          .planning_per_point = (mesh->tile ? mesh_planning : mesh_list_planning) * mesh->cost_per_point,
+          .block_points = mesh->tile ? tile_capacity : list_capacity,
+          .mesh = mesh};
 }
 
 }  // namespace
@@ -233,41 +271,44 @@ Strategy cheapest(const Model& model, double points, Method method, const std::f
 Strategy strategy_for_grid(const Model& model, const std::vector<SharedTables>& parts, const Grid& grid, Order order,
                            Method method) {
   const auto points = static_cast<double>(product(grid.points));
-  const auto by_tables = [&] {
+  const std::int64_t capacity = grid_capacity(grid.points, order);
+  const auto by_tables = [&](std::int64_t most) {
     Chooser chooser(model, parts, grid.corners(), points, order, method);
-    chooser.try_patches(grid);
-    chooser.try_lists(static_cast<double>(blocks_of(grid.points, list_capacity).count()));
+    chooser.try_patches(grid, std::min(most, capacity));
+    const std::int64_t listed = std::min(most, list_capacity);
+    chooser.try_lists(static_cast<double>(blocks_of(grid.points, listed).count()), listed);
     return chooser.best();
   };
-  return cheapest(model, points, method, by_tables, [&] { return mesh_for_grid(model, grid, order); });
+  return cheapest(model, points, order, method, by_tables, [&] { return mesh_for_grid(model, grid, order); }, capacity);
 }
 
 Strategy strategy_for_list(const Model& model, const std::vector<SharedTables>& parts,
                            const std::vector<Wide3>& corners, std::int64_t points, Order order, Method method) {
   const auto count = static_cast<double>(points);
-  const auto by_tables = [&] {
+  const auto by_tables = [&](std::int64_t most) {
     Chooser chooser(model, parts, corners, count, order, method);
-    chooser.try_lists(1);
+    chooser.try_lists(1, std::min(most, list_capacity));
     chooser.prefer_lasting_zones();
     return chooser.best();
   };
-  return cheapest(model, count, method, by_tables,
-                  [&] { return mesh_for_list(model, box_around(corners), count, order); });
+  return cheapest(model, count, order, method, by_tables,
+                  [&] { return mesh_for_list(model, box_around(corners), count, order); }, list_capacity);
 }
 
 Blocks largest_blocks(const Int3& points, Order order) { return blocks_of(points, grid_capacity(points, order)); }
 
-Blocks blocks_for(const Strategy& strategy, const Int3& points, Order order, bool for_gpu) {
-  const std::int64_t capacity = strategy.patch ? grid_capacity(points, order) : list_capacity;
-  const Blocks largest = blocks_of(points, capacity);
-  // Even a short map should come in enough blocks to keep several GPUs, and their double buffers, busy.
-  const double gpu_work =
-      std::min(5e9, strategy.cost_per_point * std::max(4096.0, static_cast<double>(product(points)) / 8));
-  const double work = for_gpu ? gpu_work : strategy.method == Method::tiled ? 2e8 : 3e7;
-  const auto wanted =
-      static_cast<std::int64_t>(std::clamp(work / strategy.cost_per_point, 64.0, static_cast<double>(capacity)));
+Blocks blocks_for(const Strategy& strategy, const Int3& points) {
+  const Blocks largest = blocks_of(points, strategy.block_points);
+  // In terms q/r. A block of the direct sum fills a GPU, and a long sum's blocks are up to a second of one core's time.
+  constexpr double mesh_block_points = 1 << 18;  // fewer would reach the disk in small pieces
+  const double total = strategy.cost_per_point * static_cast<double>(product(points));
+  const double work = strategy.method == Method::direct  ? std::clamp(total / 512, 3e7, 1e9)
+                      : strategy.method == Method::tiled ? 2e8
+                                                         : std::clamp(total / 128, std::min(3e7, mesh_block_points * strategy.cost_per_point), 3e7);
+  const auto wanted = static_cast<std::int64_t>(
+      std::max(64.0, std::min(work / strategy.cost_per_point, static_cast<double>(strategy.block_points))));
   if (strategy.method == Method::direct) return blocks_of(points, wanted);
-  if (strategy.mesh && !strategy.patch) return blocks_of(points, std::max<std::int64_t>(wanted / 2, 1024));
+  if (strategy.mesh && !strategy.patch) return blocks_of(points, std::max<std::int64_t>(wanted, 2048));
   // A tree is cheap only at the size that it was chosen for, so blocks shrink by whole patches.
   if (!strategy.patch) return largest;
   Blocks blocks = largest;

@@ -25,6 +25,8 @@ struct Strategy {
   double charges;    ///< in a table, estimated
   double cost_per_point, table_cost;
   bool zones_repeat;  ///< their periods are those of all parts, so that zones a period apart have the same table
+  double planning_per_point;  ///< the part of cost_per_point that stays on the host with a GPU
+  std::int64_t block_points;  ///< the most in one block
   std::optional<MeshPlan> mesh{};  ///< for the mesh method, which has no use for the zones
 };
 
@@ -42,7 +44,8 @@ Strategy strategy_for_list(const Model& model, const std::vector<SharedTables>& 
 
 /// The largest that a grid is ever summed in.
 Blocks largest_blocks(const Int3& points, Order order);
-/// Blocks that take little memory, and little enough time to share out evenly. A GPU wants longer ones.
-Blocks blocks_for(const Strategy& strategy, const Int3& points, Order order, bool for_gpu);
+/// Blocks that take little memory, and little enough time to share out evenly among many threads. They are the same
+/// for every processor, so that a map can pass from one to another.
+Blocks blocks_for(const Strategy& strategy, const Int3& points);
 
 }  // namespace potmap

@@ -1,6 +1,7 @@
 #include "host/map/sums.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "host/map/mesh_sum.h"
 #include "host/map/table_sum.h"
@@ -41,7 +42,8 @@ MapSum::MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order
   const Route route = route_for_grid(*model, grid, order, engine.method());
   passes_ = sums_for(route.passes, engine, model, order);
   merged_ = sums_for(route.merged, engine, model, order);
-  blocks_ = blocks_for(route.main(), grid.points, order, engine.on_gpu());
+  blocks_ = blocks_for(route.main(), grid.points);
+  workload_ = route.workload(grid.points, order);
 }
 
 std::int64_t MapSum::largest_table() const {
@@ -51,32 +53,34 @@ std::int64_t MapSum::largest_table() const {
   return largest;
 }
 
-std::span<double> MapSum::sum_pass(ZonedSum& pass, int lane, const Block& block, Buffers& buffers,
-                                   std::vector<OnIon>& on_ion) {
-  std::vector<OnIon> own;
-  const std::span<double> values = pass.sum_block(engine_.lane(lane), grid_, block, buffers.listed, own);
-  on_ion.insert(on_ion.end(), own.begin(), own.end());
-  if (engine_.on_gpu())
-    for (const std::int64_t n : samples_of(product(block.size)))
-      pass.cross_check(grid_.position(block.first + unflatten(n, block.size)), &values[n], product(block.size));
-  return values;
-}
-
-std::span<double> MapSum::sum_block(int lane, const Block& block, Buffers& buffers, std::vector<OnIon>& on_ion) {
+std::span<double> MapSum::sum_block(Lane& lane, bool on_gpu, const Block& block, Buffers& buffers,
+                                    std::vector<OnIon>& on_ion) {
   const Grid own{narrow(grid_.position(block.first)), grid_.steps, block.size};
   const bool cancels =
       !merged_.empty() && model_->cancellations_near(box_around(own.corners(), widen(grid_.frame()))) > 0;
-  Passes& passes = cancels ? merged_ : passes_;
-  std::span<double> values = sum_pass(*passes.front(), lane, block, buffers, on_ion);
-  for (std::size_t n = 1; n < passes.size(); ++n) {
-    buffers.total.assign(values.begin(), values.end());  // the next pass writes over them
-    values = sum_pass(*passes[n], lane, block, buffers, on_ion);
-    add_to(values, buffers.total);
+  on_ion.clear();
+  std::span<double> values;
+  for (const auto& pass : cancels ? merged_ : passes_) {
+    buffers.total.assign(values.begin(), values.end());  // this pass writes over them
+    std::vector<OnIon> found;
+    values = pass->sum_block(lane, grid_, block, buffers.listed, found);
+    on_ion.insert(on_ion.end(), found.begin(), found.end());
+    if (on_gpu)
+      for (const std::int64_t n : samples_of(product(block.size)))
+        pass->cross_check(grid_.position(block.first + unflatten(n, block.size)), &values[n], product(block.size));
+    if (!buffers.total.empty()) add_to(values, buffers.total);
   }
   return values;
 }
 
-void MapSum::run(std::int64_t first, std::int64_t end, double copies, const std::function<bool(std::int64_t)>& wanted,
+void MapSum::run(const std::function<void(const BlockValues&)>& take) {
+  std::vector<std::int64_t> all(blocks_.count());
+  std::iota(all.begin(), all.end(), 0);
+  engine_.choose(workload_);
+  run(all, 0, take);
+}
+
+void MapSum::run(std::span<const std::int64_t> indices, double copies,
                  const std::function<void(const BlockValues&)>& take) {
   const Solid& solid = model_->solid();
   const double shown = solid.coulomb() / on_ion_distance(solid, grid_);
@@ -85,14 +89,16 @@ void MapSum::run(std::int64_t first, std::int64_t end, double copies, const std:
       std::any_of(passes_.begin(), passes_.end(), is_listed) || std::any_of(merged_.begin(), merged_.end(), is_listed);
   const double doubles =
       component_count(order_) * (lane_copies + copies + (passes_.size() > 1)) + (listed ? listing_doubles : 0);
-  const int lanes = engine_.lanes_for(doubles * sizeof(double) * static_cast<double>(product(blocks_.size)));
-  std::vector<Buffers> buffers(lanes);
-  parallel_for(end - first, lanes, [&](std::int64_t offset, int lane) {
-    BlockValues result{first + offset, blocks_[first + offset], {}, {}};
-    if (!wanted(result.index)) return;
+  const int workers = engine_.workers_for(doubles * sizeof(double) * static_cast<double>(product(blocks_.size)));
+  const int busy = static_cast<int>(std::clamp<std::int64_t>(std::ssize(indices), 1, workers));
+  std::vector<Buffers> buffers(workers);
+  parallel_for(std::ssize(indices), workers, [&](std::int64_t n, int worker) {
+    BlockValues result{indices[n], blocks_[indices[n]], {}, {}, false, (engine_.threads() + busy - 1) / busy};
     const Block& block = result.block;
     std::vector<OnIon> on_ion;
-    const std::span<double> values = sum_block(lane, block, buffers[lane], on_ion);
+    std::span<double> values;
+    result.on_gpu = engine_.on_lane(
+        worker, [&](Lane& lane, bool on_gpu) { values = sum_block(lane, on_gpu, block, buffers[worker], on_ion); });
     std::sort(on_ion.begin(), on_ion.end());
     for (const OnIon& point : on_ion) {
       values[point.index] += point.charge * shown;
@@ -119,6 +125,7 @@ PointSum::PointSum(Engine& engine, const SharedModel& model, const Box& region, 
     : engine_(engine), order_(order) {
   const Route route = route_for_list(*model, region, points, order, engine.method());
   passes_ = sums_for(route.passes, engine, model, order);
+  engine.choose(route.workload({points, 1, 1}, order));
 }
 
 PointValues PointSum::operator()(std::span<const Wide3> points) {
@@ -136,18 +143,23 @@ PointValues PointSum::sum_pass(ZonedSum& pass, std::span<const Wide3> points) co
   PointValues result{count, std::vector<double>(count * component_count(order_)), {}, pass.strategy().method};
   if (count == 0) return result;
   std::vector<ZonedSum::ZonedPoint> zoned(count);
-  for (std::int64_t n = 0; n < count; ++n) zoned[n] = pass.in_zone(points[n], n);
+  parallel_ranges(points.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t n = first; n < end; ++n) zoned[n] = pass.in_zone(points[n], static_cast<std::int64_t>(n));
+  });
   ZonedSum::sort_by_zone(zoned);
 
-  const Blocks blocks = blocks_for(pass.strategy(), {count, 1, 1}, order_, engine_.on_gpu());
+  const Blocks blocks = blocks_for(pass.strategy(), {count, 1, 1});
   std::vector<std::vector<OnIon>> on_ion(blocks.count());
-  const int lanes = engine_.lanes_for(listing_doubles * sizeof(double) * static_cast<double>(blocks.size.x));
-  parallel_for(blocks.count(), lanes, [&](std::int64_t index, int lane) {
+  const int workers = engine_.workers_for(listing_doubles * sizeof(double) * static_cast<double>(blocks.size.x));
+  parallel_for(blocks.count(), workers, [&](std::int64_t index, int worker) {
     const auto part = std::span(zoned).subspan(blocks[index].first.x, blocks[index].size.x);
-    pass.sum_list(engine_.lane(lane), part, result.values.data(), count, on_ion[index]);
-    if (engine_.on_gpu())
-      for (const std::int64_t n : samples_of(std::ssize(part)))
-        pass.cross_check(points[part[n].point.index], &result.values[part[n].point.index], count);
+    engine_.on_lane(worker, [&](Lane& lane, bool on_gpu) {
+      on_ion[index].clear();
+      pass.sum_list(lane, part, result.values.data(), count, on_ion[index]);
+      if (on_gpu)
+        for (const std::int64_t n : samples_of(std::ssize(part)))
+          pass.cross_check(points[part[n].point.index], &result.values[part[n].point.index], count);
+    });
   });
   for (const std::vector<OnIon>& part : on_ion) result.on_ion.insert(result.on_ion.end(), part.begin(), part.end());
   return result;

@@ -17,6 +17,8 @@ struct BlockValues {
   Block block;
   std::span<const double> values;
   std::vector<Int3> on_ion;  ///< indices in the grid
+  bool on_gpu = false;
+  int threads = 1;  ///< that whoever takes the block may use, as those beyond the lanes are idle
 };
 
 /// Streams a map block by block through all of an engine's lanes.
@@ -27,20 +29,20 @@ class MapSum {
   [[nodiscard]] Method method() const { return passes_.front()->strategy().method; }
   [[nodiscard]] const Blocks& blocks() const { return blocks_; }
   [[nodiscard]] std::int64_t largest_table() const;
+  [[nodiscard]] const Workload& workload() const { return workload_; }
 
-  /// Calls `take`, from several threads at once, for each block from `first` to before `end` that is `wanted`.
-  /// `take` may use up to `copies` more of a block's memory.
-  void run(std::int64_t first, std::int64_t end, double copies, const std::function<bool(std::int64_t)>& wanted,
-           const std::function<void(const BlockValues&)>& take);
+  /// Calls `take`, from several threads at once, for each of these blocks. `take` may use up to `copies` more of a
+  /// block's memory. The engine must have chosen its processors.
+  void run(std::span<const std::int64_t> indices, double copies, const std::function<void(const BlockValues&)>& take);
+  /// Chooses them, and takes all blocks.
+  void run(const std::function<void(const BlockValues&)>& take);
 
  private:
-  /// What a lane keeps from block to block.
+  /// What a worker keeps from block to block.
   struct Buffers {
     std::vector<double> listed, total;
   };
-  std::span<double> sum_block(int lane, const Block& block, Buffers& buffers, std::vector<OnIon>& on_ion);
-  std::span<double> sum_pass(ZonedSum& pass, int lane, const Block& block, Buffers& buffers,
-                             std::vector<OnIon>& on_ion);
+  std::span<double> sum_block(Lane& lane, bool on_gpu, const Block& block, Buffers& buffers, std::vector<OnIon>& on_ion);
 
   Engine& engine_;
   SharedModel model_;
@@ -48,6 +50,7 @@ class MapSum {
   Order order_;
   Passes passes_, merged_;
   Blocks blocks_;
+  Workload workload_;
 };
 
 /// The distance at which a map shows the ion that a point is on: the smaller of d/4 and half the shortest step.

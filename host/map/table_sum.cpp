@@ -55,7 +55,7 @@ ZonedSum::ZonedPoint TableSum::in_zone(const Wide3& position, std::int64_t index
   return {home_of(zone), {narrow(position - strategy_.zones.ball(zone).centre), index}};
 }
 
-Plan TableSum::plan_patches(const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) {
+Plan TableSum::plan_patches(const Lane& /*lane*/, const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) {
   const std::array<int, 3> order = grid.axis_order();
   const auto ordered = [&](const Int3& v) { return Int3{v[order[0]], v[order[1]], v[order[2]]}; };
   Plan plan = new_plan(grid, block);

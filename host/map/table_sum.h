@@ -15,7 +15,7 @@ class TableSum final : public ZonedSum {
   [[nodiscard]] ZonedPoint in_zone(const Wide3& position, std::int64_t index) const override;
 
  private:
-  Plan plan_patches(const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) override;
+  Plan plan_patches(const Lane& lane, const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) override;
   Plan plan_list(std::span<const ZonedPoint> points, std::vector<ListedPoint>& listed,
                  std::vector<OnIon>& on_ion) override;
 

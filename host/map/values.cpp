@@ -27,14 +27,13 @@ Values by_point(const PointValues& sums, Order order, const Engine& engine) {
 Values map_in_memory(Engine& engine, const SharedModel& model, const Grid& grid, Order order) {
   MapSum sum(engine, model, grid, order);
   Values values = room_for(product(grid.points), order, engine, sum.method());
-  sum.run(
-      0, sum.blocks().count(), 0, [](std::int64_t) { return true; },
-      [&](const BlockValues& part) {
+  sum.run([&](const BlockValues& part) {
         const Block& block = part.block;
         for (std::int64_t n = 0; n < product(block.size); n += block.size.x)
           store(&part.values[n], product(block.size), block.size.x, values,
                 flatten(block.first + unflatten(n, block.size), grid.points));
       });
+  values.backend = engine.backend_name();
   return values;
 }
 

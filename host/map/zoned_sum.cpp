@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "host/map/agreement.h"
+
 namespace potmap {
 namespace {
 
@@ -65,7 +67,7 @@ std::span<double> ZonedSum::sum_block(Lane& lane, const Grid& grid, const Block&
     return spare;
   }
   try {
-    return lane.run(plan_patches(grid, block, on_ion));
+    return lane.run(plan_patches(lane, grid, block, on_ion));
   } catch (const DeviceMemoryError&) {
     if (count <= smallest_block) throw;
     return sum_halves(lane, grid, block, spare, on_ion);

@@ -57,7 +57,7 @@ class ZonedSum {
   void cross_check(const Wide3& position, const double* values, std::int64_t stride);
 
  protected:
-  virtual Plan plan_patches(const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) = 0;
+  virtual Plan plan_patches(const Lane& lane, const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) = 0;
   /// For at least the first zone of the points. `listed` gets those that were taken, in the order of the plan's values.
   virtual Plan plan_list(std::span<const ZonedPoint> points, std::vector<ListedPoint>& listed,
                          std::vector<OnIon>& on_ion) = 0;

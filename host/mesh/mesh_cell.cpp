@@ -51,7 +51,7 @@ MeshCell::MeshCell(const Body& body, const CellChoice& choice, double bin_side)
       bin[axis] =
           std::min(static_cast<std::int64_t>((at[axis] - image) * static_cast<double>(bins_[axis])), bins_[axis] - 1);
     }
-    unsorted[n] = {position, ion.charge,
+    unsorted[n] = {narrow(position), narrow(position - widen(narrow(position))), ion.charge,
                    static_cast<int>(std::find(widths_.begin(), widths_.end(), ion.width) - widths_.begin())};
     bin_of[n] = flatten(bin, bins_);
   };
@@ -83,8 +83,9 @@ void MeshCell::gather(const Wide3& centre, const Basis& frame, const Extent& box
         const Int3 home = bin - Int3{image.x * bins_.x, image.y * bins_.y, image.z * bins_.z};
         const std::int64_t first = flatten(home, bins_), length = std::min(high.x + 1 - bin.x, bins_.x - home.x);
         const Wide3 shift = combine(image, lattice_) - centre;
+        const Vec3 rounded = narrow(shift), rest = narrow(shift - widen(rounded));
         for (int n = bin_starts_[first]; n < bin_starts_[first + length]; ++n)
-          if (const Vec3 position = narrow(ions_[n].position + shift);
+          if (const Vec3 position = (ions_[n].rounded + rounded) + (ions_[n].rest + rest);
               box.distance2(project(frame, position)) < radius * radius) {
             charges.push_back(charge_at(position, ions_[n].charge));
             kinds.push_back(ions_[n].kind);

@@ -2,22 +2,10 @@
 
 #include <vector>
 
+#include "host/base/extent.h"
 #include "host/table/model.h"
 
 namespace potmap {
-
-/// A box in an orthonormal frame, relative to some centre.
-struct Extent {
-  Vec3 middle, half;  ///< along the frame's axes
-
-  /// For a position along the frame's axes.
-  [[nodiscard]] double distance2(const Vec3& at) const {
-    const Vec3 beyond{std::abs(at.x - middle.x) - half.x, std::abs(at.y - middle.y) - half.y,
-                      std::abs(at.z - middle.z) - half.z};
-    const Vec3 twice_outside = beyond + Vec3{std::abs(beyond.x), std::abs(beyond.y), std::abs(beyond.z)};
-    return dot(twice_outside, twice_outside) / 4;
-  }
-};
 
 /// Which cell of a bulk crystal the mesh lies on.
 struct CellChoice {
@@ -34,9 +22,12 @@ class MeshCell {
   static WideBasis lattice_of(const Body& body, const CellChoice& choice);
 
   struct BinnedIon {
-    Wide3 position;  ///< within the cell at the origin
+    /// Its position within the cell at the origin, as a sum of two doubles, which are quicker than a Wide.
+    Vec3 rounded, rest;
     double charge;
     int kind;  ///< its place in widths()
+
+    [[nodiscard]] Wide3 position() const { return widen(rounded) + widen(rest); }
   };
 
   /// A search costs least for a radius of about two sides of a bin.

@@ -63,6 +63,7 @@ class MeshChooser {
         density_(body_.ions_per_volume(1)),
         term_cost_(near_term_cost(beta_, order)) {
     const std::vector<double>& widths = body_.crystal().widths;
+    whole_tiles_ = widths.empty() && order == Order::potential;
     if (widths.empty()) return;
     least_cutoff_ =
         cloud_radius(*std::max_element(widths.begin(), widths.end()), {model.tolerance(), order}, body_.bond);
@@ -89,7 +90,7 @@ class MeshChooser {
                         : grid.dimensions() == 2 ? Vec3{64, 64, 1}
                                                  : Vec3{longest_tile, 1, 1};
       Int3 tile{1, 1, 1};
-      Vec3 counts, nodes, sides;
+      Vec3 counts, nodes, sides, spans;
       double box_points = 1;
       for (int axis = 0; axis < 3; ++axis) {
         const double step = norm(grid.steps[order[axis]]);
@@ -101,16 +102,17 @@ class MeshChooser {
             setting.width + (counts[axis] - 1) * step * static_cast<double>(setting.period[axis]) / norm(lattice[axis]);
         const double in_box = std::min(counts[axis], std::max(axis == 0 ? 8.0 : 3.0, setting.cutoff / 4 / step));
         sides[axis] = (in_box - 1) * step;
+        spans[axis] = (counts[axis] - 1) * step;
         box_points *= in_box;
       }
       const double row = std::max<double>(counts.x, row_granule), tile_points = counts.x * counts.y * counts.z;
       const double own_nodes = nodes.x - 0.75 * setting.width;  // tiles in a row share the rest
       const double products = counts.z * (own_nodes * nodes.y * (nodes.z + counts.y) + nodes.x * counts.y * row);
       const double smooth = along_cell ? 1.3 * product_cost * products / tile_points : window_cost(setting);
-      const double gathering = 30 * density_ * volume_around(4 * sides, setting.cutoff) / tile_points;
-      return MeshPlan{
-          setting, tile, along_cell,
-          row / counts.x * near_cost(setting, sides, box_points) + gathering + smooth * component_count(order_), 0};
+      const double gathering = 30 * density_ * volume_around(spans, setting.cutoff) / tile_points;
+      const double near = whole_tiles_ ? row_cost(setting, norm(grid.steps[order[0]]), spans, counts.y * counts.z / tile_points)
+                                       : near_cost(setting, sides, box_points);
+      return MeshPlan{setting, tile, along_cell, row / counts.x * near + gathering + smooth * component_count(order_), 0};
     });
   }
 
@@ -119,6 +121,14 @@ class MeshChooser {
  private:
   [[nodiscard]] static double window_cost(const MeshSetting& setting) {
     return 150 + window_vector_cost * setting.width * setting.width * std::ceil(setting.width / double{row_granule});
+  }
+
+  /// For each point of a tile that the CPU takes whole: every ion near it is tried against each row, and then summed
+  /// for the vectors that it reaches.
+  [[nodiscard]] double row_cost(const MeshSetting& setting, double step, const Vec3& spans, double rows_per_point) const {
+    constexpr double trying_cost = 1.2;
+    return density_ * (term_cost_ * volume_around({(row_granule - 1) * step, 0, 0}, setting.cutoff) +
+                       trying_cost * rows_per_point * volume_around(spans, setting.cutoff));
   }
 
   /// For each point of a box.
@@ -138,7 +148,6 @@ class MeshChooser {
       for (const double oversampling : oversamplings) {
         const MeshSetting setting = setting_for(cell, lattice, cutoff, beta_, window_beta, oversampling);
         const double bytes = setting.bytes(order_);
-        if (getenv("CUT") && (std::abs(cutoff/atof(getenv("CUT"))-1)>0.036 || oversampling!=atof(getenv("OV")))) continue; //TMP
         if (bytes > limits::mesh_bytes || setting.width > widest_window) continue;
         MeshPlan plan = plan_for(setting);
         const Vec3 period = narrow(setting.period);
@@ -158,6 +167,7 @@ class MeshChooser {
   Order order_;
   double tolerance_, beta_, density_, term_cost_;
   double least_cutoff_ = 0;
+  bool whole_tiles_;
   std::optional<MeshPlan> best_;
   double best_total_ = never;
 };

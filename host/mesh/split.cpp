@@ -57,18 +57,19 @@ MeshLayout layout_of(const MeshSetting& setting, const MeshCell& cell) {
 void spread_ions(const SplitCrystal& crystal, Mesh& mesh, int threads) {
   struct Stencil {
     std::int64_t corner;
-    int first_slice;
+    int first_row, first_slice;
     Vec3 fractions;
+    double charge;
   };
   const MeshLayout& layout = mesh.layout;
   const std::vector<MeshCell::BinnedIon>& ions = crystal.cell.ions();
   std::vector<Stencil> stencils(ions.size());
   parallel_ranges(ions.size(), [&](std::size_t first, std::size_t end) {
     for (std::size_t n = first; n < end; ++n) {
-      const Wide3 at = crystal.steps_of(ions[n].position);
+      const Wide3 at = crystal.steps_of(ions[n].position());
       const Int3 node = convert<std::int64_t>(narrow(at));
       const Int3 home{node.x % layout.period[0], node.y % layout.period[1], node.z % layout.period[2]};
-      stencils[n] = {dot(home, Int3{1, layout.row, layout.slice}), static_cast<int>(home.z), narrow(at - widen(node))};
+      stencils[n] = {dot(home, Int3{1, layout.row, layout.slice}), static_cast<int>(home.y), static_cast<int>(home.z), narrow(at - widen(node)), ions[n].charge};
     }
   });
   // A thin share finds each ion's weights again and again, but gives many threads work.
@@ -77,12 +78,13 @@ void spread_ions(const SplitCrystal& crystal, Mesh& mesh, int threads) {
   parallel_for((slices + share - 1) / share, threads, [&](std::int64_t task, int) {
     const int low = static_cast<int>(task) * share, high = std::min(slices, low + share);
     std::fill(mesh.nodes + low * layout.slice, mesh.nodes + high * layout.slice, 0.0);
-    for (std::size_t n = 0; n < ions.size(); ++n) {
-      const int first = std::max(0, low - stencils[n].first_slice),
-                end = std::min(layout.width, high - stencils[n].first_slice);
-      if (first < end)
-        simd::spread(layout, mesh.nodes + stencils[n].corner, stencils[n].fractions, ions[n].charge, first, end);
-    }
+    std::vector<std::pair<int, const Stencil*>> own;
+    for (const Stencil& stencil : stencils)
+      if (stencil.first_slice < high && stencil.first_slice + layout.width > low) own.emplace_back(stencil.first_row, &stencil);
+    std::sort(own.begin(), own.end());  // a band of rows then stays in the cache
+    for (const auto& [row, stencil] : own)
+      simd::spread(layout, mesh.nodes + stencil->corner, stencil->fractions, stencil->charge,
+                   std::max(0, low - stencil->first_slice), std::min(layout.width, high - stencil->first_slice));
   });
 }
 
@@ -227,7 +229,6 @@ std::vector<Softening> terms_of(const SplitCrystal& crystal, const Accuracy& acc
 SplitCrystal::SplitCrystal(const Model& model, const MeshSetting& chosen, Order order, int threads)
     : setting(chosen), cell(model.solid().first(), chosen.cell, chosen.cutoff / 2) {
   terms = terms_of(*this, {model.tolerance(), order}, model.solid().bond);
-  if (getenv("SHOW")) fmt::print("cut {} beta {} n {} w {} terms {} {}\n", setting.cutoff, setting.beta, setting.period.x, setting.width, terms[0].inside[0].terms, 0); //TMP
   const int components = component_count(order);
   const auto filled = std::make_shared<Mesh>();
   const MeshLayout& layout = filled->layout = layout_of(setting, cell);

@@ -45,6 +45,17 @@ Row plus(Row a, const Row& b, double sign = 1) {
   return a;
 }
 
+/// Of `count` rows or slices of this length, adds every period-th to the first.
+void fold(double* first, std::int64_t length, std::int64_t period, std::int64_t count) {
+  for (std::int64_t image = period; image < count; image += period)
+    for (std::int64_t n = 0; n < length / panel; ++n)
+      store(plus(load({first, panel}, n), load({first + image * length, panel}, n)), {first, panel}, n);
+}
+
+void unfold(double* first, std::int64_t length, std::int64_t period, std::int64_t count) {
+  for (std::int64_t image = period; image < count; image += period) std::copy_n(first, length, first + image * length);
+}
+
 class AxisTransform {
  public:
   AxisTransform(int period, std::int64_t stored, std::int64_t highest)
@@ -122,16 +133,24 @@ class MeshTransform {
  public:
   MeshTransform(const MeshLayout& layout, const Int3& stored, const Int3& highest, double* nodes)
       : layout_(layout), stored_(stored), waves_(std::int64_t{2} * highest + Int3{1, 1, 1}), nodes_(nodes) {
-    for (int axis = 0; axis < 3; ++axis) axes_.emplace_back(layout.period[axis], stored[axis], highest[axis]);
+    for (int axis = 0; axis < 3; ++axis) axes_.emplace_back(layout.period[axis], axis == 0 ? stored.x : layout.period[axis], highest[axis]);
   }
 
-  /// The first two axes, slice by slice, so that each slice is read from memory once.
+  /// The first two axes, slice by slice, so that each slice is read from memory once. Only one period of slices and rows
+  /// is transformed: the others are added to those first, or copied from them afterwards.
   void within_slices(bool forward, int threads) const {
-    parallel_for(stored_.z, threads, [&](std::int64_t k, int) {
+    parallel_for(layout_.period[2], threads, [&](std::int64_t k, int) {
       double* slice = nodes_ + k * layout_.slice;
-      if (forward) along_rows(forward, slice);
+      if (forward) {
+        fold(slice, layout_.slice, layout_.period[2], stored_.z - k);
+        for (int j = 0; j < layout_.period[1]; ++j) fold(slice + j * layout_.row, layout_.row, layout_.period[1], stored_.y - j);
+        along_rows(forward, slice);
+      }
       side_by_side(1, forward, {slice, layout_.row});
-      if (!forward) along_rows(forward, slice);
+      if (forward) return;
+      along_rows(forward, slice);
+      for (int j = 0; j < layout_.period[1]; ++j) unfold(slice + j * layout_.row, layout_.row, layout_.period[1], stored_.y - j);
+      unfold(slice, layout_.slice, layout_.period[2], stored_.z - k);
     });
   }
 
@@ -160,9 +179,9 @@ class MeshTransform {
   void along_rows(bool forward, double* slice) const {
     std::vector<Row> work = axes_[0].workspace(), turned(stored_.x + 2);
     const std::int64_t read = forward ? stored_.x : waves_.x, written = forward ? waves_.x : stored_.x;
-    for (std::int64_t first = 0; first < stored_.y; first += panel) {
+    for (std::int64_t first = 0; first < layout_.period[1]; first += panel) {
       double* rows = slice + first * layout_.row;
-      const std::int64_t count = std::min(panel, stored_.y - first);
+      const std::int64_t count = std::min(panel, layout_.period[1] - first);
       simd::transpose(rows, layout_.row, count, read, turned[0].data(), panel);
       transform(0, forward, {turned[0].data(), panel}, work);
       simd::transpose(turned[0].data(), panel, written, count, rows, layout_.row);

@@ -64,7 +64,7 @@ File::File(const fs::path& path, int flags, fs::path shown)
 File::~File() { close(descriptor_); }
 
 void File::check(bool done) const {
-  if (!done) fail_to_write(shown_, errno);
+  if (!done) fail_to_write(shown_, error_ = errno);
 }
 
 void File::write_at(std::int64_t offset, const void* data, std::size_t bytes) const {
@@ -97,7 +97,10 @@ void File::write_back(std::int64_t offset, std::int64_t bytes, bool wait) const 
   check(status == 0 || (errno != EIO && errno != ENOSPC));  // it is only a hint, but reports a failed write just once
 }
 
-void File::sync() const { check(fsync(descriptor_) == 0 || errno == EINVAL); }
+void File::sync() const {
+  check(fsync(descriptor_) == 0 || errno == EINVAL);
+  if (const int error = error_) fail_to_write(shown_, error);
+}
 
 std::int64_t File::size() const { return lseek(descriptor_, 0, SEEK_END); }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <filesystem>
 #include <functional>
@@ -35,6 +36,7 @@ class File {
   void reserve(std::int64_t bytes) const;
   /// Starts sending a range to the disk, or waits until it is there.
   void write_back(std::int64_t offset, std::int64_t bytes, bool wait) const;
+  /// The system reports lost data only once, so this also fails if any call before it did.
   void sync() const;
   [[nodiscard]] std::int64_t size() const;
   [[nodiscard]] int descriptor() const { return descriptor_; }
@@ -44,6 +46,7 @@ class File {
 
   std::filesystem::path shown_;
   int descriptor_;
+  mutable std::atomic<int> error_ = 0;
 };
 
 /// The right to write one file. It is made under a hidden name beside the final one, and takes that name only when it

@@ -13,6 +13,7 @@ Journal::Journal(const File& file, std::uint64_t identity, bool resume) : file_(
                       [&](auto bytes) { return bytes < 0 || bytes > header.synced; }))
         break;
       offsets_[entry.block] = end_;
+      gpu_blocks_ += entry.on_gpu;
       end_ += std::reduce(entry.bytes.begin(), entry.bytes.end(), std::int64_t{sizeof entry});
     }
   synced_ = end_;
@@ -21,6 +22,7 @@ Journal::Journal(const File& file, std::uint64_t identity, bool resume) : file_(
 
 void Journal::clear() {
   offsets_.clear();
+  gpu_blocks_ = 0;
   end_ = synced_ = header_bytes;
   if (file_.size() == 0) return;
   file_.resize(0);
@@ -32,9 +34,9 @@ bool Journal::has(std::int64_t block) const {
   return offsets_.contains(block);
 }
 
-void Journal::append(std::int64_t block, const Checksums& checksums,
+void Journal::append(std::int64_t block, bool on_gpu, const Checksums& checksums,
                      const std::array<std::span<const std::byte>, parts>& contents) {
-  Entry entry{block, checksums, {}};
+  Entry entry{block, on_gpu, checksums, {}};
   for (int part = 0; part < parts; ++part) entry.bytes[part] = std::ssize(contents[part]);
   const std::lock_guard lock(mutex_);
   std::int64_t offset = end_;
@@ -45,6 +47,7 @@ void Journal::append(std::int64_t block, const Checksums& checksums,
     offset += std::ssize(bytes);
   }
   offsets_[block] = std::exchange(end_, offset);
+  gpu_blocks_ += entry.on_gpu;
 }
 
 void Journal::write_header(std::int64_t synced) {

@@ -15,10 +15,11 @@ namespace potmap {
 /// ions, and its compressed chunks. Records count only up to the last checkpoint, which follows a sync of the values.
 class Journal {
  public:
-  /// The parts of a record: the points on ions, then a chunk for each quantity.
+  /// The parts of a record: the points on ions, then the chunks of each quantity.
   static constexpr int parts = 4;
   struct Entry {
     std::int64_t block;
+    std::int64_t on_gpu;  ///< 1 or 0
     Checksums checksums;
     std::array<std::int64_t, parts> bytes;
   };
@@ -29,9 +30,11 @@ class Journal {
   [[nodiscard]] bool has(std::int64_t block) const;
   [[nodiscard]] std::int64_t blocks() const { return std::ssize(offsets_); }
   [[nodiscard]] bool has_checkpoint() const { return synced_ > header_bytes; }
+  /// How many of the blocks a GPU computed.
+  [[nodiscard]] std::int64_t gpu_blocks() const { return gpu_blocks_; }
 
   /// The block's values must have been written. Thread-safe.
-  void append(std::int64_t block, const Checksums& checksums,
+  void append(std::int64_t block, bool on_gpu, const Checksums& checksums,
               const std::array<std::span<const std::byte>, parts>& contents);
   /// `sync_values` must make all values written so far durable.
   void checkpoint(const std::function<void()>& sync_values);
@@ -55,7 +58,7 @@ class Journal {
   std::uint64_t identity_;
   mutable std::mutex mutex_;
   std::map<std::int64_t, std::int64_t> offsets_;  ///< of each block's entry
-  std::int64_t end_ = header_bytes, synced_ = header_bytes;
+  std::int64_t end_ = header_bytes, synced_ = header_bytes, gpu_blocks_ = 0;
 };
 
 }  // namespace potmap

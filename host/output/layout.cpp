@@ -127,7 +127,6 @@ void write_description(const h5::File& file, const MapRecord& record) {
   file.write_attribute(file, "steps", H5T_NATIVE_DOUBLE, {3, 3}, grid.steps.data());
   file.write_attribute(file, "potmap_version", POTMAP_VERSION);
   file.write_attribute(file, "job_file", record.job_file);
-  file.write_attribute(file, "backend", record.backend);
   file.write_attribute(file, "method", record.method);
   file.write_attribute(file, "zero_of_potential", conventions.zero_of_potential);
   file.write_attribute(file, "sign", "the potential felt by a positive test charge");
@@ -138,6 +137,10 @@ void write_description(const h5::File& file, const MapRecord& record) {
   if (const auto& level = conventions.level_below) number(level->name.c_str(), level->value);
   file.write_text_dataset("job", record.job);
   write_ions(file, solid, grid);
+}
+
+void write_backend(const h5::File& file, bool any_on_gpu) {
+  file.write_attribute(file, "backend", any_on_gpu ? "cuda" : "cpu");
 }
 
 h5::Handle create_values(const h5::File& file, const MapRecord& record, const Quantity& quantity, const Int3& points,

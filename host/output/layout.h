@@ -46,12 +46,13 @@ struct MapRecord {
   SharedModel model;
   MapSpec map;
   std::string job_file;  ///< its name alone
-  std::string backend, method;
+  std::string method;
   std::string job;  ///< as it is stored
 };
 
-/// Writes the root attributes, the job and the ions.
+/// Writes the root attributes but `backend`, the job and the ions.
 void write_description(const h5::File& file, const MapRecord& record);
+void write_backend(const h5::File& file, bool any_on_gpu);
 h5::Handle create_values(const h5::File& file, const MapRecord& record, const Quantity& quantity, const Int3& points,
                          hid_t properties);
 void write_checksums(const h5::File& file, const MapSpec& map, const Checksums& checksums);

@@ -4,16 +4,19 @@
 #include <xxhash.h>
 
 #include <algorithm>
-#include <cstring>
 
 #include "host/output/coordinates.h"
-#include "host/output/deflate.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
 
-constexpr auto checkpoint_interval = std::chrono::seconds(1);
+constexpr double checkpoint_seconds = 1;
+/// A disk with a cache of its own does much of its work only when it is synced. So that is done this often, beside the
+/// computing, and the last sync finds little left.
+constexpr std::int64_t flush_bytes = 4 << 20;
+/// Raised when the journal's records change.
+constexpr int journal_version = 2;
 /// Enough to keep the disk busy, and little enough that an interrupt can sync it within a second.
 constexpr std::int64_t most_in_flight = 48 << 20;
 
@@ -43,18 +46,22 @@ Block BlockRange::box() const {
 }
 
 std::uint64_t identity_of(const MapRecord& record, const Blocks& blocks) {
-  const std::string text = fmt::format("{} {} {} {} {} {} {}\n{}", POTMAP_VERSION, record.job_file, record.backend,
-                                       record.method, blocks.size.x, blocks.size.y, blocks.size.z, record.job);
-  return XXH3_64bits(text.data(), text.size());
+  const std::string text = fmt::format("{} {} {} {} {} {} {}", POTMAP_VERSION, journal_version, record.job_file,
+                                       record.method, blocks.size.x, blocks.size.y, blocks.size.z);
+  return XXH3_64bits_withSeed(record.job.data(), record.job.size(), XXH3_64bits(text.data(), text.size()));
 }
 
-MapWriter::MapWriter(const PendingFile& pending, MapRecord record, const BlockRange& range, bool resume)
+MapWriter::MapWriter(const PendingFile& pending, MapRecord record, const BlockRange& range, bool resume, Backend backend)
     : pending_(pending),
       record_(std::move(record)),
       range_(range),
       box_(range.box()),
       quantities_(quantities_of(record_.map)),
+      chunking_({range.blocks.size.x, range.blocks.size.y, std::min(range.blocks.size.z, box_.size.z)},
+                record_.map.compression),
       journal_(pending.journal(), identity_of(record_, range.blocks), resume) {
+  if (backend != Backend::automatic && journal_.gpu_blocks() != (backend == Backend::cuda ? journal_.blocks() : 0))
+    journal_.clear();
   if (compressed()) return;
   if (journal_.blocks() > 0) {
     try {
@@ -76,23 +83,37 @@ MapWriter::MapWriter(const PendingFile& pending, MapRecord record, const BlockRa
   values_->write_back(0, 0, false);
 }
 
+std::vector<std::int64_t> MapWriter::missing_blocks() const {
+  std::vector<std::int64_t> missing;
+  for (std::int64_t block = range_.first; block < range_.end; ++block)
+    if (!journal_.has(block)) missing.push_back(block);
+  return missing;
+}
+
+std::optional<Backend> MapWriter::backend() const {
+  if (journal_.blocks() == 0) return std::nullopt;
+  return journal_.gpu_blocks() > 0 ? Backend::cuda : Backend::cpu;
+}
+
+bool MapWriter::resumable() {
+  if (flush_.valid()) flush_.wait();
+  return journal_.has_checkpoint();
+}
+
 double MapWriter::copies(const MapSpec& map) {
-  return (map.compression > 0 ? 3 : 0) + (map.single_precision || map.order() != Order::potential ? 0.75 : 0);
+  return (map.compression > 0 ? 1.5 : 0) + (map.single_precision || map.order() != Order::potential ? 0.75 : 0);
 }
 
 h5::File MapWriter::create_file() const {
   std::filesystem::remove(pending_.partial());
   h5::File file(pending_.partial(), h5::File::Mode::create, pending_.path());
-  if (range_.whole()) write_description(file, record_);
-  // Coordinates that pack small are left to the end, where that work is done while the disk takes the last values.
+  // Coordinates that pack small are left to the end, like the description, while the disk takes the last values.
   const Grid grid = record_.map.grid();
   if (range_.whole() && coordinate_bytes(grid) > value_bytes(record_.map) / 3) write_coordinates(file, grid);
   for (const Quantity& quantity : quantities_) {
     const h5::Handle properties = file.dataset_properties();
     if (compressed()) {
-      Int3 size = range_.blocks.size;
-      size.z = std::min(size.z, box_.size.z);
-      const h5::Shape chunk = quantity.shape(size);
+      const h5::Shape chunk = quantity.shape(chunking_.size());
       file.check(H5Pset_chunk(properties, static_cast<int>(chunk.size()), chunk.data()));
       file.check(H5Pset_shuffle(properties));
       file.check(H5Pset_deflate(properties, record_.map.compression));
@@ -115,18 +136,33 @@ void MapWriter::write(const BlockValues& block) {
   std::array<std::span<const std::byte>, Journal::parts> parts{std::as_bytes(std::span(block.on_ion))};
   std::array<std::vector<std::byte>, 3> chunks;
   std::vector<std::byte> spare;
+  const int value_size = record_.map.single_precision ? sizeof(float) : sizeof(double);
+  std::int64_t bytes = 0;
   for (const Quantity& quantity : quantities_) {
     const std::span<const std::byte> stored = as_stored(block, quantity, record_.map.single_precision, spare);
     if (compressed())
-      parts[1 + quantity.derivatives] = chunks[quantity.derivatives] = chunk_of(block.block, stored);
+      parts[1 + quantity.derivatives] = chunks[quantity.derivatives] = chunking_.pack(block.block.size, stored, value_size, block.threads);
     else
       write_plain(quantity, block.block, stored);
     checksums[quantity.derivatives] = checksum_of(stored, block.block, record_.map.points, quantity.width);
+    bytes += std::ssize(stored);
   }
-  journal_.append(block.index, checksums, parts);
+  journal_.append(block.index, block.on_gpu, checksums, parts);
+  flush_if_due(bytes);
+}
 
-  const std::unique_lock lock(checkpoint_mutex_, std::try_to_lock);
-  if (lock && Clock::now() - last_checkpoint_ > checkpoint_interval) checkpoint();
+void MapWriter::flush_if_due(std::int64_t bytes) {
+  const std::lock_guard lock(flush_mutex_);
+  unflushed_bytes_ += bytes;
+  if (flush_.valid() && flush_.wait_for(std::chrono::seconds(0)) == std::future_status::timeout) return;
+  if (flush_.valid()) flush_.get();
+  const bool record = since_checkpoint_.seconds() > checkpoint_seconds;
+  if (!record && (compressed() || unflushed_bytes_ < flush_bytes)) return;
+  if (record) since_checkpoint_ = {};
+  flush_records_ = record;
+  unflushed_bytes_ = 0;
+  // If the system gives no thread for it, the next get() does the work.
+  flush_ = std::async(std::launch::async | std::launch::deferred, [this, record] { record ? record_checkpoint() : values_->sync(); });
 }
 
 void MapWriter::write_plain(const Quantity& quantity, const Block& block, std::span<const std::byte> stored) {
@@ -159,28 +195,16 @@ void MapWriter::write_plain(const Quantity& quantity, const Block& block, std::s
   values_->write_back(oldest.offset, oldest.span, true);
 }
 
-std::vector<std::byte> MapWriter::chunk_of(const Block& block, std::span<const std::byte> stored) const {
-  Int3 full = range_.blocks.size;
-  full.z = std::min(full.z, box_.size.z);
-  std::vector<std::byte> padded;
-  if (block.size != full) {  // HDF5's chunks are all of one size
-    const std::int64_t count = product(block.size), point_bytes = std::ssize(stored) / count;
-    padded.resize(product(full) * point_bytes);
-    for (std::int64_t n = 0; n < count; n += block.size.x)
-      std::memcpy(&padded[flatten(unflatten(n, block.size), full) * point_bytes], &stored[n * point_bytes],
-                  block.size.x * point_bytes);
-    stored = padded;
-  }
-  return deflated(shuffled(stored, record_.map.single_precision ? sizeof(float) : sizeof(double)),
-                  record_.map.compression);
+void MapWriter::checkpoint() {
+  if (flush_.valid()) flush_.get();
+  record_checkpoint();
 }
 
-void MapWriter::checkpoint() {
+void MapWriter::record_checkpoint() {
   journal_.checkpoint([&] {
     if (values_) values_->sync();
     if (!journal_.has_checkpoint()) sync_folder_of(pending_.path());
   });
-  last_checkpoint_ = Clock::now();
 }
 
 void MapWriter::copy_from_journal(const h5::File& file) const {
@@ -204,9 +228,11 @@ void MapWriter::copy_from_journal(const h5::File& file) const {
     const h5::Handle dataset = file.dataset(quantity.name);
     journal_.for_each([&](const Journal::Entry& entry) {
       throw_if_cancelled();
-      const std::vector<std::byte> chunk = journal_.read(entry, 1 + quantity.derivatives);
-      const h5::Shape start = quantity.start(range_.blocks[entry.block].first - box_.first);
-      file.check(H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, start.data(), chunk.size(), chunk.data()));
+      const Block block = range_.blocks[entry.block];
+      chunking_.for_each(block.size, journal_.read(entry, 1 + quantity.derivatives), [&](const Int3& first, auto chunk) {
+        const h5::Shape start = quantity.start(block.first + first - box_.first);
+        file.check(H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, start.data(), chunk.size(), chunk.data()));
+      });
       raw.write_back(0, 0, false);
     });
   }
@@ -214,11 +240,18 @@ void MapWriter::copy_from_journal(const h5::File& file) const {
 
 void MapWriter::finish() {
   if (journal_.blocks() != range_.end - range_.first) throw std::logic_error("a map was finished with blocks missing");
-  if (!compressed()) journal_.revoke();  // HDF5 now changes the file, and a crash could leave that half done
+  // HDF5 now changes the file, and a crash could leave that half done. A plain sync of the values may go on meanwhile.
+  if (flush_.valid() && flush_records_) flush_.get();
+  if (!compressed()) journal_.revoke();
   h5::File file = compressed() ? create_file() : h5::File(pending_.partial(), h5::File::Mode::modify, pending_.path());
   copy_from_journal(file);
-  if (const CancelScope uninterrupted(nullptr); range_.whole()) write_coordinates(file, record_.map.grid());
+  write_backend(file, journal_.gpu_blocks() > 0);
+  if (const CancelScope uninterrupted(nullptr); range_.whole()) {
+    write_description(file, record_);
+    write_coordinates(file, record_.map.grid());
+  }
   file.close();
+  if (flush_.valid()) flush_.get();
   if (values_) return values_->sync();
   File(pending_.partial(), O_RDWR, pending_.path()).sync();
 }

@@ -1,11 +1,13 @@
 #pragma once
 
-#include <chrono>
 #include <deque>
+#include <future>
 #include <memory>
 
 #include "host/map/sums.h"
+#include "host/output/chunks.h"
 #include "host/output/journal.h"
+#include "kernels/stopwatch.h"
 
 namespace potmap {
 
@@ -25,11 +27,15 @@ std::uint64_t identity_of(const MapRecord& record, const Blocks& blocks);
 /// plain values go straight to the place that HDF5 set aside for them, and compressed ones wait in the journal.
 class MapWriter {
  public:
-  MapWriter(const PendingFile& pending, MapRecord record, const BlockRange& range, bool resume);
+  /// With `resume`, it keeps the blocks of an earlier run that this `backend` could have computed.
+  MapWriter(const PendingFile& pending, MapRecord record, const BlockRange& range, bool resume, Backend backend);
 
-  [[nodiscard]] bool has(std::int64_t block) const { return journal_.has(block); }
+  [[nodiscard]] std::vector<std::int64_t> missing_blocks() const;
   [[nodiscard]] std::int64_t blocks_done() const { return journal_.blocks(); }
-  [[nodiscard]] bool resumable() const { return journal_.has_checkpoint(); }
+  /// That of the blocks so far: the GPU if it computed any.
+  [[nodiscard]] std::optional<Backend> backend() const;
+  /// Waits for a checkpoint that is under way.
+  [[nodiscard]] bool resumable();
   /// How many copies of a block's values `write` holds.
   [[nodiscard]] static double copies(const MapSpec& map);
 
@@ -40,13 +46,12 @@ class MapWriter {
   void finish();
 
  private:
-  using Clock = std::chrono::steady_clock;
-
   [[nodiscard]] bool compressed() const { return record_.map.compression > 0; }
   [[nodiscard]] h5::File create_file() const;
   void find_offsets(const h5::File& file);
   void write_plain(const Quantity& quantity, const Block& block, std::span<const std::byte> stored);
-  [[nodiscard]] std::vector<std::byte> chunk_of(const Block& block, std::span<const std::byte> stored) const;
+  void record_checkpoint();
+  void flush_if_due(std::int64_t bytes);
   void copy_from_journal(const h5::File& file) const;
 
   const PendingFile& pending_;
@@ -54,6 +59,7 @@ class MapWriter {
   BlockRange range_;
   Block box_;
   std::vector<Quantity> quantities_;
+  Chunking chunking_;
   Journal journal_;
   std::unique_ptr<File> values_;
   std::array<std::int64_t, 3> offsets_{};
@@ -61,10 +67,13 @@ class MapWriter {
   struct Flight {
     std::int64_t offset, span, bytes;
   };
-  std::mutex flight_mutex_, checkpoint_mutex_;
+  std::mutex flight_mutex_, flush_mutex_;
   std::deque<Flight> in_flight_;  ///< ranges on their way to the disk
   std::int64_t bytes_in_flight_ = 0;
-  Clock::time_point last_checkpoint_ = Clock::now();
+  std::int64_t unflushed_bytes_ = 0;
+  Stopwatch since_checkpoint_;
+  bool flush_records_ = false;  ///< a checkpoint, and does not only sync the values
+  std::future<void> flush_;  ///< last, so that it is waited for before anything that it uses goes
 };
 
 }  // namespace potmap

@@ -53,6 +53,7 @@ std::vector<Piece> pieces_of(const fs::path& map, const MapRecord& record, const
 void join_pieces(const PendingFile& pending, const MapRecord& record, const std::vector<Piece>& pieces) {
   Checksums checksums{};
   std::vector<std::int64_t> on_ion;
+  bool on_gpu = false;
   for (const Piece& piece : pieces) {
     const h5::File source(piece.file, h5::File::Mode::read, piece.file);
     for (const Quantity& quantity : quantities_of(record.map)) {
@@ -60,12 +61,14 @@ void join_pieces(const PendingFile& pending, const MapRecord& record, const std:
       source.read_attribute(source.dataset(quantity.name), "checksum", H5T_NATIVE_UINT64, 1, &share);
       checksums[quantity.derivatives] += share;
     }
+    on_gpu = on_gpu || source.read_text_attribute(source, "backend") == "cuda";
     const auto indices = source.read_dataset<std::int64_t>("on_ion", H5T_NATIVE_INT64);
     on_ion.insert(on_ion.end(), indices.begin(), indices.end());
   }
   fs::remove(pending.partial());
   h5::File file(pending.partial(), h5::File::Mode::create, pending.path());
   write_description(file, record);
+  write_backend(file, on_gpu);
   write_coordinates(file, record.map.grid());
   for (const Quantity& quantity : quantities_of(record.map)) create_virtual(file, record, quantity, pieces);
   write_checksums(file, record.map, checksums);

@@ -5,6 +5,7 @@
 #include "kernels/lane.h"
 #include "kernels/parallel.h"
 #include "kernels/scratch.h"
+#include "kernels/stopwatch.h"
 
 namespace potmap {
 namespace {
@@ -52,8 +53,11 @@ void inherit(const Plan& plan, const double* numbers, const Step& step, simd::Va
 }
 
 void compute(const Plan& plan, const double* numbers, const Step& step, std::span<const Charge> charges,
-             const simd::Values& from, const simd::Values& to) {
+             const simd::Values& from, const simd::Values& to, Scratch& scratch) {
   inherit(plan, numbers, step, from, to);
+  if (step.softening >= 0 && plan.softenings[step.softening].complement && plan.order == Order::potential &&
+      step.list == absent && step.size[0] > 1 && step.points() <= simd::most_short_range_points)
+    return simd::add_short_range(plan, numbers, step, charges, to, scratch);
   // A long step goes in parts, so that an interrupt is seen in time.
   const auto part = static_cast<std::size_t>(simd::run_length * (1 + (1 << 18) / step.points()));
   for (; !charges.empty(); throw_if_cancelled()) {
@@ -84,16 +88,24 @@ class CpuLane final : public Lane {
                         std::int64_t{step.size[0]} * step.size[1], step.points()};
       const std::span<const Charge> charges = charges_of(plan, step);
       if (step.output == absent || step.start != Step::Start::parent || (step.parent >= 0 && step.axis == 2)) {
-        compute(plan, numbers, step, charges, from, level.values);
+        compute(plan, numbers, step, charges, from, level.values, rows_);
         continue;
       }
       // A leaf's rows lie far apart in the result. One slice at a time, they stay in the cache between both passes.
       Step slice = step;
       slice.size[2] = 1;
       for (int k = 0; k < step.size[2]; ++k, ++slice.coordinates[2])
-        compute(plan, numbers, slice, charges, from.from_slice(k), level.values.from_slice(k));
+        compute(plan, numbers, slice, charges, from.from_slice(k), level.values.from_slice(k), rows_);
     }
     return {result, static_cast<std::size_t>(plan.points * components)};
+  }
+
+  [[nodiscard]] bool skips_far_terms(Order order) const override { return order == Order::potential; }
+
+  double seconds_for(const Plan& plan) override {
+    const Stopwatch watch;
+    run(plan);
+    return watch.seconds();
   }
 
  private:
@@ -110,7 +122,7 @@ class CpuLane final : public Lane {
     return gathered_;
   }
 
-  Scratch result_, numbers_;
+  Scratch result_, numbers_, rows_;
   std::vector<Level> levels_;
   std::vector<Charge> gathered_;
 };

@@ -31,6 +31,11 @@ struct Values {
 void add_charges(const Plan& plan, const double* numbers, const Step& step, std::span<const Charge> charges,
                  const Values& values);
 
+inline constexpr int most_short_range_points = 1 << 14;
+/// The same for the potential of a complement on a grid, whose coordinates rise. It skips the terms beyond the radius.
+void add_short_range(const Plan& plan, const double* numbers, const Step& step, std::span<const Charge> charges,
+                     const Values& values, Scratch& scratch);
+
 /// c = a b. Entry (r, m) of a is a[r * a_row + m * a_column]; b and c have unit column stride.
 struct Product {
   const double* a;

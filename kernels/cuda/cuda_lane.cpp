@@ -1,8 +1,9 @@
-// One stream with its pinned buffers. Two or more lanes on a GPU are the double buffer: while one lane's block is
-// copied back and written, the next lane's block is computed.
-#include <algorithm>
+// One stream with its buffers. Two or more lanes on a GPU are the double buffer: while one lane's block is planned, or
+// copied back and written, another's is computed.
+#include <cstring>
 #include <utility>
 
+#include "kernels/cuda/buffer.h"
 #include "kernels/cuda/check.h"
 #include "kernels/cuda/kernel.h"
 #include "kernels/cuda/schedule.h"
@@ -11,139 +12,174 @@
 
 namespace potmap {
 namespace {
+using gpu::Buffer;
 using gpu::check;
 
-/// Device or pinned memory that only grows.
-class Buffer {
+/// A plan's arrays, laid end to end so that one copy takes them all.
+class Parcel {
  public:
-  using Allocate = cudaError_t (*)(void**, std::size_t);
-  using Release = cudaError_t (*)(void*);
-  Buffer(Allocate allocate, Release release) : allocate_(allocate), release_(release) {}
-  Buffer(const Buffer&) = delete;
-  Buffer& operator=(const Buffer&) = delete;
-  ~Buffer() { release_(data_); }  // A failure here has no remedy, and the result is already out.
-
   template <class T>
-  T* reserve(std::size_t count) {
-    if (count * sizeof(T) > bytes_) {
-      clear();
-      void* memory = nullptr;
-      check(allocate_(&memory, count * sizeof(T)), "allocate memory");
-      data_ = memory;
-      bytes_ = count * sizeof(T);
-    }
-    return static_cast<T*>(data_);
+  static std::size_t room_for(std::size_t count) {
+    constexpr std::size_t alignment = 32;
+    return (count * sizeof(T) + alignment - 1) / alignment * alignment;
   }
 
-  void clear() {
-    bytes_ = 0;
-    check(release_(std::exchange(data_, nullptr)), "free memory");
+  void start(std::size_t bytes) {
+    staged_ = static_cast<std::byte*>(staging_.reserve(bytes));
+    device_ = static_cast<std::byte*>(memory_.reserve(bytes));
+    filled_ = 0;
+  }
+
+  /// Returns where they will lie on the device.
+  template <class T>
+  const T* add(const std::vector<T>& items) {
+    if (!items.empty()) std::memcpy(staged_ + filled_, items.data(), items.size() * sizeof(T));
+    return reinterpret_cast<const T*>(device_ + std::exchange(filled_, filled_ + room_for<T>(items.size())));
+  }
+
+  void send(cudaStream_t stream) const {
+    check(cudaMemcpyAsync(device_, staged_, filled_, cudaMemcpyHostToDevice, stream), "receive a plan");
+  }
+
+  void clear() { memory_.clear(); }
+
+ private:
+  Buffer staging_{Buffer::Place::host}, memory_{Buffer::Place::device};
+  std::byte *staged_ = nullptr, *device_ = nullptr;
+  std::size_t filled_ = 0;
+};
+
+/// A moment on a stream, by the device's clock.
+class Event {
+ public:
+  explicit Event(cudaStream_t stream) {
+    cudaEvent_t event = nullptr;
+    check(cudaEventCreate(&event), "start its clock");
+    event_.reset(event);
+    check(cudaEventRecord(event, stream), "start its clock");
+  }
+
+  /// The stream must have passed both.
+  [[nodiscard]] double seconds_since(const Event& start) const {
+    float milliseconds = 0;
+    check(cudaEventElapsedTime(&milliseconds, start.event_.get(), event_.get()), "read its clock");
+    return milliseconds / 1e3;
   }
 
  private:
-  Allocate allocate_;
-  Release release_;
-  void* data_ = nullptr;
-  std::size_t bytes_ = 0;
+  std::unique_ptr<CUevent_st, cudaError_t (*)(cudaEvent_t)> event_{nullptr, cudaEventDestroy};
 };
 
-/// An input array: staged in pinned memory, so that its copy runs on the stream.
-class Upload {
- public:
-  template <class T>
-  const T* send(const std::vector<T>& host, cudaStream_t stream) {
-    if (host.empty()) return nullptr;
-    T* staged = staged_.reserve<T>(host.size());
-    T* device = device_.reserve<T>(host.size());
-    std::copy(host.begin(), host.end(), staged);
-    check(cudaMemcpyAsync(device, staged, host.size() * sizeof(T), cudaMemcpyHostToDevice, stream), "receive a plan");
-    return device;
-  }
-
-  void clear() {
-    staged_.clear();
-    device_.clear();
-  }
-
- private:
-  Buffer staged_{cudaMallocHost, cudaFreeHost}, device_{cudaMalloc, cudaFree};
-};
+/// Nothing but the plan holds such a table, so no later plan could use a copy of it.
+bool is_for_one_plan(const SharedCharges& table) { return table.use_count() == 1; }
 
 class CudaLane final : public Lane {
  public:
-  CudaLane(int gpu, std::shared_ptr<gpu::TableStore> tables) : gpu_(gpu), tables_(std::move(tables)) {
-    check(cudaSetDevice(gpu_), "start");
-    check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "create a stream");
-  }
+  CudaLane(int gpu, std::shared_ptr<gpu::TableStore> tables) : gpu_(gpu), tables_(std::move(tables)) {}
   CudaLane(const CudaLane&) = delete;
   CudaLane& operator=(const CudaLane&) = delete;
   ~CudaLane() override {
+    if (!stream_) return;
     cudaSetDevice(gpu_);
     cudaStreamDestroy(stream_);
+    cudaGetLastError();  // a failure here has no remedy
   }
 
   std::span<double> run(const Plan& plan) override {
+    const gpu::Schedule schedule(plan);
+    const gpu::Launch launch = upload(plan, schedule);
+    queue_waves(launch, schedule);
+    const auto count = static_cast<std::size_t>(plan.points * component_count(plan.order));
+    auto* result = static_cast<double*>(result_.reserve(count * sizeof(double)));
+    check(cudaMemcpyAsync(result, values_, count * sizeof(double), cudaMemcpyDeviceToHost, stream_), "return its result");
+    wait();  // the result has arrived
+    return {result, count};
+  }
+
+  double seconds_for(const Plan& plan) override {
+    const gpu::Schedule schedule(plan);
+    const gpu::Launch launch = upload(plan, schedule);
+    const Event start(stream_);
+    queue_waves(launch, schedule);
+    const Event end(stream_);
+    wait();
+    return end.seconds_since(start);
+  }
+
+ private:
+  void wait() { check(cudaStreamSynchronize(stream_), "finish its work"); }
+
+  gpu::Launch upload(const Plan& plan, const gpu::Schedule& schedule) {
     check(cudaSetDevice(gpu_), "start");
+    if (!stream_) check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "create a stream");
+    wait();  // a plan that ended in an exception may have left a copy from the parcel in the queue
     try {
-      return compute(plan);
+      return send(plan, schedule);
     } catch (const DeviceMemoryError&) {
-      wait();  // copies from the staging buffers may still be queued
-      for (Upload* upload : {&numbers_, &indices_, &softenings_, &mesh_layout_, &steps_, &tasks_}) upload->clear();
-      values_.clear();
+      parcel_.clear();
+      memory_.clear();
+      tables_->free_spares();
       throw;
     }
   }
 
- private:
-  /// Launches between waits: few enough that an interrupt is seen within a fraction of a second.
-  static constexpr int queue_length = 4;
-
-  void wait() { check(cudaStreamSynchronize(stream_), "finish its work"); }
-
-  std::span<double> compute(const Plan& plan) {
-    const auto count = static_cast<std::size_t>(plan.points * component_count(plan.order));
-    auto* result = result_.reserve<double>(count);
+  gpu::Launch send(const Plan& plan, const gpu::Schedule& schedule) {
     gpu::DeviceArrays arrays{};
-    for (const SharedCharges& table : plan.tables) arrays.tables.push_back(tables_->on_device(table));
-    arrays.values = values_.reserve<double>(gpu::value_count(plan));
-    arrays.numbers = numbers_.send(plan.numbers, stream_);
-    arrays.indices = indices_.send(plan.indices, stream_);
-    arrays.softenings = softenings_.send(plan.softenings, stream_);
+    const std::vector<MeshLayout> layout(plan.mesh ? 1 : 0, plan.mesh ? plan.mesh->layout : MeshLayout{});
+    std::size_t bytes = Parcel::room_for<double>(plan.numbers.size()) + Parcel::room_for<std::int32_t>(plan.indices.size()) +
+                        Parcel::room_for<Softening>(plan.softenings.size()) + Parcel::room_for<MeshLayout>(1) +
+                        Parcel::room_for<gpu::Task>(schedule.tasks().size()) +
+                        Parcel::room_for<gpu::DeviceStep>(plan.steps.size());
+    for (const SharedCharges& table : plan.tables) {
+      arrays.tables.push_back(is_for_one_plan(table) || table->empty() ? nullptr : tables_->on_device(table));
+      if (!arrays.tables.back()) bytes += Parcel::room_for<Charge>(table->size());
+    }
     if (plan.mesh) arrays.mesh_nodes = tables_->on_device(plan.mesh);
+    const std::size_t value_bytes = schedule.value_count() * sizeof(double);
+    arrays.values = values_ = static_cast<double*>(memory_.reserve(value_bytes));
 
-    const gpu::Schedule schedule = gpu::make_schedule(plan);
-    const gpu::Task* tasks = tasks_.send(schedule.tasks, stream_);
+    parcel_.start(bytes);
+    for (std::size_t n = 0; n < plan.tables.size(); ++n)
+      if (!arrays.tables[n]) arrays.tables[n] = parcel_.add(*plan.tables[n]);
+    arrays.numbers = parcel_.add(plan.numbers);
+    arrays.indices = parcel_.add(plan.indices);
+    arrays.softenings = parcel_.add(plan.softenings);
     gpu::Launch launch{};
-    launch.steps = steps_.send(gpu::device_steps(plan, arrays), stream_);
-    if (plan.mesh) launch.mesh = mesh_layout_.send(std::vector{plan.mesh->layout}, stream_);
+    launch.order = plan.order;
+    launch.steps = parcel_.add(schedule.device_steps(arrays));
+    launch.tasks = parcel_.add(schedule.tasks());
+    launch.mesh = parcel_.add(layout);
     launch.mesh_nodes = arrays.mesh_nodes;
     launch.scale = plan.scale;
     launch.on_ion_radius2 = plan.on_ion_radius * plan.on_ion_radius;
     for (int row = 0; row < 3; ++row)
       for (int column = 0; column < 3; ++column) launch.axes[row][column] = plan.axes[row][column];
+    parcel_.send(stream_);
+    check(cudaMemsetAsync(values_, 0, value_bytes, stream_), "clear its memory");
+    return launch;
+  }
 
-    int queued = 0;
-    for (const gpu::Wave& wave : schedule.waves) {
-      if (++queued % queue_length == 0) {
+  void queue_waves(gpu::Launch launch, const gpu::Schedule& schedule) {
+    const gpu::Task* tasks = launch.tasks;
+    std::int64_t queued = 0;
+    for (const gpu::Wave& wave : schedule.waves()) {
+      if ((queued += wave.work) > gpu::work_per_launch) {  // so that an interrupt is seen in time
         wait();
         throw_if_cancelled();
+        queued = wave.work;
       }
+      launch.kernel = wave.kernel;
       launch.tasks = tasks + wave.first_task;
-      launch.first_charge = wave.first_charge;
-      launch.end_charge = wave.end_charge;
-      gpu::launch_steps(plan.order, launch, wave.task_count, stream_);
+      gpu::queue_kernel(launch, wave.task_count, stream_);
     }
-    check(cudaMemcpyAsync(result, arrays.values, count * sizeof(double), cudaMemcpyDeviceToHost, stream_),
-          "return its result");
-    wait();  // the result has arrived
-    return {result, count};
   }
 
   int gpu_;
   std::shared_ptr<gpu::TableStore> tables_;
   cudaStream_t stream_ = nullptr;
-  Upload numbers_, indices_, softenings_, mesh_layout_, steps_, tasks_;
-  Buffer values_{cudaMalloc, cudaFree}, result_{cudaMallocHost, cudaFreeHost};
+  Parcel parcel_;
+  Buffer memory_{Buffer::Place::device}, result_{Buffer::Place::host};
+  double* values_ = nullptr;  ///< in memory_
 };
 
 }  // namespace

@@ -1,18 +1,23 @@
 #include "kernels/cuda/check.h"
 #include "kernels/cuda/kernel.h"
-#include "kernels/plan.h"
 
 namespace potmap::gpu {
 
-#include "kernels/cuda/step_kernel.cuh"
+#define POTMAP_PRAGMA(text) _Pragma(#text)
+#define POTMAP_UNROLL(times) POTMAP_PRAGMA(unroll times)
 
-void launch_steps(Order order, const Launch& launch, int tasks, cudaStream_t stream) {
-  if (order == Order::potential)
-    step_kernel<1><<<tasks, block_threads, 0, stream>>>(launch);
-  else if (order == Order::field)
-    step_kernel<4><<<tasks, block_threads, 0, stream>>>(launch);
-  else
-    step_kernel<10><<<tasks, block_threads, 0, stream>>>(launch);
+/// The hardware's seed, for which CUDA has no function.
+__device__ inline double rough_inverse_root(double r2) {
+  double seed;
+  asm("rsqrt.approx.ftz.f64 %0, %1;" : "=d"(seed) : "d"(r2));
+  return seed;
+}
+
+#include "kernels/cuda/kernels.cuh"
+
+void queue_kernel(const Launch& launch, int tasks, cudaStream_t stream) {
+  const dim3 grid(tasks, sums_charges(launch.kernel) ? 1 : component_count(launch.order));
+  kernel_for(launch)<<<grid, block_threads, 0, stream>>>(launch);
   check(cudaGetLastError(), "start a kernel");
 }
 

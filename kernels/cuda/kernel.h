@@ -6,7 +6,7 @@
 
 namespace potmap::gpu {
 
-/// Queues the step kernel for `tasks` thread blocks.
-void launch_steps(Order order, const Launch& launch, int tasks, cudaStream_t stream);
+/// For so many of the launch's tasks.
+void queue_kernel(const Launch& launch, int tasks, cudaStream_t stream);
 
 }  // namespace potmap::gpu

@@ -4,42 +4,57 @@
 
 #include "kernels/plan.h"
 
-/// What the host hands to the kernel. Every pointer is a device pointer.
+/// What the host hands to the kernels. Every pointer is a device pointer.
 namespace potmap::gpu {
 
 /// Threads in a block, and charges in one tile of shared memory.
 inline constexpr int block_threads = 128;
 
+/// Each adds one thing to the values of steps, which start at zero.
+enum class Kernel : std::uint8_t {
+  plain,       ///< the terms q/r of a slice of the step's charges
+  softened,    ///< the same for softened terms
+  complement,  ///< and for what softening takes away
+  slices,      ///< the partial sums of all slices but the first
+  along_axis,  ///< the parent's values, at the points of a grid
+  within_box,  ///< the parent's values, at the points of a list
+  from_mesh    ///< the mesh's values
+};
+constexpr bool sums_charges(Kernel kernel) { return kernel < Kernel::slices; }
+
 /// A Step with its offsets turned into pointers.
 struct DeviceStep {
-  Step::Start start;
   double mesh_origin[3];
 
   int size[3];
+  int parent;  ///< index in Launch::steps, or -1
   double origin[3];
   const double* coordinates[3];
   const double* list;
 
-  int parent;  ///< index in Launch::steps, or -1
   int axis;
   const double* matrix;
 
   const Charge* table;
   const std::int32_t* indices;
-  int charge_count;
+  int charge_count, slice_length;
   const Softening* softening;  ///< null for the plain term
 
   double* values;
   std::int64_t row, slice, component;
+  double* partial_sums;  ///< as [slice - 1][component][point]
 };
 
-/// One thread block's share: block_threads consecutive points of one step.
+/// One thread block's share: block_threads consecutive points of one step, and one slice of its charges.
 struct Task {
   int step;
   int first_point;
+  int slice;
 };
 
 struct Launch {
+  Kernel kernel;
+  Order order;
   const DeviceStep* steps;
   const Task* tasks;
   const MeshLayout* mesh;
@@ -47,9 +62,6 @@ struct Launch {
   double axes[3][3];
   double scale;
   double on_ion_radius2;
-  /// The window of each step's charges for this launch. The launch with first_charge = 0 also interpolates;
-  /// later ones add to what it stored.
-  int first_charge, end_charge;
 };
 
 }  // namespace potmap::gpu

@@ -1,76 +1,124 @@
 #include "kernels/cuda/schedule.h"
 
 #include <algorithm>
+#include <map>
+#include <optional>
 #include <tuple>
 
 namespace potmap::gpu {
 namespace {
 
-/// The work of one thread block in pair terms, of which one costs about eight multiply-adds.
-std::int64_t task_work(const Plan& plan, const Step& step, int first_charge) {
-  std::int64_t work = 1 + std::min(step.charge_count - first_charge, charges_per_launch);
-  if (step.softening >= 0) work *= 3;
-  if (first_charge == 0 && step.start == Step::Start::mesh) work += widest_window * widest_window * widest_window / 8;
-  if (first_charge == 0 && step.start == Step::Start::parent && step.parent >= 0)
-    work += step.list == absent ? max_nodes / 8 : plan.steps[step.parent].points() / 8;
-  return work * block_threads * component_count(plan.order);
+/// Eight thread blocks for each multiprocessor of a large card.
+constexpr std::int64_t wanted_tasks = 1024;
+/// For one thread. A shorter slice would spend its time on its partial sums. The longest leaves room for about
+/// wanted_tasks in a launch.
+constexpr std::int64_t least_slice_length = 256, most_slice_work = 2048;
+/// A term of the potential takes about this many multiply-adds.
+constexpr int operations_per_term = 12;
+
+std::int64_t divide_up(std::int64_t a, std::int64_t b) { return (a + b - 1) / b; }
+
+int term_work(const Plan& plan, const Step& step) {
+  return (1 + static_cast<int>(plan.order)) * (step.softening < 0 ? 1 : 3);
 }
 
 bool has_own_values(const Step& step) {
   return step.output == absent && step.start != Step::Start::earlier && step.start != Step::Start::view;
 }
 
-void add_waves(const Plan& plan, const std::vector<int>& steps, int first_charge, Schedule& schedule) {
-  std::int64_t work = pairs_per_launch;
-  for (const int index : steps) {
-    const Step& step = plan.steps[index];
-    const std::int64_t each = task_work(plan, step, first_charge);
-    for (int first_point = 0; first_point < step.points(); first_point += block_threads) {
-      if (work + each > pairs_per_launch) {
-        schedule.waves.push_back(
-            {static_cast<int>(schedule.tasks.size()), 0, first_charge, first_charge + charges_per_launch});
-        work = 0;
-      }
-      schedule.tasks.push_back({index, first_point});
-      ++schedule.waves.back().task_count;
-      work += each;
-    }
-  }
+Kernel term_kernel(const Plan& plan, const Step& step) {
+  if (step.softening < 0) return Kernel::plain;
+  return plan.softenings[step.softening].complement ? Kernel::complement : Kernel::softened;
+}
+
+std::optional<Kernel> start_kernel(const Step& step) {
+  if (step.start == Step::Start::mesh) return Kernel::from_mesh;
+  if (step.start != Step::Start::parent || step.parent < 0) return std::nullopt;
+  return step.list == absent ? Kernel::along_axis : Kernel::within_box;
+}
+
+int slice_work_for(const Plan& plan) {
+  std::int64_t work = 0;
+  for (const Step& step : plan.steps)
+    work += divide_up(step.points(), block_threads) * step.charge_count * term_work(plan, step);
+  return static_cast<int>(std::min(work / wanted_tasks, most_slice_work));
 }
 
 }  // namespace
 
-Schedule make_schedule(const Plan& plan) {
-  std::vector<std::vector<int>> levels;
+Schedule::Schedule(const Plan& plan) : plan_(plan), slice_work_(slice_work_for(plan)) {
+  // Steps that add terms at the same points take turns.
+  std::map<std::pair<int, Kernel>, std::vector<int>> by_turn, by_depth;
+  std::vector<int> turns(plan.steps.size());
   for (int index = 0; index < std::ssize(plan.steps); ++index) {
-    if (plan.steps[index].start == Step::Start::view) continue;
-    const int depth = plan.steps[index].depth;
-    if (depth >= std::ssize(levels)) levels.resize(depth + 1);
-    levels[depth].push_back(index);
+    const Step& step = plan.steps[index];
+    if (step.start == Step::Start::earlier)
+      turns[index] = turns[step.parent] + (plan.steps[step.parent].charge_count > 0);
+    if (step.charge_count > 0) by_turn[{turns[index], term_kernel(plan, step)}].push_back(index);
+    if (slices(step) > 1) by_turn[{turns[index], Kernel::slices}].push_back(index);
+    if (const std::optional<Kernel> kernel = start_kernel(step)) by_depth[{step.depth, *kernel}].push_back(index);
   }
-  Schedule schedule;
-  for (std::vector<int>& steps : levels)
-    for (int first = 0; !steps.empty(); first += charges_per_launch) {
-      add_waves(plan, steps, first, schedule);
-      std::erase_if(steps, [&](int index) { return plan.steps[index].charge_count <= first + charges_per_launch; });
+  for (const auto* groups : {&by_turn, &by_depth})
+    for (const auto& [key, steps] : *groups) add_waves(key.second, steps);
+}
+
+int Schedule::slice_length(const Step& step) const {
+  return std::max<int>(slice_work_ / term_work(plan_, step), least_slice_length);
+}
+
+int Schedule::slices(const Step& step) const {
+  return std::max(1, static_cast<int>(divide_up(step.charge_count, slice_length(step))));
+}
+
+std::int64_t Schedule::work_of(Kernel kernel, const Step& step, int slice) const {
+  if (sums_charges(kernel))
+    return std::int64_t{block_threads} * term_work(plan_, step) *
+           std::min(slice_length(step), step.charge_count - slice * slice_length(step));
+  const std::int64_t width = plan_.mesh ? plan_.mesh->layout.width : 0;
+  const std::int64_t operations = kernel == Kernel::slices       ? slices(step)
+                                  : kernel == Kernel::along_axis ? plan_.steps[step.parent].size[step.axis]
+                                  : kernel == Kernel::within_box ? plan_.steps[step.parent].points()
+                                                                 : width * width * width;
+  return divide_up(operations, operations_per_term) * block_threads * component_count(plan_.order);
+}
+
+void Schedule::add_waves(Kernel kernel, const std::vector<int>& steps) {
+  const auto slices_taken = [&](const Step& step) { return sums_charges(kernel) ? slices(step) : 1; };
+  std::int64_t total = 0;
+  for (const int index : steps)
+    for (int slice = 0; slice < slices_taken(plan_.steps[index]); ++slice)
+      total += divide_up(plan_.steps[index].points(), block_threads) * work_of(kernel, plan_.steps[index], slice);
+  // Equal shares, so that the last launch is not a small one. A share may be passed by one task.
+  const std::int64_t share = divide_up(total, divide_up(total, work_per_launch * 9 / 10));
+
+  waves_.push_back({kernel, static_cast<int>(tasks_.size()), 0, 0});
+  for (const int index : steps) {
+    const Step& step = plan_.steps[index];
+    for (int slice = 0; slice < slices_taken(step); ++slice) {
+      const std::int64_t each = work_of(kernel, step, slice);
+      for (int first_point = 0; first_point < step.points(); first_point += block_threads) {
+        if (waves_.back().work >= share) waves_.push_back({kernel, static_cast<int>(tasks_.size()), 0, 0});
+        tasks_.push_back({index, first_point, slice});
+        ++waves_.back().task_count;
+        waves_.back().work += each;
+      }
     }
-  return schedule;
+  }
 }
 
-std::int64_t value_count(const Plan& plan) {
-  std::int64_t points = plan.points;
-  for (const Step& step : plan.steps)
-    if (has_own_values(step)) points += step.points();
-  return points * component_count(plan.order);
+std::int64_t Schedule::value_count() const {
+  std::int64_t points = plan_.points;
+  for (const Step& step : plan_.steps) points += step.points() * (has_own_values(step) + slices(step) - 1);
+  return points * component_count(plan_.order);
 }
 
-std::vector<DeviceStep> device_steps(const Plan& plan, const DeviceArrays& arrays) {
-  const int components = component_count(plan.order);
+std::vector<DeviceStep> Schedule::device_steps(const DeviceArrays& arrays) const {
+  const int components = component_count(plan_.order);
   const auto number = [&](std::int64_t offset) { return offset == absent ? nullptr : arrays.numbers + offset; };
-  double* unused = arrays.values + plan.points * components;
+  double* unused = arrays.values + plan_.points * components;
   std::vector<DeviceStep> steps;
-  steps.reserve(plan.steps.size());
-  for (const Step& step : plan.steps) {
+  steps.reserve(plan_.steps.size());
+  for (const Step& step : plan_.steps) {
     DeviceStep& device = steps.emplace_back();
     for (int axis = 0; axis < 3; ++axis) {
       device.size[axis] = step.size[axis];
@@ -85,13 +133,15 @@ std::vector<DeviceStep> device_steps(const Plan& plan, const DeviceArrays& array
     device.table = arrays.tables[step.table];
     device.indices = step.indices == absent ? nullptr : arrays.indices + step.indices;
     device.charge_count = step.charge_count;
-    device.start = step.start;
+    device.slice_length = slice_length(step);
     device.softening = step.softening < 0 ? nullptr : arrays.softenings + step.softening;
+    device.partial_sums = unused;
+    unused += (slices(step) - 1) * step.points() * components;
     const auto place = [&](double* values, std::int64_t row, std::int64_t slice, std::int64_t component) {
       std::tie(device.values, device.row, device.slice, device.component) = std::tuple(values, row, slice, component);
     };
     if (step.output != absent) {
-      place(arrays.values + step.output, plan.row_stride, plan.slice_stride, plan.points);
+      place(arrays.values + step.output, plan_.row_stride, plan_.slice_stride, plan_.points);
     } else if (has_own_values(step)) {
       place(unused, step.size[0], std::int64_t{step.size[0]} * step.size[1], step.points());
       unused += step.points() * components;
@@ -99,7 +149,7 @@ std::vector<DeviceStep> device_steps(const Plan& plan, const DeviceArrays& array
       const DeviceStep& parent = steps[step.parent];
       place(parent.values + step.first_node, parent.row, parent.slice, parent.component);
     } else {  // it has no task, so nothing is written there
-      const MeshLayout& layout = plan.mesh->layout;
+      const MeshLayout& layout = plan_.mesh->layout;
       place(const_cast<double*>(arrays.mesh_nodes) + step.first_node, layout.row, layout.slice, layout.component);
     }
   }

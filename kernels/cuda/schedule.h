@@ -8,37 +8,52 @@
 
 namespace potmap::gpu {
 
-/// Consecutive tasks that make one launch, over one window of charges.
+/// Consecutive tasks that make one launch.
 struct Wave {
+  Kernel kernel;
   int first_task, task_count;
-  int first_charge, end_charge;
+  std::int64_t work;  ///< in terms q/r of the potential
 };
 
-/// A plan cut into launches: parents before children, and each short enough for a display's watchdog.
-struct Schedule {
-  std::vector<Task> tasks;
-  std::vector<Wave> waves;
-};
+/// About 0.05 s on the slowest supported cards, whose ceiling is near 5e9 terms a second.
+inline constexpr std::int64_t work_per_launch = 250'000'000;
 
-/// About 0.05 s on the slowest supported cards, whose ceiling is near 5e9 pairs a second.
-inline constexpr std::int64_t pairs_per_launch = 250'000'000;
-/// Bounds the time of a single thread block, which one multiprocessor has to run alone.
-inline constexpr int charges_per_launch = 8192;
-
-Schedule make_schedule(const Plan& plan);
-
-/// Where a plan's arrays lie on the device. `values` holds the result, then the values of all inner steps.
+/// Where a plan's arrays lie on the device.
 struct DeviceArrays {
   const double* numbers;
   const std::int32_t* indices;
   std::vector<const Charge*> tables;
   const Softening* softenings;
   const double* mesh_nodes;
-  double* values;
+  double* values;  ///< the result, then the values of the inner steps and the partial sums
 };
 
-/// The doubles that DeviceArrays::values must hold.
-std::int64_t value_count(const Plan& plan);
-std::vector<DeviceStep> device_steps(const Plan& plan, const DeviceArrays& arrays);
+/// A plan cut into launches that fill a device, and are short enough for a display's watchdog.
+///
+/// A step's terms do not depend on its parent, so those of the whole tree are summed first, together. Long lists of
+/// charges go in slices, each to a thread block of its own. Then the values pass down the tree, a depth at a time.
+class Schedule {
+ public:
+  explicit Schedule(const Plan& plan);
+
+  [[nodiscard]] const std::vector<Task>& tasks() const { return tasks_; }
+  [[nodiscard]] const std::vector<Wave>& waves() const { return waves_; }
+  /// The doubles that DeviceArrays::values must hold.
+  [[nodiscard]] std::int64_t value_count() const;
+  [[nodiscard]] std::vector<DeviceStep> device_steps(const DeviceArrays& arrays) const;
+
+ private:
+  [[nodiscard]] int slice_length(const Step& step) const;
+  [[nodiscard]] int slices(const Step& step) const;
+  /// Of one task.
+  [[nodiscard]] std::int64_t work_of(Kernel kernel, const Step& step, int slice) const;
+  /// For steps that share no values.
+  void add_waves(Kernel kernel, const std::vector<int>& steps);
+
+  const Plan& plan_;
+  int slice_work_;  ///< of one thread
+  std::vector<Task> tasks_;
+  std::vector<Wave> waves_;
+};
 
 }  // namespace potmap::gpu

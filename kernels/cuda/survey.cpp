@@ -1,3 +1,5 @@
+#include <string>
+
 #include "kernels/cuda/check.h"
 
 namespace potmap {
@@ -16,20 +18,51 @@ GpuInfo describe(int index) {
   const double float_units = properties.multiProcessorCount * (narrow ? 64.0 : 128.0);
   const double double_rate = float_units * 1e3 * attribute(cudaDevAttrClockRate, index) /
                              attribute(cudaDevAttrSingleToDoublePrecisionPerfRatio, index);
-  constexpr double instructions_per_pair = 12;
-  return {properties.name, properties.major, properties.minor, static_cast<double>(properties.totalGlobalMem),
-          double_rate / instructions_per_pair};
+  constexpr double instructions_per_pair = 13;
+  GpuInfo info{properties.name,
+               properties.major,
+               properties.minor,
+               properties.multiProcessorCount,
+               static_cast<double>(properties.totalGlobalMem),
+               double_rate / instructions_per_pair,
+               {}};
+  if (10 * info.major + info.minor < 75)
+    info.why_unusable = "its compute capability is " + std::to_string(info.major) + "." + std::to_string(info.minor) +
+                        ", and 7.5 or later is needed";
+  return info;
+}
+
+/// CUDA writes version 12.4 as 12040.
+std::string dotted(int version) { return std::to_string(version / 1000) + "." + std::to_string(version % 1000 / 10); }
+
+std::string driver_needed() {
+  // A driver runs every runtime of its own major version. These are the first series of CUDA 12 and 13.
+  constexpr int major = CUDART_VERSION / 1000;
+  const std::string series = major == 12 ? ", series 525" : major == 13 ? ", series 580" : "";
+  return "one for CUDA " + std::to_string(major) + series + " or later";
 }
 
 }  // namespace
 
 GpuSurvey survey_gpus() {
-  int count = 0;  // left unwritten when there is no driver
-  const cudaError_t status = cudaGetDeviceCount(&count);
-  if (status == cudaErrorInsufficientDriver) return {{}, "no NVIDIA driver, or one older than this build's CUDA"};
-  if (status != cudaSuccess) return {{}, cudaGetErrorString(status)};
   GpuSurvey survey;
-  for (int index = 0; index < count; ++index) survey.gpus.push_back(describe(index));
+  int driver = 0, count = 0;  // both are left at 0 when there is no driver
+  cudaDriverGetVersion(&driver);
+  survey.versions = "built with CUDA " + dotted(CUDART_VERSION) + (driver > 0 ? ", driver for CUDA " + dotted(driver) : "");
+  if (const cudaError_t status = cudaGetDeviceCount(&count); status != cudaSuccess) {
+    cudaGetLastError();
+    survey.why_none = status != cudaErrorInsufficientDriver ? cudaGetErrorString(status)
+                      : driver == 0                         ? "no NVIDIA driver"
+                                    : "the NVIDIA driver is for CUDA " + dotted(driver) + ", and potmap needs " + driver_needed();
+    return survey;
+  }
+  for (int index = 0; index < count; ++index) {
+    try {
+      survey.gpus.push_back(describe(index));
+    } catch (const DeviceError& error) {
+      survey.gpus.push_back({.name = "unknown", .why_unusable = error.what()});
+    }
+  }
   if (count == 0) survey.why_none = "the driver lists no device";
   return survey;
 }

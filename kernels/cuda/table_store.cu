@@ -1,28 +1,24 @@
 // Thrust is slow to compile, so it stays in this one file.
-#include <thrust/device_vector.h>
+#include <thrust/copy.h>
+#include <thrust/device_ptr.h>
 #include <thrust/system_error.h>
 
-#include <new>
+#include <algorithm>
 
+#include "kernels/cuda/buffer.h"
 #include "kernels/cuda/check.h"
 #include "kernels/cuda/table_store.h"
 
 namespace potmap::gpu {
 
+// The memory is no thrust::device_vector: on a lost device that throws while it frees, which ends the program.
 struct TableStore::Entry {
-  Entry(const std::shared_ptr<const void>& owner, const double* first, std::int64_t count)
-      : host(owner), device(first, first + count) {}
-  Entry(const Entry&) = delete;
-  Entry& operator=(const Entry&) = delete;
-  ~Entry() {
-    // Thrust throws if it cannot free, as on a lost device, and from its own destructor that ends the program.
-    if (cudaFree(nullptr) == cudaSuccess) std::destroy_at(&device);
-  }
-
   std::weak_ptr<const void> host;
-  union {
-    thrust::device_vector<double> device;
-  };
+  std::int64_t room = 0;  ///< in doubles
+
+  std::mutex mutex;  ///< held during the upload, for which only the lanes that need this table wait
+  Buffer memory{Buffer::Place::device};
+  const double* copy = nullptr;
 };
 
 TableStore::TableStore() = default;
@@ -38,21 +34,42 @@ const double* TableStore::on_device(const std::shared_ptr<const Mesh>& mesh) {
   return copy_of(mesh, mesh->nodes, mesh->size);
 }
 
-const double* TableStore::copy_of(const std::shared_ptr<const void>& owner, const double* first, std::int64_t count) {
+void TableStore::free_spares() {
+  std::vector<std::unique_ptr<Entry>> spares;  // freed once the lock is released
   const std::lock_guard lock(mutex_);
-  std::erase_if(entries_, [](const auto& entry) { return entry->host.expired(); });
-  for (const auto& entry : entries_)
-    if (entry->host.lock() == owner) return thrust::raw_pointer_cast(entry->device.data());
+  for (std::unique_ptr<Entry>& entry : entries_)
+    if (entry->host.expired()) spares.push_back(std::move(entry));
+  std::erase(entries_, nullptr);
+}
+
+TableStore::Entry& TableStore::entry_for(const std::shared_ptr<const void>& owner, std::int64_t count) {
+  const std::lock_guard lock(mutex_);
+  Entry* spare = nullptr;
+  // The best spare is the smallest that fits, or else the largest.
+  const auto misfit = [&](const Entry& entry) { return std::pair(entry.room < count, std::abs(entry.room - count)); };
+  for (const std::unique_ptr<Entry>& entry : entries_) {
+    if (!entry->host.owner_before(owner) && !owner.owner_before(entry->host)) return *entry;
+    if (entry->host.expired() && (!spare || misfit(*entry) < misfit(*spare))) spare = entry.get();
+  }
+  if (!spare) spare = entries_.emplace_back(std::make_unique<Entry>()).get();
+  const std::lock_guard unused(spare->mutex);
+  spare->host = owner;
+  spare->room = std::max(spare->room, count);
+  spare->copy = nullptr;
+  return *spare;
+}
+
+const double* TableStore::copy_of(const std::shared_ptr<const void>& owner, const double* first, std::int64_t count) {
+  Entry& entry = entry_for(owner, count);
+  const std::lock_guard lock(entry.mutex);
+  if (entry.copy) return entry.copy;
+  const thrust::device_ptr<double> device(static_cast<double*>(entry.memory.reserve(count * sizeof(double))));
   try {
-    entries_.push_back(std::make_unique<Entry>(owner, first, count));
-  } catch (const std::bad_alloc&) {
-    // Thrust reports every failed cudaMalloc this way, so ask whether the device is still there.
-    check(cudaFree(nullptr), "store the charge table");
-    check(cudaErrorMemoryAllocation, "store the charge table");
+    thrust::copy(first, first + count, device);
   } catch (const thrust::system_error& error) {
     check(static_cast<cudaError_t>(error.code().value()), "receive the charge table");
   }
-  return thrust::raw_pointer_cast(entries_.back()->device.data());
+  return entry.copy = device.get();
 }
 
 }  // namespace potmap::gpu

@@ -6,7 +6,7 @@ namespace {
 constexpr const char* reason = "this potmap was built without CUDA";
 }
 
-GpuSurvey survey_gpus() { return {{}, reason}; }
+GpuSurvey survey_gpus() { return {{}, reason, "built without CUDA"}; }
 
 std::vector<std::unique_ptr<Lane>> make_cuda_lanes(int /*gpu*/, int /*count*/) { throw std::runtime_error(reason); }
 

@@ -17,7 +17,7 @@ import pytest
 from helpers import DATA, SALT, SURFACE, need, read, wait_until, write_job
 
 SMALL = {"axes": [[1, 0, 0], [0, 1, 0]], "origin": [0, 0, 0.5], "points": [20, 20]}
-SLOW = {"name": "slow", "above": {"height": 0, "cells": [2, 2]}, "points": [2001, 2001]}  # seconds, by the direct sum
+SLOW = {"name": "slow", "above": {"height": 0, "cells": [2, 2]}, "points": [2001, 2001]}  # seconds, on one thread
 
 
 def manifest(folder="job"):
@@ -77,7 +77,7 @@ def test_resume_skips_only_what_is_unchanged(potmap):
 )
 def test_a_stopped_run_continues_to_the_same_values(potmap, stop, storage):
     job = write_job(SURFACE, {**SLOW, **storage}, {"name": "next", **SMALL})
-    process = potmap.start("run", job, "--method", "direct", "--threads", 1)
+    process = potmap.start("run", job, "--method", "direct", "--threads", 1, "--backend", "cpu")
     journal = "job/.slow.h5.journal"
     wait_until(lambda: has_checkpoint(journal) if stop == signal.SIGKILL else journal_size(journal) > 1000, process)
     process.send_signal(stop)
@@ -88,7 +88,7 @@ def test_a_stopped_run_continues_to_the_same_values(potmap, stop, storage):
     assert not Path("job/slow.h5").exists()
 
     assert potmap.json("run", job, "--method", "direct", "--resume")["maps"][0]["blocks_resumed"] > 0
-    potmap("run", job, "--method", "direct", "-o", "unbroken")
+    potmap("run", job, "--method", "direct", "-o", "unbroken", "--backend", "cpu")
     for name in ("potential", "on_ion"):
         np.testing.assert_array_equal(read("job/slow.h5", name), read("unbroken/slow.h5", name))
     potmap("check", "job/slow.h5")
@@ -96,7 +96,7 @@ def test_a_stopped_run_continues_to_the_same_values(potmap, stop, storage):
 
 
 def test_a_changed_job_does_not_continue_the_old_one(potmap):
-    process = potmap.start("run", write_job(SURFACE, SLOW), "--method", "direct")
+    process = potmap.start("run", write_job(SURFACE, SLOW), "--method", "direct", "--threads", 1, "--backend", "cpu")
     wait_until(lambda: journal_size("job/.slow.h5.journal") > 200, process)
     process.terminate()
     process.communicate()

@@ -1,127 +1,226 @@
-"""Several GPUs and their faults, through the emulated runtime; and several processes, through Open MPI."""
+"""The choice of a processor, and GPUs with their faults: the shipped PTX, behind the stand-in runtime."""
 
 import json
-import os
-import shutil
-import subprocess
-from collections import Counter
+import signal
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
-from helpers import BUILD, SALT, SURFACE, Potmap, above_rock_salt, grid_points, need, read, write_job
+from helpers import (
+    BUILD,
+    CONFIGS,
+    SURFACE,
+    TRICLINIC,
+    Potmap,
+    above_rock_salt,
+    ewald,
+    grid_points,
+    need,
+    read,
+    wait_until,
+    write_job,
+)
 
 PLANE = {"origin": [0, 0, 0.6], "axes": [[1, 0, 0], [0, 1, 0]], "points": [131, 97]}
+# By the direct sum, several blocks.
+BLOCKS = {**PLANE, "points": [211, 97]}
+# Seconds of work for any one core, by the direct sum.
+HEAVY = {**PLANE, "points": [2001, 1001]}
+DIRECT = ("run", "job.yaml", "--method", "direct")
+LAUNCHES_TO_START = 6  # of the trial sums, with their slices
+
+
+class Emulated(Potmap):
+    """Keywords in capitals set up the machine, as in tests/emulation/machine.h."""
+
+    def __call__(self, *arguments, status=0, **machine):
+        Path("log").unlink(missing_ok=True)
+        return super().__call__(*arguments, status=status, env=self.environment(machine))
+
+    @staticmethod
+    def environment(machine):
+        return {"EMULATED_LOG": "log"} | {f"EMULATED_{key}": str(value) for key, value in machine.items()}
 
 
 @pytest.fixture
 def emulated(potmap):
     need("emulator", (BUILD / "potmap_emulated").exists())
-    write_job(SURFACE, {"name": "m", **PLANE}, tolerance=1e-3)
-    return Potmap("potmap_emulated")
+    write_job(SURFACE, {"name": "m", **BLOCKS})
+    return Emulated("potmap_emulated")
 
 
-def events():
-    return Counter(Path("log").read_text().splitlines())
+def events(name):
+    """The GPU and the two numbers of each."""
+    lines = map(str.split, Path("log").read_text().splitlines() if Path("log").exists() else [])
+    return [tuple(map(int, rest)) for event, *rest in lines if event == name]
 
 
-def assert_right():
-    np.testing.assert_allclose(read("job/m.h5"), above_rock_salt(grid_points(**PLANE)), atol=1e-3, rtol=0)
+def gpus_of(name):
+    return [gpu for gpu, *_ in events(name)]
 
 
-def test_blocks_spread_over_the_gpus_and_each_gets_the_table_once(emulated):
-    machine = {"EMULATED_GPUS": "3", "EMULATED_LOG": "log"}
-    assert len(emulated.json("devices", env=machine)["gpus"]) == 3
-    assert (
-        emulated.json("run", "job.yaml", "--method", "direct", "--device", "0,2", env=machine)["maps"][0]["backend"]
-        == "cuda"
-    )
-    assert_right()
-    assert events().keys() == {"table 0", "table 2", "launch 0", "launch 2"}
-    assert events()["table 0"] == events()["table 2"] == 1
-    emulated.refuses("run", "job.yaml", "--device", 3, words=["GPU number 3"], env=machine)
+def assert_right(grid=BLOCKS, path="job/m.h5"):
+    np.testing.assert_allclose(read(path)[0, ::7, ::7], above_rock_salt(grid_points(**grid)[0, ::7, ::7]), atol=1e-12, rtol=0)
 
 
-def test_too_little_memory_falls_back_to_smaller_blocks(emulated):
-    emulated("run", "job.yaml", "--method", "tiled", env={"EMULATED_MEMORY": "40000", "EMULATED_LOG": "log"})
-    assert events()["refused 0"] > 0
-    assert_right()
-    points = grid_points(**PLANE).reshape(-1, 3)[:3000]
-    np.savetxt("points.txt", points)
-    probes = emulated.json("probe", "job.yaml", "--points", "points.txt", env={"EMULATED_MEMORY": "40000"})
-    np.testing.assert_allclose(probes["potential"], above_rock_salt(points), atol=1e-3, rtol=0)
+def backends(path="job/m.h5"):
+    """As the manifest and the file have it."""
+    entry = json.loads(Path(path).with_name("potmap-manifest.json").read_text())["maps"][0]
+    with h5py.File(path) as file:
+        assert file.attrs["backend"] == entry["backend"]
+    return entry["backend"], entry["backend_reason"]
 
 
 @pytest.mark.parametrize(
-    ("fault", "words"),
+    "command",
+    [("run", "job.yaml"), ("sites", "NaCl"), ("probe", "job.yaml", "--points", "point.txt"), (*DIRECT, "--dry-run")],
+)
+def test_small_jobs_and_dry_runs_never_call_cuda(emulated, command):
+    Path("point.txt").write_text("0 0 1\n")
+    if "--dry-run" in command:
+        write_job(SURFACE, {"name": "m", **HEAVY})
+    assert "using the CPU, as" in emulated(*command).stderr
+    assert not Path("log").exists()
+
+
+def test_the_whole_batch_decides_and_then_each_map(emulated):
+    small = {**PLANE, "points": [5, 5]}
+    medium = {**PLANE, "points": [251, 97]}
+    write_job(SURFACE, {"name": "m", **medium})
+    emulated(*DIRECT, "--threads", 1)
+    assert not events("start")
+    write_job(SURFACE, {"name": "m", **medium}, *({"name": f"more{n}", **HEAVY} for n in range(2)), {"name": "small", **small})
+    # It is lost once it has done the first map, since emulating the others would take minutes.
+    done = emulated(*DIRECT, "--threads", 1, "--json", LOSE_AFTER=40)
+    assert "using the GPU, as timed trials" in done.stderr
+    assert [entry["backend"] for entry in json.loads(done.stdout)["maps"]] == ["cuda", "cuda", "cpu", "cpu"]
+    assert_right(medium)
+
+
+@pytest.mark.parametrize(
+    ("machine", "words", "starts"),
     [
-        ({"EMULATED_MEMORY": "10"}, "out of memory"),
-        ({"EMULATED_LOSE_AFTER": "1"}, "timed out"),
-        ({"EMULATED_SKEW": "1"}, "disagree"),
+        ({"CLOCK": 1000}, "would not repay", False),
+        ({"RATE": 1e7}, "timed trials", True),
+        ({"BUSY": 1}, "busy", False),
+        ({"MEMORY": 10}, "out of memory", True),
+        ({"OLD": 1}, "7.5 or later", False),
+        ({"DRIVER": 12040}, "CUDA 12.4, and potmap needs one for CUDA 13, series 580", False),
+        ({"DRIVER": 0}, "no NVIDIA driver", False),
+        ({"SKEW": 1e-11}, "disagree", True),
+        ({"LOSE_IN_COPY": 1}, "timed out", True),
     ],
 )
-def test_a_failing_gpu_is_one_clear_error_and_no_map(emulated, fault, words):
-    (message,) = emulated("run", "job.yaml", "--method", "direct", status=1, env=fault).stderr.splitlines()
+def test_auto_goes_on_with_the_cpu_and_says_why(emulated, machine, words, starts):
+    write_job(SURFACE, {"name": "m", **HEAVY, "points": [1001, 601]})
+    assert words in emulated(*DIRECT, "--threads", 1, **machine).stderr
+    backend, reason = backends()
+    assert (backend, words in reason, bool(events("start"))) == ("cpu", True, starts)
+    assert_right({**HEAVY, "points": [1001, 601]})
+
+
+@pytest.mark.parametrize("fault", [{"BUSY": 1}, {"MEMORY": 10}, {"LOSE_AFTER": LAUNCHES_TO_START + 1}])
+def test_another_gpu_takes_over(emulated, fault):
+    done = emulated(*DIRECT, "--backend", "cuda", GPUS=2, FAULTY=0, **fault)
+    assert "warning: GPU 0" in done.stderr
+    assert backends()[0] == "cuda"
+    assert_right()
+
+
+def test_a_gpu_lost_halfway_costs_no_map(emulated):
+    write_job(SURFACE, {"name": "m", **BLOCKS}, {"name": "next", **PLANE})
+    done = emulated(*DIRECT, "--device", 0, "--quiet", LOSE_AFTER=LAUNCHES_TO_START + 5)
+    assert done.stderr.count("Going on with the CPU") == 1
+    assert "finished on the CPU" in backends()[1]
+    assert_right()
+    assert_right(PLANE, "job/next.h5")
+    np.savetxt("points.txt", grid_points(**PLANE)[0, 0])
+    probes = emulated.json("probe", "job.yaml", "--points", "points.txt", "--device", 0, LOSE_AFTER=LAUNCHES_TO_START)
+    np.testing.assert_allclose(probes["potential"], above_rock_salt(grid_points(**PLANE)[0, 0]), atol=1e-12, rtol=0)
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "words"),
+    [
+        ({"MEMORY": 10}, 1, "out of memory"),
+        ({"BUSY": 1}, 1, "busy"),
+        ({"LOSE_AFTER": LAUNCHES_TO_START + 1}, 1, "timed out"),
+        ({"LOSE_IN_COPY": 1}, 1, "timed out"),
+        ({"SKEW": 1e-9, "SKEW_AFTER": LAUNCHES_TO_START}, 1, "times what the tolerance allows"),
+        ({"OLD": 1}, 2, "compute capability is 6.1"),
+        ({"DRIVER": 12040}, 2, "series 580"),
+    ],
+)
+def test_a_gpu_that_was_asked_for_fails_with_one_clear_error_and_no_map(emulated, fault, status, words):
+    (message,) = emulated(*DIRECT, "--backend", "cuda", status=status, **fault).stderr.splitlines()
     assert words in message
     assert "--backend cpu" in message
-    assert not Path("job/m.h5").exists()
+    assert not list(Path().glob("job/*m.h5*"))
 
 
-def mpirun(potmap, ranks, *arguments, status=0):
-    linked = "libmpi" in subprocess.run(["ldd", potmap.path], capture_output=True, text=True).stdout
-    need("mpi", shutil.which("mpirun") and linked)
-    # Everything stays on this machine: shared memory between the ranks, and loopback to the launcher.
-    local = [
-        "--oversubscribe",
-        "--mca",
-        "btl",
-        "self,vader",
-        "--mca",
-        "pml",
-        "ob1",
-        "--mca",
-        "oob_tcp_if_include",
-        "lo",
-    ]
-    environment = {
-        **os.environ,
-        "OMPI_ALLOW_RUN_AS_ROOT": "1",
-        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-        "OMPI_MCA_plm": "isolated",
-    }
-    command = ["mpirun", "-n", str(ranks), *local, *potmap.command(*arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=environment)
-    assert done.returncode == status, done.stderr
-    return done
+def test_blocks_spread_over_the_gpus_and_each_gets_the_table_once(emulated):
+    assert len(emulated.json("devices", GPUS=3)["gpus"]) == 3
+    emulated(*DIRECT, "--device", "0,2", "--threads", 6, GPUS=3)
+    assert_right()
+    assert sorted(gpus_of("table")) == [0, 2]
+    assert len(gpus_of("download")) > 2 + 4  # the trials', and more blocks than two GPUs have buffers
+    assert "GPU number 3" in emulated(*DIRECT, "--device", 3, status=2, GPUS=3).stderr
 
 
-@pytest.mark.parametrize(("ranks", "storage"), [(2, {}), (3, {"compression": 1, "precision": "float32"})])
-def test_ranks_share_a_batch_and_split_a_volume(potmap, ranks, storage):
-    volume = {"name": "100% volume", "cells": [1, 1, 2], "points": [128, 128, 330], **storage}
-    job = write_job(SALT, *({"name": f"m{n}", **PLANE} for n in range(4)), volume)
-    report = json.loads(mpirun(potmap, ranks, "run", job, "-o", "shared", "--json").stdout)
-    assert [entry["status"] for entry in report["maps"]] == ["done"] * 5
-    assert len(list(Path("shared/100% volume.pieces").iterdir())) == ranks
-    assert (
-        json.loads(mpirun(potmap, ranks, "run", job, "-o", "shared", "--json", "--resume").stdout)["summary"]["skipped"]
-        == 5
-    )
-
-    Path("shared").rename("moved")
-    potmap("run", job, "-o", "alone")
-    for entry in report["maps"]:
-        for name in ("potential", "on_ion"):
-            np.testing.assert_array_equal(
-                read(f"moved/{entry['name']}.h5", name), read(f"alone/{entry['name']}.h5", name)
-            )
-    potmap("check", "moved/100% volume.h5")
-    next(Path("moved/100% volume.pieces").iterdir()).unlink()
-    potmap("check", "moved/100% volume.h5", status=1)
-    potmap("run", job, "-o", "moved", "--resume")
-    potmap("check", "moved/100% volume.h5")
-    assert not Path("moved/100% volume.pieces").exists()
+def test_tables_for_one_block_travel_with_it(emulated, potmap):
+    grid = {"name": "m", "origin": [-20, -20, 1], "axes": [[40, 0, 0], [0, 40, 0]], "points": [101, 99]}
+    write_job(SURFACE, grid, defects=[{"remove": [0, 0, 0]}], tolerance=1e-6)
+    emulated("run", "job.yaml", "--backend", "cuda")
+    assert len(events("table")) < 10
+    potmap("check", "job/m.h5")
 
 
-def test_ranks_refuse_bad_input_once(potmap):
-    done = mpirun(potmap, 3, "run", write_job(SALT, {"name": "m", "points": 0}), status=2)
-    assert done.stderr.count("error: job.yaml") == 1
+def test_little_memory_makes_smaller_blocks_and_no_pinned_memory_is_needed(emulated):
+    write_job(SURFACE, {"name": "m", **PLANE, "points": [401, 397]})
+    emulated("run", "job.yaml", "--backend", "cuda", MEMORY=1_500_000, PINNED=0)
+    assert set(gpus_of("refused")) == {-1, 0}
+    assert_right({**PLANE, "points": [401, 397]})
+    points = grid_points(**BLOCKS).reshape(-1, 3)
+    np.savetxt("points.txt", points)
+    probes = emulated.json("probe", "job.yaml", "--points", "points.txt", "--backend", "cuda", MEMORY=1_500_000)
+    np.testing.assert_allclose(probes["potential"], above_rock_salt(points), atol=1e-12, rtol=0)
+
+
+@pytest.mark.parametrize(("begun", "machine", "finished"), [("cuda", {}, "cuda"), ("cpu", {}, "cpu"), ("cuda", {"BUSY": 1}, "cpu")])
+def test_resume_keeps_the_backend_where_it_can(emulated, begun, machine, finished):
+    grid = HEAVY if begun == "cpu" else BLOCKS  # on each, `auto` would take the other backend
+    write_job(SURFACE, {"name": "m", **grid})
+    process = emulated.start(*DIRECT, "--backend", begun, "--threads", 1)
+    journal = Path("job/.m.h5.journal")
+    wait_until(lambda: journal.exists() and journal.stat().st_size > 16, process)
+    process.send_signal(signal.SIGINT)
+    process.communicate()
+    assert emulated.json(*DIRECT, "--resume", **machine)["maps"][0]["blocks_resumed"] > 0
+    assert bool(events("launch")) == (finished == "cuda")
+    assert backends()[0] == begun
+    assert_right(grid)
+
+
+@pytest.mark.parametrize("method", ["direct", "tiled", "mesh"])
+def test_whole_maps_keep_thirteen_digits(emulated, potmap, method):
+    volume = {"name": "m", "cells": [1, 1, 1], "points": [7, 5, 3] if method == "direct" else [37, 29, 23]}
+    job = write_job(TRICLINIC, {**volume, "quantities": ["potential", "field", "gradient"]}, tolerance=1e-13)
+    emulated("run", job, "--backend", "cuda", "--method", method)
+    potmap("check", "job/m.h5")
+    points = grid_points([0, 0, 0], TRICLINIC["crystal"]["lattice"], volume["points"], endpoint=False)
+    np.testing.assert_allclose(read("job/m.h5")[1, 2], ewald(TRICLINIC, points[1, 2]), atol=1e-11, rtol=0)
+
+
+@pytest.mark.parametrize("name", ["nacl_step_vacancy", "sodalite_framework"])
+def test_examples_pass_the_check_on_the_cpu(emulated, potmap, name):
+    for entry in emulated.json("run", CONFIGS / f"{name}.yaml", "--backend", "cuda")["maps"]:
+        potmap("check", entry["file"])
+
+
+def test_the_self_test_runs_every_kernel(emulated):
+    report = emulated.json("devices", "--test")
+    assert report["result"] == "passed"
+    assert {(kernel, order) for _, kernel, order in events("kernel")} == {(k, o) for k in range(7) for o in range(3)}
+    assert "FAILED" in emulated("devices", "--test", status=1, SKEW=1e-9, SKEW_AFTER=LAUNCHES_TO_START).stdout
+    assert "Skipped" in emulated("devices", "--test", status=1, DRIVER=0).stdout

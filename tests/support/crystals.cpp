@@ -66,21 +66,17 @@ SharedModel model_of(const BodySpec& spec, double tolerance) {
 SharedModel model_of(const Cell& cell, double tolerance) { return model_of(BodySpec{cell}, tolerance); }
 
 PointValues values_at(const SharedModel& model, const std::vector<Wide3>& points, Order order, Method method) {
-  Notices notices;
-  Engine engine({Backend::cpu, method}, notices);
+  Engine engine({Backend::cpu, method});
   return sum_at(engine, model, points, order);
 }
 
 std::vector<double> map_values(const SharedModel& model, const Grid& grid, Order order, const EngineOptions& options,
                                std::vector<Int3>* on_ion) {
-  Notices notices;
-  Engine engine(options, notices);
+  Engine engine(options);
   MapSum sum(engine, model, grid, order);
   std::vector<double> values(product(grid.points) * component_count(order), NAN);
   std::mutex mutex;
-  sum.run(
-      0, sum.blocks().count(), 0, [](std::int64_t) { return true; },
-      [&](const BlockValues& part) {
+  sum.run([&](const BlockValues& part) {
         const std::int64_t count = product(part.block.size);
         for (std::int64_t n = 0; n < std::ssize(part.values); ++n)
           values[n / count * product(grid.points) +

@@ -1,6 +1,7 @@
 #include "tests/support/lanes.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "host/map/planner.h"
 #include "tests/support/crystals.h"
@@ -95,7 +96,28 @@ void expect_right_direct_sums(Lane& lane) {
   }
   expect_grid(lane, seeded_charges(1, 0), Order::potential, {1, 1, 1}, {});
   expect_grid(lane, seeded_charges(0, 0), Order::potential, {3, 1, 1}, {});
-  expect_grid(lane, seeded_charges(20, 8300), Order::potential, {5, 3, 1}, {});  // more than one launch takes
+  expect_grid(lane, seeded_charges(20, 8300), Order::potential, {5, 3, 1}, {});
+}
+
+void expect_right_steps_on_one_grid(Lane& lane) {
+  for (const Order order : {Order::potential, Order::field, Order::gradient}) {
+    const Grid grid{{}, {{{0.031, 0.002, 0}, {-0.004, 0.027, 0.006}, {}}}, {5, 3, 1}};
+    Plan plan = empty_plan(order, grid.steps, grid.points);
+    Planner(plan, grid.frame(), {}).add_patches(seeded_charges(20, 1201), {{{}, grid.points, 0}});
+    plan.indices.resize(plan.tables[0]->size());
+    std::iota(plan.indices.rbegin(), plan.indices.rend(), 0);
+    Step later = plan.steps[0];
+    plan.steps[0].indices = 0;
+    later.indices = plan.steps[0].charge_count = 700;
+    later.charge_count -= 700;
+    later.start = Step::Start::earlier;
+    later.parent = 0;
+    later.depth = 1;
+    plan.steps.push_back(later);
+    const std::span<const double> values = lane.run(plan);
+    for (std::int64_t n = 0; n < plan.points && !::testing::Test::HasFailure(); ++n)
+      expect_point(plan, values, n, narrow(grid.position(unflatten(n, grid.points))), 1e-14);
+  }
 }
 
 void expect_right_tiled_grids(Lane& lane) {

@@ -39,7 +39,7 @@ std::vector<Wide3> points_and_sites(Random& random, const Cell& cell, int count,
 
 SitePotentials sites_of(const std::string& preset, Units units = Units::reduced) {
   Notices notices;
-  Engine engine({Backend::cpu}, notices);
+  Engine engine({Backend::cpu});
   return site_values(engine, model_of(BodySpec{preset_cell(preset, ""), units}, 1e-13), Order::gradient, {}, notices);
 }
 

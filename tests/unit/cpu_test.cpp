@@ -1,12 +1,28 @@
 #include <hwy/targets.h>
 
 #include "host/crystal/presets.h"
-#include "kernels/parallel.h"
 #include "tests/support/crystals.h"
 #include "tests/support/lanes.h"
 
 namespace potmap::testing {
 namespace {
+
+/// On a skew grid whose first point is an ion, and whose sides are multiples of nothing.
+void expect_right_near_terms() {
+  Random random(5);
+  const Cell cell = random_cell(random, 6, {4, 4.5, 5});
+  const SharedModel model = model_of(cell);
+  const reference::Bulk ewald = ewald_of(cell);
+  const Grid grid{orthogonalize(cell.ions[0].at, cell.lattice),
+                  {0.037 * cell.lattice[0], -0.11 * cell.lattice[1], 0.13 * cell.lattice[2]},
+                  {37, 5, 3}};
+  std::vector<Int3> on_ion;
+  const std::vector<double> values = map_values(model, grid, Order::potential, {Backend::cpu, Method::mesh}, &on_ion);
+  EXPECT_EQ(on_ion, std::vector<Int3>{Int3{}});
+  for (std::int64_t n = 1; n < std::ssize(values); n += 23)
+    EXPECT_LE(scaled_error(model->solid(), values[n], ewald(to_reference(grid.position(unflatten(n, grid.points)))).potential),
+              1e-12);
+}
 
 TEST(Cpu, EveryInstructionSetMatchesTheSerialSum) {
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
@@ -14,10 +30,12 @@ TEST(Cpu, EveryInstructionSetMatchesTheSerialSum) {
     hwy::SetSupportedTargetsForTest(target);
     const auto lane = make_cpu_lane();
     expect_right_direct_sums(*lane);
+    expect_right_steps_on_one_grid(*lane);
     expect_right_tiled_grids(*lane);
     expect_right_tiled_lists(*lane);
     const SharedModel crystal = model_of(BodySpec{preset_cell("CsCl", ""), Units::reduced}, 1e-13);
     EXPECT_NEAR(values_at(crystal, {{}}).potential(0), -1.762674773070988398, 1e-13);  // OEIS A181152
+    expect_right_near_terms();
   }
   hwy::SetSupportedTargetsForTest(0);
 }
@@ -32,20 +50,6 @@ TEST(Cpu, AnyNumberOfThreadsGivesTheSameBits) {
     for (const int threads : {2, 5})
       EXPECT_TRUE(map_values(model, grid, Order::potential, {Backend::cpu, method, threads}) == alone);
   }
-}
-
-TEST(Parallel, PassesOnTheFirstFailureAndTheInterrupt) {
-  const auto fail_at_seven = [](std::int64_t index, int) {
-    if (index == 7) throw std::domain_error("seven");
-  };
-  EXPECT_THROW(parallel_for(100, 3, fail_at_seven), std::domain_error);
-  std::atomic<bool> stop = false;
-  std::atomic<int> started = 0;
-  const CancelScope scope(&stop);
-  const auto stop_at_ten = [&](std::int64_t, int) {
-    if (++started == 10) stop = true;
-  };
-  EXPECT_THROW(parallel_for(1 << 30, 3, stop_at_ten), Cancelled);
 }
 
 }  // namespace

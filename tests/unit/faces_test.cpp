@@ -215,8 +215,7 @@ TEST(WholeGroups, ANetworkIsCutThroughTheFewestBonds) {
 
 // The two are computed in unlike ways: from the half that is taken away, and from the slab's excess over the bulk.
 TEST(WholeGroups, AThickSlabHasTheSurfaceEnergyOfItsFace) {
-  Notices notices;
-  Engine engine({Backend::cpu}, notices);
+  Engine engine({Backend::cpu});
   const std::string top = calcite + "shape: {cuts: [{miller: [1, 1, 0], at: 0.1, whole: true}";
   EXPECT_NEAR(*surface_energy(engine, job_from(top + "]}").model),
               *surface_energy(engine, job_from(top + ", {miller: [-1, -1, 0], at: 19.9, whole: true}]}").model), 1e-10);

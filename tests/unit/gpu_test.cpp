@@ -1,4 +1,4 @@
-// The CUDA backend. This file runs twice: against a real GPU, where there is one, and against the emulator.
+// The CUDA backend. This file runs against a real GPU, where there is one, and against both emulated ones.
 #include <algorithm>
 #include <cstdlib>
 
@@ -30,6 +30,7 @@ class Gpu : public ::testing::Test {
 };
 
 TEST_F(Gpu, DirectSumsMatchTheSerialSum) { expect_right_direct_sums(*lane); }
+TEST_F(Gpu, StepsAddToEachOtherOverLongListsOfIndices) { expect_right_steps_on_one_grid(*lane); }
 TEST_F(Gpu, TiledGridsMatchTheSerialSum) { expect_right_tiled_grids(*lane); }
 TEST_F(Gpu, TiledListsMatchTheSerialSum) { expect_right_tiled_lists(*lane); }
 
@@ -64,7 +65,7 @@ TEST_F(Gpu, MeshesAndCloudsMatchEwald) {
   }
 }
 
-TEST_F(Gpu, StreamsAMapThroughBothBuffers) {
+TEST_F(Gpu, AMapMatchesEwald) {
   const Cell cell = preset_cell("CsCl", "");
   const SharedModel model = model_of(cell, 1e-3);
   const reference::Bulk ewald = ewald_of(cell);

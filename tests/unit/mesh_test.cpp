@@ -179,7 +179,7 @@ TEST(Background, EnergiesAreThoseOfOtherPrograms) {
     for (const Fractional& at : sites) cell.ions.push_back({"X", "X", charge, at, "test"});
     cell.background = true;
     Notices notices;
-    Engine engine({Backend::cpu, method}, notices);
+    Engine engine({Backend::cpu, method});
     return site_values(engine, model_of(cell), Order::potential, {}, notices).energy / coulomb_constant * bohr;
   };
   constexpr double a = 5.131570667152971;

@@ -2,25 +2,41 @@
 
 #include <gtest/gtest.h>
 
+#include <span>
+
 namespace potmap::gpu {
 namespace {
 
-TEST(Schedule, CoversEveryPairInLaunchesShortEnoughForAWatchdog) {
+Plan one_step(Order order, int nx, int ny, int charges) {
   Plan plan;
+  plan.order = order;
+  plan.tables = {nullptr};
   plan.steps.resize(1);
-  plan.steps[0].size = {1001, 333, 1};
-  plan.steps[0].charge_count = 100'003;
-  const Schedule schedule = make_schedule(plan);
-  std::int64_t pairs = 0;
-  for (const Wave& wave : schedule.waves) {
-    std::int64_t own = 0;
-    for (int task = wave.first_task; task < wave.first_task + wave.task_count; ++task)
-      own += std::int64_t{std::min(block_threads, 1001 * 333 - schedule.tasks[task].first_point)} *
-             (std::min(wave.end_charge, 100'003) - wave.first_charge);
-    EXPECT_LE(own, 250'000'000);
-    pairs += own;
+  plan.steps[0].size = {nx, ny, 1};
+  plan.steps[0].charge_count = charges;
+  plan.steps[0].output = 0;
+  plan.points = plan.steps[0].points();
+  return plan;
+}
+
+TEST(Schedule, CoversEveryTermInLaunchesThatFillADeviceAndSpareItsWatchdog) {
+  for (const Plan& plan : {one_step(Order::potential, 1001, 33, 100'003), one_step(Order::gradient, 67, 1, 200'003)}) {
+    const Schedule schedule(plan);
+    std::vector<double> values(schedule.value_count());
+    const DeviceStep step = schedule.device_steps({values.data(), nullptr, {nullptr}, nullptr, nullptr, values.data()})[0];
+    std::int64_t terms = 0;
+    for (const Wave& wave : schedule.waves()) {
+      if (!sums_charges(wave.kernel)) continue;
+      std::int64_t own = 0;
+      for (const Task& task : std::span(schedule.tasks()).subspan(wave.first_task, wave.task_count))
+        own += std::min<std::int64_t>(block_threads, plan.points - task.first_point) *
+               std::min(step.slice_length, step.charge_count - task.slice * step.slice_length);
+      EXPECT_LE(own, 250'000'000);
+      EXPECT_GE(wave.task_count, 256);
+      terms += own;
+    }
+    EXPECT_EQ(terms, plan.points * step.charge_count);
   }
-  EXPECT_EQ(pairs, std::int64_t{1001} * 333 * 100'003);
 }
 
 }  // namespace

@@ -133,12 +133,10 @@ TEST(Indices, HoldPastTwoToThe32Points) {
   const ReadyJob job =
       job_from("{crystal: {preset: CsCl}, maps: [{name: m, cells: [9, 9, 9], points: [5001, 5002, 5003]}]}");
   const Grid grid = job.maps[0].grid();
-  Notices notices;
-  Engine engine({Backend::cpu}, notices);
+  Engine engine({Backend::cpu});
   MapSum sum(engine, job.model, grid, Order::potential);
   int blocks = 0;
-  sum.run(
-      sum.blocks().count() - 1, sum.blocks().count(), 0, [](std::int64_t) { return true; },
+  sum.run(std::array{sum.blocks().count() - 1}, 0,
       [&](const BlockValues& last) {
         ++blocks;
         EXPECT_EQ(last.block.first + last.block.size, grid.points);

@@ -1,21 +1,18 @@
-#include "tests/emulation/device.h"
-
+// Runs the kernels' own source, with a host thread for each CUDA thread, so that the sanitizers see their races.
 #include <pthread.h>
 
 #include <atomic>
 #include <cmath>
+#include <mutex>
 #include <thread>
 #include <vector>
 
-#include "kernels/plan.h"
+#include "tests/emulation/device.h"
 
 namespace potmap::emulation {
 namespace {
 
-struct Index {
-  unsigned x = 0;
-};
-thread_local Index threadIdx, blockIdx;
+thread_local Index threadIdx, blockIdx, gridDim;
 
 /// One barrier serves the kernel and the end of a block. All threads must reach it for the same reason.
 struct Meeting {
@@ -35,7 +32,8 @@ struct Meeting {
   }
 } meeting;
 
-double rsqrt(double value) { return 1 / std::sqrt(value); }
+using std::floor;
+using std::fma;
 
 // NOLINTBEGIN(bugprone-reserved-identifier): these are CUDA's own names
 void __syncthreads() { meeting.meet(false); }
@@ -44,12 +42,15 @@ void __syncthreads() { meeting.meet(false); }
 #define __shared__ static
 #define __launch_bounds__(...)
 // NOLINTEND(bugprone-reserved-identifier)
-#include "kernels/cuda/step_kernel.cuh"
+#define POTMAP_UNROLL(times)
+#include "kernels/cuda/kernels.cuh"
 
 }  // namespace
 
-bool run_kernel(int components, const gpu::Launch& launch, unsigned blocks, unsigned threads) {
-  const auto kernel = components == 1 ? step_kernel<1> : components == 4 ? step_kernel<4> : step_kernel<10>;
+bool run_kernel(std::string_view /*name*/, const gpu::Launch& launch, Index grid, unsigned threads) {
+  static std::mutex one_at_a_time;  // there is one shared memory
+  const std::lock_guard lock(one_at_a_time);
+  const KernelFunction kernel = kernel_for(launch);
   meeting.threads = threads;
   meeting.diverged = false;
   pthread_barrier_init(&meeting.barrier, nullptr, threads);
@@ -57,8 +58,9 @@ bool run_kernel(int components, const gpu::Launch& launch, unsigned blocks, unsi
   for (unsigned thread = 0; thread < threads; ++thread)
     block.emplace_back([&, thread] {
       threadIdx.x = thread;
-      for (unsigned left = blocks; left > 0; --left) {  // last first, as nothing may rely on their order
-        blockIdx.x = left - 1;
+      gridDim = grid;
+      for (unsigned left = grid.x * grid.y; left > 0; --left) {
+        blockIdx = {(left - 1) % grid.x, (left - 1) / grid.x};
         kernel(launch);
         meeting.meet(true);
       }

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "kernels/vec3.h"
+
+namespace potmap {
+
+/// A box in an orthonormal frame, relative to some centre.
+struct Extent {
+  Vec3 middle, half;  ///< along the frame's axes
+
+  /// For a position along the frame's axes.
+  [[nodiscard]] double distance2(const Vec3& at) const {
+    const Vec3 beyond{std::abs(at.x - middle.x) - half.x, std::abs(at.y - middle.y) - half.y,
+                      std::abs(at.z - middle.z) - half.z};
+    const Vec3 twice_outside = beyond + Vec3{std::abs(beyond.x), std::abs(beyond.y), std::abs(beyond.z)};
+    return dot(twice_outside, twice_outside) / 4;
+  }
+};
+
+}  // namespace potmap

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "kernels/lane.h"
+
+/// Short sums that tell how fast a processor is.
+namespace potmap {
+
+/// Terms q/r a second on one core.
+double timed_core_rate();
+/// The same for a GPU. Throws a DeviceError if it fails, or if its values are not the CPU's.
+double timed_gpu_rate(Lane& lane, const GpuInfo& gpu);
+
+}  // namespace potmap
