@@ -4,9 +4,12 @@ if(NOT POTMAP_CUDA)
   return()
 endif()
 
-find_program(POTMAP_NVCC nvcc HINTS ENV CUDA_PATH PATHS /usr/local/cuda PATH_SUFFIXES bin)
+# scripts/run.sh may have put a compiler into .cuda.
+find_program(POTMAP_NVCC nvcc HINTS ${PROJECT_SOURCE_DIR}/.cuda/nvidia/cu13 ENV CUDA_PATH PATHS /usr/local/cuda
+             PATH_SUFFIXES bin)
 if(NOT CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX} AND POTMAP_NVCC)
   set(CMAKE_CUDA_COMPILER ${POTMAP_NVCC})
+  set(CUDAToolkit_NVCC_EXECUTABLE ${POTMAP_NVCC} CACHE FILEPATH "")
 endif()
 if(CMAKE_CUDA_COMPILER OR DEFINED ENV{CUDACXX})
   find_package(CUDAToolkit QUIET)

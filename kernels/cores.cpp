@@ -44,7 +44,8 @@ std::optional<double> cgroup_quota(const fs::path& root) {
     // A container sees its own group at the top of the tree, whatever its path.
     const fs::path top = root / "sys/fs/cgroup" / (controllers.empty() ? "" : "cpu");
     for (fs::path group = fs::path(path).relative_path();; group = group.parent_path()) {
-      if (const std::optional<double> quota = quota_in(top / group)) tightest = std::min(*quota, tightest.value_or(*quota));
+      if (const std::optional<double> quota = quota_in(top / group))
+        tightest = std::min(*quota, tightest.value_or(*quota));
       if (group.empty()) break;
     }
   }
@@ -54,9 +55,9 @@ std::optional<double> cgroup_quota(const fs::path& root) {
 CoreLimit core_limit() {
   static const double quota = std::ceil(cgroup_quota("/").value_or(0));
   CoreLimit limit{cores_in_affinity(), nullptr};
-  for (const auto& [cores, reason] : {std::pair(quota, "the cgroup's quota"),
-                                      std::pair(number_in("SLURM_CPUS_PER_TASK"), "SLURM_CPUS_PER_TASK"),
-                                      std::pair(number_in("OMP_NUM_THREADS"), "OMP_NUM_THREADS")})
+  for (const auto& [cores, reason] :
+       {std::pair(quota, "the cgroup's quota"), std::pair(number_in("SLURM_CPUS_PER_TASK"), "SLURM_CPUS_PER_TASK"),
+        std::pair(number_in("OMP_NUM_THREADS"), "OMP_NUM_THREADS")})
     if (cores >= 1 && cores < limit.cores) limit = {static_cast<int>(cores), reason};
   return limit;
 }

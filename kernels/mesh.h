@@ -24,6 +24,7 @@ inline constexpr int mesh_row_granule = 16;
 struct MeshLayout {
   int period[3];
   int width;
+  double per_half_width;               ///< 2 / width
   std::int64_t row, slice, component;  ///< the strides of the nodes
   double to_steps[3][3];               ///< t is each row's dot product with the position
   EvenPolynomial window;

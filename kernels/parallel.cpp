@@ -84,8 +84,9 @@ void parallel_for(std::int64_t count, int workers, const std::function<void(std:
 void parallel_ranges(std::size_t count, const std::function<void(std::size_t, std::size_t)>& task) {
   const auto ranges = static_cast<std::int64_t>((count + range_length - 1) / range_length);
   const int threads = ranges <= 2 ? 1 : scope_threads > 0 ? scope_threads : available_cores();
-  parallel_for(ranges, threads,
-               [&](std::size_t range, int) { task(range * range_length, std::min(count, (range + 1) * range_length)); });
+  parallel_for(ranges, threads, [&](std::size_t range, int) {
+    task(range * range_length, std::min(count, (range + 1) * range_length));
+  });
 }
 
 std::string parallel_text(std::size_t count, const std::function<void(std::string&, std::size_t)>& append) {

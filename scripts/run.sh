@@ -5,6 +5,7 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 
 require "${build_packages[@]}"
+provide_cuda
 [[ -x $root/build/potmap ]] || echo "Building potmap. The first time, this takes a few minutes." >&2
 build build -- potmap_program
 (($#)) && exec "$root/build/potmap" "$@"

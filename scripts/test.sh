@@ -7,7 +7,8 @@ source "$(dirname "$0")/common.sh"
 cd "$root"
 
 require "${build_packages[@]}" "${test_packages[@]}"
-[[ -x $(find_nvcc) ]] && python_tools ptx
+provide_cuda
+[[ -z $(find_nvcc) ]] || python_tools ptx
 python_tools test &
 echo "Building potmap and its tests." >&2
 build build -DPOTMAP_TESTS=ON --

@@ -16,15 +16,17 @@ struct TrialKind {
   Method method;
   bool listed, smeared;
   double points_per_multiprocessor;
-  double step = 0.01;  ///< in angstrom; a list must be dense to be worth a tree
 };
 
 constexpr std::array<TrialKind, 6> trial_kinds{{{"direct sum", Method::direct, false, false, 100},
                                                 {"tiled grid", Method::tiled, false, false, 4000},
-                                                {"tiled list", Method::tiled, true, false, 2000, 0.001},
+                                                {"tiled list", Method::tiled, true, false, 20000},
                                                 {"mesh, grid", Method::mesh, false, false, 4000},
                                                 {"mesh, list", Method::mesh, true, false, 300},
                                                 {"smeared ions", Method::mesh, false, true, 1000}}};
+
+/// Two cores sum this many in a few seconds.
+constexpr double most_trial_points = 5e5;
 
 /// Of one component after another.
 std::vector<double> trial_values(Engine& engine, const SharedModel& model, const Grid& grid, Order order, bool listed) {
@@ -38,8 +40,9 @@ std::vector<double> trial_values(Engine& engine, const SharedModel& model, const
   MapSum(engine, model, grid, order).run([&](const BlockValues& part) {
     const auto [first, size] = part.block;
     for (std::int64_t n = 0; n < std::ssize(part.values); n += size.x)
-      std::copy_n(&part.values[n], size.x,
-                  &values[n / product(size) * count + flatten(first + unflatten(n % product(size), size), grid.points)]);
+      std::copy_n(
+          &part.values[n], size.x,
+          &values[n / product(size) * count + flatten(first + unflatten(n % product(size), size), grid.points)]);
   });
   return values;
 }
@@ -50,7 +53,8 @@ double worst_disagreement(const Model& model, const Grid& grid, const std::vecto
   std::vector<double> found(components), right(components);
   double worst = 0;
   for (std::int64_t n = 0; n < count; ++n) {
-    for (int c = 0; c < components; ++c) std::tie(found[c], right[c]) = std::pair(gpu[c * count + n], cpu[c * count + n]);
+    for (int c = 0; c < components; ++c)
+      std::tie(found[c], right[c]) = std::pair(gpu[c * count + n], cpu[c * count + n]);
     worst = std::max(worst, disagreement(model, grid.position(unflatten(n, grid.points)), found, right));
   }
   return worst;
@@ -63,15 +67,18 @@ void test_gpu(int number, const GpuInfo& gpu, int threads, const std::function<v
     Notices unused;
     CrystalOptions options;
     if (kind.smeared) options.smearing.all = 0.4;
-    const SharedModel model = make_model(bulk_problem(structure_of(preset_cell("rutile", "")), options, unused), unused);
+    const SharedModel model =
+        make_model(bulk_problem(structure_of(preset_cell("rutile", "")), options, unused), unused);
     // The same steps on any GPU, so that a larger one gets a larger volume. No side is a multiple of anything.
-    const auto side = std::llround(std::cbrt(kind.points_per_multiprocessor * std::min(gpu.multiprocessors, 128))) | 1;
-    const Grid grid{{0.9, 2.1, 0.3}, {{{kind.step, 0, 0}, {0, kind.step, 0}, {0, 0, kind.step}}}, {side + 2, side, side}};
+    const auto side =
+        std::llround(std::cbrt(std::min(kind.points_per_multiprocessor * gpu.multiprocessors, most_trial_points))) | 1;
+    const Grid grid{{0.9, 2.1, 0.3}, {{{0.011, 0, 0}, {0, 0.013, 0}, {0, 0, 0.012}}}, {side + 2, side, side}};
     const auto tables = std::make_shared<TableCache>();
     Engine on_gpu({Backend::cuda, kind.method, threads, {number}}, tables),
         on_cpu({Backend::cpu, kind.method, threads, {}}, tables);
     for (const Order order : {Order::potential, Order::field, Order::gradient}) {
-      GpuTrial trial{kind.name, std::array{"potential", "field", "gradient"}[static_cast<int>(order)], product(grid.points)};
+      GpuTrial trial{kind.name, std::array{"potential", "field", "gradient"}[static_cast<int>(order)],
+                     product(grid.points)};
       const auto timed = [&](Engine& engine, double& seconds) {
         const Stopwatch watch;
         std::vector<double> values = trial_values(engine, model, grid, order, kind.listed);

@@ -13,8 +13,7 @@ namespace {
 
 constexpr double farthest_cut = 1e6;
 
-std::shared_ptr<const Crystal::Data> data_of(Job job, Notices& notices,
-                                             std::vector<std::string> said_before = {}) {
+std::shared_ptr<const Crystal::Data> data_of(Job job, Notices& notices, std::vector<std::string> said_before = {}) {
   auto data = std::make_shared<Crystal::Data>();
   data->model = make_model(std::move(job.problem), notices);
   data->maps = place_maps(job, data->model->solid());

@@ -193,8 +193,8 @@ void Batch::compute(Engine& engine, const Cluster& cluster, const Listener& list
     const auto starting = [&] {  // the maps that a resumed batch skips are mostly its first
       if (!std::exchange(expected, true)) engine.expect(std::span(loads).subspan(n));
     };
-    MapOutcome& outcome = outcomes_[own[n]] =
-        run_map(task, engine, {settings_.run.force, settings_.run.resume, progress, starting}, shared ? cluster : alone);
+    MapOutcome& outcome = outcomes_[own[n]] = run_map(
+        task, engine, {settings_.run.force, settings_.run.resume, progress, starting}, shared ? cluster : alone);
     tell_notices(engine, listener);
     if (outcome.status == MapStatus::done)
       done += weight_of(task);
@@ -219,7 +219,8 @@ void Batch::gather(const Cluster& cluster, const std::vector<int>& owners) {
     for (const Json& entry : Json::parse(said))
       outcomes_[entry[0].get<std::size_t>()] = {entry[1].get<MapStatus>(),   entry[2].get<std::int64_t>(),
                                                 entry[3].get<double>(),      entry[4].get<std::int64_t>(),
-                                                entry[5].get<std::string>(), entry[6].get<std::vector<std::string>>(), entry[7].get<std::string>(), entry[8].get<std::string>()};
+                                                entry[5].get<std::string>(), entry[6].get<std::vector<std::string>>(),
+                                                entry[7].get<std::string>(), entry[8].get<std::string>()};
 }
 
 MapReport Batch::report_on(std::size_t index) const {

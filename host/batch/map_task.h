@@ -17,7 +17,7 @@ struct MapTask {
   std::filesystem::path job_file;
   std::filesystem::path file;  ///< the .h5
   Method method = Method::direct;
-  double charges = 0;       ///< in its table, estimated
+  double charges = 0;  ///< in its table, estimated
   Workload load;
 
   [[nodiscard]] std::filesystem::path beside(const std::string& ending) const {
@@ -33,7 +33,7 @@ struct MapOutcome {
   double seconds = 0;
   std::int64_t blocks_resumed = 0;
   std::string error;
-  std::vector<std::string> side_errors;  ///< one for each file beside the map that could not be made
+  std::vector<std::string> side_errors;     ///< one for each file beside the map that could not be made
   std::string backend{}, backend_reason{};  ///< empty if nothing was computed
 };
 

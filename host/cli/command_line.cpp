@@ -53,7 +53,7 @@ class CommandLine {
     command_->add_option("--samples", a_.samples, "Points to recompute (default 200)")->check(CLI::Range(1, 1'000'000));
     show_engine_options();
 
-    start("devices", devices, "List the CPU and the GPUs", "devices --test");
+    start("devices", devices, "List the CPU and the GPUs", "devices");
     flag("--test", a_.test, "Compare every GPU kernel with the CPU, and time both");
   }
 
@@ -192,7 +192,8 @@ class CommandLine {
   void hidden_engine_options() {
     ComputeSettings& engine = a_.compute;
     engine_options_ = {
-        command_->add_option("--threads", engine.threads, "Default: all cores that this process may use")->check(CLI::Range(1, 4096)),
+        command_->add_option("--threads", engine.threads, "Default: all cores that this process may use")
+            ->check(CLI::Range(1, 4096)),
         choice("--backend", {"auto", "cpu", "cuda"}, engine.backend, "Default: whichever is estimated to be faster"),
         choice("--method", {"auto", "direct", "tiled", "mesh"}, engine.method, "Default: the cheapest"),
         command_->add_option("--device", engine.devices, "GPUs by number, as in 0,2 (default: all)")

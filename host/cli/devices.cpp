@@ -61,18 +61,19 @@ class DeviceReport {
 
  private:
   void test_one(int number) {
-    say(fmt::format("\n{:<24}{:>9}{:>10}{:>10}{:>11}{:>22}", fmt::format("GPU {}", number), "points", "GPU, ms", "CPU, ms",
-                    "CPU / GPU", "difference / allowed"));
+    say(fmt::format("\n{:<24}{:>9}{:>10}{:>10}{:>11}{:>22}", fmt::format("GPU {}", number), "points", "GPU, ms",
+                    "CPU, ms", "CPU / GPU", "difference / allowed"));
     test_gpu(number, survey_.gpus[number], arguments_.compute.threads, [&](const GpuTrial& trial) {
       ++trials_;
-      Json entry{{"sum", trial.name}, {"quantity", trial.quantity}, {"points", trial.points}, {"ok", trial.failure.empty()}};
+      Json entry{
+          {"sum", trial.name}, {"quantity", trial.quantity}, {"points", trial.points}, {"ok", trial.failure.empty()}};
       const std::string start = fmt::format("{:<14}{:<10}{:>9}", trial.name, trial.quantity, trial.points);
       if (trial.failure.empty()) {
         entry.update({{"gpu_seconds", trial.gpu_seconds},
                       {"cpu_seconds", trial.cpu_seconds},
                       {"difference_over_allowed", trial.disagreement}});
-        say(fmt::format("{}{:>10.1f}{:>10.1f}{:>11.2f}{:>22.1e}", start, 1e3 * trial.gpu_seconds, 1e3 * trial.cpu_seconds,
-                        trial.cpu_seconds / trial.gpu_seconds, trial.disagreement));
+        say(fmt::format("{}{:>10.1f}{:>10.1f}{:>11.2f}{:>22.1e}", start, 1e3 * trial.gpu_seconds,
+                        1e3 * trial.cpu_seconds, trial.cpu_seconds / trial.gpu_seconds, trial.disagreement));
       } else {
         ++failures_;
         entry["error"] = trial.failure;

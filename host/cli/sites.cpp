@@ -50,7 +50,8 @@ void append_number(std::string& text, double value) {
 void append_site(std::string& text, const SitePotentials& sites, std::size_t n, const Arguments& arguments) {
   const auto key = [&](std::string_view name) { ((text += ",\"") += name) += "\":"; };
   const auto word = [&](const std::string& value) {
-    const bool plain = std::all_of(value.begin(), value.end(), [](unsigned char letter) { return std::isalnum(letter); });
+    const bool plain =
+        std::all_of(value.begin(), value.end(), [](unsigned char letter) { return std::isalnum(letter); });
     text += plain ? '"' + value + '"' : json_text(value);
   };
   const auto number = [&](std::string_view name, double value) {

@@ -115,13 +115,15 @@ Wide shortest_bond(const Cell& cell) {
       Wide own = none;
       for (const int cation : std::span(by_sign[1]).subspan(first, end - first)) {
         throw_if_cancelled();
-        search.within(positions[cation], static_cast<double>(std::min<Wide>(radius, own * (1 + 1e-9L))), [&](int anion, const Vec3& to) {
-          if (norm(to) < overlap_distance / 2) return;  // the ion itself
-          const WideFractional apart = widen(cell.ions[by_sign[0][anion]].at) - widen(cell.ions[cation].at);
-          const WideFractional image =
-              as_fractional(widen(nearest_integers(fractionalize(widen(to), reciprocal) - apart)));
-          own = std::min(own, norm(orthogonalize(apart + image, lattice)));
-        });
+        search.within(positions[cation], static_cast<double>(std::min<Wide>(radius, own * (1 + 1e-9L))),
+                      [&](int anion, const Vec3& to) {
+                        if (norm(to) < overlap_distance / 2) return;  // the ion itself
+                        const WideFractional apart =
+                            widen(cell.ions[by_sign[0][anion]].at) - widen(cell.ions[cation].at);
+                        const WideFractional image =
+                            as_fractional(widen(nearest_integers(fractionalize(widen(to), reciprocal) - apart)));
+                        own = std::min(own, norm(orthogonalize(apart + image, lattice)));
+                      });
       }
       const std::lock_guard lock(mutex);
       shortest = std::min(shortest, own);

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "host/crystal/lattice.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 
@@ -26,12 +27,17 @@ NeighbourSearch::NeighbourSearch(const Basis& lattice, const std::vector<Vec3>& 
     return flat(bin);
   };
   starts_.resize(bins_.x * bins_.y * bins_.z + 1);
-  std::vector<std::int64_t> homes(positions.size());
-  for (std::size_t n = 0; n < homes.size(); ++n) ++starts_[homes[n] = bin_of(wrapped(positions[n]))];
+  std::vector<int> homes(positions.size());
+  parallel_ranges(positions.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t n = first; n < end; ++n) homes[n] = static_cast<int>(bin_of(wrapped(positions[n])));
+  });
+  for (const int home : homes) ++starts_[home];
   std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());  // each bin's end, until it is filled from there
   members_.resize(positions.size());
-  for (auto index = static_cast<int>(positions.size()); index-- > 0;)
-    members_[--starts_[homes[index]]] = {wrapped(positions[index]), index};
+  for (auto index = static_cast<int>(positions.size()); index-- > 0;) members_[--starts_[homes[index]]].index = index;
+  parallel_ranges(members_.size(), [&](std::size_t first, std::size_t end) {
+    for (std::size_t n = first; n < end; ++n) members_[n].at = wrapped(positions[members_[n].index]);
+  });
 }
 
 Vec3 NeighbourSearch::wrapped(const Vec3& position) const {

@@ -165,10 +165,10 @@ Job read_one(const fs::path& file, const CrystalOptions& options, Notices& notic
     return {file, bulk_problem(structure_of(preset_cell(file.string(), file.string())), options, notices), {}};
   std::string text = read_text(file, limits::structure_bytes);
   if (!looks_like_job(file, text))
-    return {
-        file,
-        bulk_problem(parse_structure({file.string(), plain_spacing(std::move(text)), options.read, notices}), options, notices),
-        {}};
+    return {file,
+            bulk_problem(parse_structure({file.string(), plain_spacing(std::move(text)), options.read, notices}),
+                         options, notices),
+            {}};
   std::vector<Job> jobs = parse_jobs(text, file, options, notices);
   if (jobs.size() > 1)
     refuse(file.string(), "the job sweeps over {} solids, and only one can be taken here. Name one file and one face.",

@@ -22,7 +22,8 @@ double disagreement(const Model& model, const Wide3& position, std::span<const d
     const auto group = c == 0 ? cpu.first(1) : c < 4 ? cpu.subspan(1, 3) : cpu.subspan(4);
     double size = 0;
     for (const double value : group) size = std::max(size, std::abs(value));
-    const double share = std::abs(gpu[c] - cpu[c]) / allowed_difference(model, c, size, static_cast<double>(norm(position)));
+    const double share =
+        std::abs(gpu[c] - cpu[c]) / allowed_difference(model, c, size, static_cast<double>(norm(position)));
     if (std::isnan(share)) return never;
     worst = std::max(worst, share);
   }
@@ -32,10 +33,11 @@ double disagreement(const Model& model, const Wide3& position, std::span<const d
 void require_agreement(const Model& model, const Wide3& position, std::span<const double> gpu,
                        std::span<const double> cpu) {
   if (const double share = disagreement(model, position, gpu, cpu); share > 1)
-    throw DisagreementError(fmt::format(
-        "the GPU and the CPU disagree at {}, by {:.2g} times what the tolerance allows. No result was written. Run again "
-        "with {} cpu, and report this with the output of 'potmap devices --test'.",
-        show(narrow(position)), share, option("backend")));
+    throw DisagreementError(
+        fmt::format("the GPU and the CPU disagree at {}, by {:.2g} times what the tolerance allows. No result was "
+                    "written. Run again "
+                    "with {} cpu, and report this with the output of 'potmap devices --test'.",
+                    show(narrow(position)), share, option("backend")));
 }
 
 }  // namespace potmap

@@ -18,7 +18,8 @@ class DisagreementError : public std::runtime_error {
 double allowed_difference(const Model& model, int component, double size, double reach);
 
 /// The largest difference between two sums of one point's components, over what is allowed. Infinite for a NaN.
-double disagreement(const Model& model, const Wide3& position, std::span<const double> gpu, std::span<const double> cpu);
+double disagreement(const Model& model, const Wide3& position, std::span<const double> gpu,
+                    std::span<const double> cpu);
 /// Throws unless the GPU's values of one point agree with the CPU's.
 void require_agreement(const Model& model, const Wide3& position, std::span<const double> gpu,
                        std::span<const double> cpu);

@@ -71,13 +71,15 @@ void Engine::choose(const Workload& load, std::optional<Backend> begun) {
   if (!gpus_ || !gpus_->is_open()) return settle(false, too_small);
   if (gpu_was_asked_for() || begun) return settle(true, begun == Backend::cuda ? "the map was begun there" : asked_for);
   const double with = estimated_seconds(load, rates(gpus_->rate())), without = estimated_seconds(load, rates(0));
-  settle(with < without, fmt::format("timed trials put the work at an estimated {:.2g} s on the GPU and {:.2g} s on the CPU",
-                                     with, without));
+  constexpr double clearly_less = 0.9;
+  settle(with < clearly_less * without,
+         fmt::format("timed trials put the work at an estimated {:.2g} s on the GPU and {:.2g} s on the CPU", with,
+                     without));
 }
 
 std::vector<double> Engine::estimate(std::span<const Workload> loads) {
   if (options_.backend == Backend::automatic)
-    settle(on_gpu_, on_gpu_                             ? asked_for
+    settle(on_gpu_, on_gpu_                           ? asked_for
                     : repays(loads, fastest_gpu_rate) ? "a dry run does not look for a GPU; the real run will"
                                                       : too_small);
   const Rates own = rates(on_gpu_ ? gpus_->rate() : 0);

@@ -57,7 +57,8 @@ Workload Route::workload(const Int3& points, Order order) const {
   // A point's values come back. Its share of the plan, with its position if it is listed, goes out.
   double bytes = 0;
   for (const Pass& pass : passes) {
-    bytes += static_cast<double>(product(points) * (component_count(order) + (pass.strategy.patch ? 1 : 6))) * sizeof(double);
+    bytes += static_cast<double>(product(points) * (component_count(order) + (pass.strategy.patch ? 1 : 6))) *
+             sizeof(double);
     if (pass.strategy.mesh) bytes += pass.strategy.mesh->setting.bytes(order);
   }
   return {terms, host_terms, static_cast<double>(blocks_for(main(), points).count()), bytes};

@@ -11,7 +11,7 @@ struct Route {
   std::vector<Pass> passes;  ///< whose values add up; the costliest first
   /// In their place, for the blocks in which one part takes away an ion of another; empty if they serve there too.
   std::vector<Pass> merged;
-  double terms = 0;        ///< all of the work, in terms q/r
+  double terms = 0;       ///< all of the work, in terms q/r
   double host_terms = 0;  ///< the part of that which builds tables and plans
 
   [[nodiscard]] const Strategy& main() const { return passes.front().strategy; }

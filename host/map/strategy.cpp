@@ -30,9 +30,11 @@ constexpr double heavy_cost_per_value = 24, least_heavy_work = 2e8;
 /// Such a sum comes in up to this many blocks of a tree, as long as that makes it at most so much dearer.
 constexpr double most_tree_blocks = 64, dearest_sharing = 1.15;
 /// Of the work for each point, the share that is planning: about what benchmarks/gpu_work.py finds.
-constexpr double tiled_planning = 0.3, mesh_planning = 0.2, mesh_list_planning = 0.4;
+constexpr double tiled_planning = 0.45, mesh_planning = 0.25, mesh_list_planning = 0.5;
 
-double total_cost(const Strategy& strategy, double points) { return strategy.table_cost + points * strategy.cost_per_point; }
+double total_cost(const Strategy& strategy, double points) {
+  return strategy.table_cost + points * strategy.cost_per_point;
+}
 
 double term_cost(Order order) { return order == Order::potential ? 1 : order == Order::field ? 1.4 : 2.2; }
 
@@ -279,7 +281,8 @@ Strategy strategy_for_grid(const Model& model, const std::vector<SharedTables>& 
     chooser.try_lists(static_cast<double>(blocks_of(grid.points, listed).count()), listed);
     return chooser.best();
   };
-  return cheapest(model, points, order, method, by_tables, [&] { return mesh_for_grid(model, grid, order); }, capacity);
+  return cheapest(
+      model, points, order, method, by_tables, [&] { return mesh_for_grid(model, grid, order); }, capacity);
 }
 
 Strategy strategy_for_list(const Model& model, const std::vector<SharedTables>& parts,
@@ -291,8 +294,9 @@ Strategy strategy_for_list(const Model& model, const std::vector<SharedTables>& 
     chooser.prefer_lasting_zones();
     return chooser.best();
   };
-  return cheapest(model, count, order, method, by_tables,
-                  [&] { return mesh_for_list(model, box_around(corners), count, order); }, list_capacity);
+  return cheapest(
+      model, count, order, method, by_tables, [&] { return mesh_for_list(model, box_around(corners), count, order); },
+      list_capacity);
 }
 
 Blocks largest_blocks(const Int3& points, Order order) { return blocks_of(points, grid_capacity(points, order)); }
@@ -302,9 +306,10 @@ Blocks blocks_for(const Strategy& strategy, const Int3& points) {
   // In terms q/r. A block of the direct sum fills a GPU, and a long sum's blocks are up to a second of one core's time.
   constexpr double mesh_block_points = 1 << 18;  // fewer would reach the disk in small pieces
   const double total = strategy.cost_per_point * static_cast<double>(product(points));
-  const double work = strategy.method == Method::direct  ? std::clamp(total / 512, 3e7, 1e9)
-                      : strategy.method == Method::tiled ? 2e8
-                                                         : std::clamp(total / 128, std::min(3e7, mesh_block_points * strategy.cost_per_point), 3e7);
+  const double work = strategy.method == Method::direct ? std::clamp(total / 512, 3e7, 1e9)
+                      : strategy.method == Method::tiled
+                          ? 2e8
+                          : std::clamp(total / 128, std::min(3e7, mesh_block_points * strategy.cost_per_point), 3e7);
   const auto wanted = static_cast<std::int64_t>(
       std::max(64.0, std::min(work / strategy.cost_per_point, static_cast<double>(strategy.block_points))));
   if (strategy.method == Method::direct) return blocks_of(points, wanted);

@@ -25,8 +25,8 @@ struct Strategy {
   double charges;    ///< in a table, estimated
   double cost_per_point, table_cost;
   bool zones_repeat;  ///< their periods are those of all parts, so that zones a period apart have the same table
-  double planning_per_point;  ///< the part of cost_per_point that stays on the host with a GPU
-  std::int64_t block_points;  ///< the most in one block
+  double planning_per_point;       ///< the part of cost_per_point that stays on the host with a GPU
+  std::int64_t block_points;       ///< the most in one block
   std::optional<MeshPlan> mesh{};  ///< for the mesh method, which has no use for the zones
 };
 

@@ -42,7 +42,8 @@ class MapSum {
   struct Buffers {
     std::vector<double> listed, total;
   };
-  std::span<double> sum_block(Lane& lane, bool on_gpu, const Block& block, Buffers& buffers, std::vector<OnIon>& on_ion);
+  std::span<double> sum_block(Lane& lane, bool on_gpu, const Block& block, Buffers& buffers,
+                              std::vector<OnIon>& on_ion);
 
   Engine& engine_;
   SharedModel model_;

@@ -28,11 +28,11 @@ Values map_in_memory(Engine& engine, const SharedModel& model, const Grid& grid,
   MapSum sum(engine, model, grid, order);
   Values values = room_for(product(grid.points), order, engine, sum.method());
   sum.run([&](const BlockValues& part) {
-        const Block& block = part.block;
-        for (std::int64_t n = 0; n < product(block.size); n += block.size.x)
-          store(&part.values[n], product(block.size), block.size.x, values,
-                flatten(block.first + unflatten(n, block.size), grid.points));
-      });
+    const Block& block = part.block;
+    for (std::int64_t n = 0; n < product(block.size); n += block.size.x)
+      store(&part.values[n], product(block.size), block.size.x, values,
+            flatten(block.first + unflatten(n, block.size), grid.points));
+  });
   values.backend = engine.backend_name();
   return values;
 }

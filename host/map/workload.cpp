@@ -18,8 +18,9 @@ double estimated_seconds(const Workload& load, const Rates& rates) {
   const double host_rate = rates.core * std::min<double>(rates.cores, load.blocks);
   double computing = load.terms / host_rate;
   if (rates.gpus > 0)
-    computing = std::hypot(load.host_terms / host_rate, (load.terms - load.host_terms) / rates.gpus +
-                                                            load.copied_bytes / link_rate + load.blocks * gpu_block_seconds);
+    computing =
+        std::hypot(load.host_terms / host_rate, (load.terms - load.host_terms) / rates.gpus +
+                                                    load.copied_bytes / link_rate + load.blocks * gpu_block_seconds);
   return std::hypot(computing + load.packed_bytes / gzip_rate / rates.cores, load.file_bytes / disk_rate);
 }
 

@@ -110,9 +110,11 @@ class MeshChooser {
       const double products = counts.z * (own_nodes * nodes.y * (nodes.z + counts.y) + nodes.x * counts.y * row);
       const double smooth = along_cell ? 1.3 * product_cost * products / tile_points : window_cost(setting);
       const double gathering = 30 * density_ * volume_around(spans, setting.cutoff) / tile_points;
-      const double near = whole_tiles_ ? row_cost(setting, norm(grid.steps[order[0]]), spans, counts.y * counts.z / tile_points)
-                                       : near_cost(setting, sides, box_points);
-      return MeshPlan{setting, tile, along_cell, row / counts.x * near + gathering + smooth * component_count(order_), 0};
+      const double near = whole_tiles_
+                              ? row_cost(setting, norm(grid.steps[order[0]]), spans, counts.y * counts.z / tile_points)
+                              : near_cost(setting, sides, box_points);
+      return MeshPlan{setting, tile, along_cell, row / counts.x * near + gathering + smooth * component_count(order_),
+                      0};
     });
   }
 
@@ -125,7 +127,8 @@ class MeshChooser {
 
   /// For each point of a tile that the CPU takes whole: every ion near it is tried against each row, and then summed
   /// for the vectors that it reaches.
-  [[nodiscard]] double row_cost(const MeshSetting& setting, double step, const Vec3& spans, double rows_per_point) const {
+  [[nodiscard]] double row_cost(const MeshSetting& setting, double step, const Vec3& spans,
+                                double rows_per_point) const {
     constexpr double trying_cost = 1.2;
     return density_ * (term_cost_ * volume_around({(row_granule - 1) * step, 0, 0}, setting.cutoff) +
                        trying_cost * rows_per_point * volume_around(spans, setting.cutoff));

@@ -40,6 +40,7 @@ MeshLayout layout_of(const MeshSetting& setting, const MeshCell& cell) {
   MeshLayout layout{};
   const Int3 stored = setting.stored();
   layout.width = setting.width;
+  layout.per_half_width = 2.0 / setting.width;
   layout.row = stored.x;
   layout.slice = stored.x * stored.y;
   layout.component = product(stored);
@@ -69,7 +70,8 @@ void spread_ions(const SplitCrystal& crystal, Mesh& mesh, int threads) {
       const Wide3 at = crystal.steps_of(ions[n].position());
       const Int3 node = convert<std::int64_t>(narrow(at));
       const Int3 home{node.x % layout.period[0], node.y % layout.period[1], node.z % layout.period[2]};
-      stencils[n] = {dot(home, Int3{1, layout.row, layout.slice}), static_cast<int>(home.y), static_cast<int>(home.z), narrow(at - widen(node)), ions[n].charge};
+      stencils[n] = {dot(home, Int3{1, layout.row, layout.slice}), static_cast<int>(home.y), static_cast<int>(home.z),
+                     narrow(at - widen(node)), ions[n].charge};
     }
   });
   // A thin share finds each ion's weights again and again, but gives many threads work.
@@ -80,7 +82,8 @@ void spread_ions(const SplitCrystal& crystal, Mesh& mesh, int threads) {
     std::fill(mesh.nodes + low * layout.slice, mesh.nodes + high * layout.slice, 0.0);
     std::vector<std::pair<int, const Stencil*>> own;
     for (const Stencil& stencil : stencils)
-      if (stencil.first_slice < high && stencil.first_slice + layout.width > low) own.emplace_back(stencil.first_row, &stencil);
+      if (stencil.first_slice < high && stencil.first_slice + layout.width > low)
+        own.emplace_back(stencil.first_row, &stencil);
     std::sort(own.begin(), own.end());  // a band of rows then stays in the cache
     for (const auto& [row, stencil] : own)
       simd::spread(layout, mesh.nodes + stencil->corner, stencil->fractions, stencil->charge,

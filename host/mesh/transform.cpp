@@ -133,23 +133,26 @@ class MeshTransform {
  public:
   MeshTransform(const MeshLayout& layout, const Int3& stored, const Int3& highest, double* nodes)
       : layout_(layout), stored_(stored), waves_(std::int64_t{2} * highest + Int3{1, 1, 1}), nodes_(nodes) {
-    for (int axis = 0; axis < 3; ++axis) axes_.emplace_back(layout.period[axis], axis == 0 ? stored.x : layout.period[axis], highest[axis]);
+    for (int axis = 0; axis < 3; ++axis)
+      axes_.emplace_back(layout.period[axis], axis == 0 ? stored.x : layout.period[axis], highest[axis]);
   }
 
-  /// The first two axes, slice by slice, so that each slice is read from memory once. Only one period of slices and rows
-  /// is transformed: the others are added to those first, or copied from them afterwards.
+  /// The first two axes, slice by slice, so that each slice is read from memory once. Only one period of slices and
+  /// rows is transformed: the others are added to those first, or copied from them afterwards.
   void within_slices(bool forward, int threads) const {
     parallel_for(layout_.period[2], threads, [&](std::int64_t k, int) {
       double* slice = nodes_ + k * layout_.slice;
       if (forward) {
         fold(slice, layout_.slice, layout_.period[2], stored_.z - k);
-        for (int j = 0; j < layout_.period[1]; ++j) fold(slice + j * layout_.row, layout_.row, layout_.period[1], stored_.y - j);
+        for (int j = 0; j < layout_.period[1]; ++j)
+          fold(slice + j * layout_.row, layout_.row, layout_.period[1], stored_.y - j);
         along_rows(forward, slice);
       }
       side_by_side(1, forward, {slice, layout_.row});
       if (forward) return;
       along_rows(forward, slice);
-      for (int j = 0; j < layout_.period[1]; ++j) unfold(slice + j * layout_.row, layout_.row, layout_.period[1], stored_.y - j);
+      for (int j = 0; j < layout_.period[1]; ++j)
+        unfold(slice + j * layout_.row, layout_.row, layout_.period[1], stored_.y - j);
       unfold(slice, layout_.slice, layout_.period[2], stored_.z - k);
     });
   }

@@ -9,7 +9,8 @@
 namespace potmap {
 
 Chunking::Chunking(const Int3& block, int level) : size_(block), level_(level) {
-  // The slabs must tile the blocks, so their thickness divides a block's. Gzip gains nothing from more points than this.
+  // The slabs must tile the blocks, so their thickness divides a block's. Gzip gains nothing from more points than
+  // this.
   constexpr std::int64_t enough_points = 1 << 15;
   const int axis = block.z > 1 ? 2 : block.y > 1 ? 1 : 0;
   const std::int64_t layer = product(block) / block[axis];

@@ -51,7 +51,8 @@ std::uint64_t identity_of(const MapRecord& record, const Blocks& blocks) {
   return XXH3_64bits_withSeed(record.job.data(), record.job.size(), XXH3_64bits(text.data(), text.size()));
 }
 
-MapWriter::MapWriter(const PendingFile& pending, MapRecord record, const BlockRange& range, bool resume, Backend backend)
+MapWriter::MapWriter(const PendingFile& pending, MapRecord record, const BlockRange& range, bool resume,
+                     Backend backend)
     : pending_(pending),
       record_(std::move(record)),
       range_(range),
@@ -141,7 +142,8 @@ void MapWriter::write(const BlockValues& block) {
   for (const Quantity& quantity : quantities_) {
     const std::span<const std::byte> stored = as_stored(block, quantity, record_.map.single_precision, spare);
     if (compressed())
-      parts[1 + quantity.derivatives] = chunks[quantity.derivatives] = chunking_.pack(block.block.size, stored, value_size, block.threads);
+      parts[1 + quantity.derivatives] = chunks[quantity.derivatives] =
+          chunking_.pack(block.block.size, stored, value_size, block.threads);
     else
       write_plain(quantity, block.block, stored);
     checksums[quantity.derivatives] = checksum_of(stored, block.block, record_.map.points, quantity.width);
@@ -162,7 +164,8 @@ void MapWriter::flush_if_due(std::int64_t bytes) {
   flush_records_ = record;
   unflushed_bytes_ = 0;
   // If the system gives no thread for it, the next get() does the work.
-  flush_ = std::async(std::launch::async | std::launch::deferred, [this, record] { record ? record_checkpoint() : values_->sync(); });
+  flush_ = std::async(std::launch::async | std::launch::deferred,
+                      [this, record] { record ? record_checkpoint() : values_->sync(); });
 }
 
 void MapWriter::write_plain(const Quantity& quantity, const Block& block, std::span<const std::byte> stored) {
@@ -229,10 +232,11 @@ void MapWriter::copy_from_journal(const h5::File& file) const {
     journal_.for_each([&](const Journal::Entry& entry) {
       throw_if_cancelled();
       const Block block = range_.blocks[entry.block];
-      chunking_.for_each(block.size, journal_.read(entry, 1 + quantity.derivatives), [&](const Int3& first, auto chunk) {
-        const h5::Shape start = quantity.start(block.first + first - box_.first);
-        file.check(H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, start.data(), chunk.size(), chunk.data()));
-      });
+      chunking_.for_each(
+          block.size, journal_.read(entry, 1 + quantity.derivatives), [&](const Int3& first, auto chunk) {
+            const h5::Shape start = quantity.start(block.first + first - box_.first);
+            file.check(H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, start.data(), chunk.size(), chunk.data()));
+          });
       raw.write_back(0, 0, false);
     });
   }

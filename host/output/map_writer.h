@@ -73,7 +73,7 @@ class MapWriter {
   std::int64_t unflushed_bytes_ = 0;
   Stopwatch since_checkpoint_;
   bool flush_records_ = false;  ///< a checkpoint, and does not only sync the values
-  std::future<void> flush_;  ///< last, so that it is waited for before anything that it uses goes
+  std::future<void> flush_;     ///< last, so that it is waited for before anything that it uses goes
 };
 
 }  // namespace potmap

@@ -61,6 +61,7 @@ Layout parse_layout(std::string_view properties, const std::string& where) {
   if (!species || !position) refuse(where, "Properties names no species or no positions. Include species:S:1:pos:R:3.");
   layout.species = *species;
   layout.position = *position;
+  std::erase_if(layout.others, [&](const auto& column) { return column.second == layout.species; });
   layout.occupancy = first_of({"occupancy", "occupancies"});
   return layout;
 }

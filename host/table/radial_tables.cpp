@@ -93,9 +93,9 @@ class RadialTables final : public CrystalTables {
     std::vector<Tier> plain = bulk_tiers(motif, beta_, bulk_taper_width(motif, beta_, negligible, {}));
     if (crystal().background != 0) return void(tiers_ = std::move(plain));  // a stack of sheets must be neutral
     tiers_ = bulk_tiers(motif, beta_, bulk_taper_width(motif, beta_, negligible, layers));
-    remainder_ = make_sheets(Stack(crystal(), layers));
-    if (ion_work * charges_in(motif, plain, start) <
-        ion_work * charges_in(motif, tiers_, start) + remainder_work(start)) {
+    const double saved = ion_work * (charges_in(motif, plain, start) - charges_in(motif, tiers_, start));
+    if (saved > 0) remainder_ = make_sheets(Stack(crystal(), layers));
+    if (saved <= remainder_work(start)) {
       tiers_ = std::move(plain);
       remainder_.reset();
     }

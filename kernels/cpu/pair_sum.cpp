@@ -57,7 +57,8 @@ HWY_INLINE void sum_softened_run(const Plan& plan, const Softening& softening, c
                                               Number(charge.q), limit2, softening, to_u, sums);
   const Real scale = constant(plan.scale * softening.sign);
 #pragma GCC unroll 10
-  for (int c = 0; c < Components; ++c) POTMAP_EACH(add_to(slots[n].out + c * stride, slots[n].count, scale, sums[c].part[n]));
+  for (int c = 0; c < Components; ++c)
+    POTMAP_EACH(add_to(slots[n].out + c * stride, slots[n].count, scale, sums[c].part[n]));
 }
 
 template <Term Kind, int Components, int Slots>

@@ -36,7 +36,8 @@ class RowSum {
         rows_((step.size[1] * step.size[2] + width - 1) / width * width),
         segments_((step.size[0] + width - 1) / width) {
     const std::int64_t all_segments = std::int64_t{rows_} * segments_;
-    double* unused = scratch.reserve((all_segments + 1 + segments_) * width + 5 * (rows_ + width) + all_segments + group);
+    double* unused =
+        scratch.reserve((all_segments + 1 + segments_) * width + 5 * (rows_ + width) + all_segments + group);
     const auto take = [&](std::int64_t count) { return std::exchange(unused, unused + count); };
     sums_ = take((all_segments + 1) * width);
     places_ = take(std::int64_t{segments_} * width);
@@ -49,9 +50,10 @@ class RowSum {
     for (int row = 0; row < rows_; ++row) {
       const int j = row % step.size[1], k = row / step.size[1];
       constexpr Vec3 out_of_reach{0, 1e100, 0};
-      const Vec3 start = k < step.size[2] ? project(frame_, step.origin + numbers[step.coordinates[1] + j] * plan.axes[1] +
-                                                                numbers[step.coordinates[2] + k] * plan.axes[2])
-                                          : out_of_reach;
+      const Vec3 start = k < step.size[2]
+                             ? project(frame_, step.origin + numbers[step.coordinates[1] + j] * plan.axes[1] +
+                                                   numbers[step.coordinates[2] + k] * plan.axes[2])
+                             : out_of_reach;
       for (int axis = 0; axis < 3; ++axis) starts_[axis][row] = start[axis];
     }
     along_[rows_] = across2_[rows_] = 0;
@@ -133,8 +135,8 @@ class RowSum {
   const Step& step_;
   Basis frame_;
   int rows_, segments_;
-  double* sums_;     ///< for each segment of each row, and for the spare one
-  double* places_;   ///< of the points along a row, rising
+  double* sums_;       ///< for each segment of each row, and for the spare one
+  double* places_;     ///< of the points along a row, rising
   double* starts_[3];  ///< of each row
   double *along_, *across2_;
   std::int32_t* reached_;

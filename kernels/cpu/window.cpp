@@ -29,7 +29,7 @@ HWY_INLINE void fill_weights(const MeshLayout& layout, const double* fractions, 
     Real u[Axes], sums[Axes];
 #pragma GCC unroll 3
     for (int axis = 0; axis < Axes; ++axis) {
-      const Real x = (a + all(1 - fractions[axis] - layout.width / 2.0)) * all(2.0 / layout.width);
+      const Real x = (a + all(1 - fractions[axis] - layout.width / 2.0)) * all(layout.per_half_width);
       u[axis] = hn::MulSub(x + x, x, all(1));
       sums[axis] = all(0);
     }

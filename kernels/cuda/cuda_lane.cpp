@@ -91,7 +91,8 @@ class CudaLane final : public Lane {
     queue_waves(launch, schedule);
     const auto count = static_cast<std::size_t>(plan.points * component_count(plan.order));
     auto* result = static_cast<double*>(result_.reserve(count * sizeof(double)));
-    check(cudaMemcpyAsync(result, values_, count * sizeof(double), cudaMemcpyDeviceToHost, stream_), "return its result");
+    check(cudaMemcpyAsync(result, values_, count * sizeof(double), cudaMemcpyDeviceToHost, stream_),
+          "return its result");
     wait();  // the result has arrived
     return {result, count};
   }
@@ -126,10 +127,10 @@ class CudaLane final : public Lane {
   gpu::Launch send(const Plan& plan, const gpu::Schedule& schedule) {
     gpu::DeviceArrays arrays{};
     const std::vector<MeshLayout> layout(plan.mesh ? 1 : 0, plan.mesh ? plan.mesh->layout : MeshLayout{});
-    std::size_t bytes = Parcel::room_for<double>(plan.numbers.size()) + Parcel::room_for<std::int32_t>(plan.indices.size()) +
-                        Parcel::room_for<Softening>(plan.softenings.size()) + Parcel::room_for<MeshLayout>(1) +
-                        Parcel::room_for<gpu::Task>(schedule.tasks().size()) +
-                        Parcel::room_for<gpu::DeviceStep>(plan.steps.size());
+    std::size_t bytes =
+        Parcel::room_for<double>(plan.numbers.size()) + Parcel::room_for<std::int32_t>(plan.indices.size()) +
+        Parcel::room_for<Softening>(plan.softenings.size()) + Parcel::room_for<MeshLayout>(1) +
+        Parcel::room_for<gpu::Task>(schedule.tasks().size()) + Parcel::room_for<gpu::DeviceStep>(plan.steps.size());
     for (const SharedCharges& table : plan.tables) {
       arrays.tables.push_back(is_for_one_plan(table) || table->empty() ? nullptr : tables_->on_device(table));
       if (!arrays.tables.back()) bytes += Parcel::room_for<Charge>(table->size());

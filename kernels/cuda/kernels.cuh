@@ -43,9 +43,9 @@ struct Point {
   bool active;
 };
 
-/// So many thread blocks should fit on a multiprocessor, which holds a thread to 64, 80 or 128 registers.
+/// So many thread blocks should fit on a multiprocessor, which holds a thread to 64 or 128 registers.
 template <int Components>
-inline constexpr int resident_blocks = Components == 1 ? 8 : Components == 4 ? 6 : 4;
+inline constexpr int resident_blocks = Components == 1 ? 8 : 4;
 
 template <int Components, gpu::Kernel Term>
 __device__ inline void add_tile(const gpu::Launch& launch, const gpu::DeviceStep& step, const Charge* tile, int count,
@@ -108,11 +108,13 @@ __device__ inline double along_axis(const gpu::DeviceStep& parent, const gpu::De
   const std::int64_t stride = step.axis == 0 ? 1 : step.axis == 1 ? parent.row : parent.slice;
   const double* line = point.value_in(parent) + (component * parent.component - own * stride);
   double sum = 0;
-  for (int m = 0; m < parent.size[step.axis]; ++m) sum += step.matrix[m * step.size[step.axis] + own] * line[m * stride];
+  for (int m = 0; m < parent.size[step.axis]; ++m)
+    sum += step.matrix[m * step.size[step.axis] + own] * line[m * stride];
   return sum;
 }
 
-/// The weights of a box's nodes along one axis: the Lagrange polynomials at t. The barycentric weights follow the nodes.
+/// The weights of a box's nodes along one axis: the Lagrange polynomials at t. The barycentric weights follow the
+/// nodes.
 struct LagrangeWeights {
   const double* nodes;
   int count;
@@ -129,10 +131,10 @@ struct LagrangeWeights {
 struct WindowWeights {
   const MeshLayout& mesh;
   int count;
-  double fraction, to_x;  ///< to_x is 2 over the width
+  double fraction;
 
   __device__ double operator()(int which) const {
-    const double x = (which + 1 - fraction) * to_x - 1;
+    const double x = (which + 1 - fraction) * mesh.per_half_width - 1;
     return value_of(mesh.window, 2 * x * x - 1);
   }
 };
@@ -145,7 +147,7 @@ __device__ inline double contract(const double* corner, std::int64_t row, std::i
   static_assert(max_nodes <= widest_window);
   __shared__ double along_y[widest_window][gpu::block_threads];
   for (int j = 0; j < y.count; ++j) along_y[j][threadIdx.x] = y(j);
-  constexpr int group = 8;
+  constexpr int group = 4;
   double total = 0;
   for (int first = 0; first < x.count; first += group) {
     double along_x[group];
@@ -171,7 +173,8 @@ __device__ inline double contract(const double* corner, std::int64_t row, std::i
 __device__ inline double within_box(const gpu::DeviceStep& parent, const gpu::DeviceStep& step, const Point& point,
                                     int component) {
   const auto weights = [&](int a) {
-    return LagrangeWeights{parent.coordinates[a], parent.size[a], step.list[a * point.count + point.i] - parent.origin[a]};
+    return LagrangeWeights{parent.coordinates[a], parent.size[a],
+                           step.list[a * point.count + point.i] - parent.origin[a]};
   };
   return contract(parent.values + component * parent.component, parent.row, parent.slice, weights(0), weights(1),
                   weights(2));
@@ -188,7 +191,7 @@ __device__ inline double from_mesh(const gpu::Launch& launch, const gpu::DeviceS
     const double t = step.mesh_origin[a] + (to_steps[0] * x + to_steps[1] * y + to_steps[2] * z);
     const int node = static_cast<int>(floor(t)) % mesh.period[a];
     corner += (node < 0 ? node + mesh.period[a] : node) * stride;
-    return WindowWeights{mesh, mesh.width, t - floor(t), 2.0 / mesh.width};
+    return WindowWeights{mesh, mesh.width, t - floor(t)};
   };
   const WindowWeights along_x = enter(0, 1), along_y = enter(1, mesh.row), along_z = enter(2, mesh.slice);
   return contract(corner, mesh.row, mesh.slice, along_x, along_y, along_z);
@@ -205,8 +208,10 @@ __global__ void __launch_bounds__(gpu::block_threads, resident_blocks<1>) inheri
   double* out = point.value_in(step) + component * step.component;
   double value = 0;
   if constexpr (Source == gpu::Kernel::slices) value = from_slices(step, point, component, static_cast<int>(gridDim.y));
-  if constexpr (Source == gpu::Kernel::along_axis) value = along_axis(launch.steps[step.parent], step, point, component);
-  if constexpr (Source == gpu::Kernel::within_box) value = within_box(launch.steps[step.parent], step, point, component);
+  if constexpr (Source == gpu::Kernel::along_axis)
+    value = along_axis(launch.steps[step.parent], step, point, component);
+  if constexpr (Source == gpu::Kernel::within_box)
+    value = within_box(launch.steps[step.parent], step, point, component);
   if constexpr (Source == gpu::Kernel::from_mesh) value = from_mesh(launch, step, point, component);
   *out += value;
 }

@@ -48,12 +48,14 @@ GpuSurvey survey_gpus() {
   GpuSurvey survey;
   int driver = 0, count = 0;  // both are left at 0 when there is no driver
   cudaDriverGetVersion(&driver);
-  survey.versions = "built with CUDA " + dotted(CUDART_VERSION) + (driver > 0 ? ", driver for CUDA " + dotted(driver) : "");
+  survey.versions =
+      "built with CUDA " + dotted(CUDART_VERSION) + (driver > 0 ? ", driver for CUDA " + dotted(driver) : "");
   if (const cudaError_t status = cudaGetDeviceCount(&count); status != cudaSuccess) {
     cudaGetLastError();
     survey.why_none = status != cudaErrorInsufficientDriver ? cudaGetErrorString(status)
-                      : driver == 0                         ? "no NVIDIA driver"
-                                    : "the NVIDIA driver is for CUDA " + dotted(driver) + ", and potmap needs " + driver_needed();
+                      : driver == 0
+                          ? "no NVIDIA driver"
+                          : "the NVIDIA driver is for CUDA " + dotted(driver) + ", and potmap needs " + driver_needed();
     return survey;
   }
   for (int index = 0; index < count; ++index) {

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,14 +20,23 @@ def test_the_environment_limits_the_cores(potmap, variable, value):
     assert (cpu["cores"], cpu["limited_by"]) == (1, variable)
 
 
+def running_threads(process):
+    try:
+        return sum(") R " in stat.read_text() for stat in Path(f"/proc/{process}/task").glob("*/stat"))
+    except (FileNotFoundError, ProcessLookupError):  # one has just ended
+        return 0
+
+
 def most_threads(potmap, *arguments):
-    """On one core, so that no thread ends before all have started."""
+    """That are ready to run at once. On one core, so that none has finished before all have started."""
     one_core = {min(os.sched_getaffinity(0))}
     command = potmap.command(*arguments, "--backend", "cpu")
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, preexec_fn=lambda: os.sched_setaffinity(0, one_core)) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, preexec_fn=lambda: os.sched_setaffinity(0, one_core)
+    ) as process:
         most = 0
         while process.poll() is None:
-            most = max(most, len(os.listdir(f"/proc/{process.pid}/task")))
+            most = max(most, running_threads(process.pid))
     assert process.returncode == 0
     return most
 

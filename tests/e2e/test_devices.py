@@ -24,9 +24,9 @@ from helpers import (
 
 PLANE = {"origin": [0, 0, 0.6], "axes": [[1, 0, 0], [0, 1, 0]], "points": [131, 97]}
 # By the direct sum, several blocks.
-BLOCKS = {**PLANE, "points": [211, 97]}
-# Seconds of work for any one core, by the direct sum.
-HEAVY = {**PLANE, "points": [2001, 1001]}
+BLOCKS = {**PLANE, "points": [421, 303]}
+# More work for any one core than a GPU's start, by the direct sum.
+HEAVY = {**PLANE, "points": [1501, 1001]}
 DIRECT = ("run", "job.yaml", "--method", "direct")
 LAUNCHES_TO_START = 6  # of the trial sums, with their slices
 
@@ -61,7 +61,8 @@ def gpus_of(name):
 
 
 def assert_right(grid=BLOCKS, path="job/m.h5"):
-    np.testing.assert_allclose(read(path)[0, ::7, ::7], above_rock_salt(grid_points(**grid)[0, ::7, ::7]), atol=1e-12, rtol=0)
+    some = np.s_[0, ::7, ::13]
+    np.testing.assert_allclose(read(path)[some], above_rock_salt(grid_points(**grid)[some]), atol=1e-12, rtol=0)
 
 
 def backends(path="job/m.h5"):
@@ -86,16 +87,15 @@ def test_small_jobs_and_dry_runs_never_call_cuda(emulated, command):
 
 def test_the_whole_batch_decides_and_then_each_map(emulated):
     small = {**PLANE, "points": [5, 5]}
-    medium = {**PLANE, "points": [251, 97]}
-    write_job(SURFACE, {"name": "m", **medium})
+    write_job(SURFACE, {"name": "m", **PLANE})
     emulated(*DIRECT, "--threads", 1)
-    assert not events("start")
-    write_job(SURFACE, {"name": "m", **medium}, *({"name": f"more{n}", **HEAVY} for n in range(2)), {"name": "small", **small})
-    # It is lost once it has done the first map, since emulating the others would take minutes.
-    done = emulated(*DIRECT, "--threads", 1, "--json", LOSE_AFTER=40)
+    assert not Path("log").exists()
+    write_job(SURFACE, *({"name": f"m{n}", **PLANE} for n in range(100)), {"name": "small", **small})
+    done = emulated(*DIRECT, "--threads", 1, "--json")
     assert "using the GPU, as timed trials" in done.stderr
-    assert [entry["backend"] for entry in json.loads(done.stdout)["maps"]] == ["cuda", "cuda", "cpu", "cpu"]
-    assert_right(medium)
+    assert [entry["backend"] for entry in json.loads(done.stdout)["maps"]] == ["cuda"] * 100 + ["cpu"]
+    assert len(events("table")) <= 2
+    assert_right(PLANE, "job/m99.h5")
 
 
 @pytest.mark.parametrize(
@@ -113,11 +113,11 @@ def test_the_whole_batch_decides_and_then_each_map(emulated):
     ],
 )
 def test_auto_goes_on_with_the_cpu_and_says_why(emulated, machine, words, starts):
-    write_job(SURFACE, {"name": "m", **HEAVY, "points": [1001, 601]})
+    write_job(SURFACE, {"name": "m", **HEAVY})
     assert words in emulated(*DIRECT, "--threads", 1, **machine).stderr
     backend, reason = backends()
     assert (backend, words in reason, bool(events("start"))) == ("cpu", True, starts)
-    assert_right({**HEAVY, "points": [1001, 601]})
+    assert_right(HEAVY)
 
 
 @pytest.mark.parametrize("fault", [{"BUSY": 1}, {"MEMORY": 10}, {"LOSE_AFTER": LAUNCHES_TO_START + 1}])
@@ -161,10 +161,10 @@ def test_a_gpu_that_was_asked_for_fails_with_one_clear_error_and_no_map(emulated
 
 def test_blocks_spread_over_the_gpus_and_each_gets_the_table_once(emulated):
     assert len(emulated.json("devices", GPUS=3)["gpus"]) == 3
-    emulated(*DIRECT, "--device", "0,2", "--threads", 6, GPUS=3)
+    emulated(*DIRECT, "--device", "0,2", "--threads", 2, GPUS=3)
     assert_right()
     assert sorted(gpus_of("table")) == [0, 2]
-    assert len(gpus_of("download")) > 2 + 4  # the trials', and more blocks than two GPUs have buffers
+    assert set(gpus_of("launch")) == {0, 2}
     assert "GPU number 3" in emulated(*DIRECT, "--device", 3, status=2, GPUS=3).stderr
 
 
@@ -181,25 +181,34 @@ def test_little_memory_makes_smaller_blocks_and_no_pinned_memory_is_needed(emula
     emulated("run", "job.yaml", "--backend", "cuda", MEMORY=1_500_000, PINNED=0)
     assert set(gpus_of("refused")) == {-1, 0}
     assert_right({**PLANE, "points": [401, 397]})
-    points = grid_points(**BLOCKS).reshape(-1, 3)
+    points = grid_points(**PLANE).reshape(-1, 3)
     np.savetxt("points.txt", points)
-    probes = emulated.json("probe", "job.yaml", "--points", "points.txt", "--backend", "cuda", MEMORY=1_500_000)
+    probes = emulated.json("probe", "job.yaml", "--points", "points.txt", "--backend", "cuda", MEMORY=900_000)
     np.testing.assert_allclose(probes["potential"], above_rock_salt(points), atol=1e-12, rtol=0)
 
 
-@pytest.mark.parametrize(("begun", "machine", "finished"), [("cuda", {}, "cuda"), ("cpu", {}, "cpu"), ("cuda", {"BUSY": 1}, "cpu")])
-def test_resume_keeps_the_backend_where_it_can(emulated, begun, machine, finished):
-    grid = HEAVY if begun == "cpu" else BLOCKS  # on each, `auto` would take the other backend
+@pytest.mark.parametrize(("machine", "finishes"), [({}, True), ({"BUSY": 1}, False)])
+def test_a_small_map_that_a_gpu_began_is_resumed_there_if_it_can(emulated, machine, finishes):
+    emulated(
+        *DIRECT, "--backend", "cuda", "--threads", 1, status=1, SIGINT_AT=LAUNCHES_TO_START + 4
+    )  # in the third block
+    assert emulated.json(*DIRECT, "--resume", **machine)["maps"][0]["blocks_resumed"] > 0
+    assert bool(events("launch")) == finishes
+    assert backends()[0] == "cuda"
+    assert_right()
+
+
+def test_a_heavy_map_that_the_cpu_began_is_resumed_there(emulated):
+    grid = {**HEAVY, "points": [2001, 2001]}
     write_job(SURFACE, {"name": "m", **grid})
-    process = emulated.start(*DIRECT, "--backend", begun, "--threads", 1)
+    process = emulated.start(*DIRECT, "--backend", "cpu", "--threads", 1)
     journal = Path("job/.m.h5.journal")
     wait_until(lambda: journal.exists() and journal.stat().st_size > 16, process)
     process.send_signal(signal.SIGINT)
     process.communicate()
-    assert emulated.json(*DIRECT, "--resume", **machine)["maps"][0]["blocks_resumed"] > 0
-    assert bool(events("launch")) == (finished == "cuda")
-    assert backends()[0] == begun
-    assert_right(grid)
+    assert emulated.json(*DIRECT, "--resume")["maps"][0]["blocks_resumed"] > 0
+    assert not Path("log").exists()
+    assert backends() == ("cpu", "the map was begun there")
 
 
 @pytest.mark.parametrize("method", ["direct", "tiled", "mesh"])

@@ -71,7 +71,8 @@ void* allocate(std::size_t bytes, int gpu) {
   const Books books;
   std::size_t used = bytes;
   for (const auto& entry : *books) used += entry.second.gpu == gpu ? entry.second.bytes : 0;
-  if (static_cast<double>(used) > (gpu == pinned ? setting("EMULATED_PINNED", 1e12) : fault(gpu, "EMULATED_MEMORY", 1e12)))
+  if (static_cast<double>(used) >
+      (gpu == pinned ? setting("EMULATED_PINNED", 1e12) : fault(gpu, "EMULATED_MEMORY", 1e12)))
     return nullptr;
   void* memory = nullptr;
   if (posix_memalign(&memory, 256, bytes) != 0) return nullptr;

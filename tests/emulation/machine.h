@@ -8,6 +8,7 @@
 ///     EMULATED_DRIVER        the driver's CUDA version, as in 12040; 0 for no driver (the runtime's)
 ///     EMULATED_CLOCK         in kHz, for the data sheet's rate (that of a very fast card)
 ///     EMULATED_RATE          terms a second, as the device's own clock tells (1e12)
+///     EMULATED_SIGINT_AT     the process gets SIGINT at this launch
 ///     EMULATED_LOG           a file that gets a line for each event: its name, the GPU, and two numbers
 ///
 /// and their faults:

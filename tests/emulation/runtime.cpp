@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <csignal>
 #include <cstdio>
 #include <cstring>
 #include <ctime>
@@ -93,6 +94,7 @@ std::optional<long> terms_of(const gpu::Launch& launch, unsigned blocks) {
 
 cudaError_t execute(std::string_view name, gpu::Launch launch, const Configuration& shape) {
   const auto launches = static_cast<double>(devices[current].launches.fetch_add(1, relaxed));
+  if (launches == setting("EMULATED_SIGINT_AT", -1)) std::raise(SIGINT);
   if (launches >= fault(current, "EMULATED_LOSE_AFTER", 1e12)) return cudaErrorLaunchTimeout;
   if (launches >= setting("EMULATED_SKEW_AFTER", 0)) launch.scale *= 1 + fault(current, "EMULATED_SKEW", 0);
   const std::optional<long> terms = terms_of(launch, shape.grid.x);
@@ -152,7 +154,8 @@ cudaError_t cudaGetDeviceCount(int* count) {
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
   std::snprintf(properties->name, sizeof properties->name, "emulated GPU");
-  std::tie(properties->major, properties->minor) = fault(device, "EMULATED_OLD", 0) != 0 ? std::pair(6, 1) : std::pair(8, 9);
+  std::tie(properties->major, properties->minor) =
+      fault(device, "EMULATED_OLD", 0) != 0 ? std::pair(6, 1) : std::pair(8, 9);
   properties->multiProcessorCount = 1;
   properties->totalGlobalMem = 1 << 30;
   return cudaSuccess;
@@ -294,8 +297,9 @@ cudaError_t __cudaLaunchKernel(cudaKernel_t kernel, dim3 grid, dim3 block, void*
   return call([&] {
     const auto name = kernel_names().find(kernel);
     if (name == kernel_names().end() || grid.x == 0) return cudaErrorInvalidValue;
-    return enqueue(stream, [name, launch = *static_cast<const gpu::Launch*>(arguments[0]),
-                            shape = Configuration{grid, block, stream}] { return execute(name->second, launch, shape); });
+    return enqueue(stream,
+                   [name, launch = *static_cast<const gpu::Launch*>(arguments[0]),
+                    shape = Configuration{grid, block, stream}] { return execute(name->second, launch, shape); });
   });
 }
 }

@@ -54,7 +54,9 @@ class Kernel:
         self.lasting = sorted(register for register, count in stretches.items() if count > 1)
         self.passing = sorted(register for register, count in stretches.items() if count == 1)
         lines = (line.split("//")[0].strip() for line in body.splitlines())
-        self.code = [self.statement(line) for line in lines if line and not line.startswith((".reg", ".shared", ".pragma"))]
+        self.code = [
+            self.statement(line) for line in lines if line and not line.startswith((".reg", ".shared", ".pragma"))
+        ]
 
     def register(self, operand: str) -> str:
         return f"kept.{operand[1:]}" if operand[1:] in self.lasting else operand[1:]
@@ -99,7 +101,9 @@ class Kernel:
         values = [self.value(source, kind) for source in sources]
         if operation in ("mul.wide", "mad.wide"):
             wide = f"{kind[0]}{2 * int(kind[1:])}"
-            return f"{TYPES[wide]}({values[0]}) * {values[1]}" + "".join(f" + {self.value(s, wide)}" for s in sources[2:])
+            return f"{TYPES[wide]}({values[0]}) * {values[1]}" + "".join(
+                f" + {self.value(s, wide)}" for s in sources[2:]
+            )
         if words[0] == "setp" and len(words) == 3:
             if words[1] in UNORDERED:
                 return f"!({values[0]} {UNORDERED[words[1]]} {values[1]})"
@@ -140,7 +144,8 @@ class Kernel:
         return "\n".join(
             [
                 f"struct Registers{number} {{ {declared(self.lasting)} }};",
-                f"int kernel{number}(Registers{number}& __restrict kept, const Context& __restrict context, int state) {{",
+                f"int kernel{number}(Registers{number}& __restrict kept, "
+                "const Context& __restrict context, int state) {",
                 declared(self.passing),
                 *(f"if (state == {n}) goto barrier{n};" for n in range(1, self.barriers + 1)),
                 *self.code,

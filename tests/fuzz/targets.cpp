@@ -66,9 +66,9 @@ bool read_structure(std::string_view bytes) {
     with_time_limit([&] {
       Notices notices;
       BodySpec spec;
-      spec.cell =
-          assign_charges(parse_structure({"structure", plain_spacing(decode_text(std::string(bytes), "structure")), {}, notices}),
-                         {}, NetCharge::spread, notices);
+      spec.cell = assign_charges(
+          parse_structure({"structure", plain_spacing(decode_text(std::string(bytes), "structure")), {}, notices}), {},
+          NetCharge::spread, notices);
       make_body(spec, 1e-6, notices);
     });
   });

@@ -77,13 +77,13 @@ std::vector<double> map_values(const SharedModel& model, const Grid& grid, Order
   std::vector<double> values(product(grid.points) * component_count(order), NAN);
   std::mutex mutex;
   sum.run([&](const BlockValues& part) {
-        const std::int64_t count = product(part.block.size);
-        for (std::int64_t n = 0; n < std::ssize(part.values); ++n)
-          values[n / count * product(grid.points) +
-                 flatten(part.block.first + unflatten(n % count, part.block.size), grid.points)] = part.values[n];
-        const std::lock_guard lock(mutex);
-        if (on_ion) on_ion->insert(on_ion->end(), part.on_ion.begin(), part.on_ion.end());
-      });
+    const std::int64_t count = product(part.block.size);
+    for (std::int64_t n = 0; n < std::ssize(part.values); ++n)
+      values[n / count * product(grid.points) +
+             flatten(part.block.first + unflatten(n % count, part.block.size), grid.points)] = part.values[n];
+    const std::lock_guard lock(mutex);
+    if (on_ion) on_ion->insert(on_ion->end(), part.on_ion.begin(), part.on_ion.end());
+  });
   if (on_ion) std::sort(on_ion->begin(), on_ion->end());
   return values;
 }

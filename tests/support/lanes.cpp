@@ -97,6 +97,7 @@ void expect_right_direct_sums(Lane& lane) {
   expect_grid(lane, seeded_charges(1, 0), Order::potential, {1, 1, 1}, {});
   expect_grid(lane, seeded_charges(0, 0), Order::potential, {3, 1, 1}, {});
   expect_grid(lane, seeded_charges(20, 8300), Order::potential, {5, 3, 1}, {});
+  expect_grid(lane, seeded_charges(20, 200'000), Order::gradient, {3, 1, 1}, {});  // a GPU's slices hold several tiles
 }
 
 void expect_right_steps_on_one_grid(Lane& lane) {

@@ -20,7 +20,8 @@ void expect_right_near_terms() {
   const std::vector<double> values = map_values(model, grid, Order::potential, {Backend::cpu, Method::mesh}, &on_ion);
   EXPECT_EQ(on_ion, std::vector<Int3>{Int3{}});
   for (std::int64_t n = 1; n < std::ssize(values); n += 23)
-    EXPECT_LE(scaled_error(model->solid(), values[n], ewald(to_reference(grid.position(unflatten(n, grid.points)))).potential),
+    EXPECT_LE(scaled_error(model->solid(), values[n],
+                           ewald(to_reference(grid.position(unflatten(n, grid.points)))).potential),
               1e-12);
 }
 

@@ -23,7 +23,8 @@ TEST(Schedule, CoversEveryTermInLaunchesThatFillADeviceAndSpareItsWatchdog) {
   for (const Plan& plan : {one_step(Order::potential, 1001, 33, 100'003), one_step(Order::gradient, 67, 1, 200'003)}) {
     const Schedule schedule(plan);
     std::vector<double> values(schedule.value_count());
-    const DeviceStep step = schedule.device_steps({values.data(), nullptr, {nullptr}, nullptr, nullptr, values.data()})[0];
+    const DeviceStep step =
+        schedule.device_steps({values.data(), nullptr, {nullptr}, nullptr, nullptr, values.data()})[0];
     std::int64_t terms = 0;
     for (const Wave& wave : schedule.waves()) {
       if (!sums_charges(wave.kernel)) continue;

@@ -136,15 +136,14 @@ TEST(Indices, HoldPastTwoToThe32Points) {
   Engine engine({Backend::cpu});
   MapSum sum(engine, job.model, grid, Order::potential);
   int blocks = 0;
-  sum.run(std::array{sum.blocks().count() - 1}, 0,
-      [&](const BlockValues& last) {
-        ++blocks;
-        EXPECT_EQ(last.block.first + last.block.size, grid.points);
-        const Wide3 corner = grid.position(grid.points - Int3{1, 1, 1});
-        EXPECT_LE(scaled_error(job.solid(), last.values.back(),
-                               ewald_of(job.solid().first().spec.cell)(to_reference(corner)).potential),
-                  1e-11);
-      });
+  sum.run(std::array{sum.blocks().count() - 1}, 0, [&](const BlockValues& last) {
+    ++blocks;
+    EXPECT_EQ(last.block.first + last.block.size, grid.points);
+    const Wide3 corner = grid.position(grid.points - Int3{1, 1, 1});
+    EXPECT_LE(scaled_error(job.solid(), last.values.back(),
+                           ewald_of(job.solid().first().spec.cell)(to_reference(corner)).potential),
+              1e-11);
+  });
   EXPECT_EQ(blocks, 1);
   const std::uint64_t one = 1, last = std::uint64_t{5001} * 5002 * 5003 - 1;
   EXPECT_EQ(checksum_of(std::as_bytes(std::span(&one, 1)), {{5000, 5001, 5002}, {1, 1, 1}}, grid.points, 1),
