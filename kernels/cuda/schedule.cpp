@@ -12,7 +12,7 @@ namespace {
 constexpr std::int64_t wanted_tasks = 1024;
 /// For one thread. A shorter slice would spend its time on its partial sums. The longest leaves room for about
 /// wanted_tasks in a launch.
-constexpr std::int64_t least_slice_length = 64, most_slice_work = 2048;
+constexpr std::int64_t least_slice_length = 32, most_slice_work = 2048;
 /// A term of the potential takes about this many multiply-adds.
 constexpr int operations_per_term = 12;
 
