@@ -15,6 +15,9 @@ target_compile_definitions(unit_tests PRIVATE TESTS_FOLDER="${CMAKE_CURRENT_SOUR
 compile_by_folder(unit_tests)
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST)
 
+add_library(failing_calls MODULE support/failing_calls.cpp)
+target_link_libraries(failing_calls PRIVATE ${CMAKE_DL_LIBS})
+
 function(add_skipped_test name reason)
   add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "skipped: ${reason}")
   set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION skipped)

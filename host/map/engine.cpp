@@ -12,7 +12,7 @@ namespace {
 
 /// In terms q/r a second: the ceiling of a data centre's card. Work that would not repay starting even that is small.
 constexpr double fastest_gpu_rate = 4e11;
-/// No core is so slow that this many terms would repay it, so they are not worth timing one for.
+/// No core is so slow that handing over this many terms would repay it, so they are not worth timing one for.
 constexpr double few_terms = 5e7;
 
 constexpr const char* asked_for = "it was asked for";
@@ -39,7 +39,7 @@ Rates Engine::rates(double gpus) {
 
 bool Engine::repays(std::span<const Workload> loads, double gpu_rate) {
   double terms = 0, saved = 0;
-  for (const Workload& load : loads) terms += load.terms;
+  for (const Workload& load : loads) terms += load.terms - load.host_terms;
   if (terms < few_terms) return false;
   const Rates with = rates(gpu_rate), without = rates(0);
   for (const Workload& load : loads)

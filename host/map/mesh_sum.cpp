@@ -162,6 +162,8 @@ Plan MeshSum::plan_list(std::span<const ZonedPoint> points, std::vector<ListedPo
   constexpr std::size_t most_indices = 1 << 20;
   Plan plan = new_plan(identity<double>(), 0);
   NearPlanner planner(plan, identity<double>(), *crystal_, false);
+  constexpr std::size_t ions_per_point = 32;  // seldom more; growing by halves would touch twice the memory
+  planner.reserve(std::min(most_indices / 4, ions_per_point * points.size()));
   while (listed.size() < points.size() && plan.indices.size() < most_indices) {
     const std::size_t first = listed.size();
     const Int3 zone = points[first].zone;

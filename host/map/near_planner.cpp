@@ -43,6 +43,12 @@ NearPlanner::NearPlanner(Plan& plan, const Basis& frame, const SplitCrystal& cry
   std::iota(plan.numbers.begin(), plan.numbers.end(), 0.0);
 }
 
+void NearPlanner::reserve(std::size_t ions) {
+  table_->reserve(ions);
+  kinds_.reserve(ions);
+  plan_.indices.reserve(2 * ions);
+}
+
 NearPlanner::Range NearPlanner::gather(const Wide3& centre, const Extent& box) {
   throw_if_cancelled();
   const std::size_t first = table_->size();

@@ -13,6 +13,9 @@ class NearPlanner {
   /// that `skips_far_terms`, tiles of point charges stay whole.
   NearPlanner(Plan& plan, const Basis& frame, const SplitCrystal& crystal, bool skips_far_terms);
 
+  /// Makes room for so many ions.
+  void reserve(std::size_t ions);
+
   /// A box of grid points from `corner` on. If it is not `interpolated` by the plan's last step, it starts from the
   /// mesh.
   void add_tile(const Wide3& corner, const Int3& size, std::int64_t output, bool interpolated,

@@ -76,7 +76,9 @@ class MeshChooser {
       double cost = never;
       for (const double side : {1, 2, 4})  // of a box, in points; a vector is never cheaper than a full one
         cost = std::min(cost, near_cost(setting, (side - 1) * steps, side * side * side));
-      return MeshPlan{setting, {}, false, sorting_cost + cost + window_cost(setting) * component_count(order_), 0};
+      constexpr double with_planning = 1.6;  // a list's boxes are small, and each sifts the ions of a larger one
+      return MeshPlan{
+          setting, {}, false, sorting_cost + with_planning * cost + window_cost(setting) * component_count(order_), 0};
     });
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <complex>
+#include <numeric>
 
 #include "host/base/quadrature.h"
 #include "host/mesh/transform.h"
@@ -74,20 +75,23 @@ void spread_ions(const SplitCrystal& crystal, Mesh& mesh, int threads) {
                      narrow(at - widen(node)), ions[n].charge};
     }
   });
+  // In the order of their rows, a band of the mesh stays in the cache.
+  std::vector<std::size_t> next(layout.period[1] + 1);
+  for (const Stencil& stencil : stencils) ++next[stencil.first_row + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  std::vector<Stencil> by_row(stencils.size());
+  for (const Stencil& stencil : stencils) by_row[next[stencil.first_row]++] = stencil;
   // A thin share finds each ion's weights again and again, but gives many threads work.
   const int slices = static_cast<int>(crystal.setting.stored().z);
   const int share = std::clamp(slices / (2 * threads), 1, std::max(4, layout.width / 2));
   parallel_for((slices + share - 1) / share, threads, [&](std::int64_t task, int) {
     const int low = static_cast<int>(task) * share, high = std::min(slices, low + share);
     std::fill(mesh.nodes + low * layout.slice, mesh.nodes + high * layout.slice, 0.0);
-    std::vector<std::pair<int, const Stencil*>> own;
-    for (const Stencil& stencil : stencils)
-      if (stencil.first_slice < high && stencil.first_slice + layout.width > low)
-        own.emplace_back(stencil.first_row, &stencil);
-    std::sort(own.begin(), own.end());  // a band of rows then stays in the cache
-    for (const auto& [row, stencil] : own)
-      simd::spread(layout, mesh.nodes + stencil->corner, stencil->fractions, stencil->charge,
-                   std::max(0, low - stencil->first_slice), std::min(layout.width, high - stencil->first_slice));
+    for (const Stencil& stencil : by_row) {
+      const int first = std::max(0, low - stencil.first_slice),
+                end = std::min(layout.width, high - stencil.first_slice);
+      if (first < end) simd::spread(layout, mesh.nodes + stencil.corner, stencil.fractions, stencil.charge, first, end);
+    }
   });
 }
 

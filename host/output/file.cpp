@@ -31,6 +31,12 @@ fs::path hidden_beside(const fs::path& path, const char* suffix) {
   return path.parent_path() / ("." + path.filename().string() + suffix);
 }
 
+/// The system or the file system has no such call. Any other error of a call that writes may mean lost data.
+bool is_unsupported(int error) {
+  constexpr int not_supported_in_kernel = 524;  // ENOTSUPP, which network file systems let out
+  return error == ENOSYS || error == EOPNOTSUPP || error == EINVAL || error == not_supported_in_kernel;
+}
+
 /// The holder of a lock removes its file, so a lock counts only if the file is still there once it is ours.
 bool try_lock(const File& file, const fs::path& path) {
   if (flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0) {
@@ -88,13 +94,13 @@ bool File::read_at(std::int64_t offset, void* data, std::size_t bytes) const {
 void File::resize(std::int64_t bytes) const { check(ftruncate(descriptor_, bytes) == 0); }
 
 void File::reserve(std::int64_t bytes) const {
-  check(fallocate(descriptor_, 0, 0, bytes) == 0 || errno == EOPNOTSUPP || errno == EINTR);
+  check(fallocate(descriptor_, 0, 0, bytes) == 0 || is_unsupported(errno) || errno == EINTR);
 }
 
 void File::write_back(std::int64_t offset, std::int64_t bytes, bool wait) const {
   const int status =
       sync_file_range(descriptor_, offset, bytes, wait ? SYNC_FILE_RANGE_WAIT_BEFORE : SYNC_FILE_RANGE_WRITE);
-  check(status == 0 || (errno != EIO && errno != ENOSPC));  // it is only a hint, but reports a failed write just once
+  check(status == 0 || is_unsupported(errno) || errno == ESPIPE || errno == EINTR);  // a hint, but it reports lost data
 }
 
 void File::sync() const {

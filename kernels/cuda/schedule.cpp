@@ -12,7 +12,7 @@ namespace {
 constexpr std::int64_t wanted_tasks = 1024;
 /// For one thread. A shorter slice would spend its time on its partial sums. The longest leaves room for about
 /// wanted_tasks in a launch.
-constexpr std::int64_t least_slice_length = 32, most_slice_work = 2048;
+constexpr std::int64_t least_slice_work = 32, most_slice_work = 2048;
 /// A term of the potential takes about this many multiply-adds.
 constexpr int operations_per_term = 12;
 
@@ -41,7 +41,7 @@ int slice_work_for(const Plan& plan) {
   std::int64_t work = 0;
   for (const Step& step : plan.steps)
     work += divide_up(step.points(), block_threads) * step.charge_count * term_work(plan, step);
-  return static_cast<int>(std::min(work / wanted_tasks, most_slice_work));
+  return static_cast<int>(std::clamp(work / wanted_tasks, least_slice_work, most_slice_work));
 }
 
 }  // namespace
@@ -63,7 +63,7 @@ Schedule::Schedule(const Plan& plan) : plan_(plan), slice_work_(slice_work_for(p
 }
 
 int Schedule::slice_length(const Step& step) const {
-  return std::max<int>(slice_work_ / term_work(plan_, step), least_slice_length);
+  return static_cast<int>(divide_up(slice_work_, term_work(plan_, step)));
 }
 
 int Schedule::slices(const Step& step) const {
