@@ -27,8 +27,9 @@ std::int64_t grid_capacity(const Int3& points, Order order) {
 }
 /// A sum with more terms than this for each value takes longer than writing them does, so more cores would help it.
 constexpr double heavy_cost_per_value = 24, least_heavy_work = 2e8;
-/// Such a sum comes in up to this many blocks of a tree, as long as that makes it at most so much dearer.
-constexpr double most_tree_blocks = 64, dearest_sharing = 1.15;
+/// Such a sum comes in so many blocks, if the model puts that at no more than so many times the work. Smaller trees
+/// share less of their far fields, though 1.8 by the model is about 1.25 by the clock.
+constexpr std::array<std::pair<double, double>, 2> tree_sharings{{{64, 1.15}, {32, 1.8}}};
 /// Of the work for each point, the share that is planning: about what benchmarks/gpu_work.py finds.
 constexpr double tiled_planning = 0.45, mesh_planning = 0.25, mesh_list_planning = 0.5;
 
@@ -232,10 +233,12 @@ Strategy shared_out(double points, Order order, const std::function<Strategy(std
   if (best.method == Method::direct || best.cost_per_point < heavy_cost_per_value * component_count(order) ||
       total_cost(best, points) < least_heavy_work)
     return best;
-  for (double blocks = most_tree_blocks; blocks > points / static_cast<double>(best.block_points); blocks /= 2)
+  for (const auto& [blocks, dearest] : tree_sharings) {
+    if (blocks * static_cast<double>(best.block_points) <= points) break;
     if (Strategy finer = by_tables(std::llround(std::ceil(points / blocks)));
-        total_cost(finer, points) < dearest_sharing * total_cost(best, points))
+        total_cost(finer, points) < dearest * total_cost(best, points))
       return finer;
+  }
   return best;
 }
 
