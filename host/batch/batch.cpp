@@ -50,13 +50,15 @@ Batch::Batch(const std::vector<fs::path>& job_files, BatchSettings settings, Met
     : settings_(std::move(settings)), method_(method) {
   const Stopwatch watch;
   std::map<Problem, SharedModel, ByContent> models;  // jobs of one problem share a model, and so their tables
-  for (const fs::path& file : job_files)
-    for (std::vector<Job> jobs = read_jobs(file, notices); Job & job : jobs) {
-      SharedModel only_one;
+  for (const fs::path& file : job_files) {
+    std::vector<Job> jobs = read_jobs(file, notices);
+    for (Job& job : jobs) {
+      SharedModel only_one;  // spares a copy of a large cell
       SharedModel& model = job_files.size() * jobs.size() == 1 ? only_one : models[job.problem];
       if (!model) model = make_model(std::move(job.problem), notices);
       add(job, model, notices);
     }
+  }
   check_paths(notices);
   outcomes_.resize(tasks_.size());
   checking_seconds_ = watch.seconds();

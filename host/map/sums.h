@@ -29,7 +29,6 @@ class MapSum {
   [[nodiscard]] Method method() const { return passes_.front()->strategy().method; }
   [[nodiscard]] const Blocks& blocks() const { return blocks_; }
   [[nodiscard]] std::int64_t largest_table() const;
-  [[nodiscard]] const Workload& workload() const { return workload_; }
 
   /// Calls `take`, from several threads at once, for each of these blocks. `take` may use up to `copies` more of a
   /// block's memory. The engine must have chosen its processors.

@@ -105,6 +105,14 @@ def grid_points(origin, axes, points, endpoint=True):
     return np.array(origin) + np.indices(counts[::-1])[::-1].transpose(1, 2, 3, 0) @ steps
 
 
+def lasting(potmap, base, plane, seconds):
+    """The plane with as many points as one of this machine's cores sums directly in about that time."""
+    job = write_job(base, {"name": "m", **plane, "points": [1001, 1001]}, name="trial.yaml")
+    options = "--dry-run", "--method", "direct", "--threads", 1, "--backend", "cpu"
+    estimate = min(potmap.json("run", job, *options)["maps"][0]["seconds"] for _ in range(3))
+    return {**plane, "points": [int(1001 * seconds / estimate) | 1, 1001]}
+
+
 def wait_until(condition, process):
     deadline = time.monotonic() + 120
     while not condition():

@@ -14,10 +14,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import DATA, SALT, SURFACE, need, read, wait_until, write_job
+from helpers import DATA, SALT, SURFACE, lasting, need, read, wait_until, write_job
 
 SMALL = {"axes": [[1, 0, 0], [0, 1, 0]], "origin": [0, 0, 0.5], "points": [20, 20]}
-SLOW = {"name": "slow", "above": {"height": 0, "cells": [2, 2]}, "points": [2001, 2001]}  # seconds, on one thread
+SLOW = {"name": "slow", "above": {"height": 0, "cells": [2, 2]}}
 
 
 def manifest(folder="job"):
@@ -76,7 +76,7 @@ def test_resume_skips_only_what_is_unchanged(potmap):
     [(signal.SIGINT, {}), (signal.SIGTERM, {"compression": 1}), (signal.SIGKILL, {"precision": "float32"})],
 )
 def test_a_stopped_run_continues_to_the_same_values(potmap, stop, storage):
-    job = write_job(SURFACE, {**SLOW, **storage}, {"name": "next", **SMALL})
+    job = write_job(SURFACE, {**lasting(potmap, SURFACE, SLOW, 3), **storage}, {"name": "next", **SMALL})
     process = potmap.start("run", job, "--method", "direct", "--threads", 1, "--backend", "cpu")
     journal = "job/.slow.h5.journal"
     wait_until(lambda: has_checkpoint(journal) if stop == signal.SIGKILL else journal_size(journal) > 1000, process)
@@ -96,11 +96,12 @@ def test_a_stopped_run_continues_to_the_same_values(potmap, stop, storage):
 
 
 def test_a_changed_job_does_not_continue_the_old_one(potmap):
-    process = potmap.start("run", write_job(SURFACE, SLOW), "--method", "direct", "--threads", 1, "--backend", "cpu")
+    slow = lasting(potmap, SURFACE, SLOW, 2)
+    process = potmap.start("run", write_job(SURFACE, slow), "--method", "direct", "--threads", 1, "--backend", "cpu")
     wait_until(lambda: journal_size("job/.slow.h5.journal") > 200, process)
     process.terminate()
     process.communicate()
-    job = write_job(SURFACE, {**SLOW, "above": {"height": 0.5, "cells": [2, 2]}})
+    job = write_job(SURFACE, {**slow, "above": {"height": 0.5, "cells": [2, 2]}})
     assert "blocks_resumed" not in potmap.json("run", job, "--method", "direct", "--resume")["maps"][0]
     potmap("check", "job/slow.h5")
 
@@ -187,10 +188,13 @@ def test_two_runs_into_one_folder(potmap):
 
 
 def test_a_terminal_gets_a_progress_bar(potmap):
-    job = write_job(SURFACE, {**SLOW, "points": [1001, 1001]})
+    job = write_job(SURFACE, lasting(potmap, SURFACE, SLOW, 1.5))
     ours, theirs = pty.openpty()
     subprocess.run(
-        potmap.command("run", job, "--method", "direct"), stderr=theirs, stdout=subprocess.DEVNULL, check=True
+        potmap.command("run", job, "--method", "direct", "--threads", 1, "--backend", "cpu"),
+        stderr=theirs,
+        stdout=subprocess.DEVNULL,
+        check=True,
     )
     shown = os.read(ours, 1 << 16)
     assert b"[#" in shown

@@ -16,6 +16,7 @@ from helpers import (
     above_rock_salt,
     ewald,
     grid_points,
+    lasting,
     need,
     read,
     wait_until,
@@ -25,8 +26,6 @@ from helpers import (
 PLANE = {"origin": [0, 0, 0.6], "axes": [[1, 0, 0], [0, 1, 0]], "points": [131, 97]}
 # By the direct sum, several blocks.
 BLOCKS = {**PLANE, "points": [421, 303]}
-# More work for any one core than a GPU's start, by the direct sum.
-HEAVY = {**PLANE, "points": [1501, 1001]}
 DIRECT = ("run", "job.yaml", "--method", "direct")
 LAUNCHES_TO_START = 6  # of the trial sums, with their slices
 
@@ -48,6 +47,12 @@ def emulated(potmap):
     need("emulator", (BUILD / "potmap_emulated").exists())
     write_job(SURFACE, {"name": "m", **BLOCKS})
     return Emulated("potmap_emulated")
+
+
+@pytest.fixture
+def heavy(potmap):
+    """More work for one core than a GPU's start."""
+    return lasting(potmap, SURFACE, PLANE, 1)
 
 
 def events(name):
@@ -77,25 +82,26 @@ def backends(path="job/m.h5"):
     "command",
     [("run", "job.yaml"), ("sites", "NaCl"), ("probe", "job.yaml", "--points", "point.txt"), (*DIRECT, "--dry-run")],
 )
-def test_small_jobs_and_dry_runs_never_call_cuda(emulated, command):
+def test_small_jobs_and_dry_runs_never_call_cuda(emulated, heavy, command):
     Path("point.txt").write_text("0 0 1\n")
     if "--dry-run" in command:
-        write_job(SURFACE, {"name": "m", **HEAVY})
+        write_job(SURFACE, {"name": "m", **heavy})
     assert "using the CPU, as" in emulated(*command).stderr
     assert not Path("log").exists()
 
 
-def test_the_whole_batch_decides_and_then_each_map(emulated):
+def test_the_whole_batch_decides_and_then_each_map(emulated, heavy):
     small = {**PLANE, "points": [5, 5]}
     write_job(SURFACE, {"name": "m", **PLANE})
     emulated(*DIRECT, "--threads", 1)
     assert not Path("log").exists()
-    write_job(SURFACE, *({"name": f"m{n}", **PLANE} for n in range(100)), {"name": "small", **small})
+    count = np.prod(heavy["points"]) // np.prod(PLANE["points"])
+    write_job(SURFACE, *({"name": f"m{n}", **PLANE} for n in range(count)), {"name": "small", **small})
     done = emulated(*DIRECT, "--threads", 1, "--json")
     assert "using the GPU, as timed trials" in done.stderr
-    assert [entry["backend"] for entry in json.loads(done.stdout)["maps"]] == ["cuda"] * 100 + ["cpu"]
+    assert [entry["backend"] for entry in json.loads(done.stdout)["maps"]] == ["cuda"] * count + ["cpu"]
     assert len(events("table")) <= 2
-    assert_right(PLANE, "job/m99.h5")
+    assert_right(PLANE, "job/m9.h5")
 
 
 @pytest.mark.parametrize(
@@ -112,12 +118,12 @@ def test_the_whole_batch_decides_and_then_each_map(emulated):
         ({"LOSE_IN_COPY": 1}, "timed out", True),
     ],
 )
-def test_auto_goes_on_with_the_cpu_and_says_why(emulated, machine, words, starts):
-    write_job(SURFACE, {"name": "m", **HEAVY})
+def test_auto_goes_on_with_the_cpu_and_says_why(emulated, heavy, machine, words, starts):
+    write_job(SURFACE, {"name": "m", **heavy})
     assert words in emulated(*DIRECT, "--threads", 1, **machine).stderr
     backend, reason = backends()
     assert (backend, words in reason, bool(events("start"))) == ("cpu", True, starts)
-    assert_right(HEAVY)
+    assert_right(heavy)
 
 
 @pytest.mark.parametrize("fault", [{"BUSY": 1}, {"MEMORY": 10}, {"LOSE_AFTER": LAUNCHES_TO_START + 1}])
@@ -198,8 +204,8 @@ def test_a_small_map_that_a_gpu_began_is_resumed_there_if_it_can(emulated, machi
     assert_right()
 
 
-def test_a_heavy_map_that_the_cpu_began_is_resumed_there(emulated):
-    grid = {**HEAVY, "points": [2001, 2001]}
+def test_a_heavy_map_that_the_cpu_began_is_resumed_there(emulated, potmap):
+    grid = lasting(potmap, SURFACE, PLANE, 2)
     write_job(SURFACE, {"name": "m", **grid})
     process = emulated.start(*DIRECT, "--backend", "cpu", "--threads", 1)
     journal = Path("job/.m.h5.journal")
