@@ -19,7 +19,7 @@ run_with_driver() {
   # shellcheck disable=SC2016
   env -u CUDACXX -u CUDA_PATH -u CUDA_HOME unshare --mount --map-root-user bash -ec '
     for toolkit in /usr/local/cuda*/; do [[ ! -d $toolkit ]] || mount -t tmpfs none "$toolkit"; done
-    if command -v nvcc; then exit 1; fi
+    for nvcc in $(type -aP nvcc); do mount --bind /dev/null "$nvcc"; done
     exec "$@"' - "$work/potmap/scripts/run.sh" "$@" 2>&1
 }
 
