@@ -36,8 +36,8 @@ class RowSum {
         rows_((step.size[1] * step.size[2] + width - 1) / width * width),
         segments_((step.size[0] + width - 1) / width) {
     const std::int64_t all_segments = std::int64_t{rows_} * segments_;
-    double* unused =
-        scratch.reserve((all_segments + 1 + segments_) * width + 5 * (rows_ + width) + all_segments + group);
+    double* unused = scratch.reserve((all_segments + 1 + segments_) * width + std::int64_t{5} * (rows_ + width) +
+                                     all_segments + group);
     const auto take = [&](std::int64_t count) { return std::exchange(unused, unused + count); };
     sums_ = take((all_segments + 1) * width);
     places_ = take(std::int64_t{segments_} * width);
