@@ -29,7 +29,9 @@ target_link_libraries(potmap PRIVATE potmap_api potmap_host potmap_gpu)
 target_include_directories(potmap INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(potmap INTERFACE cxx_std_17)
 target_link_options(potmap PRIVATE LINKER:--exclude-libs,ALL)  # only the public interface is exported
-target_link_options(potmap PRIVATE $<$<NOT:$<BOOL:${POTMAP_SANITIZE}>>:LINKER:--no-undefined>)
+if(NOT POTMAP_SANITIZE)
+  target_link_options(potmap PRIVATE LINKER:--no-undefined)
+endif()
 set_target_properties(potmap PROPERTIES SOVERSION 3)  # raised whenever a public struct changes its layout
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
