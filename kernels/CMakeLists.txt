@@ -6,8 +6,14 @@ target_link_libraries(potmap_kernels PUBLIC potmap_options Threads::Threads PRIV
 target_compile_options(potmap_kernels PRIVATE -ffp-contract=fast)
 
 # One term is a long chain of dependent operations. GCC interleaves several only when asked to.
-set_source_files_properties(cpu/pair_sum.cpp cpu/short_range.cpp
-  PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns>")
+# With the sanitizers, a check on every inlined temporary would keep its register allocator busy for minutes.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  set(term_options -fschedule-insns)
+  if(POTMAP_SANITIZE)
+    set(term_options -fno-sanitize-address-use-after-scope -fira-region=one)
+  endif()
+  set_source_files_properties(cpu/pair_sum.cpp cpu/short_range.cpp PROPERTIES COMPILE_OPTIONS "${term_options}")
+endif()
 
 # potmap_gpu is the GPU backend with its runtime; potmap_cuda is the same without one.
 if(POTMAP_HAS_CUDA)
