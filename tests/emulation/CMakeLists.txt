@@ -24,7 +24,9 @@ if(POTMAP_CUOBJDUMP AND POTMAP_PYTHON AND with_ptx)
   add_library(ptx_device OBJECT ptx_device.cpp)
   target_link_libraries(ptx_device PUBLIC potmap_cuda)
   # The same memory is read as several types. Without the processor's own fma, each would be a call.
-  target_compile_options(ptx_device PRIVATE -w -O2 -fno-strict-aliasing -ffp-contract=off -march=native)
+  target_compile_options(ptx_device PRIVATE -w -fno-strict-aliasing -ffp-contract=off -march=native)
+  # These two sanitizers would take many minutes over such long functions, and they see the kernels' source.
+  set_source_files_properties(ptx_device.cpp PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=address,undefined")
   set_target_properties(ptx_device PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
   add_gpu_tests(ptx ptx_device)
 
