@@ -22,6 +22,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(cmake/dependencies.cmake)
 include(cmake/cuda.cmake)
+include(cmake/font.cmake)
 include(cmake/unity.cmake)
 
 # What every target of the project compiles with.
@@ -40,10 +41,9 @@ endif()
 add_subdirectory(kernels)
 add_subdirectory(host)
 
+include(cmake/install.cmake)
 if(SKBUILD)
   add_subdirectory(python)
-else()
-  include(cmake/install.cmake)
 endif()
 if(POTMAP_TESTS)
   enable_testing()

@@ -5,16 +5,31 @@ find_package(HDF5 QUIET COMPONENTS C)
 foreach(package hwy fmt yaml-cpp nlohmann_json CLI11 Eigen3 Boost)
   find_package(${package} QUIET CONFIG)
 endforeach()
-foreach(module spglib libdeflate libxxhash cairo)
+foreach(module spglib libdeflate libxxhash cairo-ft)
   pkg_check_modules(${module} QUIET IMPORTED_TARGET ${module})
 endforeach()
-find_path(gemmi_FOUND gemmi/symmetry.hpp)
+find_file(POTMAP_FONT DejaVuSans.ttf DOC "The font of the pictures" PATHS ${CMAKE_PREFIX_PATH} /usr /usr/local
+  PATH_SUFFIXES fonts share/fonts/truetype/dejavu share/fonts/dejavu-sans-fonts share/fonts/dejavu share/fonts/TTF
+                share/fonts/truetype)
+set(DejaVuSans_FOUND ${POTMAP_FONT})
+
+# gemmi is headers alone up to 0.7.0, and from then on has its space groups in a library.
+find_path(POTMAP_GEMMI_HEADERS gemmi/symmetry.hpp)
+find_library(POTMAP_GEMMI_LIBRARY gemmi_cpp)
+set(gemmi_FOUND ${POTMAP_GEMMI_HEADERS})
+add_library(potmap_gemmi INTERFACE IMPORTED)
+if(POTMAP_GEMMI_HEADERS)
+  target_include_directories(potmap_gemmi INTERFACE ${POTMAP_GEMMI_HEADERS})
+endif()
+if(POTMAP_GEMMI_LIBRARY)
+  target_link_libraries(potmap_gemmi INTERFACE ${POTMAP_GEMMI_LIBRARY})
+endif()
 
 set(missing "")
 foreach(pair
     HDF5=libhdf5-dev hwy=libhwy-dev fmt=libfmt-dev yaml-cpp=libyaml-cpp-dev nlohmann_json=nlohmann-json3-dev
     CLI11=libcli11-dev Eigen3=libeigen3-dev Boost=libboost-dev spglib=libsymspg-dev libdeflate=libdeflate-dev
-    libxxhash=libxxhash-dev cairo=libcairo2-dev gemmi=gemmi-dev)
+    libxxhash=libxxhash-dev cairo-ft=libcairo2-dev gemmi=gemmi-dev DejaVuSans=fonts-dejavu-core)
   string(REPLACE "=" ";" pair ${pair})
   list(GET pair 0 name)
   list(GET pair 1 debian)
@@ -39,7 +54,7 @@ if(static_hdf5 MATCHES "\\.a$" AND EXISTS "${static_hdf5}")
   endif()
 endif()
 
-if(POTMAP_MPI AND NOT SKBUILD)
+if(POTMAP_MPI)
   if(POTMAP_MPI STREQUAL "AUTO")
     find_package(MPI QUIET COMPONENTS C)
   else()

@@ -7,21 +7,18 @@ if(TARGET yaml-cpp::yaml-cpp)
 else()
   set(yaml yaml-cpp)
 endif()
-target_include_directories(potmap_host SYSTEM PRIVATE ${gemmi_FOUND})
 target_link_libraries(potmap_host
   PUBLIC potmap_kernels fmt::fmt HDF5::HDF5 nlohmann_json::nlohmann_json
   PRIVATE ${yaml} Eigen3::Eigen Boost::headers PkgConfig::spglib PkgConfig::libdeflate PkgConfig::libxxhash
-          PkgConfig::cairo)
+          PkgConfig::cairo-ft potmap_gemmi)
 
 compile_by_folder(potmap_host)
+compile_font_into(potmap_host)
 
 file(GLOB api_sources CONFIGURE_DEPENDS api/*.cpp)
 add_library(potmap_api OBJECT ${api_sources})
 compile_by_folder(potmap_api)
 target_link_libraries(potmap_api PUBLIC potmap_host)
-if(SKBUILD)
-  return()
-endif()
 
 add_library(potmap SHARED)
 add_library(potmap::potmap ALIAS potmap)

@@ -1,5 +1,5 @@
 add_library(potmap_kernels STATIC
-  cores.cpp parallel.cpp scratch.cpp cpu/cpu_lane.cpp cpu/interpolate.cpp cpu/moments.cpp cpu/pair_sum.cpp
+  cores.cpp parallel.cpp scratch.cpp system.cpp cpu/cpu_lane.cpp cpu/interpolate.cpp cpu/moments.cpp cpu/pair_sum.cpp
   cpu/short_range.cpp cpu/window.cpp cuda/schedule.cpp)
 target_link_libraries(potmap_kernels PUBLIC potmap_options Threads::Threads PRIVATE hwy::hwy)
 # The term q/r is written with plain operators, and should fuse as it does on the GPU.

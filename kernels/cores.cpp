@@ -1,23 +1,16 @@
 #include "kernels/cores.h"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
 #include <string>
-#include <thread>
+
+#include "kernels/system.h"
 
 namespace potmap {
 namespace {
 namespace fs = std::filesystem;
-
-int cores_in_affinity() {
-  cpu_set_t allowed[8];  // for 8,192 cores
-  if (sched_getaffinity(0, sizeof allowed, allowed) == 0) return CPU_COUNT_S(sizeof allowed, allowed);
-  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
-}
 
 /// Version 2 keeps the quota and its period in one file, and version 1 in two. No limit is "max" or -1.
 std::optional<double> quota_in(const fs::path& folder) {
@@ -54,7 +47,7 @@ std::optional<double> cgroup_quota(const fs::path& root) {
 
 CoreLimit core_limit() {
   static const double quota = std::ceil(cgroup_quota("/").value_or(0));
-  CoreLimit limit{cores_in_affinity(), nullptr};
+  CoreLimit limit{os::cores_in_affinity(), nullptr};
   for (const auto& [cores, reason] :
        {std::pair(quota, "the cgroup's quota"), std::pair(number_in("SLURM_CPUS_PER_TASK"), "SLURM_CPUS_PER_TASK"),
         std::pair(number_in("OMP_NUM_THREADS"), "OMP_NUM_THREADS")})

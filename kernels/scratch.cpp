@@ -1,14 +1,12 @@
 #include "kernels/scratch.h"
 
-#include <sys/mman.h>
-
 #include <new>
 
 #include "kernels/cpu/simd.h"
+#include "kernels/system.h"
 
 namespace potmap {
 
-// Large buffers ask for huge pages, which spares the page faults.
 double* Scratch::reserve(std::int64_t count) {
   const std::size_t needed = static_cast<std::size_t>(count + simd::padding) * sizeof(double);
   if (needed <= bytes_) return data_.get();
@@ -18,7 +16,7 @@ double* Scratch::reserve(std::int64_t count) {
   data_.reset(static_cast<double*>(std::aligned_alloc(alignment, rounded)));
   bytes_ = data_ ? rounded : 0;
   if (!data_) throw std::bad_alloc();
-  if (alignment == huge_page) madvise(data_.get(), rounded, MADV_HUGEPAGE);
+  if (alignment == huge_page) os::prefer_huge_pages(data_.get(), rounded);
   return data_.get();
 }
 

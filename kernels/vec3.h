@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <limits>
 #include <type_traits>
 
 namespace potmap {
@@ -26,6 +27,9 @@ struct Vector3 {
 
 /// Extended precision, for geometry that is rounded to double only once it is relative to a nearby centre.
 using Wide = long double;
+static_assert(std::numeric_limits<Wide>::digits >= 64,
+              "potmap needs a long double of 64 bits of precision or more, or it would lose its twelve digits. "
+              "Build it for Linux on x86-64 or ARM64.");
 using Vec3 = Vector3<double>;
 using Wide3 = Vector3<Wide>;
 using Int3 = Vector3<std::int64_t>;

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Tests what users install, outside the checkout: the .deb's contents, and a wheel built from the last commit.
+# Tests what users install, outside the checkout: the .deb's contents, and the wheel.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -8,6 +8,11 @@ cd "$root"
 require "${build_packages[@]}" "${test_packages[@]}" git dpkg-dev file python3-dev
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+
+python3 -m venv "$work/venv"
+"$work/venv/bin/pip" install --quiet --disable-pip-version-check --no-compile \
+  -r scripts/requirements-test.txt -r scripts/requirements-package.txt &
+installing=$!
 
 build build -- potmap_program potmap
 cpack --config build/CPackConfig.cmake -B "$work" >/dev/null
@@ -20,10 +25,9 @@ cmake -S "$root/tests/package/consumer" -B consumer -G Ninja -DCMAKE_PREFIX_PATH
 cmake --build consumer >/dev/null
 consumer/consumer
 
-python3 -m venv venv
-venv/bin/pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir wheels "git+file://$root"
-venv/bin/pip install --quiet --disable-pip-version-check wheels/potmap-*.whl \
-  -r "$root/scripts/requirements-test.txt" -r "$root/scripts/requirements-package.txt"
+"$root/scripts/wheel.sh" wheels
+wait "$installing"
+venv/bin/pip install --quiet --disable-pip-version-check wheels/potmap-*.whl
 venv/bin/python -c 'import sys, potmap; print(potmap.run(sys.argv[1], "from-wheel"))' "$job"
 deb/usr/bin/potmap check from-wheel/above-1.h5
-venv/bin/python -m pytest "$root/tests/package" --quiet
+venv/bin/python -m pytest "$root/tests/package" --numprocesses "$(nproc)" --quiet

@@ -26,19 +26,28 @@ ExportFormat export_format(const StoredMap& map, const fs::path& file, const std
   return static_cast<ExportFormat>(found - export_endings.begin());
 }
 
-/// Runs the checks on every process, and says whether all passed. Only the first process that failed throws, since a
-/// launcher ends all of them as soon as one fails.
-bool agree_to_start(const Cluster& cluster, const std::function<void()>& checks) {
+/// Runs the checks, which describe the batch, on every process. Says whether all passed, and have the same batch. Only
+/// one process throws, since a launcher ends all of them as soon as one fails.
+bool agree_to_start(const Cluster& cluster, const std::function<std::string()>& checks) {
   std::exception_ptr failure;
+  std::string own;
   try {
-    checks();
+    own = checks();
   } catch (...) {
     failure = std::current_exception();
+    own = "failed";
   }
-  const std::vector<std::string> said = cluster.exchange(failure ? "failed" : "");
-  const auto first = std::find(said.begin(), said.end(), "failed");
-  if (first - said.begin() == cluster.rank()) std::rethrow_exception(failure);
-  return first == said.end();
+  const std::vector<std::string> said = cluster.exchange(own);
+  const auto failed = std::find(said.begin(), said.end(), "failed");
+  if (failed - said.begin() == cluster.rank()) std::rethrow_exception(failure);
+  if (failed != said.end()) return false;
+  const auto other = std::find_if(said.begin(), said.end(), [&](const std::string& each) { return each != said[0]; });
+  if (other != said.end() && cluster.rank() == 0)
+    refuse("",
+           "the processes 0 and {} differ in their jobs, folders, options or release of potmap. To share a batch, give "
+           "all the same; to run one batch on each, {}.",
+           other - said.begin(), either("add --alone", "give no cluster"));
+  return other == said.end();
 }
 
 }  // namespace
@@ -56,9 +65,10 @@ BatchReport run_batch(const std::vector<fs::path>& jobs, const BatchSettings& ba
       const EngineOptions options = engine_options(settings);
       checked_batch.emplace(jobs, batch, options.method, notices);
       engine.emplace(options);
+      return cluster.size() > 1 ? checked_batch->fingerprint() : "";
     });
     if (!sound) return BatchReport{};
-    pass_on(std::exchange(notices, {}), settings.notify);
+    pass_on(std::exchange(notices, {}), cluster.rank() == 0 ? settings.notify : Listener{});  // all have the same
     return checked_batch->run(*engine, cluster, settings.notify);
   });
 }

@@ -1,5 +1,6 @@
 #include "host/batch/batch.h"
 
+#include <xxhash.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -25,8 +26,6 @@ using Json = nlohmann::ordered_json;
 constexpr double file_seconds = 0.01;
 /// To load the program with its libraries, and to start HDF5 and the threads.
 constexpr double start_seconds = 0.04;
-/// A volume is worth sharing among processes from this size on.
-constexpr std::int64_t shared_volume = 1 << 21;
 
 std::string as_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
 
@@ -81,9 +80,11 @@ void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
     Workload load = route.workload(grid.points, map.order());
     load.file_bytes = file_bytes(map);
     load.packed_bytes = map.compression > 0 ? value_bytes(map) : 0;
+    const bool divisible = grid.dimensions() == 3 && product(grid.points) >= shared_volume &&
+                           blocks_for(route.main(), grid.points).counts().z > 1;
     tasks_.push_back({model, map, job.file,
                       settings_.run.folder.value_or(default_folder(job.file)) / (map.name + ".h5"), route.main().method,
-                      charges, load});
+                      charges, load, divisible});
   }
   if (const auto level = conventions_of(*model).level_below; level && level->value != 0)
     notices.push_back(note("{}: {}.", job.file.string(), level->sentence));
@@ -113,7 +114,21 @@ void Batch::check_paths(Notices& notices) const {
                               show_bytes(total), show_bytes(free)));
 }
 
-std::vector<int> Batch::deal_out(int ranks) const {
+std::string Batch::fingerprint() const {
+  std::uint64_t hash = 0;
+  const auto include = [&](const std::string& text) { hash = XXH3_64bits_withSeed(text.data(), text.size(), hash); };
+  include(fmt::format("{} {} {} {} {}", POTMAP_VERSION, settings_.dry_run, settings_.run.force, settings_.run.resume,
+                      method_name(method_)));
+  for (const MapTask& task : tasks_) {
+    include(fs::weakly_canonical(fs::absolute(task.file)).string());
+    include(task.job_file.filename().string());
+    include(describe_job(task.model->problem(), task.map));
+  }
+  return std::to_string(hash);
+}
+
+std::vector<int> Batch::deal_out(const Cluster& cluster) const {
+  const int ranks = cluster.size();
   std::vector<std::size_t> heaviest(tasks_.size());
   std::iota(heaviest.begin(), heaviest.end(), 0);
   std::stable_sort(heaviest.begin(), heaviest.end(),
@@ -124,12 +139,12 @@ std::vector<int> Batch::deal_out(int ranks) const {
   std::vector<double> loads(ranks);
   for (const std::size_t index : heaviest) {
     const MapTask& task = tasks_[index];
-    const bool large = task.map.grid().dimensions() == 3 && product(task.map.points) >= shared_volume;
-    if (large && weight_of(task) > total / ranks) continue;
+    if (task.divisible && weight_of(task) > total / ranks) continue;
     owners[index] = static_cast<int>(std::min_element(loads.begin(), loads.end()) - loads.begin());
     loads[owners[index]] += weight_of(task);
   }
-  return owners;
+  // Estimates may differ in their last bit between kinds of processor, so the first rank's word holds.
+  return ranks == 1 ? owners : Json::parse(cluster.exchange(as_text(owners))[0]).get<std::vector<int>>();
 }
 
 BatchReport Batch::run(Engine& engine, const Cluster& cluster, const Listener& listener) {
@@ -169,7 +184,7 @@ void Batch::estimate(Engine& engine, const Listener& listener) {
 void Batch::compute(Engine& engine, const Cluster& cluster, const Listener& listener) {
   if (cluster.rank() == 0 && tasks_.size() > 1) write_manifests();  // so that a killed run leaves no stale report
 
-  const std::vector<int> owners = deal_out(cluster.size());
+  const std::vector<int> owners = deal_out(cluster);
   std::vector<std::size_t> own;  // those that all share come first
   std::vector<Workload> loads;
   double total = 0, done = 0;

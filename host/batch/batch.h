@@ -14,6 +14,9 @@ class Batch {
  public:
   Batch(const std::vector<std::filesystem::path>& job_files, BatchSettings settings, Method method, Notices& notices);
 
+  /// The same for two batches that write the same maps to the same files.
+  [[nodiscard]] std::string fingerprint() const;
+
   /// Computes the maps, or only estimates them for a dry run, and writes a manifest into each folder.
   BatchReport run(Engine& engine, const Cluster& cluster, const Listener& listener);
 
@@ -21,7 +24,7 @@ class Batch {
   void add(const Job& job, const SharedModel& model, Notices& notices);
   void check_paths(Notices& notices) const;
   /// For each map, the rank that computes it, or -1 if all share it.
-  [[nodiscard]] std::vector<int> deal_out(int ranks) const;
+  [[nodiscard]] std::vector<int> deal_out(const Cluster& cluster) const;
   void gather(const Cluster& cluster, const std::vector<int>& owners);
   void estimate(Engine& engine, const Listener& listener);
   void compute(Engine& engine, const Cluster& cluster, const Listener& listener);

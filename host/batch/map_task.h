@@ -19,6 +19,7 @@ struct MapTask {
   Method method = Method::direct;
   double charges = 0;  ///< in its table, estimated
   Workload load;
+  bool divisible = false;  ///< processes may share it
 
   [[nodiscard]] std::filesystem::path beside(const std::string& ending) const {
     return file.parent_path() / (map.name + ending);

@@ -46,6 +46,7 @@ class CommandLine {
     flag("--dry-run", a_.dry_run, "Check the jobs, and estimate table size, file size and time");
     flag("--force", a_.force, "Replace files that another job made");
     flag("--resume", a_.resume, "Skip finished maps, and continue half-written ones");
+    flag("--alone", a_.alone, "Under mpirun or srun, share no work with the other processes, as in a task farm");
     show_engine_options();
 
     start("check", check, "Recompute sample points of a map, and verify its checksums", "check out/cell.h5");

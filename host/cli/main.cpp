@@ -4,13 +4,10 @@
 #include <cstdio>
 #include <filesystem>
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #include "host/cli/commands.h"
 #include "host/output/file.h"
 #include "kernels/parallel.h"
+#include "kernels/system.h"
 
 namespace {
 
@@ -24,14 +21,6 @@ void stop_on_signals() {
   sigaction(SIGTERM, &action, nullptr);
 }
 
-/// Fresh memory costs a page fault for every 4 kB, so what is freed is kept for the next use, within limits.
-void keep_freed_memory() {
-#ifdef __GLIBC__
-  mallopt(M_MMAP_THRESHOLD, 8 << 20);
-  mallopt(M_TRIM_THRESHOLD, 16 << 20);
-#endif
-}
-
 int fail(const std::exception& error, int status) {
   std::fprintf(stderr, "error: %s\n", potmap::explain(error).c_str());
   return status;
@@ -42,7 +31,7 @@ int fail(const std::exception& error, int status) {
 int main(int argc, char** argv) {
   using namespace potmap;
   std::signal(SIGXFSZ, SIG_IGN);  // so that a file-size limit is an error that can be reported
-  keep_freed_memory();
+  os::keep_freed_memory();
   word_messages_for_command_line();
   const CancelScope scope(&interrupted);
   try {

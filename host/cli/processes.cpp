@@ -7,14 +7,40 @@
 #include <chrono>
 #include <cstdlib>
 #include <numeric>
+#include <optional>
 #include <thread>
-
-#include "host/base/error.h"
 
 namespace potmap::cli {
 namespace {
 
+constexpr const char* alone_remedy = "if each process has jobs of its own, add --alone";
+
+std::optional<long> count_in(const char* variable) {
+  const char* text = std::getenv(variable);
+  return text ? std::optional(std::strtol(text, nullptr, 10)) : std::nullopt;
+}
+
+/// What a launcher of MPI programs says of itself. Not every one tells the number of its processes.
+struct Launcher {
+  const char* name;
+  std::optional<long> processes;
+};
+
+std::optional<Launcher> find_launcher() {
+  if (const auto size = count_in("OMPI_COMM_WORLD_SIZE")) return Launcher{"Open MPI's launcher", size};
+  if (const auto size = count_in("PMI_SIZE")) return Launcher{"a PMI launcher (MPICH's, or srun --mpi=pmi2)", size};
+  if (std::getenv("PMIX_RANK")) return Launcher{"a PMIx launcher", count_in("SLURM_STEP_NUM_TASKS")};
+  if (std::getenv("PMI_RANK") || std::getenv("PMI_PORT")) return Launcher{"a PMI launcher", {}};
+  return std::nullopt;
+}
+
 #ifdef POTMAP_WITH_MPI
+#ifdef OPEN_MPI
+constexpr const char* built_with = "with Open MPI";
+#else
+constexpr const char* built_with = "with MPICH or its like";
+#endif
+
 class MpiCluster final : public Cluster {
  public:
   MpiCluster() {
@@ -51,18 +77,31 @@ class MpiCluster final : public Cluster {
  private:
   int rank_ = 0, size_ = 1;
 };
+#else
+constexpr const char* built_with = "without MPI";
 #endif
 
 }  // namespace
 
-std::unique_ptr<Cluster> join_processes() {
-#ifdef POTMAP_WITH_MPI
+std::unique_ptr<Cluster> join_processes(bool alone, Notices& notices) {
   // Starting MPI takes longer than most maps, so it is left alone unless a launcher is at work.
-  if (std::getenv("OMPI_COMM_WORLD_SIZE") || std::getenv("PMIX_RANK")) return std::make_unique<MpiCluster>();
-#else
-  if (const char* size = std::getenv("OMPI_COMM_WORLD_SIZE"); size && std::string(size) != "1")
-    refuse("mpirun", "this potmap was built without MPI. Build it with Open MPI installed, or run it alone.");
+  const std::optional<Launcher> launcher = find_launcher();
+  if (!alone && launcher && launcher->processes != 1) {
+#ifdef POTMAP_WITH_MPI
+    // Under another library's launcher, each process finds itself the only one.
+    auto cluster = std::make_unique<MpiCluster>();
+    if (cluster->size() == launcher->processes.value_or(std::max(2, cluster->size()))) return cluster;
 #endif
+    refuse("",
+           "this potmap was built {}, and cannot share its work under {}. Build it with the launcher's own MPI; or, "
+           "{}.",
+           built_with, launcher->name, alone_remedy);
+  }
+  if (const long tasks = count_in("SLURM_STEP_NUM_TASKS").value_or(1); !alone && !launcher && tasks > 1)
+    notices.push_back(warning("",
+                              "srun started {} tasks without MPI, so each computes all the maps that it was given. To "
+                              "share them, use mpirun or srun --mpi=pmix; or, {}.",
+                              tasks, alone_remedy));
   return std::make_unique<Cluster>();
 }
 

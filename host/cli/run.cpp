@@ -46,7 +46,9 @@ std::int64_t print_summary(const std::vector<MapReport>& maps, const Arguments& 
 }  // namespace
 
 int run(const Arguments& arguments) {
-  const std::unique_ptr<Cluster> cluster = join_processes();
+  Notices notices;
+  const std::unique_ptr<Cluster> cluster = join_processes(arguments.alone, notices);
+  for (const Notice& notice : notices) print_notice(notice, arguments.quiet);
   const bool leader = cluster->rank() == 0;
   ProgressBar bar(leader && !arguments.quiet);
   BatchSettings batch{{{}, arguments.force, arguments.resume}, arguments.dry_run, cluster.get()};
@@ -67,11 +69,10 @@ int run(const Arguments& arguments) {
     };
   // The notices come once all jobs are checked, and are printed at once, since the maps may take long.
   ComputeSettings compute = arguments.compute;
-  if (leader)
-    compute.notify = [&](const Notice& notice) {
-      bar.clear();
-      print_notice(notice, arguments.quiet);
-    };
+  compute.notify = [&](const Notice& notice) {
+    bar.clear();
+    if (leader || notice.kind == Notice::Kind::warning) print_notice(notice, arguments.quiet);
+  };
 
   const BatchReport report = run_batch({arguments.jobs.begin(), arguments.jobs.end()}, batch, compute);
   bar.clear();

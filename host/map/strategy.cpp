@@ -21,9 +21,12 @@ constexpr double few_points = 64, lasting_table_cost = 1.6, lasting_call_cost = 
 constexpr std::int64_t smallest_patch = 256;
 
 constexpr std::int64_t list_capacity = 1 << 17;
-/// Each block pays for a whole table at its root, and a volume's root has many nodes.
+/// Each block pays for a whole table at its root, and a volume's root has many nodes. One that processes may share
+/// still comes in four blocks or more.
 std::int64_t grid_capacity(const Int3& points, Order order) {
-  return (points.y > 1 && points.z > 1 ? 1 << 21 : 1 << 20) / component_count(order);
+  const bool volume = points.y > 1 && points.z > 1;
+  const std::int64_t most = (volume ? 1 << 21 : 1 << 20) / component_count(order);
+  return volume && product(points) >= shared_volume ? std::min(most, product(points) / 4) : most;
 }
 /// A sum with more terms than this for each value takes longer than writing them does, so more cores would help it.
 constexpr double heavy_cost_per_value = 24, least_heavy_work = 2e8;

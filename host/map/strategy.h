@@ -9,6 +9,9 @@
 
 namespace potmap {
 
+/// A volume is worth sharing among processes from this many points on.
+inline constexpr std::int64_t shared_volume = 1 << 21;
+
 enum class Method : std::uint8_t { automatic, direct, tiled, mesh };
 inline const char* method_name(Method method) {
   return std::array{"auto", "direct", "tiled", "mesh"}[static_cast<int>(method)];

@@ -1,5 +1,7 @@
 #include "host/output/canvas.h"
 
+#include <cairo-ft.h>
+
 #include <cmath>
 #include <cstdint>
 #include <numbers>
@@ -7,12 +9,33 @@
 
 namespace potmap {
 
+/// The bytes of a TrueType file; see cmake/font.cmake.
+std::string_view font_file();
+
+namespace {
+
+/// Cairo keeps using it from its caches, so it lasts as long as the process.
+cairo_font_face_t* lettering() {
+  static cairo_font_face_t* const font = [] {
+    static FT_Library library = nullptr;
+    FT_Face face = nullptr;
+    const std::string_view bytes = font_file();
+    if (FT_Init_FreeType(&library) != 0 ||
+        FT_New_Memory_Face(library, reinterpret_cast<const FT_Byte*>(bytes.data()), std::ssize(bytes), 0, &face) != 0)
+      throw std::runtime_error("cannot draw the picture: its font cannot be read. Build with a sound POTMAP_FONT.");
+    return cairo_ft_font_face_create_for_ft_face(face, FT_LOAD_TARGET_LIGHT);
+  }();
+  return font;
+}
+
+}  // namespace
+
 Canvas::Canvas(int width, int height)
     : surface_(cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height), cairo_surface_destroy),
       context_(cairo_create(surface_.get()), cairo_destroy) {
   cairo_set_source_rgb(context_.get(), 1, 1, 1);
   cairo_paint(context_.get());
-  cairo_select_font_face(context_.get(), "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL, CAIRO_FONT_WEIGHT_NORMAL);
+  cairo_set_font_face(context_.get(), lettering());
   cairo_set_line_join(context_.get(), CAIRO_LINE_JOIN_ROUND);
 }
 

@@ -1,19 +1,18 @@
 #include "host/output/file.h"
 
 #include <fcntl.h>
-#include <sys/file.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <chrono>
 #include <cstring>
 #include <limits>
-#include <thread>
 
 #include "host/base/error.h"
+#include "host/output/lock.h"
 #include "kernels/parallel.h"
+#include "kernels/system.h"
 
 namespace potmap {
 namespace {
@@ -31,25 +30,12 @@ fs::path hidden_beside(const fs::path& path, const char* suffix) {
   return path.parent_path() / ("." + path.filename().string() + suffix);
 }
 
-/// The system or the file system has no such call. Any other error of a call that writes may mean lost data.
+}  // namespace
+
 bool is_unsupported(int error) {
   constexpr int not_supported_in_kernel = 524;  // ENOTSUPP, which network file systems let out
   return error == ENOSYS || error == EOPNOTSUPP || error == EINVAL || error == not_supported_in_kernel;
 }
-
-/// The holder of a lock removes its file, so a lock counts only if the file is still there once it is ours.
-bool try_lock(const File& file, const fs::path& path) {
-  if (flock(file.descriptor(), LOCK_EX | LOCK_NB) != 0) {
-    if (errno == EWOULDBLOCK || errno == EINTR) return false;
-    throw std::runtime_error(
-        fmt::format("cannot lock {}: {}. Write to a file system that has locks.", path.string(), std::strerror(errno)));
-  }
-  struct stat held {
-  }, named{};
-  return fstat(file.descriptor(), &held) == 0 && stat(path.c_str(), &named) == 0 && held.st_ino == named.st_ino;
-}
-
-}  // namespace
 
 void fail_to_write(const fs::path& path, int error) {
   const std::string start = fmt::format("cannot write {}", path.string());
@@ -63,18 +49,23 @@ void fail_to_write(const fs::path& path, int error) {
 }
 
 File::File(const fs::path& path, int flags, fs::path shown)
-    : shown_(std::move(shown)), descriptor_(open(path.c_str(), flags | O_CLOEXEC, 0666)) {
+    : path_(path), shown_(std::move(shown)), descriptor_(open(path.c_str(), flags | O_CLOEXEC, 0666)) {
   check(descriptor_ >= 0);
 }
 
 File::~File() { close(descriptor_); }
 
 void File::check(bool done) const {
-  if (!done) fail_to_write(shown_, error_ = errno);
+  if (!done) fail_to_write(shown_, error_ = errno == 0 ? EIO : errno);
+}
+
+void File::check_optional(int error) const {
+  if (error != 0 && error != EINTR && error != ESPIPE && !is_unsupported(error)) fail_to_write(shown_, error_ = error);
 }
 
 void File::write_at(std::int64_t offset, const void* data, std::size_t bytes) const {
   for (const char* next = static_cast<const char*>(data); bytes > 0;) {
+    errno = 0;
     ssize_t written = pwrite(descriptor_, next, bytes, offset);
     if (written < 0 && errno == ESPIPE) written = write(descriptor_, next, bytes);
     if (written < 0 && errno == EINTR) continue;
@@ -86,60 +77,83 @@ void File::write_at(std::int64_t offset, const void* data, std::size_t bytes) co
 }
 
 bool File::read_at(std::int64_t offset, void* data, std::size_t bytes) const {
-  const ssize_t count = pread(descriptor_, data, bytes, offset);
-  check(count >= 0);
-  return static_cast<std::size_t>(count) == bytes;
+  for (char* next = static_cast<char*>(data); bytes > 0;) {
+    const ssize_t count = pread(descriptor_, next, bytes, offset);
+    if (count < 0 && errno == EINTR) continue;
+    check(count >= 0);
+    if (count == 0) return false;
+    next += count;
+    offset += count;
+    bytes -= count;
+  }
+  return true;
 }
 
-void File::resize(std::int64_t bytes) const { check(ftruncate(descriptor_, bytes) == 0); }
-
-void File::reserve(std::int64_t bytes) const {
-  check(fallocate(descriptor_, 0, 0, bytes) == 0 || is_unsupported(errno) || errno == EINTR);
+void File::clear() const {
+  if (ftruncate(descriptor_, 0) == 0) return;
+  check_optional(errno);
+  const File emptied(path_, O_WRONLY | O_TRUNC | O_NOFOLLOW, shown_);
 }
+
+void File::reserve(std::int64_t bytes) const { check_optional(os::reserve_space(descriptor_, bytes)); }
 
 void File::write_back(std::int64_t offset, std::int64_t bytes, bool wait) const {
-  const int status =
-      sync_file_range(descriptor_, offset, bytes, wait ? SYNC_FILE_RANGE_WAIT_BEFORE : SYNC_FILE_RANGE_WRITE);
-  check(status == 0 || is_unsupported(errno) || errno == ESPIPE || errno == EINTR);  // a hint, but it reports lost data
+  check_optional(os::write_back(descriptor_, offset, bytes, wait));  // only a hint, but it may report lost data
 }
 
 void File::sync() const {
-  check(fsync(descriptor_) == 0 || errno == EINVAL);
-  if (const int error = error_) fail_to_write(shown_, error);
+  int error = EINTR;
+  while (error == EINTR) error = fsync(descriptor_) == 0 ? 0 : errno;
+  check_optional(error);
+  // Network file systems send the data on every close, and report its loss there.
+  const int copy = fcntl(descriptor_, F_DUPFD_CLOEXEC, 0);
+  check(copy >= 0);
+  check_optional(close(copy) == 0 ? 0 : errno);
+  if (const int earlier = error_) fail_to_write(shown_, earlier);
 }
 
-std::int64_t File::size() const { return lseek(descriptor_, 0, SEEK_END); }
+std::int64_t File::size() const {
+  const off_t end = lseek(descriptor_, 0, SEEK_END);
+  check(end >= 0);
+  return end;
+}
 
 PendingFile::PendingFile(fs::path path)
     : path_(std::move(path)),
       partial_(hidden_beside(path_, ".partial")),
-      journal_path_(hidden_beside(path_, ".journal")) {
-  while (true) {
-    journal_ = std::make_unique<File>(journal_path_, O_RDWR | O_CREAT | O_NOFOLLOW, path_);
-    if (try_lock(*journal_, journal_path_)) return;
-    throw_if_cancelled();
-    std::this_thread::sleep_for(std::chrono::milliseconds(20));
-  }
-}
+      journal_path_(hidden_beside(path_, ".journal")),
+      lock_(std::make_unique<Lock>(journal_path_, path_)) {}
 
 PendingFile::~PendingFile() {
-  if (kept_) return;
+  if (kept_ || !lock_->is_held()) return;
   unlink(partial_.c_str());
   unlink(journal_path_.c_str());
 }
 
+const fs::path& PendingFile::partial() const {
+  if (!lock_->is_held())
+    throw std::runtime_error(fmt::format(
+        "cannot write {}: another run took it over while this one stood still. Let that run finish.", path_.string()));
+  return partial_;
+}
+
+const File& PendingFile::journal() const { return lock_->file(); }
+
 void PendingFile::write(std::string_view contents) const {
-  unlink(partial_.c_str());
+  unlink(partial().c_str());
   const File file(partial_, O_WRONLY | O_CREAT | O_EXCL, path_);
   file.write_at(0, contents.data(), contents.size());
   file.sync();
 }
 
 void PendingFile::commit() const {
-  if (rename(partial_.c_str(), path_.c_str()) != 0) fail_to_write(path_, errno);
+  if (rename(partial().c_str(), path_.c_str()) != 0) fail_to_write(path_, errno);
 }
 
-void sync_folder_of(const fs::path& file) { File(folder_of(file), O_RDONLY | O_DIRECTORY, file).sync(); }
+void sync_folder_of(const fs::path& file) {
+  if (access(folder_of(file).c_str(), R_OK) != 0) return;  // a drop box cannot be opened
+  File(folder_of(file), O_RDONLY | O_DIRECTORY, file).sync();
+}
 
 void write_whole(const fs::path& path, const std::function<void(const TextSink&)>& produce) {
   const auto write_to = [&](const File& file) {

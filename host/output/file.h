@@ -17,6 +17,8 @@ class NoSpaceError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// The errno says that the system or the file system has no such call. Any other may mean lost data.
+bool is_unsupported(int error);
 /// Throws the message for a failed write, given its errno.
 [[noreturn]] void fail_to_write(const std::filesystem::path& path, int error);
 
@@ -31,7 +33,7 @@ class File {
   void write_at(std::int64_t offset, const void* data, std::size_t bytes) const;
   /// False if the file ends first.
   bool read_at(std::int64_t offset, void* data, std::size_t bytes) const;
-  void resize(std::int64_t bytes) const;
+  void clear() const;
   /// Claims the disk space now, so that it cannot run out halfway.
   void reserve(std::int64_t bytes) const;
   /// Starts sending a range to the disk, or waits until it is there.
@@ -43,11 +45,15 @@ class File {
 
  private:
   void check(bool done) const;
+  /// For the errno of a call that can be done without.
+  void check_optional(int error) const;
 
-  std::filesystem::path shown_;
+  std::filesystem::path path_, shown_;
   int descriptor_;
   mutable std::atomic<int> error_ = 0;
 };
+
+class Lock;
 
 /// The right to write one file. It is made under a hidden name beside the final one, and takes that name only when it
 /// is whole and synced. Another process that wants the same file waits until this one is done.
@@ -60,9 +66,10 @@ class PendingFile {
   ~PendingFile();
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-  [[nodiscard]] const std::filesystem::path& partial() const { return partial_; }
+  /// Throws if the right has been lost.
+  [[nodiscard]] const std::filesystem::path& partial() const;
   /// The file that holds the lock. The writer may record its progress there.
-  [[nodiscard]] const File& journal() const { return *journal_; }
+  [[nodiscard]] const File& journal() const;
 
   void keep_for_resume() { kept_ = true; }
   /// Writes and syncs the whole partial file.
@@ -72,7 +79,7 @@ class PendingFile {
 
  private:
   std::filesystem::path path_, partial_, journal_path_;
-  std::unique_ptr<File> journal_;
+  std::unique_ptr<Lock> lock_;
   bool kept_ = false;
 };
 

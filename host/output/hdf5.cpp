@@ -8,6 +8,9 @@
 namespace potmap::h5 {
 namespace {
 
+/// The errno of a release that failed since this thread last opened a file for writing.
+thread_local int release_error = 0;
+
 std::string adopt(char* text) {
   std::string copy = text ? text : "";
   H5free_memory(text);
@@ -15,6 +18,10 @@ std::string adopt(char* text) {
 }
 
 }  // namespace
+
+Handle::~Handle() {
+  if (id_ >= 0 && H5Idec_ref(id_) < 0) release_error = errno == 0 ? EIO : errno;
+}
 
 File::File(const std::filesystem::path& path, Mode mode, std::filesystem::path shown)
     : shown_(std::move(shown)), mode_(mode), id_(open(path)) {}
@@ -24,6 +31,7 @@ hid_t File::open(const std::filesystem::path& path) const {
   [[maybe_unused]] static const herr_t once = H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   errno = 0;
+  if (mode_ != Mode::read) release_error = 0;
   const Handle access = own(H5Pcreate(H5P_FILE_ACCESS));
   check(H5Pset_file_locking(access, false, true));  // PendingFile holds the lock, and finished files never change
   constexpr hsize_t page = 4096;
@@ -33,6 +41,11 @@ hid_t File::open(const std::filesystem::path& path) const {
   if (id < 0 && mode_ == Mode::read)
     refuse(shown_.string(), "this is missing, cut short, or not an HDF5 file. Give the .h5 file of a map.");
   return check(id);
+}
+
+void File::close() {
+  check(H5Fclose(id_.release()));
+  if (release_error != 0) fail_to_write(shown_, release_error);
 }
 
 void File::fail() const {

@@ -18,9 +18,8 @@ class Handle {
   explicit Handle(hid_t id) : id_(id) {}
   Handle(Handle&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
   Handle& operator=(Handle&&) = delete;
-  ~Handle() {
-    if (id_ >= 0) H5Idec_ref(id_);
-  }
+  /// Releasing a dataset writes what HDF5 had kept back. If that fails, so does File::close.
+  ~Handle();
   operator hid_t() const { return id_; }
   hid_t release() { return std::exchange(id_, H5I_INVALID_HID); }
 
@@ -42,7 +41,7 @@ class File {
   }
   [[nodiscard]] Handle own(hid_t id) const { return Handle(check(id)); }
   /// All of its objects must have been released.
-  void close() { check(H5Fclose(id_.release())); }
+  void close();
   operator hid_t() const { return id_; }
 
   [[nodiscard]] Handle space(const Shape& shape) const;

@@ -25,7 +25,7 @@ void Journal::clear() {
   gpu_blocks_ = 0;
   end_ = synced_ = header_bytes;
   if (file_.size() == 0) return;
-  file_.resize(0);
+  file_.clear();
   file_.sync();  // an old checkpoint must not outlive the values that it describes
 }
 

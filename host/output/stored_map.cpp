@@ -1,6 +1,7 @@
 #include "host/output/stored_map.h"
 
 #include <algorithm>
+#include <limits>
 
 #include "host/crystal/elements.h"
 #include "kernels/parallel.h"
@@ -35,6 +36,51 @@ StoredMap::StoredMap(fs::path path) : path_(data_file(std::move(path))), file_(p
     file_.check(shape == quantity.shape(grid_.points) && product(grid_.points) > 0 ? 0 : -1);
     quantities_.push_back(quantity);
   }
+  open_slabs();
+}
+
+// The pieces are read directly: HDF5 1.10 would open them with locks, which not every file system has.
+void StoredMap::open_slabs() {
+  const h5::Handle properties = file_.own(H5Dget_create_plist(file_.dataset("potential")));
+  if (H5Pget_layout(properties) != H5D_VIRTUAL) return slabs_.push_back({0, grid_.points.z, &file_});
+  std::size_t count = 0;
+  file_.check(H5Pget_virtual_count(properties, &count));
+  for (std::size_t n = 0; n < count; ++n) {
+    std::string name(file_.check(H5Pget_virtual_filename(properties, n, nullptr, 0)), '\0');
+    file_.check(H5Pget_virtual_filename(properties, n, name.data(), name.size() + 1));
+    for (std::size_t at = name.find("%%"); at != std::string::npos; at = name.find("%%", at + 1)) name.erase(at, 1);
+    h5::Shape low(3), high(3);
+    file_.check(H5Sget_select_bounds(file_.own(H5Pget_virtual_vspace(properties, n)), low.data(), high.data()));
+    try {
+      pieces_.emplace_back(fs::weakly_canonical(path_).parent_path() / name, h5::File::Mode::read, path_);
+      slabs_.push_back({points_in(low).z, points_in(high).z + 1, &pieces_.back()});
+    } catch (const InputError&) {
+      has_all_pieces_ = false;
+    }
+  }
+}
+
+template <class Value>
+std::vector<Value> StoredMap::read_as(hid_t type, const Quantity& quantity, const Block& block,
+                                      const Int3& stride) const {
+  throw_if_cancelled();
+  const std::int64_t layer = block.size.x * block.size.y * quantity.width;
+  std::vector<Value> values(layer * block.size.z, std::numeric_limits<Value>::quiet_NaN());
+  h5::Shape steps = quantity.start(stride);
+  if (quantity.width > 1) steps.back() = 1;
+  const auto layers_below = [&](std::int64_t z) {
+    return std::clamp<std::int64_t>((z - block.first.z + stride.z - 1) / stride.z, 0, block.size.z);
+  };
+  for (const Slab& slab : slabs_) {
+    const std::int64_t first = layers_below(slab.first), end = layers_below(slab.end);
+    if (first == end) continue;
+    const h5::Handle dataset = slab.file->dataset(quantity.name);
+    const h5::Shape start = quantity.start(block.first + Int3{0, 0, first * stride.z - slab.first}),
+                    count = quantity.shape({block.size.x, block.size.y, end - first});
+    file_.check(H5Dread(dataset, type, file_.space(count), file_.select(dataset, start, count, steps), H5P_DEFAULT,
+                        &values[first * layer]));
+  }
+  return values;
 }
 
 bool StoredMap::single_precision() const {
@@ -49,28 +95,20 @@ Job StoredMap::job() const {
 }
 
 std::vector<double> StoredMap::read(const Quantity& quantity, const Block& block, const Int3& stride) const {
-  throw_if_cancelled();
-  const h5::Handle dataset = file_.dataset(quantity.name);
-  const h5::Shape count = quantity.shape(block.size);
-  h5::Shape steps = quantity.start(stride);
-  if (quantity.width > 1) steps.back() = 1;
-  std::vector<double> values(product(block.size) * quantity.width);
-  file_.check(H5Dread(dataset, H5T_NATIVE_DOUBLE, file_.space(count),
-                      file_.select(dataset, quantity.start(block.first), count, steps), H5P_DEFAULT, values.data()));
-  return values;
+  return read_as<double>(H5T_NATIVE_DOUBLE, quantity, block, stride);
 }
 
 std::vector<double> StoredMap::read_points(const Quantity& quantity, const std::vector<Int3>& indices) const {
-  // One open dataset, whose cache holds a row of compressed chunks.
   const h5::Handle access = file_.own(H5Pcreate(H5P_DATASET_ACCESS));
   file_.check(H5Pset_chunk_cache(access, 521, std::size_t{128} << 20, 0));
-  const h5::Handle dataset = file_.own(H5Dopen2(file_, quantity.name, access));
-  const h5::Shape count = quantity.shape({1, 1, 1});
-  std::vector<double> values(indices.size() * quantity.width);
-  for (std::size_t n = 0; n < indices.size(); ++n)
-    file_.check(H5Dread(dataset, H5T_NATIVE_DOUBLE, file_.space(count),
-                        file_.select(dataset, quantity.start(indices[n]), count), H5P_DEFAULT,
-                        &values[n * quantity.width]));
+  std::vector<double> values(indices.size() * quantity.width, std::numeric_limits<double>::quiet_NaN());
+  for (const Slab& slab : slabs_) {
+    // While this is open, all reads share its cache, which holds a row of compressed chunks.
+    const h5::Handle dataset = file_.own(H5Dopen2(*slab.file, quantity.name, access));
+    for (std::size_t n = 0; n < indices.size(); ++n)
+      if (indices[n].z >= slab.first && indices[n].z < slab.end)
+        std::ranges::copy(read(quantity, {indices[n], {1, 1, 1}}), &values[n * quantity.width]);
+  }
   return values;
 }
 
@@ -100,32 +138,26 @@ std::vector<Int3> StoredMap::on_ion(std::int64_t most) const {
   return indices;
 }
 
-bool StoredMap::has_all_pieces() const {
-  const h5::Handle properties = file_.own(H5Dget_create_plist(file_.dataset("potential")));
-  if (H5Pget_layout(properties) != H5D_VIRTUAL) return true;
-  const std::vector<double> column = read(all_quantities[0], {{}, {1, 1, grid_.points.z}});
-  return std::none_of(column.begin(), column.end(), [](double value) { return std::isnan(value); });
-}
-
 bool StoredMap::checksum_holds(const Quantity& quantity) const {
-  const h5::Handle dataset = file_.dataset(quantity.name), properties = file_.own(H5Dget_create_plist(dataset));
+  if (!has_all_pieces_ || slabs_.empty()) return false;
+  const h5::Handle properties = file_.own(H5Dget_create_plist(slabs_.front().file->dataset(quantity.name)));
   Blocks blocks = blocks_of(grid_.points, (1 << 21) / quantity.width);
   if (h5::Shape chunk(4); H5Pget_layout(properties) == H5D_CHUNKED && H5Pget_chunk(properties, 4, chunk.data()) >= 3)
     blocks.size = points_in(chunk);
   const bool single = single_precision();
   std::uint64_t sum = 0, stored = 0;
-  std::vector<std::byte> bytes;
   for (std::int64_t index = 0; index < blocks.count(); ++index) {
-    throw_if_cancelled();
     const Block block = blocks[index];
-    const h5::Shape count = quantity.shape(block.size);
-    bytes.resize(product(block.size) * quantity.width * (single ? sizeof(float) : sizeof(double)));
-    if (H5Dread(dataset, single ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE, file_.space(count),
-                file_.select(dataset, quantity.start(block.first), count), H5P_DEFAULT, bytes.data()) < 0)
+    const auto add = [&](const auto& values) {
+      sum += checksum_of(std::as_bytes(std::span(values)), block, grid_.points, quantity.width);
+    };
+    try {
+      single ? add(read_as<float>(H5T_NATIVE_FLOAT, quantity, block, {1, 1, 1})) : add(read(quantity, block));
+    } catch (const std::runtime_error&) {
       return false;
-    sum += checksum_of(bytes, block, grid_.points, quantity.width);
+    }
   }
-  file_.read_attribute(dataset, "checksum", H5T_NATIVE_UINT64, 1, &stored);
+  file_.read_attribute(file_.dataset(quantity.name), "checksum", H5T_NATIVE_UINT64, 1, &stored);
   return sum == stored;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <list>
 #include <vector>
 
 #include "host/output/layout.h"
@@ -12,6 +13,8 @@ class StoredMap {
  public:
   /// Refuses a file that is not a map, or is of a later format. A map's .xmf stands for its .h5.
   explicit StoredMap(std::filesystem::path path);
+  StoredMap(const StoredMap&) = delete;
+  StoredMap& operator=(const StoredMap&) = delete;
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] const Grid& grid() const { return grid_; }
@@ -33,13 +36,27 @@ class StoredMap {
   [[nodiscard]] std::vector<Int3> on_ion(std::int64_t most) const;
 
   /// False if the map lies in pieces and one of them is gone.
-  [[nodiscard]] bool has_all_pieces() const;
+  [[nodiscard]] bool has_all_pieces() const { return has_all_pieces_; }
   /// Reads all of a dataset's values, and compares them with its checksum.
   [[nodiscard]] bool checksum_holds(const Quantity& quantity) const;
 
  private:
+  /// The layers from `first` to before `end`, and the file that holds them: the map's own, or a piece.
+  struct Slab {
+    std::int64_t first, end;
+    const h5::File* file;
+  };
+  void open_slabs();
+  /// What lies in a missing piece is NaN.
+  template <class Value>
+  [[nodiscard]] std::vector<Value> read_as(hid_t type, const Quantity& quantity, const Block& block,
+                                           const Int3& stride) const;
+
   std::filesystem::path path_;
   h5::File file_;
+  std::list<h5::File> pieces_;
+  std::vector<Slab> slabs_;
+  bool has_all_pieces_ = true;
   Grid grid_;
   std::vector<Quantity> quantities_;
 };

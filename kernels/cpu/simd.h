@@ -6,6 +6,10 @@
 
 #include "kernels/plan.h"
 
+// The loops keep vectors in arrays and structs, so the compiler must know their size. ARM64 therefore takes NEON.
+// This header comes before Highway's.
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+
 /// The vectorised loops, compiled once per instruction set and chosen at run time.
 namespace potmap::simd {
 

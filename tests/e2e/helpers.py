@@ -54,8 +54,9 @@ class Potmap:
     def json(self, *arguments, **options):
         return json.loads(self(*arguments, "--json", **options).stdout)
 
-    def start(self, *arguments):
-        return subprocess.Popen(self.command(*arguments), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    def start(self, *arguments, env=None):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        return subprocess.Popen(self.command(*arguments), text=True, env={**os.environ, **(env or {})}, **pipes)
 
     def refuses(self, *arguments, words, **options):
         """Exit status 2, no result, and one message with these words."""
@@ -73,6 +74,11 @@ def need(what, present):
     assert set(required) <= REQUIRABLE, f"POTMAP_REQUIRE may name {sorted(REQUIRABLE)}"
     if not present:
         (pytest.fail if what in required else pytest.skip)(f"needs {what}")
+
+
+def failing(*words):
+    """The environment in which a system call fails; see tests/support/failing_calls.cpp."""
+    return {"LD_PRELOAD": str(BUILD / "tests" / "libfailing_calls.so"), "FAILING_CALL": " ".join(map(str, words))}
 
 
 def pvpython(*arguments, screen=False):

@@ -1,3 +1,5 @@
+#include "kernels/cpu/simd.h"
+
 #include <hwy/targets.h>
 
 #include "host/crystal/presets.h"
