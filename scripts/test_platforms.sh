@@ -42,8 +42,8 @@ isolated() {
 # The vector kernels compile for ARM64, and a narrow long double stops the build.
 check_quick() {
   require libhwy-dev g++ g++-aarch64-linux-gnu
-  printf '%s\n' kernels/cpu/*.cpp | xargs -P "$(nproc)" -n 1 aarch64-linux-gnu-g++ -std=c++20 -fsyntax-only -I. \
-    -idirafter /usr/include
+  printf '%s\n' kernels/cpu/*.cpp | xargs -P "$(nproc)" -n 1 aarch64-linux-gnu-g++ -std=c++20 -S -o /dev/null \
+    -I. -idirafter /usr/include
   { g++ -std=c++20 -fsyntax-only -mlong-double-64 -x c++ kernels/vec3.h 2>&1 || true; } | grep "error.*twelve digits"
 }
 

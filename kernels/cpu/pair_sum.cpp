@@ -20,6 +20,8 @@ struct Slot {
   Real x, y, z;
   double* out;
   int count;
+
+  HWY_INLINE Slot() {}  // NOLINT: GCC would compile an implicit one for the plain instruction set
 };
 
 enum class Term : std::uint8_t { plain, softened, complement };

@@ -34,7 +34,7 @@ template <int Count>
 struct Vectors {
   Real part[Count];
 
-  Vectors() = default;
+  HWY_INLINE Vectors() {}  // NOLINT: GCC would compile a defaulted one for the plain instruction set
   HWY_INLINE explicit Vectors(double value) { POTMAP_EACH(part[n] = constant(value)); }
   HWY_INLINE Vectors operator+(Vectors other) const {
     POTMAP_EACH(other.part[n] = part[n] + other.part[n]);
