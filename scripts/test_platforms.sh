@@ -86,7 +86,7 @@ check_slurm() {
 
 # All tests with clang, MPICH, the latest fmt and gemmi, and none of Linux's own calls.
 check_newer() {
-  local prefix=$work/libraries
+  local prefix=$work/libraries warning=-Wno-deprecated-declarations  # of libstdc++ 12's own stable_sort
   require "${build_packages[@]}" "${test_packages[@]}" clang-19 mpich libmpich-dev openmpi-bin zlib1g-dev
   python_tools test
   if [[ ! -e $prefix.made ]]; then
@@ -100,7 +100,7 @@ check_newer() {
   fi
   build build-platforms/newer -DCMAKE_CXX_COMPILER=clang++-19 -DCMAKE_C_COMPILER=clang-19 -DPOTMAP_CUDA=OFF \
     -DCMAKE_PREFIX_PATH="$prefix/cmeel.prefix" -DMPI_C_COMPILER=mpicc.mpich -DPOTMAP_MPI=ON -DPOTMAP_TESTS=ON \
-    -DPOTMAP_WERROR=ON -DCMAKE_CXX_FLAGS=-DPOTMAP_PORTABLE --
+    -DPOTMAP_WERROR=ON -DCMAKE_CXX_FLAGS="-DPOTMAP_PORTABLE $warning" --
   grep -E "^(fmt_DIR|POTMAP_GEMMI_LIBRARY):.*cmeel.prefix" --count "$work/newer/CMakeCache.txt" | grep -qx 2
   ctest --test-dir "$work/newer" --parallel "$(nproc)" --output-on-failure
   POTMAP_BUILD=$work/newer POTMAP_REQUIRE=mpi isolated .venv/bin/python -m pytest tests/e2e --quiet \

@@ -15,7 +15,7 @@ trap 'rm -rf "$work"' EXIT
 # An MPI library works only with its own launcher, so the wheel has none.
 pip wheel --quiet --disable-pip-version-check --no-deps --no-build-isolation --wheel-dir "$work/plain" \
   --config-settings build-dir=build-wheel --config-settings cmake.define.POTMAP_MPI=OFF "$root"
-auditwheel repair --wheel-dir "$work/repaired" "$work"/plain/*.whl 2>"$work/log" || {
+python "$root/scripts/repair_wheel.py" repair --wheel-dir "$work/repaired" "$work"/plain/*.whl 2>"$work/log" || {
   cat "$work/log" >&2
   exit 1
 }
