@@ -8,9 +8,9 @@ else()
   set(yaml yaml-cpp)
 endif()
 target_link_libraries(potmap_host
-  PUBLIC potmap_kernels fmt::fmt HDF5::HDF5 nlohmann_json::nlohmann_json
+  PUBLIC potmap_kernels fmt::fmt HDF5::HDF5 nlohmann_json::nlohmann_json PkgConfig::cairo-ft
   PRIVATE ${yaml} Eigen3::Eigen Boost::headers PkgConfig::spglib PkgConfig::libdeflate PkgConfig::libxxhash
-          PkgConfig::cairo-ft potmap_gemmi)
+          potmap_gemmi)
 
 compile_by_folder(potmap_host)
 compile_font_into(potmap_host)
@@ -29,7 +29,7 @@ target_link_options(potmap PRIVATE LINKER:--exclude-libs,ALL)  # only the public
 if(NOT POTMAP_SANITIZE)
   target_link_options(potmap PRIVATE LINKER:--no-undefined)
 endif()
-set_target_properties(potmap PROPERTIES SOVERSION 3)  # raised whenever a public struct changes its layout
+set_target_properties(potmap PROPERTIES SOVERSION 4)  # raised whenever a public struct changes its layout
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(potmap_cli OBJECT ${cli_sources})

@@ -86,15 +86,40 @@ std::optional<LevelBelow> level_below(const Model& model) {
                     fmt::format("the vacuum level is 0 above the slab and {} below it", shown)};
 }
 
+std::string shape_in_words(const Solid& solid) {
+  if (solid.bodies.size() > 1) return fmt::format("{} parts", solid.bodies.size());
+  const BodySpec& spec = solid.first().spec;
+  std::vector<std::string> faces, extras;
+  faces.reserve(spec.cuts.size());
+  for (const HalfSpace& cut : spec.cuts) faces.push_back(show_miller(cut.miller));
+  const auto add = [&](std::size_t count, const char* what) {
+    if (count > 0) extras.push_back(fmt::format("{} {}{}", count, what, count == 1 ? "" : "s"));
+  };
+  add(spec.carve.size(), "carved region");
+  add(std::ranges::count(spec.defects, true, &Defect::remove), "removed ion");
+  add(std::ranges::count(spec.defects, false, &Defect::remove), "added ion");
+  const std::string uncut = std::array{"cluster", "wire", "slab", "bulk"}[spec.cell.periodic_axes()];
+  return (faces.empty() ? uncut : "cut along " + show_list(faces)) +
+         (extras.empty() ? "" : ", with " + show_list(extras));
+}
+
 }  // namespace
 
 Conventions conventions_of(const Model& model) {
   const Solid& solid = model.solid();
-  return {solid.formula,      solid.units == Units::reduced,
-          solid.length_unit,  solid.bond,
-          model.tolerance(),  solid.potential(),
-          solid.is_finite(),  zero_of_potential(model),
-          level_below(model), solid.has_background()};
+  return {solid.formula,        solid.units == Units::reduced,
+          solid.length_unit,    solid.bond,
+          model.tolerance(),    solid.potential(),
+          solid.is_finite(),    zero_of_potential(model),
+          level_below(model),   solid.has_background(),
+          shape_in_words(solid)};
+}
+
+std::vector<PointIon> as_point_ions(const std::vector<PlacedIon>& ions) {
+  std::vector<PointIon> listed;
+  listed.reserve(ions.size());
+  for (const PlacedIon& ion : ions) listed.push_back({ion.element, ion.charge, triple_of(ion.position)});
+  return listed;
 }
 
 std::vector<Triple> triples_of(const std::vector<Wide3>& points) {

@@ -12,5 +12,6 @@ inline Vec3 vector_of(const Triple& v) { return {v[0], v[1], v[2]}; }
 inline Triple triple_of(const Vec3& v) { return {v.x, v.y, v.z}; }
 inline Triple triple_of(const Wide3& v) { return triple_of(narrow(v)); }
 std::vector<Triple> triples_of(const std::vector<Wide3>& points);
+std::vector<PointIon> as_point_ions(const std::vector<PlacedIon>& ions);
 
 }  // namespace potmap

@@ -4,6 +4,7 @@
 
 #include "host/job/job.h"
 #include "host/map/engine.h"
+#include "host/output/canvas.h"
 #include "kernels/parallel.h"
 #include "potmap/potmap.h"
 
@@ -29,6 +30,9 @@ struct Crystal::Data {
   std::vector<std::string> notices;
   mutable Workspace workspace;
 };
+
+/// Held during all work on files, since not every build of HDF5 is thread-safe.
+inline std::mutex hdf5_mutex;
 
 /// Tells the listener of each distinct notice, and returns their texts.
 std::vector<std::string> pass_on(const Notices& notices, const Listener& listener);
@@ -57,6 +61,8 @@ EngineOptions engine_options(const ComputeSettings& settings);
 CrystalOptions crystal_options(const CrystalSettings& settings);
 /// The word's place among the choices, in any letter case. `name` is the option's.
 int choice_of(const std::string& word, const std::vector<std::string>& choices, std::string_view name);
+/// After the file's ending; PNG for none.
+std::optional<PictureFormat> picture_format(const std::filesystem::path& file);
 /// Each refuses what is not finite or not in range.
 double checked(double value, double low, double high, std::string_view name);
 Vec3 checked(const Triple& triple, std::string_view name);

@@ -1,14 +1,16 @@
 // What a crystal computes.
 #include <algorithm>
 
+#include "host/analysis/average.h"
+#include "host/analysis/embedding.h"
 #include "host/analysis/extrema.h"
 #include "host/analysis/madelung.h"
 #include "host/analysis/point_charges.h"
 #include "host/analysis/sites.h"
 #include "host/api/call.h"
 #include "host/base/text.h"
+#include "host/job/sections.h"
 #include "host/map/values.h"
-#include "host/output/export.h"
 
 namespace potmap {
 namespace {
@@ -101,28 +103,30 @@ PointCharges Crystal::table(const ComputeSettings& settings) const {
 }
 
 PointCharges Crystal::embedding(const std::vector<Triple>& cluster, std::optional<double> margin,
-                                const ComputeSettings& settings) const {
+                                const ComputeSettings& settings, std::optional<double> cap) const {
+  constexpr double most_capped_bonds = 10;
+  if (cap) checked(*cap, 0, most_capped_bonds * data_->model->solid().bond, "cap");
   if (margin) checked(*margin, least_distance, most_distance, "margin");
   return call(settings.interrupt, settings.notify, [&](Notices& notices) {
     const Model& model = *data_->model;
     const std::vector<Wide3> positions = checked_points(cluster, either("exclude", "cluster"));
     model.check_points(positions, "the cluster lies", notices);
-    return embedding_of(model, positions, margin.value_or(model.solid().bond), engine_options(settings).thread_count());
+    return embedding_of(model, positions, margin.value_or(model.solid().bond), cap,
+                        engine_options(settings).thread_count());
   });
 }
 
-std::string Crystal::write(const PointCharges& charges, const std::filesystem::path& file, std::string format) const {
-  if (format.empty()) format = file.extension() == ".pc" ? "orca" : "xyzq";
-  const bool orca = choice_of(format, {"xyzq", "orca"}, "format") == 1;
-  if (charges.positions.size() != charges.charges.size())
-    refuse("charges", "the positions and the charges differ in number. Give one of each.");
-  return call(nullptr, {}, [&](Notices&) {
-    check_output_file(file, {});
-    write_whole(file, [&](const TextSink& out) {
-      (orca ? export_orca_charges : export_charges)(charges, data_->model->solid(), out);
-    });
-    return std::string(orca ? "orca" : "xyzq");
-  });
+Average Crystal::average(const AverageSettings& average, const ComputeSettings& settings) const {
+  constexpr double most_points = 1e6, longest = 1e6;
+  AverageRequest request{{}, average.range, average.points, average.window};
+  if (!average.miller.empty()) request.miller = miller_indices(average.miller, option("miller"));
+  if (average.points) checked(static_cast<double>(*average.points), 2, most_points, "points");
+  if (average.window) checked(*average.window, least_distance, longest, "window");
+  if (const auto& range = average.range;
+      range && checked((*range)[0], -longest, longest, "range") >= checked((*range)[1], -longest, longest, "range"))
+    refuse(option("range"), "found {:g} and {:g}. Give a lower and a higher height.", (*range)[0], (*range)[1]);
+  return call(settings.interrupt, settings.notify,
+              [&](Notices& notices) { return planar_average(*data_->model, request, notices); });
 }
 
 MadelungResult madelung_constant(const MadelungSettings& settings) {

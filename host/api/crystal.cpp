@@ -156,11 +156,8 @@ std::vector<PointIon> Crystal::ions_near(const Triple& centre, double radius) co
   constexpr double most_bonds = 30;
   const Solid& solid = data_->model->solid();
   const std::string name = either("exclude", "radius");
-  std::vector<PointIon> ions;
-  for (const PlacedIon& ion : solid.ions_near(widen(checked(centre, either("exclude", "centre"))),
-                                              checked(radius, 0, most_bonds * solid.bond, name)))
-    ions.push_back({ion.element, ion.charge, triple_of(ion.position)});
-  return ions;
+  return as_point_ions(solid.ions_near(widen(checked(centre, either("exclude", "centre"))),
+                                       checked(radius, 0, most_bonds * solid.bond, name)));
 }
 
 std::array<Triple, 3> Crystal::lattice() const {

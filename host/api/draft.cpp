@@ -4,6 +4,7 @@
 #include "host/api/call.h"
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
+#include "host/crystal/lattice.h"
 #include "host/crystal/terminations.h"
 #include "host/job/sections.h"
 
@@ -78,13 +79,33 @@ std::string comment_lines(std::string_view text, std::string_view indent) {
   return fmt::format("{}\n", fmt::join(lines, "\n"));
 }
 
-std::string maps_section(const std::vector<std::int64_t>& miller, Problem problem, Notices& notices) {
-  if (miller.empty())
-    return "# shape:   # for a surface; 'potmap surfaces' lists the terminations of a face\n"
-           "#   cuts: [{miller: [0, 0, 1]}]\n"
-           "maps:\n  - name: cell\n    cells: [1, 1, 1]   # a volume of whole cells\n    points: [96, 96, 96]\n"
-           "    # quantities: [potential, field, gradient]\n"
-           "  # - name: above   # needs a cut\n  #   above: {height: 2, cells: [3, 3]}\n  #   points: [512, 512]\n";
+/// The least of 1, 1.5, 2, 2.5, 3, 4, 5, 6 and 8 times a power of ten that is no smaller.
+double round_up(double value) {
+  const double power = std::pow(10, std::floor(std::log10(value)));
+  for (const double leading : {1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0})
+    if (leading * power >= value * (1 - 1e-9)) return leading * power;
+  return 10 * power;
+}
+
+std::string bulk_maps(const Body& body) {
+  constexpr double points_along = 110;  // of a cube of the cell's volume, before the spacing is rounded
+  return fmt::format(
+      "# shape:   # for a surface; 'potmap surfaces' lists the terminations of a face\n"
+      "#   cuts: [{{miller: [0, 0, 1]}}]\n"
+      "maps:\n  - name: cell\n    cells: [1, 1, 1]   # a volume of whole cells\n    spacing: {:g}\n"
+      "    # quantities: [potential, field, gradient]\n"
+      "  # - name: above   # needs a cut\n  #   above: {{height: 2, size: [20, 20]}}\n  #   spacing: 0.04\n",
+      round_up(std::cbrt(static_cast<double>(std::abs(determinant(body.lattice)))) / points_along));
+}
+
+/// A square that shows the face's longer period twice, and some eight bonds at least.
+double square_side(const Body& body) {
+  const auto periods = surface_cell(body.shape.cuts.front()->miller, body.crystal().motif.lattice);
+  return round_up(std::max(8 * body.bond, 2 * static_cast<double>(norm(periods[1]))));
+}
+
+std::string surface_maps(const std::vector<std::int64_t>& miller, Problem problem, Notices& notices) {
+  constexpr double steps_along = 500;
   BodySpec& spec = problem.bodies.front();
   const bool bulk = spec.cell.periodic_axes() == 3;
   spec.cuts.push_back({miller_indices(miller, option("miller")), {}, option("miller"), false, bulk});
@@ -98,13 +119,13 @@ std::string maps_section(const std::vector<std::int64_t>& miller, Problem proble
     notices.push_back(choice);
   }
   return fmt::format(
-      "shape:\n  cuts:   # keep h x + k y + l z <= at; 'potmap surfaces' lists the other terminations\n{}    - {}\n"
+      "shape:\n  cuts:   # keep h x + k y + l z <= at; 'potmap surfaces' lists the other terminations\n{0}    - {1}\n"
       "# defects:   # Cartesian positions\n#   - {{remove: [0, 0, 0]}}\n"
-      "maps:\n  - name: above\n    above: {{height: {}, cells: [3, 3]}}   # over the outermost ions; a list of heights "
-      "also works\n"
-      "    points: [512, 512]\n    # quantities: [potential, field, gradient]\n",
+      "maps:\n  - name: above\n    above: {{height: {2}, size: [{3:g}, {3:g}]}}   # over the outermost ions; "
+      "'thickness' makes a volume\n"
+      "    spacing: {4:g}\n    # quantities: [potential, field, gradient]\n",
       comments, cut_text(cut.miller, cut.at, cut.whole, !body.shape.compensations.empty()),
-      spec.units == Units::volt ? 2 : 1);
+      spec.units == Units::volt ? 2 : 1, square_side(body), square_side(body) / steps_along);
 }
 
 }  // namespace
@@ -114,7 +135,8 @@ std::string draft_job(const fs::path& structure, const std::vector<std::int64_t>
   return call(settings.interrupt, settings.notify, [&](Notices& notices) {
     CrystalOptions options = crystal_options(settings);
     options.bulk_only = true;
-    const Problem problem = make_model(read_one(structure, options, notices).problem, notices)->problem();
+    const SharedModel bulk = make_model(read_one(structure, options, notices).problem, notices);
+    const Problem problem = bulk->problem();
     const Cell& cell = problem.bodies.front().cell;
     return fmt::format(
         "# A potmap job for {}. Compute its maps with 'potmap run'.\n{}"
@@ -122,7 +144,8 @@ std::string draft_job(const fs::path& structure, const std::vector<std::int64_t>
         "tolerance: {}   # 1e-13 to 1e-3\npreview: true   # a PNG beside each map\n{}{}",
         formula_of(cell).text, crystal_section(structure.string(), folder, settings, cell),
         problem.bodies.front().units == Units::volt ? "volt" : "reduced", yaml_number(problem.tolerance),
-        describe_smearing(options.smearing), maps_section(miller, problem, notices));
+        describe_smearing(options.smearing),
+        miller.empty() ? bulk_maps(bulk->solid().first()) : surface_maps(miller, problem, notices));
   });
 }
 

@@ -63,7 +63,7 @@ std::vector<Sidecar> sidecars_of(const MapTask& task, bool fresh) {
   sidecars.push_back({task.beside(ions_ending), [&](const StoredMap& map) { return ions_xdmf(map, task.map.name); }});
   std::error_code unknown;
   if (task.map.preview && (fresh || !fs::is_regular_file(task.beside(picture_ending), unknown)))
-    sidecars.push_back({task.beside(picture_ending), draw_map});
+    sidecars.push_back({task.beside(picture_ending), [](const StoredMap& map) { return draw_map(map); }});
   return sidecars;
 }
 

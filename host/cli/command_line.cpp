@@ -81,6 +81,16 @@ class CommandLine {
     number("--clearance", a_.clearance, 0.01, 100, "Find the extremes at least this far from all ions");
     number("--height", a_.height, 0.01, 100, "Find the extremes on the plane this far above the surface");
     show_engine_options();
+
+    start("average", average, "The exact mean potential over planes, and its running mean",
+          "average configs/zno_0001.yaml -o out/average.png");
+    crystal_input();
+    miller("For a bulk crystal: the planes (default: 0 0 1)");
+    text("-o,--output", a_.output, "A .csv, .png, .pdf or .svg file (default: CSV on the standard output)", "FILE");
+    low_and_high("--range", a_.average.range, "The heights (default: one repeat, or through all faces)");
+    command_->add_option_function<std::int64_t>(
+        "--points", [&](std::int64_t n) { a_.average.points = n; }, "How many heights");
+    number("--window", a_.average.window, 0.01, 1e6, "The length of the running mean (default: one repeat)");
   }
 
   void add_crystals() {
@@ -114,17 +124,31 @@ class CommandLine {
     text("-o,--output", a_.output, "The file to write", "FILE")->required();
     text("--exclude", a_.exclude, "Leave out a cluster: a sphere, or a points or XYZ file of its ions", "X,Y,Z,R|FILE");
     number("--margin", a_.margin, 0.01, 100, "How far beyond the cluster the tolerance must hold (default: d)");
-    choice("--format", {"xyzq", "orca"}, a_.format, "Default: orca for .pc, else xyzq");
+    number("--cap", a_.cap, 0, 100,
+           "Mark the cations this near to the cluster for pseudopotentials, and make the whole neutral");
+    choice("--format", {"xyzq", "orca", "extxyz", "orca-input"}, a_.format,
+           "Default: orca for .pc; with --cap, extxyz for .xyz and orca-input for .inp; else xyzq");
 
-    start("plot", plot, "Draw a map as a PNG", "plot out/cell.h5 -o out/picture.png");
+    start("plot", plot, "Draw a map as a PNG, PDF or SVG",
+          "plot out/cell.h5 --slice k=0 --contours 10 -o out/picture.pdf");
     input("MAP", "A map's .h5 file");
-    text("-o,--output", a_.output, "The picture (default: beside the map)", "FILE");
+    text("-o,--output", a_.output, "The picture (default: a PNG beside the map)", "FILE");
+    text("--quantity", a_.plot.quantity, "potential, field, or a component such as field_z or gradient_zz", "NAME");
+    low_and_high("--limits", a_.plot.limits, "The ends of the colour scale");
+    command_->add_option("--contours", a_.plot.contours, "About so many contour lines, at round values");
+    command_->add_option("--levels", a_.plot.levels, "Contour lines at these values, as in -1,0,1")
+        ->delimiter(',')
+        ->allow_extra_args(false);
+    text("--slice", a_.plot.slice, "One slice of a volume, by axis and index from 0", "i=N|j=N|k=N");
 
-    start("export", export_map, "Write a map as a Gaussian cube, XSF or CSV file",
+    start("export", export_map, "Write a map as a Gaussian cube, XSF, LOCPOT or CSV file",
           "export out/cell.h5 -o out/cell.cube");
     input("MAP", "A map's .h5 file");
     text("-o,--output", a_.output, "The file to write (default: beside the map)", "FILE");
-    choice("--format", {"cube", "xsf", "csv"}, a_.format, "Default: by the file's ending");
+    choice("--format", {"cube", "xsf", "locpot", "csv"}, a_.exporting.format, "Default: by the file's name");
+    choice("--as", {"potential", "electron-energy"}, a_.exporting.as, "Default: the potential, but for a LOCPOT");
+    choice("--unit", {"volt", "hartree"}, a_.exporting.unit, "Default: the job's, and eV for an energy");
+    flag("--upright", a_.exporting.upright, "Turn the volume so that its first two axes lie in the xy plane");
   }
 
   void start(const std::string& name, Command command, const std::string& summary, const std::string& example) {
@@ -153,6 +177,11 @@ class CommandLine {
         refuse(name, "found '{}'. Give a number from {:g} to {:g}.", excerpt(word), low, high);
     };
     return command_->add_option_function<std::string>(name, take, help)->type_name("NUMBER");
+  }
+
+  void low_and_high(const std::string& name, std::optional<std::array<double, 2>>& value, const std::string& help) {
+    const auto take = [&value](const std::array<double, 2>& both) { value = both; };
+    command_->add_option_function<std::array<double, 2>>(name, take, help)->type_name("LOW HIGH");
   }
 
   CLI::Option* choice(const std::string& name, const std::vector<std::string>& words, std::string& value,

@@ -21,10 +21,13 @@ struct Arguments {
   CrystalSettings crystal;
 
   MadelungSettings madelung;
+  AverageSettings average;
+  PlotSettings plot;
+  ExportSettings exporting;
 
   std::vector<std::int64_t> miller;
   std::string exclude, format;
-  std::optional<double> within, margin, clearance, height;
+  std::optional<double> within, margin, cap, clearance, height;
   std::int64_t samples = 200;
 
   [[nodiscard]] int derivatives() const { return gradient ? 2 : field ? 1 : 0; }
@@ -37,6 +40,7 @@ int probe(const Arguments& arguments);
 int sites(const Arguments& arguments);
 int surfaces(const Arguments& arguments);
 int extrema(const Arguments& arguments);
+int average(const Arguments& arguments);
 int madelung(const Arguments& arguments);
 int table(const Arguments& arguments);
 int check(const Arguments& arguments);

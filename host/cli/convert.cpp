@@ -1,29 +1,29 @@
 // The commands that turn a map into another kind of file: plot and export.
-#include "host/base/text.h"
 #include "host/cli/console.h"
 
 namespace potmap::cli {
 namespace {
 
-int convert(const Arguments& arguments, const std::string& format) {
-  Caller caller(arguments);
-  const std::string file = potmap::export_map(arguments.input, arguments.output, format, caller.compute()).string();
+int report_file(const std::filesystem::path& file, Caller& caller, const Arguments& arguments) {
   caller.print_notices();
   if (arguments.json)
-    print_json({{"file", file}});
+    print_json({{"file", file.string()}});
   else if (!arguments.quiet)
-    print(file + '\n');
+    print(file.string() + '\n');
   return 0;
 }
 
 }  // namespace
 
 int plot(const Arguments& arguments) {
-  const std::string ending = lowercase(std::filesystem::path(arguments.output).extension().string());
-  if (!ending.empty() && ending != ".png") refuse("-o", "the picture is a PNG. Give a name that ends in .png.");
-  return convert(arguments, "png");
+  Caller caller(arguments);
+  return report_file(plot_map(arguments.input, arguments.output, arguments.plot, caller.compute()), caller, arguments);
 }
 
-int export_map(const Arguments& arguments) { return convert(arguments, arguments.format); }
+int export_map(const Arguments& arguments) {
+  Caller caller(arguments);
+  return report_file(potmap::export_map(arguments.input, arguments.output, arguments.exporting, caller.compute()),
+                     caller, arguments);
+}
 
 }  // namespace potmap::cli

@@ -34,19 +34,27 @@ std::vector<Triple> cluster_in(const Crystal& crystal, const std::string& what, 
   return positions;
 }
 
+Json ions_as_json(const std::vector<PointIon>& ions) {
+  Json list = Json::array();
+  for (const PointIon& ion : ions)
+    list.push_back({{"element", ion.element}, {"charge", ion.charge}, {"position", to_list(ion.position)}});
+  return list;
+}
+
 }  // namespace
 
 int table(const Arguments& arguments) {
   Caller caller(arguments);
   const Crystal crystal = caller.load();
   const bool embedding = !arguments.exclude.empty();
-  if (arguments.margin && !embedding) refuse("--margin", "this goes with --exclude. Add that, or leave it out.");
+  if ((arguments.margin || arguments.cap) && !embedding)
+    refuse(arguments.cap ? "--cap" : "--margin", "this goes with --exclude. Add that, or leave it out.");
   const std::vector<Triple> cluster =
       embedding ? cluster_in(crystal, arguments.exclude, caller.notices()) : std::vector<Triple>{};
   for (const std::string& input : {arguments.input, arguments.exclude}) check_output_file(arguments.output, input);
-  const PointCharges table =
-      embedding ? crystal.embedding(cluster, arguments.margin, caller.compute()) : crystal.table(caller.compute());
-  const std::string format = crystal.write(table, arguments.output, arguments.format);
+  const PointCharges table = embedding ? crystal.embedding(cluster, arguments.margin, caller.compute(), arguments.cap)
+                                       : crystal.table(caller.compute());
+  const std::string format = crystal.write(table, arguments.output, arguments.format, caller.compute().notify);
   caller.print_notices();
   if (arguments.json) {
     Json json{{"file", arguments.output},
@@ -55,9 +63,8 @@ int table(const Arguments& arguments) {
               {"centre", to_list(table.centre)},
               {"radius", table.radius}};
     if (table.error) json["error"] = *table.error;
-    for (const PointIon& ion : table.excluded)
-      json["excluded"].push_back(
-          {{"element", ion.element}, {"charge", ion.charge}, {"position", to_list(ion.position)}});
+    if (embedding) json.update({{"cluster_charge", table.cluster_charge}, {"excluded", ions_as_json(table.excluded)}});
+    if (table.capped) json["capped"] = ions_as_json(*table.capped);
     add_zero(json, crystal.conventions());
     print_json(json);
   } else if (!arguments.quiet) {

@@ -38,6 +38,9 @@ struct MapEntry {
   std::string grid_where;
   std::vector<double> cells;    ///< two for a plane above the surface, three for a volume of cells
   std::vector<double> heights;  ///< above the surface
+  std::vector<double> size;     ///< of a rectangle above the surface, in place of its cells
+  std::optional<double> thickness;
+  std::vector<double> spacing;  ///< for each axis, in place of its points
   std::string above_where;
   bool has_origin = false;
   bool numbered = false;  ///< the heights are a list, and each name ends in its place there

@@ -43,20 +43,48 @@ constexpr double longest_vector = 1e3 * most_cells * limits::cell_length;
 
 double read_extent(const Node& node) { return node.number(1e-9, most_cells); }
 
+double read_length(const Node& node) { return node.number(1e-9, limits::coordinate); }
+
+/// One entry for each axis, from a list or a single value.
+std::vector<Node> for_each_axis(const Node& node, std::size_t axes) {
+  return node.is_list() ? node.list(axes, axes) : std::vector(axes, node);
+}
+
 void read_above(const Node& above, MapEntry& entry) {
-  above.allow_keys({"height", "cells"});
+  above.allow_keys({"height", "cells", "size", "thickness"});
   entry.above_where = above.where();
-  const std::optional<Node> cells = above.find("cells");
-  for (int axis = 0; axis < 2; ++axis) entry.cells.push_back(cells ? read_extent(cells->list(2, 2)[axis]) : 1);
+  const std::optional<Node> cells = above.find("cells"), size = above.find("size");
+  if (cells && size) refuse(size->where(), "'cells' and 'size' both say how wide the map is. Keep one.");
+  if (size)
+    for (const Node& side : for_each_axis(*size, 2)) entry.size.push_back(read_length(side));
+  else
+    for (int axis = 0; axis < 2; ++axis) entry.cells.push_back(cells ? read_extent(cells->list(2, 2)[axis]) : 1);
+  if (const auto thickness = above.find("thickness")) entry.thickness = read_length(*thickness);
   const Node heights = above.at("height", "1.5");
   entry.numbered = heights.is_list();
   for (const Node& height : heights.one_or_more())
     entry.heights.push_back(height.number(-limits::coordinate, limits::coordinate));
 }
 
+void read_sampling(const Node& node, MapEntry& entry) {
+  const std::size_t dimensions =
+      entry.spec.axes.size() + entry.cells.size() + entry.size.size() + entry.thickness.has_value();
+  if (const auto spacing = node.find("spacing")) {
+    if (node.find("points")) refuse(spacing->where(), "'points' and 'spacing' both say how fine the map is. Keep one.");
+    for (const Node& step : for_each_axis(*spacing, dimensions)) entry.spacing.push_back(read_length(step));
+    entry.grid_where = spacing->where();
+    return;
+  }
+  const Node points = node.at("points", "[256, 256]', or 'spacing: 0.1");
+  int axis = 0;
+  for (const Node& count : for_each_axis(points, dimensions))
+    entry.spec.points[axis++] = count.integer(1, limits::grid_points);
+  entry.grid_where = points.where();
+}
+
 MapEntry read_map(const Node& node, bool preview) {
-  node.allow_keys({"name", "origin", "axes", "points", "endpoint", "precision", "compression", "quantities", "above",
-                   "cells", "preview"});
+  node.allow_keys({"name", "origin", "axes", "points", "spacing", "endpoint", "precision", "compression", "quantities",
+                   "above", "cells", "preview"});
   MapEntry entry;
   MapSpec& map = entry.spec;
   const Node name = node.at("name", "above");
@@ -78,13 +106,27 @@ MapEntry read_map(const Node& node, bool preview) {
   for (int axis = 0; cells && axis < 3; ++axis) entry.cells.push_back(read_extent(cells->list(3, 3)[axis]));
   map.endpoint = !cells;
   read_storage(node, map);
-  const Node points = node.at("points", "[256, 256]");
-  const std::size_t dimensions = map.axes.size() + entry.cells.size();
-  for (int axis = 0; axis < static_cast<int>(dimensions); ++axis)
-    map.points[axis] =
-        (points.is_list() ? points.list(dimensions, dimensions)[axis] : points).integer(1, limits::grid_points);
-  entry.grid_where = axes ? axes->where() : points.where();
+  read_sampling(node, entry);
+  if (axes) entry.grid_where = axes->where();
   return entry;
+}
+
+/// Along the face's shortest period, and across it. Of equally short periods, that nearest to the given cell's first.
+std::array<Wide3, 2> rectangle_sides(const Body& body, const Plane& face, const std::array<Wide3, 2>& given) {
+  const auto [a, b] = surface_cell(face.miller, body.crystal().motif.lattice);
+  const Wide3 favoured = unit(given[0]) + 1e-3L * unit(given[1]);
+  Wide3 best = a;
+  for (const Wide3& period : {-a, b, -b, a + b, -a - b, a - b, b - a})
+    if (norm(period) < norm(a) + body.noise() && dot(period, favoured) > dot(best, favoured)) best = period;
+  return {unit(best), unit(cross(face.normal, best))};
+}
+
+/// The fewest points whose step is no longer than the spacing, but for rounding.
+void fit_points(MapSpec& map, const std::vector<double>& spacing) {
+  for (int axis = 0; axis < std::ssize(spacing); ++axis) {
+    const double steps = std::ceil(norm(map.axes[axis]) / spacing[axis] * (1 - 1e-12));
+    map.points[axis] = std::llround(std::clamp(steps, 1.0, 1e18)) + map.endpoint;
+  }
 }
 
 /// One map, or one for each height.
@@ -102,8 +144,10 @@ std::vector<MapSpec> placed(const MapEntry& entry, const Solid& solid) {
            "'above' needs a surface. Add 'shape: {{cuts: [{{miller: [0, 0, 1]}}]}}', or give 'origin' and 'axes'.");
   const Plane& face = *body.shape.cuts.front();
   const std::array<Wide3, 2> cell = surface_cell(face.given_miller, body.lattice);
-  for (int axis = 0; axis < 2; ++axis)
-    map.axes.push_back(narrow(Wide{entry.cells[axis]} * body.frame.turned(cell[axis])));
+  const std::array<Wide3, 2> sides = entry.size.empty() ? cell : rectangle_sides(body, face, cell);
+  const std::vector<double>& counts = entry.size.empty() ? entry.cells : entry.size;
+  for (int axis = 0; axis < 2; ++axis) map.axes.push_back(narrow(Wide{counts[axis]} * body.frame.turned(sides[axis])));
+  if (entry.thickness) map.axes.push_back(narrow(Wide{*entry.thickness} * body.frame.turned(unit(face.normal))));
   std::vector<MapSpec> maps(entry.heights.size(), map);
   for (std::size_t n = 0; n < maps.size(); ++n) {
     maps[n].origin = narrow(body.frame.to_solid((body.top_of_first_cut() + entry.heights[n]) * unit(face.normal)));
@@ -126,7 +170,8 @@ void check_grid(const MapSpec& map) {
   const Vec3 counts = narrow(map.points);
   if (std::min({counts.x, counts.y, counts.z}) < 1 ||
       counts.x * counts.y * counts.z > static_cast<double>(limits::grid_points))
-    refuse(map.where, "the map has {:.3g} points; the limit is 2^40, and each axis needs one. Change 'points'.",
+    refuse(map.where,
+           "the map has {:.3g} points; the limit is 2^40, and each axis needs one. Change 'points' or 'spacing'.",
            counts.x * counts.y * counts.z);
   Basis directions{};
   for (int axis = 0; axis < std::ssize(map.axes); ++axis) {
@@ -162,6 +207,7 @@ std::vector<MapSpec> place_maps(const Job& job, const Solid& solid) {
   for (const MapEntry& entry : job.maps)
     for (MapSpec& map : placed(entry, solid)) {
       check_name(map);
+      fit_points(map, entry.spacing);
       map.where = entry.grid_where;
       check_grid(map);
       map.where = entry.spec.where;

@@ -1,6 +1,8 @@
 #include "host/output/canvas.h"
 
 #include <cairo-ft.h>
+#include <cairo-pdf.h>
+#include <cairo-svg.h>
 
 #include <cmath>
 #include <cstdint>
@@ -28,11 +30,30 @@ cairo_font_face_t* lettering() {
   return font;
 }
 
+cairo_status_t append_to(void* bytes, const unsigned char* data, unsigned length) {
+  static_cast<std::string*>(bytes)->append(reinterpret_cast<const char*>(data), length);
+  return CAIRO_STATUS_SUCCESS;
+}
+
+/// On paper, a picture of 1,000 pixels is about as wide as a page's text.
+constexpr double points_per_pixel = 0.5;
+
+cairo_surface_t* new_surface(int width, int height, PictureFormat format, std::string& bytes) {
+  if (format == PictureFormat::png) return cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height);
+  const auto create =
+      format == PictureFormat::pdf ? cairo_pdf_surface_create_for_stream : cairo_svg_surface_create_for_stream;
+  cairo_surface_t* surface = create(append_to, &bytes, points_per_pixel * width, points_per_pixel * height);
+  if (format == PictureFormat::svg) cairo_svg_surface_set_document_unit(surface, CAIRO_SVG_UNIT_PT);
+  return surface;
+}
+
 }  // namespace
 
-Canvas::Canvas(int width, int height)
-    : surface_(cairo_image_surface_create(CAIRO_FORMAT_RGB24, width, height), cairo_surface_destroy),
+Canvas::Canvas(int width, int height, PictureFormat format)
+    : surface_(new_surface(width, height, format, bytes_), cairo_surface_destroy),
       context_(cairo_create(surface_.get()), cairo_destroy) {
+  if (format != PictureFormat::png) cairo_scale(context_.get(), points_per_pixel, points_per_pixel);
+  cairo_set_line_cap(context_.get(), CAIRO_LINE_CAP_ROUND);
   cairo_set_source_rgb(context_.get(), 1, 1, 1);
   cairo_paint(context_.get());
   cairo_set_font_face(context_.get(), lettering());
@@ -60,6 +81,12 @@ void Canvas::line(const std::vector<Pixel>& points, Colour colour, double width)
   cairo_set_source_rgb(cairo, colour.red, colour.green, colour.blue);
   cairo_set_line_width(cairo, width);
   cairo_stroke(cairo);
+}
+
+void Canvas::strokes(const std::vector<Pixel>& ends, Colour colour, double width) {
+  for (std::size_t n = 0; n < ends.size(); ++n)
+    (n % 2 == 0 ? cairo_move_to : cairo_line_to)(context_.get(), ends[n].x, ends[n].y);
+  line({}, colour, width);
 }
 
 void Canvas::disc(Pixel centre, double radius, Colour fill) {
@@ -90,10 +117,12 @@ void Canvas::image(const std::vector<Colour>& colours, int columns, Pixel origin
   cairo_save(cairo);
   cairo_transform(cairo, &to_canvas);
   cairo_set_source_surface(cairo, source, -0.5, -0.5);
-  cairo_pattern_set_extend(cairo_get_source(cairo), CAIRO_EXTEND_PAD);
+  if (cairo_surface_get_type(surface_.get()) == CAIRO_SURFACE_TYPE_IMAGE)
+    cairo_pattern_set_extend(cairo_get_source(cairo), CAIRO_EXTEND_PAD);
   cairo_rectangle(cairo, 0, 0, columns - 1, rows - 1);
   cairo_fill(cairo);
   cairo_restore(cairo);
+  cairo_surface_finish(source);  // a PDF takes its own copy now
   cairo_surface_destroy(source);
 }
 
@@ -103,17 +132,15 @@ void Canvas::clip(Pixel corner, Pixel opposite) {
   cairo_clip(context_.get());
 }
 
-std::string Canvas::png() const {
-  std::string bytes;
-  const auto append = [](void* target, const unsigned char* data, unsigned length) {
-    static_cast<std::string*>(target)->append(reinterpret_cast<const char*>(data), length);
-    return CAIRO_STATUS_SUCCESS;
-  };
+std::string Canvas::finish() {
   cairo_status_t status = cairo_status(context_.get());
-  if (status == CAIRO_STATUS_SUCCESS) status = cairo_surface_write_to_png_stream(surface_.get(), append, &bytes);
+  if (status == CAIRO_STATUS_SUCCESS && cairo_surface_get_type(surface_.get()) == CAIRO_SURFACE_TYPE_IMAGE)
+    status = cairo_surface_write_to_png_stream(surface_.get(), append_to, &bytes_);
+  cairo_surface_finish(surface_.get());
+  if (status == CAIRO_STATUS_SUCCESS) status = cairo_surface_status(surface_.get());
   if (status != CAIRO_STATUS_SUCCESS)
     throw std::runtime_error(std::string("cannot draw the picture: ") + cairo_status_to_string(status));
-  return bytes;
+  return std::move(bytes_);
 }
 
 std::vector<double> ticks_between(double low, double high, int count) {

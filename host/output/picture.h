@@ -2,11 +2,16 @@
 
 #include <string>
 
+#include "host/output/canvas.h"
 #include "host/output/stored_map.h"
+#include "potmap/potmap.h"
 
+/// Each gives the bytes of a file.
 namespace potmap {
 
-/// A PNG of a map's potential: a graph for a line, a coloured plane, or three slices through a volume.
-std::string draw_map(const StoredMap& map);
+/// A graph for a line, a coloured plane, or slices through a volume.
+std::string draw_map(const StoredMap& map, const PlotSettings& plot = {}, PictureFormat format = PictureFormat::png);
+
+std::string draw_average(const Average& average, const Model& model, PictureFormat format);
 
 }  // namespace potmap

@@ -90,7 +90,7 @@ bool StoredMap::single_precision() const {
 Job StoredMap::job() const {
   Notices unused;
   std::vector<Job> jobs = parse_jobs(job_text(), path_.string() + ":/job", {}, unused);
-  file_.check(jobs.size() == 1 && jobs[0].maps.size() == 1 && jobs[0].maps[0].cells.empty() ? 0 : -1);
+  file_.check(jobs.size() == 1 && jobs[0].maps.size() == 1 && !jobs[0].maps[0].spec.axes.empty() ? 0 : -1);
   return std::move(jobs[0]);
 }
 

@@ -17,11 +17,20 @@ std::string escaped(std::string_view text) {
 }
 
 /// The older reader strips accented letters from the start of a path, so it starts with "./".
-std::string stored(const std::string& name, std::string_view dataset, const h5::Shape& shape, int bytes = 8,
+std::string stored(const std::string& name, std::string_view dataset, const std::string& dimensions, int bytes = 8,
                    std::string_view type = "Float") {
   return fmt::format(
       "<DataItem Format=\"HDF\" NumberType=\"{}\" Precision=\"{}\" Dimensions=\"{}\">./{}.h5:/{}</DataItem>", type,
-      bytes, fmt::join(shape, " "), escaped(name), dataset);
+      bytes, dimensions, escaped(name), dataset);
+}
+
+std::string dimensions_of(const Quantity& quantity, const Int3& points) {
+  // No plain form of six components suits all readers. As a Tensor6 the older reader reorders them. As a Matrix, from
+  // VTK 9.7 on, it takes the last two of its four dimensions for the matrix, so those must be 1 and 6. The Xdmf3 reader
+  // accepts a shape that is not the dataset's only if its rank differs. It sees five numbers here, and the older one
+  // stops at the star.
+  if (quantity.width == 6) return fmt::format("{} {} 1 6 * 1", points.z, points.y * points.x);
+  return fmt::format("{}", fmt::join(quantity.shape(points), " "));
 }
 
 std::string attribute(std::string_view name, std::string_view type, const std::string& item) {
@@ -50,7 +59,7 @@ std::string grid_mesh(const Grid& grid, const std::string& name) {
   const std::optional<std::array<int, 3>> axes = cartesian_axes(grid);
   if (!axes)
     return mesh(topology("3DSMesh", grid.points), "XYZ",
-                stored(name, "coordinates", all_quantities[1].shape(grid.points)));
+                stored(name, "coordinates", dimensions_of(all_quantities[1], grid.points)));
   Int3 points{1, 1, 1};
   Vec3 spacing{1, 1, 1};
   for (int direction = 0; direction < 3; ++direction)
@@ -69,24 +78,23 @@ std::string grid_mesh(const Grid& grid, const std::string& name) {
 
 std::string grid_xdmf(const StoredMap& map, const std::string& name) {
   std::string contents = grid_mesh(map.grid(), name);
-  // Six components are a Matrix: as a Tensor6, the older reader would reorder them.
   for (const Quantity& quantity : map.quantities())
-    contents +=
-        attribute(quantity.name, std::array{"Scalar", "Vector", "Matrix"}[quantity.derivatives],
-                  stored(name, quantity.name, quantity.shape(map.grid().points), map.single_precision() ? 4 : 8));
+    contents += attribute(
+        quantity.name, std::array{"Scalar", "Vector", "Matrix"}[quantity.derivatives],
+        stored(name, quantity.name, dimensions_of(quantity, map.grid().points), map.single_precision() ? 4 : 8));
   return document(name, contents);
 }
 
 std::string ions_xdmf(const StoredMap& map, const std::string& name) {
-  const auto count = static_cast<hsize_t>(map.ion_count());
-  if (count == 0) return "";
+  if (map.ion_count() == 0) return "";
+  const std::string count = std::to_string(map.ion_count());
   return document(
       name + " ions",
       mesh(fmt::format(R"(<Topology TopologyType="Polyvertex" NumberOfElements="{}" NodesPerElement="1">{}</Topology>)",
-                       count, stored(name, "ions/index", {count}, 4, "Int")),
-           "XYZ", stored(name, "ions/position", {count, 3})) +
-          attribute("charge", "Scalar", stored(name, "ions/charge", {count})) +
-          attribute("atomic_number", "Scalar", stored(name, "ions/atomic_number", {count}, 4, "Int")));
+                       count, stored(name, "ions/index", count, 4, "Int")),
+           "XYZ", stored(name, "ions/position", count + " 3")) +
+          attribute("charge", "Scalar", stored(name, "ions/charge", count)) +
+          attribute("atomic_number", "Scalar", stored(name, "ions/atomic_number", count, 4, "Int")));
 }
 
 }  // namespace potmap

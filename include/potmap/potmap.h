@@ -79,6 +79,13 @@ struct Shaping {
   std::vector<PointDefect> defects{};
 };
 
+struct AverageSettings {
+  std::vector<std::int64_t> miller{};            ///< by default a shaped crystal's own face, or else (0 0 1)
+  std::optional<std::array<double, 2>> range{};  ///< by default one repeat of the bulk, or through all faces
+  std::optional<std::int64_t> points{};
+  std::optional<double> window{};  ///< by default one repeat of the layers
+};
+
 /// A crystal with its shape and defects. It never changes, and is cheap to copy. It keeps its latest charge tables, up
 /// to about 60 MB, so that later calls nearby are quick; no value depends on what was asked before.
 /// `derivatives` is 0 for the potential alone, 1 to add the field, and 2 to add the gradient too.
@@ -125,10 +132,18 @@ class Crystal {
   /// One table for all maps of the job that was loaded; without maps, for the cell at the origin.
   [[nodiscard]] PointCharges table(const ComputeSettings& settings = {}) const;
   /// The charges around the ions at these positions, as few as the tolerance allows out to `margin` (d) beyond them.
+  /// With `cap`, the cations that near to the cluster are set apart, and the whole is made neutral.
   [[nodiscard]] PointCharges embedding(const std::vector<Triple>& cluster, std::optional<double> margin = {},
-                                       const ComputeSettings& settings = {}) const;
-  /// The format is "xyzq" or "orca"; by default ORCA's for a name that ends in .pc. Returns the one that was used.
-  std::string write(const PointCharges& charges, const std::filesystem::path& file, std::string format = {}) const;
+                                       const ComputeSettings& settings = {}, std::optional<double> cap = {}) const;
+  /// The format is "xyzq" or "orca", and for an embedding also "extxyz" or "orca-input"; by default it goes by the
+  /// file's ending. ORCA's input gets its point charges in a .pc file beside it. Returns the format that was used.
+  std::string write(const PointCharges& charges, const std::filesystem::path& file, std::string format = {},
+                    const Listener& notify = {}) const;
+
+  /// Exact, for a bulk crystal or for parallel surfaces and slabs.
+  [[nodiscard]] Average average(const AverageSettings& average = {}, const ComputeSettings& settings = {}) const;
+  /// As CSV, or as a graph in PNG, PDF or SVG, after the file's ending.
+  void write(const Average& average, const std::filesystem::path& file) const;
 
   /// In the crystal's unit of length.
   [[nodiscard]] std::array<Triple, 3> lattice() const;
@@ -190,10 +205,49 @@ std::string draft_job(const std::filesystem::path& structure, const std::vector<
 /// the mesh method if that applies and did not make the map, and else with the direct sum.
 MapCheck check_map(const std::filesystem::path& map, std::int64_t samples = 200, ComputeSettings settings = {});
 
-/// Writes a stored map as "png", "cube", "xsf" or "csv", by default after the file's ending. Without a file, it goes
-/// beside the map. Returns its path.
+struct ExportSettings {
+  std::string format{};  ///< "cube", "xsf", "locpot" or "csv"; by default after the file's name
+  std::string as{};      ///< "potential", or "electron-energy", which is minus that
+  std::string unit{};    ///< "volt" or "hartree"; by default the job's
+  bool upright = false;  ///< turn the volume so that its first axis is along x, and its second in the xy plane
+};
+
+/// Writes a stored map for another program. Without a file, it goes beside the map. Returns its path.
 std::filesystem::path export_map(const std::filesystem::path& map, std::filesystem::path file = {},
-                                 const std::string& format = {}, const ComputeSettings& settings = {});
+                                 const ExportSettings& how = {}, const ComputeSettings& settings = {});
+
+struct PlotSettings {
+  std::string quantity = "potential";  ///< or "field" for its strength, or a component: "field_z", "gradient_xy"
+  std::optional<std::array<double, 2>> limits{};  ///< of the colours, or of a graph
+  int contours = 0;                               ///< about so many lines, at round values
+  std::vector<double> levels{};                   ///< or lines at these
+  std::string slice{};                            ///< of a volume, by axis and index: "k=10"
+};
+
+/// Draws a stored map as PNG, PDF or SVG, after the file's ending. Without a file, it goes beside the map.
+std::filesystem::path plot_map(const std::filesystem::path& map, std::filesystem::path file = {},
+                               const PlotSettings& plot = {}, const ComputeSettings& settings = {});
+
+/// A stored map, open for reading. Values are read only when they are asked for.
+class MapFile {
+ public:
+  explicit MapFile(const std::filesystem::path& map);
+
+  [[nodiscard]] MapDescription description() const;
+  /// Those in and near the map.
+  [[nodiscard]] std::vector<PointIon> ions() const;
+  /// `count` points from `first` on, `stride` apart, with the first axis fastest and a point's components together.
+  [[nodiscard]] std::vector<double> read(const std::string& quantity, const std::array<std::int64_t, 3>& first,
+                                         const std::array<std::int64_t, 3>& count,
+                                         const std::array<std::int64_t, 3>& stride = {1, 1, 1}) const;
+  /// The bytes of a PNG file.
+  [[nodiscard]] std::string picture(const PlotSettings& plot = {}) const;
+
+  struct Data;
+
+ private:
+  std::shared_ptr<const Data> data_;
+};
 
 /// A Madelung sum by the paper's repeat units.
 struct MadelungSettings {

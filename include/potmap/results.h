@@ -34,6 +34,7 @@ struct Conventions {
   std::string zero_of_potential;
   std::optional<LevelBelow> level_below;
   bool has_background = false;  ///< a uniform charge, so that the potential is not harmonic
+  std::string shape{};          ///< in a few words: "cut along (1 0 4), with 1 removed ion"
 };
 
 /// For n points: n potentials, and as far as asked for, 3 n of x y z and 6 n of xx yy zz xy yz xz.
@@ -124,6 +125,32 @@ struct PointCharges {
   std::vector<PointIon> excluded;  ///< the cluster of an embedding
   std::optional<double> error;     ///< of an embedding: the largest in the ball
   std::string summary;             ///< all that in a sentence
+  /// Of an embedding: for each charge its element, or "X" if it is no ion of the crystal.
+  std::vector<std::string> elements{};
+  /// The cations that get a pseudopotential, if that was asked for. They are not among the charges.
+  std::optional<std::vector<PointIon>> capped{};
+  double cluster_charge = 0;
+};
+
+/// The mean potential over planes. Heights are along the unit normal, from the cell's origin.
+struct Average {
+  std::vector<double> height, potential;
+  std::vector<double> macroscopic;  ///< the running mean of that over the window
+  Triple normal{};
+  double window = 0;
+};
+
+/// What a stored map is, but for its values and ions.
+struct MapDescription {
+  std::string name, formula, job;
+  Triple origin{};
+  std::array<Triple, 3> steps{};  ///< zero for an axis of one point
+  std::array<std::int64_t, 3> points{};
+  int axes = 0;                         ///< that its job gave
+  std::vector<std::string> quantities;  ///< of "potential", "field" and "gradient"
+  bool reduced_units = false;
+  double tolerance = 0;
+  std::string zero_of_potential;
 };
 
 enum class MapStatus : std::uint8_t { pending, planned, done, skipped, failed, interrupted };

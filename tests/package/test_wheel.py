@@ -44,5 +44,12 @@ def test_every_bundled_library_has_its_notice():
         assert words in notices[wanted].read_text()
     assert {"LGPL-2.1", "cuda-runtime", "nanobind"} <= set(notices)
     assert {"libcairo", "libfreetype", "libhdf"} <= set(libraries)
-    for name in set(libraries) - {"liblber", "libk", "libX", "libcom", "libhogweed", "libsz"}:  # in packages of other names
+    for name in set(libraries) - {
+        "liblber",
+        "libk",
+        "libX",
+        "libcom",
+        "libhogweed",
+        "libsz",
+    }:  # in packages of other names
         assert any(package.startswith(name.lower()[:5]) for package in notices), name

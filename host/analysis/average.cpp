@@ -1,0 +1,289 @@
+// Averaged over planes, a crystal is a stack of charged sheets, whose potential has a closed form. A cloud in place of
+// a point, and a running mean, each change it only near a sheet.
+#include "host/analysis/average.h"
+
+#include <algorithm>
+#include <list>
+#include <map>
+#include <numbers>
+
+#include "host/analysis/levels.h"
+#include "host/base/limits.h"
+#include "host/base/quadrature.h"
+#include "host/crystal/lattice.h"
+#include "host/crystal/stack.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+
+/// In widths s: beyond this, a cloud's sheet differs from a plain one by less than 1e-18.
+constexpr Wide cloud_reach = 9;
+
+bool are_parallel(const Wide3& a, const Wide3& b) { return norm(cross(a, b)) < 1e-12L; }
+
+/// A sheet of charge sigma gives -2 pi sigma |z|. The functions below are what is added to that |z|.
+/// For a Gaussian sheet: s sqrt(2/pi) exp(-u^2) - |z| erfc(u), with u = |z| / (sqrt(2) s).
+Wide cloud_term(Wide z, Wide s) {
+  if (s == 0) return 0;
+  const Wide u = std::abs(z) / (std::numbers::sqrt2_v<Wide> * s);
+  return s * std::sqrt(2 / wide_pi) * std::exp(-u * u) - std::abs(z) * std::erfc(u);
+}
+
+/// Its integral from 0 to z.
+Wide cloud_integral(Wide z, Wide s) {
+  if (s == 0) return 0;
+  const Wide u = std::abs(z) / (std::numbers::sqrt2_v<Wide> * s);
+  const Wide beyond = (z * z + s * s) * std::erfc(u) - std::abs(z) * s * std::sqrt(2 / wide_pi) * std::exp(-u * u);
+  return std::copysign((s * s - beyond) / 2, z);
+}
+
+/// For the running mean over t: (t/2 - |z|)^2 / t within t/2 of the sheet, and the mean of the cloud's term.
+Wide window_term(Wide z, Wide s, Wide t) {
+  const Wide inside = std::max<Wide>(0, t / 2 - std::abs(z));
+  return (inside * inside + cloud_integral(z + t / 2, s) - cloud_integral(z - t / 2, s)) / t;
+}
+
+/// One body as layers. Heights are along the solid's normal, and potentials are bare sums.
+class Layers {
+ public:
+  Layers(const Body& body, const Wide3& normal, const std::optional<Int3>& bulk_miller, Notices& notices)
+      : body_(body), up_(body.frame.turned_back(normal)), base_(dot(body.frame.shift, normal)) {
+    const CutCrystal& crystal = body.crystal();
+    if (bulk_miller)
+      stacks_.emplace_back(crystal, *bulk_miller);
+    else
+      stacks_.emplace_back(crystal, crystal.base);
+    const WideBasis cell = transformed(
+        plane_basis(bulk_miller ? *bulk_miller : crystal.base.planes().front()->miller, crystal.motif.lattice),
+        crystal.motif.lattice);
+    periods_ = {cell[0], cell[1]};
+    for (std::size_t n = 1; n < body.parts.size(); ++n) add_defects(body.parts[n], notices);
+    for (const Stack& stack : stacks_)
+      if (!are_parallel(stack.up(), up_))
+        refuse(body.spec.cell.where,
+               "not all faces and repeated defects are normal to {}, so there is no mean over those planes. Average "
+               "each along its own normal.",
+               show(narrow(normal)));
+  }
+
+  [[nodiscard]] Wide repeat() const { return stacks_.front().spacing(); }
+
+  /// The heights of its faces' outermost ions, and of its repeated defects.
+  [[nodiscard]] std::vector<Wide> landmarks() const {
+    std::vector<Wide> heights;
+    for (const Stack& stack : stacks_)
+      for (const Stack::Interval& interval : stack.intervals()) {
+        const auto [low, high] = stack.levels_of(interval);
+        for (const Wide level : {low, high})
+          if (std::isfinite(level)) heights.push_back(base_ + level * stack.spacing() * dot(stack.up(), up_));
+      }
+    return heights;
+  }
+
+  /// The crystal's own ions in one cell of the plane, with their height as z.
+  [[nodiscard]] std::vector<PlacedIon> crystal_ions(Wide low, Wide high) const {
+    return ions_of(body_.parts.front(), periods_, low, high).added;
+  }
+
+  void add_to(Average& average) const {
+    const Wide window = average.window, reach = window / 2 + cloud_reach * widest_cloud();
+    const std::vector<Sheet> sheets = sheets_between(average.height.front() - reach, average.height.back() + reach);
+    const CutCrystal& crystal = body_.crystal();
+    const Wide zero = crystal.base.has_vacuum() ? 0 : crystal.shift_by_smearing();
+    const Wide curvature = -4 * wide_pi * crystal.background;  // a running mean adds V'' t^2 / 24
+    for (std::size_t n = 0; n < average.height.size(); ++n) {
+      throw_if_cancelled();
+      const Wide height = average.height[n];
+      Wide plain = -zero, clouds = 0, running = curvature * window * window / 24;
+      for (const Stack& stack : stacks_) plain += stack.mean_at((height - base_) * dot(stack.up(), up_)).potential;
+      for (auto sheet = std::ranges::lower_bound(sheets, height - reach, {}, &Sheet::height);
+           sheet != sheets.end() && sheet->height < height + reach; ++sheet) {
+        clouds -= 2 * wide_pi * sheet->density * cloud_term(height - sheet->height, sheet->width);
+        running -= 2 * wide_pi * sheet->density * window_term(height - sheet->height, sheet->width, window);
+      }
+      average.potential[n] += static_cast<double>(body_.coulomb() * (plain + clouds));
+      average.macroscopic[n] += static_cast<double>(body_.coulomb() * (plain + running));
+    }
+  }
+
+ private:
+  struct Sheet {
+    Wide height, density, width;
+  };
+
+  void add_defects(const Part& part, Notices& notices) {
+    const auto* repeated = std::get_if<RepeatedIons>(&part.ions);
+    if (!repeated || repeated->translations.size() < 2)
+      return notices.push_back(
+          warning("", "single defects, rows of them, pits and islands have no weight in the mean over a whole plane."));
+    planes_of_defects_.push_back(&part);
+    if (const CutCrystal& net = net_charges_.emplace_back(repeated->net_charges(body_)); net.is_flat())
+      stacks_.emplace_back(net, net.base);
+  }
+
+  [[nodiscard]] Wide widest_cloud() const {
+    const Smearing& smearing = body_.spec.smearing;
+    double widest = smearing.all.value_or(0);
+    for (const auto& entry : smearing.by_key) widest = std::max(widest, entry.second);
+    return widest;
+  }
+
+  [[nodiscard]] IonLists ions_of(const Part& part, const std::vector<Wide3>& periods, Wide low, Wide high) const {
+    const WideBasis cell{periods[0], periods[1], (high - low) * up_},
+        to_cell = dual(WideBasis{periods[0], periods[1], up_});
+    const Box box =
+        box_around(Grid{narrow((low - base_) * up_), narrow(cell), {2, 2, 2}}.corners(), frame_along(cell, 2));
+    if (body_.ions_per_volume(box.volume()) > limits::exported_ions)
+      refuse(option("range"), "these heights and the window span more than {:g} layers of ions. Ask for less.",
+             limits::exported_ions);
+    IonLists ions;
+    part.list_ions(box.grown(body_.bond / 100), ions);
+    for (std::vector<PlacedIon>* list : {&ions.added, &ions.removed}) {
+      for (PlacedIon& ion : *list) ion.position = project(to_cell, ion.position) + Wide3{0, 0, base_};
+      // The cell starts at no simple fraction, so that no ion lies on its border.
+      std::erase_if(*list, [](const PlacedIon& ion) {
+        return std::floor(ion.position.x + 1.234567e-7L) != 0 || std::floor(ion.position.y + 1.234567e-7L) != 0;
+      });
+    }
+    return ions;
+  }
+
+  [[nodiscard]] std::vector<Sheet> sheets_between(Wide low, Wide high) const {
+    std::vector<Sheet> sheets;
+    const auto add = [&](const Part& part, const std::vector<Wide3>& periods) {
+      const Wide area = norm(cross(periods[0], periods[1]));
+      const IonLists ions = ions_of(part, periods, low, high);
+      for (const PlacedIon& ion : ions.added) sheets.push_back({ion.position.z, ion.charge / area, ion.width});
+      for (const PlacedIon& ion : ions.removed) sheets.push_back({ion.position.z, -ion.charge / area, ion.width});
+    };
+    add(body_.parts.front(), periods_);
+    for (const Part* part : planes_of_defects_) add(*part, part->periods());
+    std::ranges::sort(sheets, {}, &Sheet::height);
+    return sheets;
+  }
+
+  const Body& body_;
+  Wide3 up_;  ///< the normal in the body's frame
+  Wide base_;
+  std::vector<Wide3> periods_;
+  std::vector<const Part*> planes_of_defects_;
+  std::list<CutCrystal> net_charges_;
+  std::vector<Stack> stacks_;
+};
+
+/// A slab that came as a file has no period across it. This is the least shift that takes the layers just under its
+/// middle onto those just over it, element by element.
+std::optional<Wide> repeat_within_slab(const Layers& slab, Wide bond) {
+  const auto [low, high] = std::ranges::minmax(slab.landmarks());
+  std::map<std::string, std::vector<Wide>> heights;
+  for (const PlacedIon& ion : slab.crystal_ions(low - bond, high + bond))
+    heights[ion.element].push_back(ion.position.z);
+  const Wide middle = (low + high) / 2, relaxed = bond / 10;
+  for (auto& entry : heights) std::ranges::sort(entry.second);
+  const auto repeats_after = [&](Wide shift) {
+    return std::ranges::all_of(heights, [&](const auto& entry) {
+      const std::vector<Wide>& all = entry.second;
+      const auto near = [&](Wide z) {
+        return std::ranges::upper_bound(all, z + relaxed) - std::ranges::lower_bound(all, z - relaxed);
+      };
+      const auto matches = [&](Wide z) { return near(z) == near(z < middle ? z + shift : z - shift); };
+      const auto is_central = [&](Wide z) { return std::abs(z - middle) < shift - relaxed; };
+      return std::ranges::any_of(all, is_central) &&
+             std::ranges::all_of(all, [&](Wide z) { return !is_central(z) || matches(z); });
+    });
+  };
+  const std::vector<Wide>& some = heights.begin()->second;
+  const Wide central = some[(some.size() - 1) / 2];
+  for (const Wide other : some)
+    if (other - central > 3 * relaxed && repeats_after(other - central)) return other - central;
+  return std::nullopt;
+}
+
+Wide default_window(const Body& body, const Layers& layers, Notices& notices) {
+  if (body.spec.cell.periodic_axes() == 3) return layers.repeat();
+  const std::optional<Wide> repeat = repeat_within_slab(layers, body.bond);
+  const auto window = static_cast<double>(repeat.value_or(body.bond));
+  if (repeat)
+    notices.push_back(note("the running mean is over {:.6g} {}, after which the slab's middle layers repeat.", window,
+                           body.length_name()));
+  else
+    notices.push_back(
+        warning("", "the slab's layers do not repeat, so the running mean is over one bond, {:.6g} {}. {} sets it.",
+                window, body.length_name(), option("window")));
+  return window;
+}
+
+void require_planes(const Model& model) {
+  if (model.summation())
+    refuse(model.summation()->where, "the paper's finite table has no mean over planes. Remove 'summation'.");
+  for (const Body& body : model.solid().bodies) {
+    const Shape& base = body.crystal().base;
+    if (base.empty || base.periodicity() < 2 || (base.periodicity() == 3 && model.solid().bodies.size() > 1))
+      refuse(body.spec.cell.where,
+             "a mean over planes needs a bulk crystal, or flat surfaces and slabs. Use a map along a line for a step, "
+             "an edge, a cluster, or a bulk crystal among several parts.");
+  }
+}
+
+/// In the first body's own frame.
+Wide3 normal_of(const Body& body, const std::optional<Int3>& miller, Notices& notices) {
+  if (miller) return unit(combine(*miller, dual(body.lattice)));
+  if (body.crystal().is_flat()) {
+    const Wide3 up = Stack(body.crystal(), body.crystal().base).up();
+    const bool outward = body.shape.cuts.empty() || dot(body.shape.cuts.front()->normal, up) > 0;
+    return outward ? up : -up;
+  }
+  for (const Part& part : body.parts)
+    if (const auto* repeated = std::get_if<RepeatedIons>(&part.ions); repeated && repeated->translations.size() == 2)
+      return repeated->up;
+  notices.push_back(note("averaging over the planes (0 0 1); {} chooses others.", option("miller")));
+  return unit(dual(body.lattice)[2]);
+}
+
+/// The indices of the lattice planes with this normal, in the motif's basis.
+Int3 indices_in_motif(const Body& body, const Wide3& normal) {
+  const Wide3 ratios = project(body.crystal().motif.lattice, normal);
+  const Wide largest = std::max({std::abs(ratios.x), std::abs(ratios.y), std::abs(ratios.z)});
+  Int3 indices;
+  for (Wide top = 1; top < 1e6L; ++top)
+    if (indices = nearest_integers(top / largest * ratios); norm(widen(indices) - top / largest * ratios) < 1e-7L)
+      break;
+  return indices;
+}
+
+}  // namespace
+
+Average planar_average(const Model& model, const AverageRequest& request, Notices& notices) {
+  require_planes(model);
+  const Solid& solid = model.solid();
+  const Body& first = solid.first();
+  const Wide3 own_normal = normal_of(first, request.miller, notices), normal = first.frame.turned(own_normal);
+  std::list<Layers> bodies;
+  std::vector<Wide> landmarks;
+  for (const Body& body : solid.bodies) {
+    const auto bulk = body.crystal().is_flat() ? std::nullopt : std::optional(indices_in_motif(body, own_normal));
+    for (const Wide height : bodies.emplace_back(body, normal, bulk, notices).landmarks()) landmarks.push_back(height);
+  }
+
+  Average average{.normal = triple_of(normal)};
+  average.window =
+      request.window ? *request.window : static_cast<double>(default_window(first, bodies.front(), notices));
+  std::array<double, 2> range{0, static_cast<double>(bodies.front().repeat())};
+  if (!landmarks.empty()) {
+    const auto [low, high] = std::ranges::minmax(landmarks);
+    const double margin = std::max(4 * solid.bond, 2 * average.window);
+    range = {static_cast<double>(low) - margin, static_cast<double>(high) + margin};
+  }
+  range = request.range.value_or(range);
+  constexpr double steps_per_bond = 100;
+  const std::int64_t points = request.points.value_or(
+      std::llround(std::clamp((range[1] - range[0]) / solid.bond * steps_per_bond, 200.0, 20'000.0)) + 1);
+  for (std::int64_t n = 0; n < points; ++n)
+    average.height.push_back(std::lerp(range[0], range[1], static_cast<double>(n) / static_cast<double>(points - 1)));
+  average.potential = average.macroscopic = std::vector<double>(points);
+  for (const Layers& layers : bodies) layers.add_to(average);
+  return average;
+}
+
+}  // namespace potmap

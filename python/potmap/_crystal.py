@@ -1,0 +1,347 @@
+"""A crystal, with its shape and defects."""
+
+from __future__ import annotations
+
+import functools
+import json
+import re
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arguments import (
+    Array,
+    Compute,
+    Defect,
+    Options,
+    PathLike,
+    Side,
+    Smearing,
+    Units,
+    compute_row,
+    defect_row,
+    indices,
+    interval,
+    numbers,
+    side_row,
+    triple,
+    triples,
+)
+from ._atoms import AtomRow, Charges, ase_charges, from_atoms, refuse_ase_occupancies
+from ._core import InputError
+from ._notices import tell
+from ._results import Average, Conventions, Extremes, Ions, Layer, PointCharges, Sites, SpecialPoint, Termination
+from ._stored import Map
+
+_QUANTITIES = ("potential", "field", "gradient")
+
+
+class Crystal:
+    """A crystal, perhaps cut. It never changes.
+
+    Charges are a mapping by element or site label, or one number for each atom. Without them, they come from the
+    source, or else from the oxidation states that the bonding leaves no doubt about. symmetrize moves ions and cell
+    onto the symmetry that holds to that many angstrom. unwrap says whether ions were wrapped along open axes.
+    background cancels a net charge by a uniform one. smearing makes each ion a Gaussian cloud, of one width or of one
+    for each element or site label.
+    """
+
+    def __init__(self, core: _core.Crystal, notices_given: int = 0) -> None:
+        """Use one of the from_ methods."""
+        self._core = core
+        for notice in core.notices()[notices_given:]:
+            tell(notice)
+
+    @classmethod
+    def from_file(
+        cls,
+        path: PathLike,
+        charges: Mapping[str, float] | None = None,
+        *,
+        block: int | str = "",
+        charge_column: int | str = "",
+        neutralize: bool = False,
+        units: Units = "volt",
+        tolerance: float | None = None,
+        symmetrize: float | None = None,
+        unwrap: bool | None = None,
+        background: bool = False,
+        smearing: Smearing = None,
+    ) -> Crystal:
+        """From a CIF, POSCAR or extended XYZ file, a preset's name, or a job file with its shape and defects."""
+        options = Options(
+            neutralize, units, tolerance, symmetrize, unwrap, background, smearing, str(block), str(charge_column)
+        )
+        return cls(_core.Crystal.load(path, options.settings(charges)))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        lattice: ArrayLike,
+        elements: Sequence[str],
+        fractional: ArrayLike,
+        charges: Charges = None,
+        *,
+        periodic: Sequence[bool] = (True, True, True),
+        neutralize: bool = False,
+        units: Units = "volt",
+        tolerance: float | None = None,
+        symmetrize: float | None = None,
+        unwrap: bool | None = None,
+        background: bool = False,
+        smearing: Smearing = None,
+    ) -> Crystal:
+        """From lattice vectors in angstrom, one a row, and fractional positions."""
+        positions = numbers(fractional, "fractional", (len(elements), 3)).tolist()
+        atoms: list[AtomRow] = [(str(element), at, None, 1.0) for element, at in zip(elements, positions, strict=True)]
+        return cls(
+            from_atoms(
+                lattice,
+                atoms,
+                periodic,
+                charges,
+                Options(neutralize, units, tolerance, symmetrize, unwrap, background, smearing),
+            )
+        )
+
+    @classmethod
+    def from_ase(
+        cls,
+        atoms: Any,
+        charges: Charges = None,
+        *,
+        neutralize: bool = False,
+        units: Units = "volt",
+        tolerance: float | None = None,
+        symmetrize: float | None = None,
+        unwrap: bool | None = None,
+        background: bool = False,
+        smearing: Smearing = None,
+    ) -> Crystal:
+        """From an ASE Atoms, with its pbc and its charges. Its open axes are not unwrapped, unless asked."""
+        lattice = np.array(atoms.cell.complete())
+        lattice[~np.any(atoms.cell.array, axis=1) & ~atoms.pbc] *= 4096  # a missing vector wraps nothing
+        if np.any(~np.any(atoms.cell.array, axis=1) & atoms.pbc):
+            raise InputError("atoms: a periodic axis has no cell vector. Set the cell, or pbc.")
+        refuse_ase_occupancies(atoms)
+        own = ase_charges(atoms)
+        rows: list[AtomRow] = [
+            (symbol, at.tolist(), float(charge) if own.any() else None, 1.0)
+            for symbol, at, charge in zip(atoms.symbols, atoms.positions @ np.linalg.inv(lattice), own, strict=True)
+        ]
+        options = Options(neutralize, units, tolerance, symmetrize, bool(unwrap), background, smearing)
+        return cls(from_atoms(lattice, rows, atoms.pbc, charges, options))
+
+    @classmethod
+    def from_pymatgen(
+        cls,
+        structure: Any,
+        charges: Charges = None,
+        *,
+        neutralize: bool = False,
+        units: Units = "volt",
+        tolerance: float | None = None,
+        symmetrize: float | None = None,
+        unwrap: bool | None = None,
+        background: bool = False,
+        smearing: Smearing = None,
+    ) -> Crystal:
+        """From a pymatgen Structure, with its oxidation states. A disordered site gets its mean charge."""
+        rows: list[AtomRow] = [
+            (species.symbol, site.frac_coords.tolist(), getattr(species, "oxi_state", None), float(share))
+            for site in structure
+            for species, share in site.species.items()
+        ]
+        if not any(charge for _, _, charge, _ in rows):  # zeros stand for unknown
+            rows = [(element, at, None, share) for element, at, _, share in rows]
+        options = Options(neutralize, units, tolerance, symmetrize, bool(unwrap), background, smearing)
+        return cls(from_atoms(structure.lattice.matrix, rows, structure.lattice.pbc, charges, options))
+
+    def cut(
+        self, miller: Sequence[int], at: float | None = None, *, compensate: bool = False, whole: bool = False
+    ) -> Crystal:
+        """Keeps the ions with h x + k y + l z <= at. Without at, the best termination is chosen.
+
+        compensate gives the outermost layer the charge that cancels a polar face's dipole. whole keeps or drops each
+        finite covalent group, such as carbonate, as one.
+        """
+        return self.shaped(cuts=[Side(miller, at, compensate, whole)])
+
+    def shaped(
+        self, cuts: Iterable[Side] = (), carve: Iterable[Iterable[Side]] = (), defects: Iterable[Defect] = ()
+    ) -> Crystal:
+        """With these cuts, carved regions and defects as well. A region is the ions inside all of its sides.
+
+        Only the result must converge, so defects may cure a polar cut or a charged step of the same call.
+        """
+        regions = [[side_row(side) for side in region] for region in carve]
+        core = self._core.shaped([side_row(cut) for cut in cuts], regions, [defect_row(each) for each in defects])
+        return Crystal(core, len(self._core.notices()))
+
+    def with_part(self, part: Crystal, rotation: ArrayLike | None = None, shift: ArrayLike = (0, 0, 0)) -> Crystal:
+        """With another crystal, turned by a matrix that acts on columns and then shifted. They need no common cell."""
+        matrix = None if rotation is None else numbers(rotation, "rotation", (3, 3)).tolist()
+        return Crystal(self._core.with_part(part._core, (matrix, triple(shift, "shift"))), len(self._core.notices()))
+
+    def terminations(self, miller: Sequence[int], *, whole: bool = False) -> list[Termination]:
+        """The distinct places to cut this face, the best first. With whole, those that keep covalent groups whole."""
+        plain, of_groups = self._core.face(indices(miller))
+        return [
+            Termination(**{**each, "layers": [Layer(**layer) for layer in each["layers"]]})
+            for each in (of_groups if whole and of_groups else plain)
+        ]
+
+    def ions_near(self, centre: ArrayLike, radius: float) -> Ions:
+        """The nearest first."""
+        return Ions(**self._core.ions_near(triple(centre, "centre"), radius))
+
+    @property
+    def conventions(self) -> Conventions:
+        return Conventions(**self._core.conventions())
+
+    @property
+    def lattice(self) -> Array:
+        """One vector a row, in the crystal's unit of length."""
+        return np.array(self._core.lattice())
+
+    @property
+    def job(self) -> str:
+        """The crystal as a job file without maps."""
+        return self._core.job()
+
+    def potential(self, points: ArrayLike, compute: Compute | None = None) -> Array:
+        """At Cartesian points of shape (..., 3). An ion that a point is on is left out there."""
+        return self._at(points, 0, compute)
+
+    def field(self, points: ArrayLike, compute: Compute | None = None) -> Array:
+        """Minus the potential's gradient, of shape (..., 3)."""
+        return self._at(points, 1, compute)
+
+    def gradient(self, points: ArrayLike, compute: Compute | None = None) -> Array:
+        """The potential's second derivatives xx yy zz xy yz xz, of shape (..., 6)."""
+        return self._at(points, 2, compute)
+
+    def map(
+        self,
+        origin: ArrayLike,
+        axes: ArrayLike,
+        points: Sequence[int],
+        *,
+        endpoint: bool = True,
+        quantity: Literal["potential", "field", "gradient"] = "potential",
+        compute: Compute | None = None,
+    ) -> Array:
+        """A line, plane or volume of shape (nx,), (ny, nx) or (nz, ny, nx), with the values that a job would store."""
+        if quantity not in _QUANTITIES:
+            raise InputError(f"quantity: '{quantity}' is not a choice. Use potential, field or gradient.")
+        order = _QUANTITIES.index(quantity)
+        counts = indices(points)
+        start, edges = numbers(origin, "origin", (3,)), numbers(axes, "axes", (len(counts), 3))
+        values = self._core.map(start.tolist(), edges.tolist(), counts, endpoint, order, compute_row(compute))
+        return _shaped(values[order], counts[::-1], order)
+
+    def save_map(self, file: PathLike, *, force: bool = False, compute: Compute | None = None, **keys: Any) -> Map:
+        """Computes a map into this .h5 file, and opens it. The keys are those of a map in a job.
+
+        For example: save_map("top.h5", above={"height": 2, "size": [20, 20]}, spacing=0.05)
+        """
+        path = Path(file)
+        if path.suffix != ".h5" or "name" in keys:
+            raise InputError("file: a map is named after its file, which ends in .h5. Give such a file, and no name.")
+        if np.ndim(keys.get("above", {}).get("height")):
+            raise InputError("height: a list would give several maps. Save each in a call of its own.")
+        entry = json.dumps(
+            {"name": path.stem, **keys}, ensure_ascii=False, default=lambda each: np.asarray(each).tolist()
+        )
+        with tempfile.TemporaryDirectory() as folder:
+            job = Path(folder, "save_map.yaml")
+            job.write_text(f"{self.job}maps: [{entry}]\n", encoding="utf-8")
+            try:
+                return Map(*_core.run([job], (path.parent, force, False), compute_row(compute)))
+            except InputError as error:
+                raise InputError(re.sub(rf"{re.escape(str(job))}(:\d+)?", "save_map", str(error))) from None
+
+    def sites(
+        self,
+        compute: Compute | None = None,
+        *,
+        forces: bool = False,
+        gradient: bool = False,
+        within: float | None = None,
+    ) -> Sites:
+        """The ions of the cell in the order given; for a shaped crystal, those `within` of its surface or defects."""
+        found = self._core.sites((2 if gradient else int(forces), within), compute_row(compute))
+        found["potential"], field, second = found.pop("values")
+        found["forces"] = found["charges"][:, None] * field.reshape(-1, 3) if forces else None
+        found["gradient"] = second.reshape(-1, 6)
+        for name in ("gradient", "principal_values", "asymmetries", "distances"):
+            found[name] = found[name] if len(found[name]) else None
+        return Sites(**found)
+
+    def zero_field(self, compute: Compute | None = None) -> list[SpecialPoint]:
+        """The points at which the field vanishes. Between point charges, all are saddles."""
+        return [SpecialPoint(**each) for each in self._core.zero_field(compute_row(compute))]
+
+    def extrema(
+        self, *, height: float | None = None, clearance: float | None = None, compute: Compute | None = None
+    ) -> Extremes:
+        """The highest and lowest potentials on the plane at this height, or at least so far from all ions."""
+        distances = [each for each in (height, clearance) if each is not None]
+        if len(distances) != 1:
+            raise InputError("extrema: give either a height or a clearance. zero_field finds the saddles.")
+        highest, lowest = self._core.extremes(height is not None, distances[0], compute_row(compute))
+        return Extremes([SpecialPoint(**each) for each in highest], [SpecialPoint(**each) for each in lowest])
+
+    def average(
+        self,
+        miller: Sequence[int] = (),
+        *,
+        range: ArrayLike | None = None,
+        points: int | None = None,
+        window: float | None = None,
+    ) -> Average:
+        """The exact mean over planes: for one repeat of a bulk crystal, or through a surface or slab."""
+        found = self._core.average((indices(miller), interval(range, "range"), points, window), compute_row(None))
+        return Average(**found.fields(), _write=functools.partial(self._core.write_average, found))
+
+    def table(self, compute: Compute | None = None) -> PointCharges:
+        """Charges that give the potential over the maps of the job that was loaded, or else over the cell."""
+        return self._point_charges(self._core.table(compute_row(compute)))
+
+    def embedding(
+        self,
+        cluster: Ions | ArrayLike,
+        *,
+        cap: float | None = None,
+        margin: float | None = None,
+        compute: Compute | None = None,
+    ) -> PointCharges:
+        """The charges around these ions, or those at these positions, that give the potential out to `margin`.
+
+        With cap, the cations that near to the cluster are set apart for pseudopotentials, and the whole is neutral.
+        """
+        positions = triples(cluster.positions if isinstance(cluster, Ions) else cluster, "cluster")
+        return self._point_charges(self._core.embedding(positions, (margin, cap), compute_row(compute)))
+
+    def __repr__(self) -> str:
+        about = self.conventions
+        return f"<Crystal {about.formula}: {about.shape}; units {about.units}, tolerance {about.tolerance:g}>"
+
+    def _point_charges(self, found: _core.PointCharges) -> PointCharges:
+        fields = found.fields()
+        fields |= {name: Ions(**fields[name]) for name in ("cluster", "capped")}
+        return PointCharges(**fields, _write=functools.partial(self._core.write_charges, found))
+
+    def _at(self, points: ArrayLike, order: int, compute: Compute | None) -> Array:
+        array = np.asarray(points, dtype=np.float64)
+        rows = np.ascontiguousarray(numbers(array, "points", (*array.shape[:-1], 3)).reshape(-1, 3))
+        return _shaped(self._core.at(rows, order, compute_row(compute))[order], array.shape[:-1], order)
+
+
+def _shaped(values: Array, shape: Sequence[int], order: int) -> Array:
+    return values.reshape((*shape, *((), (3,), (6,))[order]))

@@ -1,0 +1,199 @@
+"""What a crystal computes. Positions are Cartesian, and everything is in the crystal's units."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from ._arguments import Array, PathLike, Units
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return f"<array {value.shape}>"
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_brief, value))}]" if len(value) <= 6 else f"<{len(value)} items>"
+    return repr(value)
+
+
+class _Brief:
+    """Prints its fields, with only the size of long ones."""
+
+    def __repr__(self: Any) -> str:
+        values = {each.name: getattr(self, each.name) for each in dataclasses.fields(self) if each.repr}
+        shown = (f"{name}={_brief(value)}" for name, value in values.items() if value is not None)
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+@dataclass(frozen=True, repr=False)
+class Conventions(_Brief):
+    """What a crystal's numbers mean. level_below is the mean potential deep under a surface, or beyond a slab."""
+
+    formula: str
+    shape: str
+    units: Units
+    shortest_distance: float
+    tolerance: float
+    zero_of_potential: str
+    level_below: float | None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Ions:
+    elements: list[str]
+    charges: Array
+    positions: Array
+
+    def __len__(self) -> int:
+        return len(self.elements)
+
+    def __repr__(self) -> str:
+        return f"<Ions: {', '.join(f'{count} {name}' for name, count in Counter(self.elements).items()) or 'none'}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Sites(_Brief):
+    """One entry for each ion. energy is half the sum of charge times potential, over these ions only.
+
+    surface_energy is Coulomb's, per area, for a flat face or a slab of whole repeats. forces are charge times field.
+    groups has the first site that is equivalent to each, and distances its depth, or its distance from the nearest
+    edge or defect. madelung, space_group and formula_units are those of a bulk crystal.
+    """
+
+    elements: list[str]
+    charges: Array
+    positions: Array
+    potential: Array
+    energy: float
+    surface_energy: float | None = None
+    forces: Array | None = None
+    gradient: Array | None = None
+    principal_values: Array | None = None
+    asymmetries: Array | None = None
+    labels: Sequence[str] = field(default=(), repr=False)
+    groups: Sequence[int] = field(default=(), repr=False)
+    parts: Sequence[int] = field(default=(), repr=False)
+    distances: Array | None = field(default=None, repr=False)
+    madelung: float | None = None
+    space_group: str | None = None
+    formula_units: int | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Layer(_Brief):
+    ions: str
+    charge: float
+    depth: float
+
+
+@dataclass(frozen=True, repr=False)
+class Termination(_Brief):
+    """One place to cut a face. tasker is 1 for neutral layers, 2 for charged ones without a dipole, 3 if it is polar.
+
+    A polar one needs the charge `compensation` per surface cell, which is the share `coverage` of its top layer.
+    """
+
+    at: float
+    tasker: int
+    dipole: float
+    gap: float
+    layers: list[Layer] = field(repr=False)
+    bonds_broken: int
+    breaks_groups: bool
+    compensation: float
+    coverage: float
+
+
+@dataclass(frozen=True, repr=False)
+class SpecialPoint(_Brief):
+    """It stands for all that symmetry makes equivalent. distance is from the nearest ion."""
+
+    position: list[float]
+    potential: float
+    distance: float
+    nearest: str
+    curvatures: list[float] = field(repr=False)
+    degenerate: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Extremes(_Brief):
+    """Each list starts with its most extreme point."""
+
+    highest: list[SpecialPoint]
+    lowest: list[SpecialPoint]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Average(_Brief):
+    """The mean potential over planes, and its running mean over the window. Heights are along the unit normal."""
+
+    height: Array
+    potential: Array
+    macroscopic: Array
+    normal: list[float]
+    window: float
+    _write: Callable[[PathLike], None] = field(repr=False)
+
+    def write(self, file: PathLike) -> None:
+        """As CSV, or as a graph in PNG, PDF or SVG."""
+        self._write(file)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class PointCharges:
+    """Charges whose sum of q/r is the potential within `radius` of `centre`.
+
+    In an embedding, the cluster and the capped cations add to them, and `elements` has "X" for each that is no ion.
+    """
+
+    positions: Array
+    charges: Array
+    elements: list[str]
+    centre: list[float]
+    radius: float
+    error: float | None
+    cluster: Ions
+    capped: Ions
+    cluster_charge: float
+    summary: str
+    _write: Callable[[PathLike, str], None]
+
+    def write(self, file: PathLike, format: Literal["", "xyzq", "orca", "extxyz", "orca-input"] = "") -> None:
+        """As 'potmap table' would."""
+        self._write(file, format)
+
+    def __repr__(self) -> str:
+        return f"<PointCharges: {self.summary}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Check(_Brief):
+    """worst_error is that of the potential, on the tolerance's scale."""
+
+    ok: bool
+    worst_error: float
+    samples: int
+    method: str
+    faults: list[str]
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate(_Brief):
+    """What a map would take."""
+
+    name: str
+    file: Path
+    points: int
+    charges: int
+    method: str
+    bytes: float
+    seconds: float
