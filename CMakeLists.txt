@@ -32,6 +32,10 @@ target_compile_definitions(potmap_options INTERFACE POTMAP_VERSION="${PROJECT_VE
 target_compile_options(potmap_options INTERFACE
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wshadow;-Wno-missing-field-initializers;-fno-math-errno>"
   "$<$<COMPILE_LANGUAGE:CXX>:-fno-semantic-interposition;$<$<BOOL:${POTMAP_WERROR}>:-Werror>>")
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+  # With this pass, GCC 12.2 makes surface_cell() return garbage there.
+  target_compile_options(potmap_options INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-fno-ipa-modref>)
+endif()
 if(POTMAP_SANITIZE)
   target_compile_options(potmap_options INTERFACE
     "$<$<COMPILE_LANGUAGE:CXX>:-fsanitize=${POTMAP_SANITIZE};-fno-sanitize-recover=all;-O1;-g1>")

@@ -8,5 +8,5 @@ shape:
 preview: true
 maps:
   - name: calcite
-    above: {height: 2.0, cells: [5, 1]}   # the hexagonal cell repeats on this face every 5 and 24 angstrom
-    points: [768, 768]
+    above: {height: 2.0, size: [24, 24]}  # angstrom, along [0 1 0] and across it
+    spacing: 0.04

@@ -1,4 +1,4 @@
-# MgO (111) is polar. The octopolar reconstruction cures that: in each 2 x 2 cell it takes three of the four ions from
+# The octopolar reconstruction cures polar MgO (111). In each 2 x 2 cell it takes three of the four ions from
 # the top layer, and one from the next, which leaves small pyramids with {100} sides.
 crystal:
   preset: MgO

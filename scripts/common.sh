@@ -8,7 +8,7 @@ build_packages=(
   gemmi-dev libsymspg-dev libeigen3-dev libboost-dev libdeflate-dev libxxhash-dev libcairo2-dev
   fonts-dejavu-core
 )
-test_packages=(libgtest-dev python3-venv)
+test_packages=(libgtest-dev python3-venv poppler-utils)
 
 # Installs the Debian packages that are missing. On any other system it names them, and leaves the finding to CMake.
 require() {

@@ -29,14 +29,18 @@ in_root() {
   cp /etc/ssl/certs/ca-certificates.crt "$1/etc/outer.crt"
   mapfile -t settings < <(env | grep -iE '^(PIP_(EXTRA_)?INDEX_URL|https?_proxy|no_proxy)=' || true)
   # shellcheck disable=SC2016
-  unshare --mount sh -ec 'mount --rbind /proc "$0/proc"; mount --rbind /dev "$0/dev"; exec chroot "$0" "$@"' "$1" \
+  unshare --mount sh -ec 'for each in proc dev sys; do mount --rbind /$each "$0/$each"; done; exec chroot "$0" "$@"' "$1" \
     env -i PATH=/usr/sbin:/usr/bin HOME=/root LANG=C.UTF-8 PIP_CERT=/etc/outer.crt "${settings[@]}" bash -ec "$2"
 }
 
-# On a network that has only this machine, and so that no daemon outlives the command.
+# On a network that has only this machine, and so that no daemon outlives the command. Slurm resolves no name unless
+# there is an interface besides the loopback.
 isolated() {
   require iproute2
-  unshare --net --uts --pid --fork --mount-proc sh -ec 'hostname localhost; ip link set lo up; "$@"' - "$@"
+  # shellcheck disable=SC2016
+  unshare --net --uts --pid --fork --mount-proc sh -ec 'hostname localhost
+    ip link add name one type veth peer name other; ip address add 192.0.2.1/24 dev one
+    for each in lo one other; do ip link set $each up; done; "$@"' - "$@"
 }
 
 # The vector kernels compile for ARM64, and a narrow long double stops the build.
@@ -108,7 +112,7 @@ check_newer() {
   slurm_tests build-platforms/newer
 }
 
-# Cross-compiled and run under qemu: the kernels' tests, and a map that this machine's build then checks.
+# Cross-compiled and run under qemu: the tests that are quick there, and maps that this machine's build then checks.
 check_arm64() {
   local libraries=$work/arm64-root packages
   require "${build_packages[@]}" g++-aarch64-linux-gnu qemu-user mmdebstrap
@@ -122,9 +126,10 @@ check_arm64() {
   build build-platforms/arm64 --toolchain "$root/cmake/arm64-toolchain.cmake" -DCMAKE_SYSROOT="$libraries" \
     -DPOTMAP_CUDA=OFF -DPOTMAP_MPI=OFF -DPOTMAP_TESTS=ON -DPOTMAP_WERROR=ON -- unit_tests potmap_program
   export QEMU_LD_PREFIX=$libraries
-  ctest --test-dir "$work/arm64" --parallel "$(nproc)" --output-on-failure --tests-regex '^(Cpu|Parallel|Schedule)\.'
+  ctest --test-dir "$work/arm64" --parallel "$(nproc)" --output-on-failure --tests-regex '^(Cpu|Parallel|Schedule|Job|Structure|Cif)'
   qemu-aarch64 "$work/arm64/potmap" devices | grep NEON
-  qemu-aarch64 "$work/arm64/potmap" run configs/calcite_104.yaml -o "$work/arm64/maps"
+  qemu-aarch64 "$work/arm64/potmap" run configs/{calcite_104,mgo_111_octopolar,nacl_step_vacancy,sodalite_framework}.yaml \
+    -o "$work/arm64/maps"
   for map in "$work"/arm64/maps/*.h5; do scripts/run.sh check "$map"; done
 }
 

@@ -24,21 +24,25 @@ std::optional<long> count_in(const char* variable) {
 struct Launcher {
   const char* name;
   std::optional<long> processes;
+  bool speaks_pmi = false;
 };
 
 std::optional<Launcher> find_launcher() {
   if (const auto size = count_in("OMPI_COMM_WORLD_SIZE")) return Launcher{"Open MPI's launcher", size};
-  if (const auto size = count_in("PMI_SIZE")) return Launcher{"a PMI launcher (MPICH's, or srun --mpi=pmi2)", size};
+  if (const auto size = count_in("PMI_SIZE"))
+    return Launcher{"a PMI launcher (MPICH's, or srun --mpi=pmi2)", size, true};
   if (std::getenv("PMIX_RANK")) return Launcher{"a PMIx launcher", count_in("SLURM_STEP_NUM_TASKS")};
-  if (std::getenv("PMI_RANK") || std::getenv("PMI_PORT")) return Launcher{"a PMI launcher", {}};
+  if (std::getenv("PMI_RANK") || std::getenv("PMI_PORT")) return Launcher{"a PMI launcher", {}, true};
   return std::nullopt;
 }
 
 #ifdef POTMAP_WITH_MPI
 #ifdef OPEN_MPI
 constexpr const char* built_with = "with Open MPI";
+constexpr bool speaks_pmi = false;  // it would abort
 #else
 constexpr const char* built_with = "with MPICH or its like";
+constexpr bool speaks_pmi = true;
 #endif
 
 class MpiCluster final : public Cluster {
@@ -88,9 +92,11 @@ std::unique_ptr<Cluster> join_processes(bool alone, Notices& notices) {
   const std::optional<Launcher> launcher = find_launcher();
   if (!alone && launcher && launcher->processes != 1) {
 #ifdef POTMAP_WITH_MPI
-    // Under another library's launcher, each process finds itself the only one.
-    auto cluster = std::make_unique<MpiCluster>();
-    if (cluster->size() == launcher->processes.value_or(std::max(2, cluster->size()))) return cluster;
+    if (speaks_pmi || !launcher->speaks_pmi) {
+      // Under another library's launcher, each process finds itself the only one.
+      auto cluster = std::make_unique<MpiCluster>();
+      if (cluster->size() == launcher->processes.value_or(std::max(2, cluster->size()))) return cluster;
+    }
 #endif
     refuse("",
            "this potmap was built {}, and cannot share its work under {}. Build it with the launcher's own MPI; or, "

@@ -1,6 +1,8 @@
 #include "host/output/hdf5.h"
 
 #include <cerrno>
+#include <cstdlib>
+#include <cstring>
 
 #include "host/base/error.h"
 #include "host/output/file.h"
@@ -11,6 +13,18 @@ namespace {
 /// The errno of a release that failed since this thread last opened a file for writing.
 thread_local int release_error = 0;
 
+/// The errno behind the latest failure. HDF5 goes on to other system calls after one, but quotes it in its messages.
+int errno_of_failure() {
+  int error = errno == 0 ? EIO : errno;
+  const auto look = [](unsigned, const H5E_error2_t* entry, void* found) {
+    const char* quoted = entry->desc ? std::strstr(entry->desc, "errno = ") : nullptr;
+    if (quoted) *static_cast<int*>(found) = std::atoi(quoted + std::strlen("errno = "));
+    return 0;
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_DOWNWARD, look, &error);
+  return error;
+}
+
 std::string adopt(char* text) {
   std::string copy = text ? text : "";
   H5free_memory(text);
@@ -20,7 +34,7 @@ std::string adopt(char* text) {
 }  // namespace
 
 Handle::~Handle() {
-  if (id_ >= 0 && H5Idec_ref(id_) < 0) release_error = errno == 0 ? EIO : errno;
+  if (id_ >= 0 && H5Idec_ref(id_) < 0) release_error = errno_of_failure();
 }
 
 File::File(const std::filesystem::path& path, Mode mode, std::filesystem::path shown)
@@ -49,7 +63,7 @@ void File::close() {
 }
 
 void File::fail() const {
-  if (mode_ != Mode::read) fail_to_write(shown_, errno);
+  if (mode_ != Mode::read) fail_to_write(shown_, errno_of_failure());
   throw std::runtime_error(
       fmt::format("{} is damaged: part of it cannot be read. Run its job again.", shown_.string()));
 }

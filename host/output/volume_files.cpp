@@ -143,7 +143,7 @@ void export_cube(const StoredMap& map, const VolumeOptions& options, const TextS
   const Volume volume(map, options, "cube");
   volume.warn_unless_periodic(notices);
   if (options.electron_energy && options.unit != VolumeOptions::Unit::hartree)
-    notices.push_back(note("the cube is in eV. For ppafm, which reads hartree, set {} to that.", option("unit")));
+    notices.push_back(note("the cube is in eV, and most programs expect hartree. {} sets that.", option("unit")));
   const Grid& grid = volume.grid();
   Int3 n = grid.points;
   for (int axis = 0; axis < 3; ++axis)

@@ -7,10 +7,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import BUILD, CONFIGS, ROOT
+from matplotlib.image import imread
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -22,6 +24,15 @@ def shell(line):
         line, shell=True, capture_output=True, text=True, env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
     )
     assert done.returncode == 0, f"{line}\n{done.stderr}"
+    return done.stderr + done.stdout
+
+
+def run_session(block):
+    """Each command follows a dollar sign, and must print the lines under it in their order. Dots stand for others."""
+    for command, *shown in (part.splitlines() for part in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]):
+        printed = iter(line.rstrip() for line in shell(command).splitlines())
+        for line in shown:
+            assert line == "..." or line in printed, f"{command}: {line}"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
@@ -34,8 +45,13 @@ def test_page(potmap, page):
         for line in block.splitlines():
             if line.startswith("potmap "):
                 shell(line)
-    for link in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
-        assert (page.parent / link).exists(), link
+    for block in blocks(page, "console"):
+        run_session(block)
+    for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text()):
+        target = page.parent / (link or page.name)
+        assert target.exists(), link
+        headings = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], (link, anchor)
 
 
 def test_every_command_has_an_example_that_runs(potmap):
@@ -52,3 +68,13 @@ def test_the_papers_figures_and_tables(potmap):
     for words in ("1.74756459463318", "1.6155426648123", "1.96555704458528", "1.76267477298473", "falls by 89%"):
         assert words in tables
     assert len(list(Path("paper").glob("*.png"))) == 4
+
+
+def test_the_gallery_is_what_its_script_draws(potmap):
+    script = ROOT / "scripts" / "draw_manual.py"
+    subprocess.run([sys.executable, script, "--potmap", potmap.path, "--docs", "docs"], check=True)
+    assert Path("docs/gallery.md").read_text() == (ROOT / "docs" / "gallery.md").read_text()
+    for picture in Path("docs/gallery").iterdir():
+        kept = ROOT / "docs" / "gallery" / picture.name
+        assert kept.stat().st_size < 150_000
+        assert np.abs(imread(picture) - imread(kept)).mean() < 0.02, picture.name  # fonts are smoothed in several ways
