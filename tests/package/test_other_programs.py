@@ -69,7 +69,8 @@ def test_ppafm_gets_the_force_on_a_charged_tip(source, face, cells, file, unit):
     stored.export(file, as_="electron-energy", unit=unit, upright=True)
     force, cell, positions = ppafm_force(file)
 
-    # A spherical tip in a harmonic potential feels the field at its centre. Those within 7 sigma of the ends are left out.
+    # A spherical tip in a harmonic potential feels the field at its centre.
+    # Points within 7 sigma of the ends are left out.
     first, _, up = stored.steps / np.linalg.norm(stored.steps, axis=1)[:, None]
     frame = np.array([first, np.cross(up, first), up])
     indices = np.moveaxis(np.indices(force.shape[:3]), 0, -1)[::3, ::3, 19:24]
