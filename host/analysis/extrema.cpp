@@ -105,6 +105,7 @@ class Search {
     Wide stride = 0;
     std::optional<Wide3> trial;  ///< where it looks next; none once it has arrived
     bool lost = false;           ///< it has left the region
+    Wide3 held_back{};           ///< the rest of the gradient, over the length of the whole
   };
 
   [[nodiscard]] bool too_near(const Wide3& point) const { return region_.has_ion_within(point, 0.05 * bond_); }
@@ -119,13 +120,20 @@ class Search {
     const std::optional<Wide3> home = region_.inside(here);
     const bool at_top = norm(slope) <= 1e-8L * norm(gradient);
     const Wide stride = bend > 0 ? std::min(longest, norm(slope) * dot(moved, moved) / bend) : longest;
-    climber = {home.value_or(here), slope, height, at_top ? 0 : stride, {}, !home};
+    climber = {home.value_or(here),
+               slope,
+               height,
+               at_top ? 0 : stride,
+               {},
+               !home,
+               (gradient - slope) / std::max(norm(gradient), 1e-300L)};
   }
 
-  /// The first allowed point along the slope, halving the stride until there is one.
+  /// The first allowed point along the slope, halving the stride until there is one. A step along a tangent would
+  /// leave the spheres, and creep where two of them meet, so it also presses against them.
   void choose_trial(Climber& climber, const Constraint& allow) const {
     for (climber.trial.reset(); climber.stride > 1e-9L * bond_; climber.stride /= 2) {
-      climber.trial = allow(climber.position + climber.stride * unit(climber.slope));
+      climber.trial = allow(climber.position + climber.stride * (unit(climber.slope) + climber.held_back));
       if (climber.trial) return;
     }
   }

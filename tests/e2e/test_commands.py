@@ -106,6 +106,20 @@ def test_points_of_zero_field(potmap):
     assert line["distance"] == pytest.approx(3**0.5 / 2, abs=1e-6)  # the field grows as the square of a miss here
 
 
+def test_an_extreme_between_two_ions_is_listed_only_at_its_top(potmap):
+    """There the field is a sum of the directions to the ions that it touches, as Lagrange requires."""
+    crystal = CONFIGS / "calcite.cif"
+    found = potmap.json("extrema", crystal, "--clearance", 1.7)["clearance"]
+    points = np.array([each["position"] for each in found["highest"] + found["lowest"]])
+    np.savetxt("points.txt", points)
+    fields = np.array(potmap.json("probe", crystal, "--points", "points.txt", "--field")["field"])
+    ions = read_atoms(crystal).repeat((9, 9, 3))
+    for point, field in zip(points, fields, strict=True):
+        offsets = ions.positions - [4 / 9, 4 / 9, 1 / 3] @ ions.cell - point
+        touching = offsets[np.linalg.norm(offsets, axis=1) < 1.7 + 1e-5].T
+        np.testing.assert_allclose(touching @ np.linalg.lstsq(touching, field, rcond=None)[0], field, rtol=0, atol=1e-3)
+
+
 def test_extremes_on_a_plane_and_at_a_clearance(potmap):
     plane = potmap.json("extrema", write_job(SURFACE), "--height", 1)["height"]
     assert [(point["nearest"], point["potential"]) for point in plane["highest"] + plane["lowest"]] == [
