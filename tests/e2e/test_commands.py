@@ -113,10 +113,10 @@ def test_an_extreme_between_two_ions_is_listed_only_at_its_top(potmap):
     points = np.array([each["position"] for each in found["highest"] + found["lowest"]])
     np.savetxt("points.txt", points)
     fields = np.array(potmap.json("probe", crystal, "--points", "points.txt", "--field")["field"])
-    ions = read_atoms(crystal).repeat((9, 9, 3))
     for point, field in zip(points, fields, strict=True):
-        offsets = ions.positions - [4 / 9, 4 / 9, 1 / 3] @ ions.cell - point
-        touching = offsets[np.linalg.norm(offsets, axis=1) < 1.7 + 1e-5].T
+        sphere = ",".join(map(str, [*point, 1.7 + 1e-5]))
+        ions = potmap.json("table", crystal, f"--exclude={sphere}", "--tolerance", 1e-3, "-o", "unused")["excluded"]
+        touching = np.transpose([ion["position"] - point for ion in ions])
         np.testing.assert_allclose(touching @ np.linalg.lstsq(touching, field, rcond=None)[0], field, rtol=0, atol=1e-3)
 
 
