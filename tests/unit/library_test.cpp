@@ -112,7 +112,7 @@ TEST(Library, DraftsAJobAndPlansItWithoutWriting) {
   ASSERT_EQ(report.maps.size(), 1U);
   EXPECT_EQ(heard, 1);
   EXPECT_EQ(report.maps[0].status, MapStatus::planned);
-  EXPECT_EQ(report.maps[0].points, 512 * 512);
+  EXPECT_EQ(report.maps[0].points, 501 * 501);
   EXPECT_FALSE(std::filesystem::exists(report.maps[0].file));
   std::filesystem::remove_all(folder);
 }
