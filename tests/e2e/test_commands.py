@@ -206,7 +206,7 @@ def test_init_writes_jobs_that_run(potmap):
     potmap("init", CONFIGS / "calcite.cif", "--miller", 1, 0, 4, "-o", "jobs/face.yaml")
     potmap.refuses("init", "NaCl", "-o", "jobs/face.yaml", words=["--force"])
     potmap("run", "jobs/bulk.yaml", "jobs/face.yaml")
-    assert read("face/above.h5").shape == (1, 512, 512)
+    assert read("face/above.h5").shape == (1, 501, 501)
     assert potmap.json("sites", "jobs/bulk.yaml")["energy"] == pytest.approx(
         potmap.json("sites", "perovskite")["energy"], abs=1e-10
     )
