@@ -61,7 +61,7 @@ check_wheel() {
   in_root "$inside" 'cd /try; test ! -e /usr/bin/cc; test ! -e /usr/share/fonts
     python3 -m venv venv; . venv/bin/activate; pip install --quiet --only-binary :all: ./potmap-*.whl h5py
     potmap run venv/share/potmap/configs/nacl_001.yaml; potmap check nacl_001/above-1.h5
-    potmap devices | grep "built with CUDA"
+    potmap devices --test | grep "built with CUDA"
     python beside_h5py.py h5py potmap; python beside_h5py.py potmap h5py'
   scripts/run.sh plot "$inside/try/nacl_001/above-1.h5" -o "$work/here.png"
   cmp "$work/here.png" "$inside/try/nacl_001/above-1.png"

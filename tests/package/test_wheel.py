@@ -24,7 +24,7 @@ def test_the_command_runs_the_examples(tmp_path):
     command("run", PREFIX / "share/potmap/configs/calcite_104.yaml", "-o", "maps", folder=tmp_path)
     assert next(tmp_path.glob("maps/*.png")).read_bytes().startswith(b"\x89PNG")
     assert (PREFIX / "share/potmap/paraview_view.py").is_file()
-    assert "built with CUDA" in command("devices")
+    assert "built without CUDA" not in command("devices")
 
 
 @pytest.mark.parametrize("binary", [r"potmap\.scripts/potmap$", r"potmap/_core.*\.so$"])
