@@ -35,7 +35,8 @@ def output_of(*command: str) -> str:
 def package_of(library: Path) -> str:
     """auditwheel puts a hash of the contents into the name: libz-1a2b3c4d.so.1.2.13."""
     original = re.sub(r"-[0-9a-f]{8}(?=\.)", "", library.name)
-    return output_of("dpkg-query", "--search", f"*/{original}").split(":")[0]
+    machine = output_of("gcc", "-print-multiarch").strip()
+    return output_of("dpkg-query", "--search", f"*/lib/{machine}/{original}").split(":")[0]
 
 
 def debian_notices(packages: set[str]) -> tuple[dict[str, str], list[str]]:
@@ -75,10 +76,11 @@ def main() -> None:
     parser.add_argument("nvcc", help="the CUDA compiler that built it; empty if none did")
     arguments = parser.parse_args()
 
-    bundled = {package_of(library) for library in (arguments.wheel / "potmap.libs").iterdir()}
-    texts, lines = debian_notices(bundled | set(BUILT_IN))
+    bundled = {library.name: package_of(library) for library in sorted((arguments.wheel / "potmap.libs").iterdir())}
+    texts, lines = debian_notices({*bundled.values(), *BUILT_IN})
     others = nanobind_notices() | (cuda_notices(Path(arguments.nvcc)) if arguments.nvcc else {})
-    texts |= others | {"README": INTRODUCTION + "\n".join([*lines, *others]) + "\n"}
+    lines += [*others, "", *(f"{library} is from {package}" for library, package in bundled.items())]
+    texts |= others | {"README": INTRODUCTION + "\n".join(lines) + "\n"}
     (information,) = arguments.wheel.glob("*.dist-info")
     for name, text in texts.items():
         file = information / "licenses" / f"{name}.txt"

@@ -39,17 +39,9 @@ def test_it_takes_only_the_basic_libraries_from_the_system(binary):
 
 def test_every_bundled_library_has_its_notice():
     notices = {file.stem: file for file in FILES if "licenses" in file.parts}
-    libraries = [re.match(r"lib[A-Za-z]+", file.name)[0] for file in FILES if file.parts[0] == "potmap.libs"]
     for wanted, words in [("libcairo2", "Lesser"), ("libhdf5-dev", "HDF Group"), ("fonts-dejavu-core", "Bitstream")]:
         assert words in notices[wanted].read_text()
     assert {"LGPL-2.1", "cuda-runtime", "nanobind"} <= set(notices)
-    assert {"libcairo", "libfreetype", "libhdf"} <= set(libraries)
-    for name in set(libraries) - {
-        "liblber",
-        "libk",
-        "libX",
-        "libcom",
-        "libhogweed",
-        "libsz",
-    }:  # in packages of other names
-        assert any(package.startswith(name.lower()[:5]) for package in notices), name
+    packages = dict(re.findall(r"(\S+) is from (\S+)", notices["README"].read_text()))
+    assert set(packages) == {file.name for file in FILES if file.parts[0] == "potmap.libs"}
+    assert {"libcairo2", "libgomp1"} <= set(packages.values()) <= set(notices)
