@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import json
-import re
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -34,7 +33,7 @@ from ._arguments import (
 )
 from ._atoms import AtomRow, Charges, ase_charges, from_atoms, refuse_ase_occupancies
 from ._core import InputError
-from ._notices import tell
+from ._notices import known_as, tell
 from ._results import Average, Conventions, Extremes, Ions, Layer, PointCharges, Sites, SpecialPoint, Termination
 from ._stored import Map
 
@@ -261,10 +260,8 @@ class Crystal:
         with tempfile.TemporaryDirectory() as folder:
             job = Path(folder, "save_map.yaml")
             job.write_text(f"{self.job}maps: [{entry}]\n", encoding="utf-8")
-            try:
+            with known_as("save_map", job):
                 return Map(*_core.run([job], (path.parent, force, False), compute_row(compute)))
-            except InputError as error:
-                raise InputError(re.sub(rf"{re.escape(str(job))}(:\d+)?", "save_map", str(error))) from None
 
     def sites(
         self,

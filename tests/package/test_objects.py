@@ -149,3 +149,5 @@ def test_notebooks_xarray_and_pyvista(sheared):
     assert (line.to_pyvista().n_cells, hasattr(line, "field")) == (10, False)
     with pytest.raises(potmap.InputError, match=r"^save_map: .*'spacing'"):
         crystal.save_map("bad.h5", cells=[1, 1, 1], spaceing=1)
+    with pytest.warns(potmap.Notice, match="^save_map: the bulk's zero"):
+        crystal.cut([1, 1, 0]).save_map("top.h5", above={"height": 2}, points=3)
