@@ -228,7 +228,7 @@ void require_planes(const Model& model) {
 
 /// In the first body's own frame.
 Wide3 normal_of(const Body& body, const std::optional<Int3>& miller, Notices& notices) {
-  if (miller) return unit(combine(*miller, dual(body.lattice)));
+  if (miller) return unit(body.plane(*miller, 0, option("miller"))->normal);
   if (body.crystal().is_flat()) {
     const Wide3 up = Stack(body.crystal(), body.crystal().base).up();
     const bool outward = body.shape.cuts.empty() || dot(body.shape.cuts.front()->normal, up) > 0;

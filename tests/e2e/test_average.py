@@ -55,6 +55,25 @@ SMEARED = {
         },
         [],
     ),
+    "gap": (
+        {
+            "crystal": {"preset": "fluorite"},
+            "shape": {"carve": [[{"miller": [1, 1, 1], "at": 0.5}, {"miller": [-1, -1, -1], "at": 0.5}]]},
+            "smearing": {"Ca": 0.6, "F": 0.9},
+        },
+        [],
+    ),
+    "defects in the bulk": (
+        {
+            **TRICLINIC,
+            "defects": [
+                {"add": [2, 2, z], "element": "F", "charge": charge, "repeat": [[2, 0, 0], [0, 1, 0]]}
+                for z, charge in ((0, 1), (1.1, -1))
+            ],
+            "smearing": {"Mg": 0.6, "Cl": 0.9, "F": 0.7},
+        },
+        [],
+    ),
     "turned and shifted": (
         {
             "parts": [{**MGO_111, "rotate": {"axis": [1, 2, 0], "degrees": 50}, "shift": [0.3, 1, 2]}],
@@ -68,11 +87,13 @@ SMEARED = {
 @pytest.mark.parametrize(("job", "options"), SMEARED.values(), ids=SMEARED)
 def test_it_is_the_mean_of_a_map(potmap, job, options):
     found = potmap.json("average", write_job(job), *options, "--range", -7, 6, "--points", 9)
-    if "shape" in job or "parts" in job:
+    if "parts" in job or "cuts" in job.get("shape", {}):
         potmap("run", write_job(job, {"name": "cell", "above": {"height": 0, "cells": [2, 2]}, "points": 2}))
         sides = yaml.safe_load(read("job/cell.h5", "job"))["maps"][0]["axes"]
+    elif "lattice" in job["crystal"]:
+        sides = (2 * np.array(job["crystal"]["lattice"][:2])).tolist()
     else:
-        sides = job["crystal"]["lattice"][:2]
+        sides = [[5.463, -5.463, 0], [0, 5.463, -5.463]]
     normal = np.array(found["normal"])
     volume = {"origin": (-7 * normal).tolist(), "axes": [*sides, (13 * 9 / 8 * normal).tolist()], "endpoint": False}
     potmap("run", write_job(job, {"name": "m", **volume, "points": [53, 47, 9]}))
@@ -113,6 +134,7 @@ def test_files_and_refusals(potmap):
         np.testing.assert_array_equal(table[name], found[name])
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
     potmap.refuses("average", job, "--miller", 0, 0, 1, words=["no mean over those planes"])
+    potmap.refuses("average", "MgO", "--miller", 0, 0, 0, words=["all zero"])
     potmap.refuses("average", job, "--range", 2, 1, words=["--range"])
     potmap.refuses("average", job, "-o", "a.txt", words=[".csv"])
     potmap.refuses("average", CONFIGS / "nacl_step_vacancy.yaml", words=["flat surfaces"])
