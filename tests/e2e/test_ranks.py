@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import shutil
 import subprocess
 from pathlib import Path
@@ -18,10 +19,12 @@ LOCAL = {
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_oob_tcp_if_include": "lo",
-    "OMPI_MCA_plm": "isolated",
+    "OMPI_MCA_plm_rsh_agent": "false",
+    "PRTE_MCA_plm_ssh_agent": "false",
     "UCX_TLS": "self,sm",
 }
+if not shutil.which("prterun"):  # that of Open MPI 5 will not start on the loopback alone
+    LOCAL["OMPI_MCA_oob_tcp_if_include"] = "lo"
 LAUNCHERS = {
     "libmpi.so": ["mpirun.openmpi", "--oversubscribe"],
     "libmpich.so": ["mpirun.mpich", "-launcher", "fork", "-localhost", "127.0.0.1"],
@@ -33,10 +36,11 @@ def launch(potmap, *ranks, status=0, foreign=False):
     linked = subprocess.run(["ldd", potmap.path], capture_output=True, text=True).stdout
     launchers = [words for library, words in LAUNCHERS.items() if (library in linked) != foreign]
     need("mpi", launchers and shutil.which(launchers[0][0]))
-    commands = [word for arguments in ranks for word in (":", "-n", "1", *potmap.command(*arguments))]
-    done = subprocess.run(
-        launchers[0] + commands[1:], capture_output=True, text=True, timeout=300, env={**os.environ, **LOCAL}
-    )
+    # Open MPI 5.0.7 crashes on its own syntax for several commands, so a shell picks each rank's.
+    cases = " ".join(f"{rank}) exec {shlex.join(potmap.command(*words))};;" for rank, words in enumerate(ranks))
+    script = f"case ${{OMPI_COMM_WORLD_RANK:-$PMI_RANK}} in {cases} esac"
+    command = [*launchers[0], "-n", str(len(ranks)), "sh", "-c", script]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env={**os.environ, **LOCAL})
     assert done.returncode == status, done.stderr
     return done
 
