@@ -234,6 +234,10 @@ void add_jobs(nb::module_& module) {
 NB_MODULE(_core, module) {
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   module.def("version", version);
+  module.def("devices", [] { return to_python(interruptibly([](auto*) { return list_devices(); })); });
+  module.def("check_gpus", [](const Compute& compute) {
+    return to_python(computed(compute, [](const auto& how) { return check_gpus(how); }));
+  });
   nb::class_<Crystal> crystal(module, "Crystal");
   crystal.def("lattice", &Crystal::lattice).def("notices", &Crystal::notices).def("job", &Crystal::job);
   crystal.def("conventions", [](const Crystal& self) { return to_python(self.conventions()); });

@@ -154,4 +154,25 @@ inline nb::object to_python(const BatchReport& report) {
   });
 }
 
+inline nb::object to_python(const Devices& devices) {
+  const auto gpu = [](const Gpu& each) -> nb::object {
+    Fields fields;
+    fields("device", each.device)("name", each.name)("compute_capability", each.compute_capability);
+    return fields("memory_bytes", each.memory_bytes)("unusable_because", each.unusable_because);
+  };
+  Fields fields;
+  fields("cores", devices.cores)("limited_by", devices.limited_by)("instruction_set", devices.instruction_set);
+  return fields("gpus", list_of(devices.gpus, gpu))("no_gpu_because", devices.no_gpu_because)("cuda", devices.cuda);
+}
+
+inline nb::object to_python(const GpuCheck& check) {
+  const auto trial = [](const GpuTrial& each) -> nb::object {
+    Fields fields;
+    fields("device", each.device)("sum", each.sum)("quantity", each.quantity)("points", each.points);
+    fields("gpu_seconds", each.gpu_seconds)("cpu_seconds", each.cpu_seconds);
+    return fields("difference_over_allowed", each.difference_over_allowed)("error", each.error);
+  };
+  return nb::make_tuple(check.passed, list_of(check.trials, trial));
+}
+
 }  // namespace potmap::python

@@ -77,7 +77,7 @@ void test_gpu(int number, const GpuInfo& gpu, int threads, const std::function<v
     Engine on_gpu({Backend::cuda, kind.method, threads, {number}}, tables),
         on_cpu({Backend::cpu, kind.method, threads, {}}, tables);
     for (const Order order : {Order::potential, Order::field, Order::gradient}) {
-      GpuTrial trial{kind.name, std::array{"potential", "field", "gradient"}[static_cast<int>(order)],
+      GpuTrial trial{number, kind.name, std::array{"potential", "field", "gradient"}[static_cast<int>(order)],
                      product(grid.points)};
       const auto timed = [&](Engine& engine, double& seconds) {
         const Stopwatch watch;
@@ -88,10 +88,10 @@ void test_gpu(int number, const GpuInfo& gpu, int threads, const std::function<v
       try {
         timed(on_gpu, trial.gpu_seconds);  // which builds the tables, and starts the GPU
         const std::vector<double> found = timed(on_gpu, trial.gpu_seconds), right = timed(on_cpu, trial.cpu_seconds);
-        trial.disagreement = worst_disagreement(*model, grid, found, right);
-        if (trial.disagreement > 1) trial.failure = "the GPU and the CPU disagree";
+        trial.difference_over_allowed = worst_disagreement(*model, grid, found, right);
+        if (trial.difference_over_allowed > 1) trial.error = "the GPU and the CPU disagree";
       } catch (const std::runtime_error& error) {
-        trial.failure = error.what();
+        trial.error = error.what();
       }
       report(trial);
     }

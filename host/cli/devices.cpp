@@ -1,11 +1,8 @@
 #include <algorithm>
 #include <cstdio>
 
-#include "host/analysis/gpu_trials.h"
 #include "host/cli/console.h"
 #include "host/output/file.h"
-#include "kernels/cores.h"
-#include "kernels/cpu/simd.h"
 
 namespace potmap::cli {
 namespace {
@@ -16,71 +13,67 @@ class DeviceReport {
   explicit DeviceReport(const Arguments& arguments) : arguments_(arguments) {}
 
   void list() {
-    const CoreLimit cores = core_limit();
-    json_ = {{"cpu", {{"cores", cores.cores}, {"instruction_set", simd::instruction_set()}}}, {"gpus", Json::array()}};
-    if (cores.reason) json_["cpu"]["limited_by"] = cores.reason;
-    say(fmt::format("CPU: {} core{}{}, {}", cores.cores, cores.cores == 1 ? "" : "s",
-                    cores.reason ? fmt::format(" (by {})", cores.reason) : "", simd::instruction_set()));
-    for (std::size_t index = 0; index < survey_.gpus.size(); ++index) {
-      const GpuInfo& gpu = survey_.gpus[index];
-      const std::string capability = fmt::format("{}.{}", gpu.major, gpu.minor);
-      json_["gpus"].push_back({{"device", index},
+    json_ = {{"cpu", {{"cores", devices_.cores}, {"instruction_set", devices_.instruction_set}}},
+             {"gpus", Json::array()}};
+    const bool limited = !devices_.limited_by.empty();
+    if (limited) json_["cpu"]["limited_by"] = devices_.limited_by;
+    say(fmt::format("CPU: {} core{}{}, {}", devices_.cores, devices_.cores == 1 ? "" : "s",
+                    limited ? fmt::format(" (by {})", devices_.limited_by) : "", devices_.instruction_set));
+    for (const Gpu& gpu : devices_.gpus) {
+      json_["gpus"].push_back({{"device", gpu.device},
                                {"name", gpu.name},
-                               {"compute_capability", capability},
+                               {"compute_capability", gpu.compute_capability},
                                {"memory_bytes", gpu.memory_bytes}});
-      if (!gpu.why_unusable.empty()) json_["gpus"].back()["unusable_because"] = gpu.why_unusable;
-      say(fmt::format("GPU {}: {}, compute capability {}, {}{}", index, gpu.name, capability,
-                      show_bytes(gpu.memory_bytes), gpu.why_unusable.empty() ? "" : "; unusable: " + gpu.why_unusable));
+      const bool usable = gpu.unusable_because.empty();
+      if (!usable) json_["gpus"].back()["unusable_because"] = gpu.unusable_because;
+      say(fmt::format("GPU {}: {}, compute capability {}, {}{}", gpu.device, gpu.name, gpu.compute_capability,
+                      show_bytes(gpu.memory_bytes), usable ? "" : "; unusable: " + gpu.unusable_because));
     }
-    if (!survey_.gpus.empty()) return;
-    json_["no_gpu_because"] = survey_.why_none;
-    say(fmt::format("GPU: none ({})", survey_.why_none));
+    if (!devices_.gpus.empty()) return;
+    json_["no_gpu_because"] = devices_.no_gpu_because;
+    say(fmt::format("GPU: none ({})", devices_.no_gpu_because));
   }
 
   /// Returns whether some GPU was tested, and all that were passed.
   bool test() {
-    const std::vector<int>& named = arguments_.compute.devices;
-    for (const int number : named)
-      if (number < 0 || number >= std::ssize(survey_.gpus))
-        refuse("--device", "there is no GPU number {}. 'potmap devices' lists them.", number);
     json_["version"] = version();
-    json_["cuda"] = survey_.versions;
-    say(fmt::format("potmap {}, {}", version(), survey_.versions));
-    for (int number = 0; number < std::ssize(survey_.gpus); ++number)
-      if (survey_.gpus[number].why_unusable.empty() && (named.empty() || std::ranges::count(named, number) > 0))
-        test_one(number);
-    json_["result"] = trials_ == 0 ? "skipped" : failures_ > 0 ? "failed" : "passed";
-    say(trials_ == 0    ? "\nSkipped: there is no usable GPU to test."
-        : failures_ > 0 ? fmt::format("\nFAILED: {} of {} sums. Use --backend cpu, and please report all of the above.",
-                                      failures_, trials_)
-                        : fmt::format("\nPassed: all {} sums agree with the CPU.", trials_));
-    return trials_ > 0 && failures_ == 0;
+    json_["cuda"] = devices_.cuda;
+    say(fmt::format("potmap {}, {}", version(), devices_.cuda));
+    const Caller caller(arguments_);
+    const GpuCheck check = check_gpus(caller.compute(), [&](const GpuTrial& trial) { add(trial); });
+    const auto failures = std::ranges::count_if(check.trials, [](const auto& trial) { return !trial.error.empty(); });
+    json_["result"] = check.passed ? "passed" : failures > 0 ? "failed" : "skipped";
+    if (check.passed)
+      say(fmt::format("\nPassed: all {} sums agree with the CPU.", check.trials.size()));
+    else if (failures > 0)
+      say(fmt::format("\nFAILED: {} of {} sums. Use --backend cpu, and please report all of the above.", failures,
+                      check.trials.size()));
+    else
+      say("\nSkipped: there is no usable GPU to test.");
+    return check.passed;
   }
 
   [[nodiscard]] const Json& json() const { return json_; }
 
  private:
-  void test_one(int number) {
-    say(fmt::format("\n{:<24}{:>9}{:>10}{:>10}{:>11}{:>22}", fmt::format("GPU {}", number), "points", "GPU, ms",
-                    "CPU, ms", "CPU / GPU", "difference / allowed"));
-    test_gpu(number, survey_.gpus[number], arguments_.compute.threads, [&](const GpuTrial& trial) {
-      ++trials_;
-      Json entry{
-          {"sum", trial.name}, {"quantity", trial.quantity}, {"points", trial.points}, {"ok", trial.failure.empty()}};
-      const std::string start = fmt::format("{:<14}{:<10}{:>9}", trial.name, trial.quantity, trial.points);
-      if (trial.failure.empty()) {
-        entry.update({{"gpu_seconds", trial.gpu_seconds},
-                      {"cpu_seconds", trial.cpu_seconds},
-                      {"difference_over_allowed", trial.disagreement}});
-        say(fmt::format("{}{:>10.1f}{:>10.1f}{:>11.2f}{:>22.1e}", start, 1e3 * trial.gpu_seconds,
-                        1e3 * trial.cpu_seconds, trial.cpu_seconds / trial.gpu_seconds, trial.disagreement));
-      } else {
-        ++failures_;
-        entry["error"] = trial.failure;
-        say(fmt::format("{}  FAILED: {}", start, trial.failure));
-      }
-      json_["gpus"][number]["tests"].push_back(entry);
-    });
+  void add(const GpuTrial& trial) {
+    Json& tests = json_["gpus"][trial.device]["tests"];
+    if (tests.empty())
+      say(fmt::format("\n{:<24}{:>9}{:>10}{:>10}{:>11}{:>22}", fmt::format("GPU {}", trial.device), "points", "GPU, ms",
+                      "CPU, ms", "CPU / GPU", "difference / allowed"));
+    Json entry{{"sum", trial.sum}, {"quantity", trial.quantity}, {"points", trial.points}, {"ok", trial.error.empty()}};
+    const std::string start = fmt::format("{:<14}{:<10}{:>9}", trial.sum, trial.quantity, trial.points);
+    if (trial.error.empty()) {
+      entry.update({{"gpu_seconds", trial.gpu_seconds},
+                    {"cpu_seconds", trial.cpu_seconds},
+                    {"difference_over_allowed", trial.difference_over_allowed}});
+      say(fmt::format("{}{:>10.1f}{:>10.1f}{:>11.2f}{:>22.1e}", start, 1e3 * trial.gpu_seconds, 1e3 * trial.cpu_seconds,
+                      trial.cpu_seconds / trial.gpu_seconds, trial.difference_over_allowed));
+    } else {
+      entry["error"] = trial.error;
+      say(fmt::format("{}  FAILED: {}", start, trial.error));
+    }
+    tests.push_back(entry);
   }
 
   void say(const std::string& line) const {
@@ -89,9 +82,8 @@ class DeviceReport {
   }
 
   const Arguments& arguments_;
-  GpuSurvey survey_ = survey_gpus();
+  Devices devices_ = list_devices();
   Json json_;
-  int trials_ = 0, failures_ = 0;
 };
 
 }  // namespace

@@ -249,6 +249,13 @@ class MapFile {
   std::shared_ptr<const Data> data_;
 };
 
+/// Starts CUDA's driver, but no GPU.
+Devices list_devices();
+
+/// Runs every kernel on each usable GPU, or on those that the settings name, and compares its sums with the CPU's.
+/// `finished` hears of each trial as it ends.
+GpuCheck check_gpus(const ComputeSettings& settings = {}, const std::function<void(const GpuTrial&)>& finished = {});
+
 /// A Madelung sum by the paper's repeat units.
 struct MadelungSettings {
   std::string crystal = "NaCl";  ///< or "CsCl"

@@ -183,6 +183,37 @@ struct MapCheck {
   std::string method;               ///< that recomputed the samples
 };
 
+struct Gpu {
+  int device = 0;  ///< its number in ComputeSettings::devices
+  std::string name, compute_capability;
+  double memory_bytes = 0;
+  std::string unusable_because;  ///< empty if it is usable
+};
+
+struct Devices {
+  int cores = 0;           ///< that are used by default
+  std::string limited_by;  ///< what holds them below the machine's; empty if nothing does
+  std::string instruction_set;
+  std::vector<Gpu> gpus;
+  std::string no_gpu_because;
+  std::string cuda;  ///< its versions, in a phrase
+};
+
+/// One kind of sum, on a GPU and on the CPU.
+struct GpuTrial {
+  int device = 0;
+  std::string sum, quantity;
+  std::int64_t points = 0;
+  double gpu_seconds = 0, cpu_seconds = 0;  ///< with planning and copies, but without tables
+  double difference_over_allowed = 0;       ///< the worst at any point
+  std::string error{};                      ///< empty if it passed
+};
+
+struct GpuCheck {
+  std::vector<GpuTrial> trials;  ///< none if there is no usable GPU
+  bool passed = false;           ///< some GPU was tested, and no trial failed
+};
+
 struct MadelungResult {
   double constant = 0;  ///< minus the potential at a cation, in units of q over the nearest-neighbour distance
   int unit = 0, shells = 0;

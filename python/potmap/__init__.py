@@ -8,6 +8,7 @@ from . import _core
 from ._arguments import Compute, Defect, Side
 from ._core import InputError
 from ._crystal import Crystal
+from ._devices import Devices, Gpu, GpuCheck, GpuTrial, check_gpus, devices
 from ._jobs import draft_job, estimate, madelung, run
 from ._notices import Notice
 from ._results import (
@@ -34,8 +35,12 @@ __all__ = [
     "Conventions",
     "Crystal",
     "Defect",
+    "Devices",
     "Estimate",
     "Extremes",
+    "Gpu",
+    "GpuCheck",
+    "GpuTrial",
     "InputError",
     "Ions",
     "Layer",
@@ -48,6 +53,8 @@ __all__ = [
     "Sites",
     "SpecialPoint",
     "Termination",
+    "check_gpus",
+    "devices",
     "draft_job",
     "estimate",
     "madelung",

@@ -24,7 +24,7 @@ def _brief(value: Any) -> str:
     return repr(value)
 
 
-class _Brief:
+class Brief:
     """Prints its fields, with only the size of long ones."""
 
     def __repr__(self: Any) -> str:
@@ -34,7 +34,7 @@ class _Brief:
 
 
 @dataclass(frozen=True, repr=False)
-class Conventions(_Brief):
+class Conventions(Brief):
     """What a crystal's numbers mean. level_below is the mean potential deep under a surface, or beyond a slab."""
 
     formula: str
@@ -60,7 +60,7 @@ class Ions:
 
 
 @dataclass(frozen=True, repr=False)
-class Sites(_Brief):
+class Sites(Brief):
     """One entry for each ion. energy is half the sum of charge times potential, over these ions only.
 
     surface_energy is Coulomb's, per area, for a flat face or a slab of whole repeats. forces are charge times field.
@@ -88,14 +88,14 @@ class Sites(_Brief):
 
 
 @dataclass(frozen=True, repr=False)
-class Layer(_Brief):
+class Layer(Brief):
     ions: str
     charge: float
     depth: float
 
 
 @dataclass(frozen=True, repr=False)
-class Termination(_Brief):
+class Termination(Brief):
     """One place to cut a face. tasker is 1 for neutral layers, 2 for charged ones without a dipole, 3 if it is polar.
 
     A polar one needs the charge `compensation` per surface cell, which is the share `coverage` of its top layer.
@@ -113,7 +113,7 @@ class Termination(_Brief):
 
 
 @dataclass(frozen=True, repr=False)
-class SpecialPoint(_Brief):
+class SpecialPoint(Brief):
     """It stands for all that symmetry makes equivalent. distance is from the nearest ion."""
 
     position: list[float]
@@ -125,7 +125,7 @@ class SpecialPoint(_Brief):
 
 
 @dataclass(frozen=True, repr=False)
-class Extremes(_Brief):
+class Extremes(Brief):
     """Each list starts with its most extreme point."""
 
     highest: list[SpecialPoint]
@@ -133,7 +133,7 @@ class Extremes(_Brief):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Average(_Brief):
+class Average(Brief):
     """The mean potential over planes, and its running mean over the window. Heights are along the unit normal."""
 
     height: Array
@@ -176,7 +176,7 @@ class PointCharges:
 
 
 @dataclass(frozen=True, repr=False)
-class Check(_Brief):
+class Check(Brief):
     """worst_error is that of the potential, on the tolerance's scale."""
 
     ok: bool
@@ -187,7 +187,7 @@ class Check(_Brief):
 
 
 @dataclass(frozen=True, repr=False)
-class Estimate(_Brief):
+class Estimate(Brief):
     """What a map would take."""
 
     name: str

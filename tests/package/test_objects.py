@@ -94,6 +94,18 @@ def test_analyses_are_the_commands():
         assert 10 < len(repr(result)) < 400
 
 
+def test_devices_are_the_commands():
+    found, listed = potmap.devices(), command("devices")
+    assert (found.cores, found.instruction_set) == (listed["cpu"]["cores"], listed["cpu"]["instruction_set"])
+    assert [gpu.name for gpu in found.gpus] == [gpu["name"] for gpu in listed["gpus"]]
+    assert found.no_gpu_because == listed.get("no_gpu_because", "")
+    usable = [gpu for gpu in found.gpus if not gpu.unusable_because]
+    check = potmap.check_gpus()
+    assert (check.passed, len(check.trials)) == (bool(usable), 18 * len(usable))
+    with pytest.raises(potmap.InputError, match="no GPU number 99"):
+        potmap.check_gpus(potmap.Compute(devices=[99]))
+
+
 def test_a_notice_points_at_the_callers_line():
     with pytest.warns(potmap.Notice) as heard:
         Crystal.from_file("rutile").cut([1, 1, 0]).average(window=1).write("a.csv")
