@@ -4,10 +4,10 @@
 
 #include <algorithm>
 #include <list>
-#include <map>
 #include <numbers>
 
 #include "host/analysis/levels.h"
+#include "host/analysis/slab_repeat.h"
 #include "host/base/limits.h"
 #include "host/base/quadrature.h"
 #include "host/crystal/lattice.h"
@@ -130,10 +130,8 @@ class Layers {
   }
 
   [[nodiscard]] IonLists ions_of(const Part& part, const std::vector<Wide3>& periods, Wide low, Wide high) const {
-    const WideBasis cell{periods[0], periods[1], (high - low) * up_},
-        to_cell = dual(WideBasis{periods[0], periods[1], up_});
-    const Box box =
-        box_around(Grid{narrow((low - base_) * up_), narrow(cell), {2, 2, 2}}.corners(), frame_along(cell, 2));
+    const WideBasis to_cell = dual(WideBasis{periods[0], periods[1], up_});
+    const Box box = box_around_repeat(periods, up_, low - base_, high - base_);
     if (body_.ions_per_volume(box.volume()) > limits::exported_ions)
       refuse(option("range"), "these heights and the window span more than {:g} layers of ions. Ask for less.",
              limits::exported_ions);
@@ -172,37 +170,11 @@ class Layers {
   std::vector<Stack> stacks_;
 };
 
-/// A slab that came as a file has no period across it. This is the least shift that takes the layers just under its
-/// middle onto those just over it, element by element.
-std::optional<Wide> repeat_within_slab(const Layers& slab, Wide bond) {
-  const auto [low, high] = std::ranges::minmax(slab.landmarks());
-  std::map<std::string, std::vector<Wide>> heights;
-  for (const PlacedIon& ion : slab.crystal_ions(low - bond, high + bond))
-    heights[ion.element].push_back(ion.position.z);
-  const Wide middle = (low + high) / 2, relaxed = bond / 10;
-  for (auto& entry : heights) std::ranges::sort(entry.second);
-  const auto repeats_after = [&](Wide shift) {
-    return std::ranges::all_of(heights, [&](const auto& entry) {
-      const std::vector<Wide>& all = entry.second;
-      const auto near = [&](Wide z) {
-        return std::ranges::upper_bound(all, z + relaxed) - std::ranges::lower_bound(all, z - relaxed);
-      };
-      const auto matches = [&](Wide z) { return near(z) == near(z < middle ? z + shift : z - shift); };
-      const auto is_central = [&](Wide z) { return std::abs(z - middle) < shift - relaxed; };
-      return std::ranges::any_of(all, is_central) &&
-             std::ranges::all_of(all, [&](Wide z) { return !is_central(z) || matches(z); });
-    });
-  };
-  const std::vector<Wide>& some = heights.begin()->second;
-  const Wide central = some[(some.size() - 1) / 2];
-  for (const Wide other : some)
-    if (other - central > 3 * relaxed && repeats_after(other - central)) return other - central;
-  return std::nullopt;
-}
-
 Wide default_window(const Body& body, const Layers& layers, Notices& notices) {
   if (body.spec.cell.periodic_axes() == 3) return layers.repeat();
-  const std::optional<Wide> repeat = repeat_within_slab(layers, body.bond);
+  const auto [low, high] = std::ranges::minmax(layers.landmarks());
+  const std::optional<Wide> repeat =
+      repeat_within_slab(layers.crystal_ions(low - body.bond, high + body.bond), (low + high) / 2, body.bond);
   const auto window = static_cast<double>(repeat.value_or(body.bond));
   if (repeat)
     notices.push_back(note("the running mean is over {:.6g} {}, after which the slab's middle layers repeat.", window,
@@ -243,13 +215,11 @@ Wide3 normal_of(const Body& body, const std::optional<Int3>& miller, Notices& no
 
 /// The indices of the lattice planes with this normal, in the motif's basis.
 Int3 indices_in_motif(const Body& body, const Wide3& normal) {
-  const Wide3 ratios = project(body.crystal().motif.lattice, normal);
-  const Wide largest = std::max({std::abs(ratios.x), std::abs(ratios.y), std::abs(ratios.z)});
-  Int3 indices;
-  for (Wide top = 1; top < 1e6L; ++top)
-    if (indices = nearest_integers(top / largest * ratios); norm(widen(indices) - top / largest * ratios) < 1e-7L)
-      break;
-  return indices;
+  constexpr int largest = 1'000'000;
+  const std::optional<Int3> indices = whole_ratios(project(body.crystal().motif.lattice, normal), largest, 1e-7L);
+  if (!indices)
+    refuse(option("miller"), "in the primitive cell these planes have indices above {}. Give smaller ones.", largest);
+  return *indices;
 }
 
 }  // namespace

@@ -143,10 +143,8 @@ std::vector<PlacedIon> Body::ions_near(const Wide3& position, Wide radius) const
 
 std::vector<PlacedIon> Body::ions_in_repeat(const std::vector<Wide3>& periods, const Wide3& up, Wide low,
                                             Wide high) const {
-  const WideBasis cell{periods[0], periods[1], (high - low) * up},
-      to_cell = dual(WideBasis{periods[0], periods[1], up});
-  const Box box = box_around(Grid{narrow(low * up), narrow(cell), {2, 2, 2}}.corners(), frame_along(cell, 2));
-  std::vector<PlacedIon> ions = ions_in(box.grown(bond / 100));
+  const WideBasis to_cell = dual(WideBasis{periods[0], periods[1], up});
+  std::vector<PlacedIon> ions = ions_in(box_around_repeat(periods, up, low, high).grown(bond / 100));
   std::erase_if(ions, [&](const PlacedIon& ion) {
     const Wide3 at = project(to_cell, ion.position);
     return std::floor(at.x + 1e-9L) != 0 || std::floor(at.y + 1e-9L) != 0 || at.z < low - resolution() ||

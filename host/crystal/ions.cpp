@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/base/grid.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
@@ -32,11 +33,15 @@ Box Box::grown(Wide margin) const {
   return {frame, low - each, high + each};
 }
 
-std::array<Box, 2> Box::halves() const {
+int Box::longest_axis() const {
   const Wide3 sides = high - low;
-  const int longest = sides.x >= std::max(sides.y, sides.z) ? 0 : sides.y >= sides.z ? 1 : 2;
+  return sides.x >= std::max(sides.y, sides.z) ? 0 : sides.y >= sides.z ? 1 : 2;
+}
+
+std::array<Box, 2> Box::halves() const {
+  const int longest = longest_axis();
   std::array<Box, 2> both{*this, *this};
-  both[0].high[longest] = both[1].low[longest] = low[longest] + sides[longest] / 2;
+  both[0].high[longest] = both[1].low[longest] = low[longest] + (high[longest] - low[longest]) / 2;
   return both;
 }
 
@@ -58,6 +63,11 @@ Box box_around(const std::vector<Wide3>& points, const WideBasis& frame) {
       box.high[axis] = std::max(box.high[axis], dot(frame[axis], point));
     }
   return box;
+}
+
+Box box_around_repeat(const std::vector<Wide3>& periods, const Wide3& up, Wide low, Wide high) {
+  const WideBasis cell{periods[0], periods[1], (high - low) * up};
+  return box_around(Grid{narrow(low * up), narrow(cell), {2, 2, 2}}.corners(), frame_along(cell, 2));
 }
 
 void for_each_ion(const Motif& motif, const Shape& shape, const Box& box,

@@ -80,6 +80,7 @@ struct Box {
   [[nodiscard]] bool contains(const Wide3& position) const;
   [[nodiscard]] Wide volume() const { return (high.x - low.x) * (high.y - low.y) * (high.z - low.z); }
   [[nodiscard]] Box grown(Wide margin) const;
+  [[nodiscard]] int longest_axis() const;
   /// Cut in two across its longest side.
   [[nodiscard]] std::array<Box, 2> halves() const;
   [[nodiscard]] Ball ball() const;
@@ -87,6 +88,8 @@ struct Box {
 };
 
 Box box_around(const std::vector<Wide3>& points, const WideBasis& frame = identity<Wide>());
+/// Around the cell of two periods at the origin, between two heights along their unit normal `up`.
+Box box_around_repeat(const std::vector<Wide3>& periods, const Wide3& up, Wide low, Wide high);
 
 /// The work is in proportion to the box's volume, however flat it is.
 void for_each_ion(const Motif& motif, const Shape& shape, const Box& box,

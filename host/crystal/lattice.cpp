@@ -89,6 +89,15 @@ Int3 coprime(const Int3& vector) {
   return divisor == 0 ? vector : vector / divisor;
 }
 
+std::optional<Int3> whole_ratios(const Wide3& ratios, int largest, Wide precision) {
+  const Wide3 up_to_one = ratios / std::max({std::abs(ratios.x), std::abs(ratios.y), std::abs(ratios.z)});
+  for (int top = 1; top <= largest; ++top) {
+    const Wide3 scaled = static_cast<Wide>(top) * up_to_one;
+    if (const Int3 whole = nearest_integers(scaled); norm(widen(whole) - scaled) < precision) return whole;
+  }
+  return std::nullopt;
+}
+
 IntBasis plane_basis(const Int3& miller, const WideBasis& lattice) {
   IntBasis basis = any_plane_basis(miller);
   basis = transformed(reduction(transformed(basis, lattice), 2), basis);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "kernels/vec3.h"
@@ -28,6 +29,9 @@ std::vector<Wide3> common_periods(const std::vector<std::vector<Wide3>>& sets);
 
 /// The vector divided by the greatest common divisor of its entries.
 Int3 coprime(const Int3& vector);
+
+/// The smallest whole numbers, none above `largest`, that stand in these ratios to within `precision` of each.
+std::optional<Int3> whole_ratios(const Wide3& ratios, int largest, Wide precision);
 
 /// For coprime Miller indices: the two shortest lattice vectors in the plane, and one that steps to the next plane.
 IntBasis plane_basis(const Int3& miller, const WideBasis& lattice);

@@ -11,10 +11,12 @@ std::vector<double> upright_ticks(const Ruler& y) {
 
 }  // namespace
 
-Figure::Figure(double width, double height, PictureFormat format, const std::string& title, const std::string& subtitle)
+Figure::Figure(double width, double height, PictureFormat format, const std::string& title, const std::string& subtitle,
+               const std::vector<Ion>& ions)
     : canvas_(static_cast<int>(width), static_cast<int>(height), format), width_(width), height_(height) {
   canvas_.text(title, {margin_left, 24}, 0, 19);
   canvas_.text(subtitle, {margin_left, 48}, 0, 13);
+  for (const Ion& ion : ions) colour_of(ion.element, ion.charge);
 }
 
 void Figure::axes(const Ruler& x, const Ruler& y, const std::string& x_label, const std::string& y_label) {
@@ -68,11 +70,16 @@ void Figure::colour_bar(const ColourScale& scale, const std::vector<double>& lev
   canvas_.text(label, {width_ - 16, (y.first + y.last) / 2}, 0.5, 14, true);
 }
 
-void Figure::mark(const PlacedIon& ion, Pixel at, double radius) {
+Colour Figure::colour_of(const std::string& element, double charge) {
   static constexpr std::array<Colour, 4> cations{{{1.0, 0.82, 0.2}, {0.72, 0.5, 0.9}, {1, 1, 1}, {0.45, 0.45, 0.45}}};
   static constexpr std::array<Colour, 2> anions{{{0.35, 0.78, 0.42}, {0.3, 0.85, 0.85}}};
-  if (!legend_.contains(ion.element))
-    legend_[ion.element] = ion.charge < 0 ? anions[anions_++ % anions.size()] : cations[cations_++ % cations.size()];
+  if (!elements_.contains(element))
+    elements_[element] = charge < 0 ? anions[anions_++ % anions.size()] : cations[cations_++ % cations.size()];
+  return elements_[element];
+}
+
+void Figure::mark(const PlacedIon& ion, Pixel at, double radius) {
+  legend_[ion.element] = colour_of(ion.element, static_cast<double>(ion.charge));
   canvas_.disc(at, radius, legend_[ion.element]);
 }
 

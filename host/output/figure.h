@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "host/crystal/cell.h"
 #include "host/crystal/part.h"
 #include "host/output/colour_scale.h"
 
@@ -18,7 +19,9 @@ class Figure {
  public:
   static constexpr double margin_left = 84, margin_top = 84, margin_bottom = 92, bar_room = 140;
 
-  Figure(double width, double height, PictureFormat format, const std::string& title, const std::string& subtitle);
+  /// Elements get their colours in the order of the crystal's `ions`, so that all figures of one crystal agree.
+  Figure(double width, double height, PictureFormat format, const std::string& title, const std::string& subtitle,
+         const std::vector<Ion>& ions = {});
 
   [[nodiscard]] Canvas& canvas() { return canvas_; }
   [[nodiscard]] double bottom() const { return height_ - margin_bottom; }
@@ -37,9 +40,11 @@ class Figure {
   [[nodiscard]] std::string finish();
 
  private:
+  Colour colour_of(const std::string& element, double charge);
+
   Canvas canvas_;
   double width_, height_;
-  std::map<std::string, Colour> legend_;
+  std::map<std::string, Colour> legend_, elements_;
   std::size_t cations_ = 0, anions_ = 0, curves_ = 0;
 };
 

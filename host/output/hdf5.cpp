@@ -144,4 +144,16 @@ void File::read_attribute(hid_t object, const char* name, hid_t type, hssize_t c
   check(H5Aread(attribute, type, data));
 }
 
+std::string source_pattern(const std::string& name) {
+  std::string pattern;
+  for (const char letter : name) pattern.append(letter == '%' ? 2 : 1, letter);
+  return pattern;
+}
+
+std::string source_name(std::string pattern) {
+  for (std::size_t at = pattern.find("%%"); at != std::string::npos; at = pattern.find("%%", at + 1))
+    pattern.erase(at, 1);
+  return pattern;
+}
+
 }  // namespace potmap::h5

@@ -79,4 +79,8 @@ class File {
   Handle id_;
 };
 
+/// To HDF5, a percent sign in the name of a virtual dataset's source starts a pattern, unless it is doubled.
+std::string source_pattern(const std::string& name);
+std::string source_name(std::string pattern);
+
 }  // namespace potmap::h5

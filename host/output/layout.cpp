@@ -36,10 +36,10 @@ std::uint64_t checksum_with(const std::byte* stored, const Block& block, const I
 /// The middle of a box, with no more ions than a picture or ParaView could use.
 Box manageable_part(Box box, const Solid& solid) {
   while (solid.ions_per_volume(box.volume()) > 3e5) {
-    const Wide3 sides = box.high - box.low;
-    const int longest = sides.x >= std::max(sides.y, sides.z) ? 0 : sides.y >= sides.z ? 1 : 2;
-    box.low[longest] += sides[longest] / 10;
-    box.high[longest] -= sides[longest] / 10;
+    const int longest = box.longest_axis();
+    const Wide tenth = (box.high[longest] - box.low[longest]) / 10;
+    box.low[longest] += tenth;
+    box.high[longest] -= tenth;
   }
   return box;
 }

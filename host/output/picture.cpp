@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/analysis/levels.h"
+#include "host/crystal/lattice.h"
 #include "host/output/figure.h"
 #include "host/output/slice.h"
 
@@ -15,20 +16,15 @@ constexpr double graph_width = 960, graph_height = 560;
 std::optional<std::string> crystal_direction(const BodySpec& body, const Vec3& direction) {
   Notices said_before;
   const Wide3 own = frame_of(body.placement, said_before).turned_back(widen(direction));
-  const WideBasis lattice = widen(body.cell.lattice);
-  const Wide3 ratios = project(dual(lattice), own);
-  const Wide largest = std::max({std::abs(ratios.x), std::abs(ratios.y), std::abs(ratios.z)});
-  for (Wide top = 1; top <= 50; ++top) {
-    const Int3 indices = nearest_integers(top / largest * ratios);
-    if (norm(unit(combine(indices, lattice)) - own) > 1e-6L) continue;
-    std::vector<std::string> words;
-    for (int axis = 0; axis < 3; ++axis) {
-      if (indices[axis] != 0 && !body.cell.periodic[axis]) return std::nullopt;
-      words.push_back(fmt::format("{}{}", indices[axis] < 0 ? "−" : "", std::abs(indices[axis])));
-    }
-    return fmt::format("[{}]", fmt::join(words, " "));
+  const std::optional<Int3> indices = whole_ratios(project(dual(widen(body.cell.lattice)), own), 50, 1e-5L);
+  if (!indices) return std::nullopt;
+  std::vector<std::string> words;
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::int64_t index = (*indices)[axis];
+    if (index != 0 && !body.cell.periodic[axis]) return std::nullopt;
+    words.push_back(fmt::format("{}{}", index < 0 ? "−" : "", std::abs(index)));
   }
-  return std::nullopt;
+  return fmt::format("[{}]", fmt::join(words, " "));
 }
 
 /// "x, along [1 0 0] (Å)"
@@ -87,8 +83,15 @@ class MapPicture {
   }
 
   [[nodiscard]] Figure figure_of(double width, double height) const {
-    return {width, height, format_, fmt::format("{}: {}", formula_of(job_.problem.bodies), job_.maps[0].spec.name),
-            scalar_.quantity.derivatives == 0 ? "zero: " + zero_ : ""};
+    std::vector<Ion> ions;
+    for (const BodySpec& body : job_.problem.bodies)
+      ions.insert(ions.end(), body.cell.ions.begin(), body.cell.ions.end());
+    return {width,
+            height,
+            format_,
+            fmt::format("{}: {}", formula_of(job_.problem.bodies), job_.maps[0].spec.name),
+            scalar_.quantity.derivatives == 0 ? "zero: " + zero_ : "",
+            ions};
   }
 
   [[nodiscard]] std::string label_along(const Slice& slice, int axis) const {

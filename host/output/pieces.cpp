@@ -1,11 +1,11 @@
 #include "host/output/pieces.h"
 
-#include "host/output/coordinates.h"
-
 #include <fcntl.h>
 
 #include <algorithm>
 #include <limits>
+
+#include "host/output/coordinates.h"
 
 namespace potmap {
 namespace {
@@ -13,12 +13,9 @@ namespace fs = std::filesystem;
 
 fs::path pieces_folder(fs::path map) { return map.replace_extension(".pieces"); }
 
-/// Relative to the map, so that the folder can be moved. To HDF5 a percent sign starts a pattern.
-std::string source_name(const fs::path& piece) {
-  std::string name;
-  for (const char letter : (piece.parent_path().filename() / piece.filename()).string())
-    name.append(letter == '%' ? 2 : 1, letter);
-  return name;
+/// Relative to the map, so that the folder can be moved.
+std::string source_of(const fs::path& piece) {
+  return h5::source_pattern((piece.parent_path().filename() / piece.filename()).string());
 }
 
 void create_virtual(const h5::File& file, const MapRecord& record, const Quantity& quantity,
@@ -31,7 +28,7 @@ void create_virtual(const h5::File& file, const MapRecord& record, const Quantit
     const h5::Handle place = file.space(quantity.shape(record.map.points));
     file.check(H5Sselect_hyperslab(place, H5S_SELECT_SET, quantity.start(box.first).data(), nullptr,
                                    quantity.shape(box.size).data(), nullptr));
-    file.check(H5Pset_virtual(properties, place, source_name(piece.file).c_str(), quantity.name,
+    file.check(H5Pset_virtual(properties, place, source_of(piece.file).c_str(), quantity.name,
                               file.space(quantity.shape(box.size))));
   }
   create_values(file, record, quantity, record.map.points, properties);

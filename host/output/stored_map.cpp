@@ -48,11 +48,11 @@ void StoredMap::open_slabs() {
   for (std::size_t n = 0; n < count; ++n) {
     std::string name(file_.check(H5Pget_virtual_filename(properties, n, nullptr, 0)), '\0');
     file_.check(H5Pget_virtual_filename(properties, n, name.data(), name.size() + 1));
-    for (std::size_t at = name.find("%%"); at != std::string::npos; at = name.find("%%", at + 1)) name.erase(at, 1);
     h5::Shape low(3), high(3);
     file_.check(H5Sget_select_bounds(file_.own(H5Pget_virtual_vspace(properties, n)), low.data(), high.data()));
     try {
-      pieces_.emplace_back(fs::weakly_canonical(path_).parent_path() / name, h5::File::Mode::read, path_);
+      pieces_.emplace_back(fs::weakly_canonical(path_).parent_path() / h5::source_name(name), h5::File::Mode::read,
+                           path_);
       slabs_.push_back({points_in(low).z, points_in(high).z + 1, &pieces_.back()});
     } catch (const InputError&) {
       has_all_pieces_ = false;

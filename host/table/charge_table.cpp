@@ -3,36 +3,20 @@
 #include <algorithm>
 
 namespace potmap {
-namespace {
-
-/// A unit vector along which no lattice has many sites in one place.
-double sort_key(const Vec3& position) { return dot(unit(Vec3{0.7548776662, 0.5698402910, 0.3247179572}), position); }
-
-}  // namespace
 
 ChargeTable::ChargeTable(std::vector<Charge> charges, double radius, double margin, std::vector<SoftenedRun> runs)
     : charges_(std::make_shared<const std::vector<Charge>>(std::move(charges))),
       radius_(radius),
       runs_(std::move(runs)) {
-  std::vector<std::pair<double, int>> sorted;
+  const auto position_at = [&](int index) { return position_of((*charges_)[index]); };
+  std::vector<int> inner;
   for (int index = 0; index < point_charges(); ++index)
-    if (const Vec3 position = position_of((*charges_)[index]); norm(position) <= radius + margin)
-      sorted.emplace_back(sort_key(position), index);
-  std::sort(sorted.begin(), sorted.end());
-  for (const auto& [key, index] : sorted) {
-    keys_.push_back(key);
-    inner_.push_back(index);
-  }
+    if (norm(position_at(index)) <= radius + margin) inner.push_back(index);
+  inner_ = {inner, position_at};
 }
 
 int ChargeTable::find(const Vec3& position, double distance) const {
-  const double key = sort_key(position);
-  for (auto at = std::lower_bound(keys_.begin(), keys_.end(), key - distance);
-       at != keys_.end() && *at <= key + distance; ++at) {
-    const int index = inner_[at - keys_.begin()];
-    if (norm(position_of((*charges_)[index]) - position) < distance) return index;
-  }
-  return -1;
+  return inner_.find(position, distance, [&](int index) { return position_of((*charges_)[index]); });
 }
 
 ChargeTable merged(const ChargeTable& first, const ChargeTable& second, const Vec3& offset, const Scale& scale) {

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "host/base/position_index.h"
 #include "host/crystal/part.h"
 #include "kernels/plan.h"
 
@@ -35,7 +36,7 @@ class ChargeTable {
   [[nodiscard]] std::int64_t point_charges() const { return runs_.empty() ? size() : runs_.front().first; }
 
   /// The point charges within the margin of the ball, by index and sorted along a fixed direction.
-  [[nodiscard]] const std::vector<int>& inner() const { return inner_; }
+  [[nodiscard]] const std::vector<int>& inner() const { return inner_.indices(); }
   /// The index of the inner charge within `distance` of a position, or -1.
   [[nodiscard]] int find(const Vec3& position, double distance) const;
 
@@ -43,8 +44,7 @@ class ChargeTable {
   SharedCharges charges_;
   double radius_;
   std::vector<SoftenedRun> runs_;
-  std::vector<int> inner_;
-  std::vector<double> keys_;
+  PositionIndex<double> inner_;
 };
 
 inline Vec3 position_of(const Charge& charge) { return {charge.x, charge.y, charge.z}; }

@@ -32,7 +32,7 @@ class RowSum {
  public:
   RowSum(const Plan& plan, const double* numbers, const Step& step, Scratch& scratch)
       : step_(step),
-        frame_(frame_along(plan.axes[0])),
+        frame_(frame_along(Basis{plan.axes[0]}, 1)),
         rows_((step.size[1] * step.size[2] + width - 1) / width * width),
         segments_((step.size[0] + width - 1) / width) {
     const std::int64_t all_segments = std::int64_t{rows_} * segments_;
@@ -97,12 +97,6 @@ class RowSum {
   /// A segment is listed as its row, plus its place in the row shifted by this.
   static constexpr int segment_shift = 16;
   static_assert(most_short_range_points < 1 << (segment_shift - 1));
-
-  static Basis frame_along(const Vec3& direction) {
-    const Vec3 first = unit(direction);
-    const Vec3 second = unit(cross(std::abs(first.z) < 0.5 ? Vec3{0, 0, 1} : Vec3{1, 0, 0}, first));
-    return {first, second, cross(first, second)};
-  }
 
   /// Also notes where the charge lies along each row, and how far from it.
   std::int64_t list_reached(const Charge& charge, double radius2) {
