@@ -118,3 +118,18 @@ def test_a_slice_is_the_plane_at_its_index(potmap):
     potmap.refuses("plot", "job/box.h5", "--slice", "k=5", words=["k=4"])
     potmap("plot", "job/box.h5", "-o", "box.svg")
     assert len(ElementTree.fromstring(Path("box.svg").read_bytes()).findall(".//{*}image")) >= 3
+
+
+def test_an_element_has_one_colour_in_all_pictures_of_a_crystal(potmap):
+    def square(name, centre, second_axis):
+        axes = 3.905 * np.array([[1, 0, 0], second_axis])
+        origin = 3.905 * np.array(centre) - axes.sum(axis=0) / 2
+        return {"name": name, "origin": origin.tolist(), "axes": axes.tolist(), "points": 41, "preview": True}
+
+    # Each layer of SrTiO3 has one kind of cation. The diagonal plane has both.
+    layer, diagonal = [0, 1, 0], [0, 0.5**0.5, 0.5**0.5]
+    maps = [square("a", [0, 0, 0], layer), square("b", [0.5] * 3, layer), square("both", [0.5] * 3, diagonal)]
+    potmap("run", write_job({"crystal": {"preset": "perovskite"}}, *maps))
+    a, b, b_beside_a = (imread(f"job/{each['name']}.png")[404, 404, :3] for each in maps)
+    assert np.abs(a - b).max() > 0.2
+    np.testing.assert_allclose(b_beside_a, b, rtol=0, atol=0.01)
