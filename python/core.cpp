@@ -241,7 +241,9 @@ NB_MODULE(_core, module) {
   nb::class_<Crystal> crystal(module, "Crystal");
   crystal.def("lattice", &Crystal::lattice).def("notices", &Crystal::notices).def("job", &Crystal::job);
   crystal.def("conventions", [](const Crystal& self) { return to_python(self.conventions()); });
-  crystal.def("face", [](const Crystal& self, const Indices& miller) { return to_python(self.face(miller)); });
+  crystal.def("face", [](const Crystal& self, const Indices& miller) {
+    return to_python(with_notices([&](auto*, const Listener& listener) { return self.face(miller, listener); }));
+  });
   crystal.def("ions_near", [](const Crystal& self, const Triple& centre, double radius) {
     return to_python(self.ions_near(centre, radius));
   });

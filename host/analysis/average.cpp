@@ -11,6 +11,7 @@
 #include "host/base/limits.h"
 #include "host/base/quadrature.h"
 #include "host/crystal/lattice.h"
+#include "host/crystal/miller.h"
 #include "host/crystal/stack.h"
 #include "kernels/parallel.h"
 
@@ -200,7 +201,12 @@ void require_planes(const Model& model) {
 
 /// In the first body's own frame.
 Wide3 normal_of(const Body& body, const std::optional<Int3>& miller, Notices& notices) {
-  if (miller) return unit(body.plane(*miller, 0, option("miller"))->normal);
+  const auto normal_to = [&](const Int3& planes) {
+    const Wide3 normal = unit(body.plane(planes, 0, option("miller"))->normal);
+    note_conventional_indices(planes, body.spec.cell, notices);
+    return normal;
+  };
+  if (miller) return normal_to(*miller);
   if (body.crystal().is_flat()) {
     const Wide3 up = Stack(body.crystal(), body.crystal().base).up();
     const bool outward = body.shape.cuts.empty() || dot(body.shape.cuts.front()->normal, up) > 0;
@@ -210,7 +216,7 @@ Wide3 normal_of(const Body& body, const std::optional<Int3>& miller, Notices& no
     if (const auto* repeated = std::get_if<RepeatedIons>(&part.ions); repeated && repeated->translations.size() == 2)
       return repeated->up;
   notices.push_back(note("averaging over the planes (0 0 1); {} chooses others.", option("miller")));
-  return unit(dual(body.lattice)[2]);
+  return normal_to({0, 0, 1});
 }
 
 /// The indices of the lattice planes with this normal, in the motif's basis.

@@ -9,7 +9,7 @@
 #include "host/analysis/sites.h"
 #include "host/api/call.h"
 #include "host/base/text.h"
-#include "host/job/sections.h"
+#include "host/crystal/miller.h"
 #include "host/map/values.h"
 
 namespace potmap {
@@ -118,15 +118,18 @@ PointCharges Crystal::embedding(const std::vector<Triple>& cluster, std::optiona
 
 Average Crystal::average(const AverageSettings& average, const ComputeSettings& settings) const {
   constexpr double most_points = 1e6, longest = 1e6;
-  AverageRequest request{{}, average.range, average.points, average.window};
-  if (!average.miller.empty()) request.miller = miller_indices(average.miller, option("miller"));
   if (average.points) checked(static_cast<double>(*average.points), 2, most_points, "points");
   if (average.window) checked(*average.window, least_distance, longest, "window");
   if (const auto& range = average.range;
       range && checked((*range)[0], -longest, longest, "range") >= checked((*range)[1], -longest, longest, "range"))
     refuse(option("range"), "found {:g} and {:g}. Give a lower and a higher height.", (*range)[0], (*range)[1]);
-  return call(settings.interrupt, settings.notify,
-              [&](Notices& notices) { return planar_average(*data_->model, request, notices); });
+  return call(settings.interrupt, settings.notify, [&](Notices& notices) {
+    AverageRequest request{{}, average.range, average.points, average.window};
+    if (!average.miller.empty())
+      request.miller =
+          miller_indices(average.miller, data_->model->solid().first().spec.cell, option("miller"), notices);
+    return planar_average(*data_->model, request, notices);
+  });
 }
 
 MadelungResult madelung_constant(const MadelungSettings& settings) {

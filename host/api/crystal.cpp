@@ -6,6 +6,7 @@
 #include "host/analysis/levels.h"
 #include "host/api/call.h"
 #include "host/base/limits.h"
+#include "host/crystal/miller.h"
 #include "host/job/sections.h"
 
 namespace potmap {
@@ -28,17 +29,17 @@ std::shared_ptr<const Crystal::Data> data_of(Job job, Notices& notices, std::vec
 
 /// The crystal that `change` makes of another's description. What was said of the old one is not said again.
 std::shared_ptr<const Crystal::Data> changed(const Crystal::Data& old, const std::atomic<bool>* interrupt,
-                                             const std::function<void(Problem&)>& change) {
+                                             const std::function<void(Problem&, Notices&)>& change) {
   return call(interrupt, {}, [&](Notices& notices) {
     Job job{{}, old.model->problem(), {}};
-    change(job.problem);
+    change(job.problem, notices);
     return data_of(std::move(job), notices, old.notices);
   });
 }
 
-HalfSpace half_space_of(const Side& side, const std::string& where) {
+HalfSpace half_space_of(const Side& side, const Cell& cell, const std::string& where, Notices& notices) {
   if (side.at) checked(*side.at, -farthest_cut, farthest_cut, "at");
-  return {miller_indices(side.miller, where), side.at, where, side.whole, side.compensate};
+  return {miller_indices(side.miller, cell, where, notices), side.at, where, side.whole, side.compensate};
 }
 
 Structure structure_of_atoms(const std::array<Triple, 3>& lattice, const std::vector<Atom>& atoms,
@@ -107,15 +108,15 @@ Crystal Crystal::cut(const std::vector<std::int64_t>& miller, std::optional<doub
 }
 
 Crystal Crystal::shaped(const Shaping& shaping, const std::atomic<bool>* interrupt) const {
-  return Crystal(changed(*data_, interrupt, [&](Problem& problem) {
+  return Crystal(changed(*data_, interrupt, [&](Problem& problem, Notices& notices) {
     if (problem.bodies.size() > 1)
       refuse("shape", "this crystal has several parts. Shape each one before joining them.");
     BodySpec& spec = problem.bodies.front();
-    for (const Side& cut : shaping.cuts) spec.cuts.push_back(half_space_of(cut, "cut"));
+    for (const Side& cut : shaping.cuts) spec.cuts.push_back(half_space_of(cut, spec.cell, "cut", notices));
     for (const std::vector<Side>& region : shaping.carve) {
       if (region.empty()) refuse("carve", "a region has no sides. Give it at least one.");
       spec.carve.emplace_back();
-      for (const Side& side : region) spec.carve.back().push_back(half_space_of(side, "carve"));
+      for (const Side& side : region) spec.carve.back().push_back(half_space_of(side, spec.cell, "carve", notices));
     }
     for (std::size_t n = 0; n < shaping.defects.size(); ++n)
       add_defect(shaping.defects[n], fmt::format("defect {}", n), spec.defects);
@@ -125,7 +126,7 @@ Crystal Crystal::shaped(const Shaping& shaping, const std::atomic<bool>* interru
 
 Crystal Crystal::with_part(const Crystal& part, const std::optional<std::array<Triple, 3>>& rotation,
                            const Triple& shift, const std::atomic<bool>* interrupt) const {
-  return Crystal(changed(*data_, interrupt, [&](Problem& problem) {
+  return Crystal(changed(*data_, interrupt, [&](Problem& problem, Notices&) {
     const Problem other = part.data_->model->problem();
     BodySpec body = other.bodies.front();
     const std::string where = fmt::format("part {}", problem.bodies.size() + 1);
@@ -146,9 +147,13 @@ Crystal Crystal::with_part(const Crystal& part, const std::optional<std::array<T
   }));
 }
 
-Face Crystal::face(const std::vector<std::int64_t>& miller) const {
-  return call(nullptr, {}, [&](Notices&) {
-    return face_of(data_->model->solid().first(), miller_indices(miller, option("miller")), option("miller"));
+Face Crystal::face(const std::vector<std::int64_t>& miller, const Listener& notify) const {
+  return call(nullptr, notify, [&](Notices& notices) {
+    const Body& body = data_->model->solid().first();
+    const Int3 indices = miller_indices(miller, body.spec.cell, option("miller"), notices);
+    Face face = face_of(body, indices, option("miller"));
+    note_conventional_indices(indices, body.spec.cell, notices);
+    return face;
   });
 }
 

@@ -5,6 +5,7 @@
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
 #include "host/crystal/lattice.h"
+#include "host/crystal/miller.h"
 #include "host/crystal/terminations.h"
 #include "host/job/sections.h"
 
@@ -108,8 +109,9 @@ std::string surface_maps(const std::vector<std::int64_t>& miller, Problem proble
   constexpr double steps_along = 500;
   BodySpec& spec = problem.bodies.front();
   const bool bulk = spec.cell.periodic_axes() == 3;
-  spec.cuts.push_back({miller_indices(miller, option("miller")), {}, option("miller"), false, bulk});
   Notices choices;
+  spec.cuts.push_back(
+      {miller_indices(miller, spec.cell, option("miller"), choices), {}, option("miller"), false, bulk});
   const SharedModel model = make_model(problem, choices);
   const Body& body = model->solid().first();
   const HalfSpace& cut = body.spec.cuts.front();

@@ -63,7 +63,7 @@ void print_table(const Face& face, const Conventions& conventions) {
 int surfaces(const Arguments& arguments) {
   Caller caller(arguments);
   const Crystal crystal = caller.load(true);
-  const Face face = crystal.face(arguments.miller);
+  const Face face = crystal.face(arguments.miller, caller.compute().notify);
   caller.print_notices();
   if (arguments.json)
     print_json({{"miller", face.miller},

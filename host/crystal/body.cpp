@@ -8,6 +8,7 @@
 #include "host/base/limits.h"
 #include "host/crystal/ion_finder.h"
 #include "host/crystal/lattice.h"
+#include "host/crystal/miller.h"
 #include "host/crystal/stack.h"
 
 namespace potmap {
@@ -111,9 +112,7 @@ Wide Body::top_of_first_cut() const {
 
 SharedPlane Body::plane(const Int3& miller, Wide at, const std::string& where, GroupCentres centres) const {
   if (miller == Int3{}) refuse(where, "the Miller indices are all zero. Give a plane such as [0, 0, 1].");
-  if (std::max({miller.x, miller.y, miller.z, -miller.x, -miller.y, -miller.z}) > limits::miller_index)
-    refuse(where, "the Miller indices {} pass the limit of {}. Use a simpler face.", show_miller(miller),
-           limits::miller_index);
+  check_miller_limit(miller, where);
   return make_plane(crystal().motif, combine(miller, dual(lattice)), at, resolution(), miller, where,
                     std::move(centres));
 }

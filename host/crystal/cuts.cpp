@@ -4,6 +4,7 @@
 
 #include "host/crystal/body.h"
 #include "host/crystal/compensation.h"
+#include "host/crystal/miller.h"
 #include "host/crystal/terminations.h"
 
 namespace potmap {
@@ -43,8 +44,11 @@ void choose_termination(const Body& body, const Groups& groups, HalfSpace& cut, 
   const Termination best = best_termination(body.crystal(), groups, *plane_at(0));
   cut.at = best.at;
   cut.whole = best.whole;
+  Notices naming;
+  note_conventional_indices(cut.miller, cell, naming);
   if (best.is_polar() && !cut.compensate && !may_be_reconstructed(body.spec))
-    refuse_polar(body.crystal(), *plane_at(best.at));
+    refuse_polar(body.crystal(), *plane_at(best.at), naming);
+  notices.insert(notices.end(), naming.begin(), naming.end());
   notices.push_back(note("{} is cut at {}{}, {}.", show_miller(cut.miller), best.at,
                          best.whole ? " with 'whole: true'" : "", merits_of(best, groups)));
 }

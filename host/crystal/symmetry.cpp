@@ -75,6 +75,13 @@ Symmetry symmetry_of(const Cell& cell, double precision) {
   symmetry.space_group = found->international_symbol;
   symmetry.number = found->spacegroup_number;
   symmetry.first_equivalent.assign(found->equivalent_atoms, found->equivalent_atoms + input.count());
+  // spglib's matrix takes fractional coordinates to the conventional cell's, and so also the reciprocal axes.
+  Basis reciprocal;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double* row = found->transformation_matrix[axis];
+    reciprocal[axis] = combine(Vec3{row[0], row[1], row[2]}, dual(cell.lattice));
+  }
+  symmetry.conventional_axes = dual(reciprocal);
   for (int index = 0; index < found->n_operations; ++index) {
     Operation& operation = symmetry.operations.emplace_back();
     for (int row = 0; row < 3; ++row) {

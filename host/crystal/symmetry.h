@@ -37,6 +37,7 @@ struct Symmetry {
   int number = 0;
   std::vector<Operation> operations;  ///< in the basis of the cell or motif
   std::vector<int> first_equivalent;  ///< for each ion of the cell
+  Basis conventional_axes{};          ///< Cartesian, in the cell's frame
 };
 
 /// It is not determined for a cell that is too large.

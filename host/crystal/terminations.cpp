@@ -211,7 +211,7 @@ std::string cut_text(const Int3& miller, std::optional<double> at, bool whole, b
                      compensate ? ", compensate: true" : "");
 }
 
-void refuse_polar(const CutCrystal& crystal, const Plane& plane) {
+void refuse_polar(const CutCrystal& crystal, const Plane& plane, const Notices& remarks) {
   const Wide dipole = repeat_dipole(crystal.motif, plane), per_at = plane.levels_per_at;
   const double at = rounded_up(plane.top / per_at, (2 * plane.threshold - plane.top) / per_at,
                                crystal.resolution() * norm(plane.normal) / per_at);
@@ -225,6 +225,7 @@ void refuse_polar(const CutCrystal& crystal, const Plane& plane) {
     remedy += fmt::format(
         " So small a dipole may come from rounded or relaxed coordinates; 'symmetrize: 0.01'{} removes those.",
         either(" (--symmetrize)"));
+  for (const Notice& remark : remarks) remedy += " " + remark.text;
   refuse(plane.where,
          "the cut {} is polar: each repeat of its layers carries a dipole of {:.6g} e/{} per area, so the potential "
          "is infinite. {}",

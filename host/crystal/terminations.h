@@ -56,7 +56,7 @@ Termination best_termination(const CutCrystal& crystal, const Groups& groups, co
 /// A cut as a job spells it: "{miller: [1, 1, 1], at: 0, compensate: true}".
 std::string cut_text(const Int3& miller, std::optional<double> at, bool whole, bool compensate);
 
-/// Says what the dipole of the cut is, how to compensate it, and which terminations have none.
-[[noreturn]] void refuse_polar(const CutCrystal& crystal, const Plane& plane);
+/// Says what the dipole of the cut is, how to compensate it, and which terminations have none; then any remarks.
+[[noreturn]] void refuse_polar(const CutCrystal& crystal, const Plane& plane, const Notices& remarks = {});
 
 }  // namespace potmap

@@ -58,9 +58,9 @@ using Bodies = std::vector<BodySpec>;
 /// The crystal, shape and defects of a job or of one of its parts: one body for each member of a sweep.
 std::vector<Variant<BodySpec>> read_body(const Node& node, const fs::path& folder, const CrystalOptions& options,
                                          Notices& notices) {
-  const auto shapes = options.bulk_only ? std::vector<Variant<BodySpec>>(1) : read_shape(node);
   std::vector<Variant<BodySpec>> bodies;
-  for (Variant<Cell>& cell : read_crystal(node.at("crystal", "{preset: NaCl}"), folder, options, notices))
+  for (Variant<Cell>& cell : read_crystal(node.at("crystal", "{preset: NaCl}"), folder, options, notices)) {
+    const auto shapes = options.bulk_only ? std::vector<Variant<BodySpec>>(1) : read_shape(node, cell.value, notices);
     for (const Variant<BodySpec>& shape : shapes) {
       bodies.push_back({shape.value, cell.suffix + shape.suffix});
       if (&shape == &shapes.back())
@@ -68,6 +68,7 @@ std::vector<Variant<BodySpec>> read_body(const Node& node, const fs::path& folde
       else
         bodies.back().value.cell = cell.value;
     }
+  }
   return bodies;
 }
 

@@ -19,8 +19,9 @@ Cell finish_cell(Structure structure, const CrystalOptions& options, Notices& no
 std::vector<Variant<Cell>> read_crystal(const Node& crystal, const std::filesystem::path& folder,
                                         const CrystalOptions& overrides, Notices& notices);
 
-/// Fills in the cuts, carved regions and defects. There is one spec for each face of a sweep.
-std::vector<Variant<BodySpec>> read_shape(const Node& job);
+/// Fills in the cuts, carved regions and defects. There is one spec for each face of a sweep. The cell gives the
+/// Miller indices their meaning, and is not copied.
+std::vector<Variant<BodySpec>> read_shape(const Node& job, const Cell& cell, Notices& notices);
 
 /// The keys `rotate` and `shift` of an entry of `parts`.
 Placement read_placement(const Node& part);
@@ -29,8 +30,6 @@ void check_shape_limits(const BodySpec& spec, const std::string& where);
 
 std::vector<MapEntry> read_maps(const Node& maps, bool preview);
 
-/// Three Miller indices, or the four of a hexagonal lattice.
-Int3 miller_indices(const std::vector<std::int64_t>& indices, const std::string& where);
 /// The symbol in its usual spelling.
 std::string element_named(std::string_view symbol, const std::string& where);
 inline std::string read_element(const Node& node) { return element_named(node.text(), node.where()); }

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "host/base/limits.h"
+#include "host/crystal/miller.h"
 #include "host/job/sections.h"
 
 namespace potmap {
@@ -8,16 +9,16 @@ namespace {
 
 const std::vector<std::string> half_space_keys{"miller", "at", "whole", "compensate"};
 
-Int3 read_miller(const Node& node) {
+Int3 read_miller(const Node& node, const Cell& cell, Notices& notices) {
   std::vector<std::int64_t> indices;
   for (const Node& index : node.list(3, 4))
     indices.push_back(index.integer(-limits::miller_index, limits::miller_index));
-  return miller_indices(indices, node.where());
+  return miller_indices(indices, cell, node.where(), notices);
 }
 
-HalfSpace read_half_space(const Node& node, const std::optional<Node>& face = {}) {
+HalfSpace read_half_space(const Node& node, const Cell& cell, Notices& notices, const std::optional<Node>& face = {}) {
   node.allow_keys(half_space_keys);
-  HalfSpace side{read_miller(face ? *face : node.at("miller", "[0, 0, 1]")), {}, node.where()};
+  HalfSpace side{read_miller(face ? *face : node.at("miller", "[0, 0, 1]"), cell, notices), {}, node.where()};
   if (const auto at = node.find("at")) side.at = at->number(-1e6, 1e6);
   if (const auto whole = node.find("whole")) side.whole = whole->boolean();
   if (const auto compensate = node.find("compensate")) side.compensate = compensate->boolean();
@@ -68,15 +69,6 @@ void read_defect(const Node& node, std::vector<Defect>& defects) {
 
 }  // namespace
 
-Int3 miller_indices(const std::vector<std::int64_t>& indices, const std::string& where) {
-  if (indices.size() != 3 && indices.size() != 4)
-    refuse(where, "found {} Miller indices. Give three, or four.", indices.size());
-  if (indices.size() == 4 && indices[2] != -indices[0] - indices[1])
-    refuse(where, "in four indices (h k i l), i must be -(h + k) = {}. Correct it, or give three.",
-           -indices[0] - indices[1]);
-  return {indices[0], indices[1], indices.back()};
-}
-
 Placement read_placement(const Node& part) {
   Placement placement{{}, {}, {}, part.where()};
   if (const auto shift = part.find("shift")) placement.shift = shift->vector();
@@ -105,7 +97,7 @@ void check_shape_limits(const BodySpec& spec, const std::string& where) {
            std::ssize(defects) - removed, limits::defects);
 }
 
-std::vector<Variant<BodySpec>> read_shape(const Node& job) {
+std::vector<Variant<BodySpec>> read_shape(const Node& job, const Cell& cell, Notices& notices) {
   BodySpec spec;
   if (const auto defects = job.find("defects"); defects && !defects->is_null()) {
     for (const Node& entry : defects->list()) read_defect(entry, spec.defects);
@@ -121,7 +113,8 @@ std::vector<Variant<BodySpec>> read_shape(const Node& job) {
   if (const auto carve = shape->find("carve"))
     for (const Node& region : carve->list(0, limits::planes)) {
       spec.carve.emplace_back();
-      for (const Node& side : region.list(1, limits::planes)) spec.carve.back().push_back(read_half_space(side));
+      for (const Node& side : region.list(1, limits::planes))
+        spec.carve.back().push_back(read_half_space(side, cell, notices));
     }
   check_shape_limits(spec, shape->where());
   if (cuts.empty()) return {{spec, ""}};
@@ -130,10 +123,10 @@ std::vector<Variant<BodySpec>> read_shape(const Node& job) {
   cuts[0].allow_keys(half_space_keys);
   const Node faces = cuts[0].at("miller", "[0, 0, 1]");
   const bool sweep = faces.is_list() && faces.list(1).front().is_list();
-  for (std::size_t i = 1; i < cuts.size(); ++i) spec.cuts[i] = read_half_space(cuts[i]);
+  for (std::size_t i = 1; i < cuts.size(); ++i) spec.cuts[i] = read_half_space(cuts[i], cell, notices);
   std::vector<Variant<BodySpec>> specs;
   for (const Node& face : sweep ? faces.list(1, limits::maps) : std::vector{faces}) {
-    spec.cuts[0] = read_half_space(cuts[0], face);
+    spec.cuts[0] = read_half_space(cuts[0], cell, notices, face);
     const Int3& miller = spec.cuts[0].miller;
     specs.push_back({spec, sweep ? fmt::format("-{}_{}_{}", miller.x, miller.y, miller.z) : ""});
   }

@@ -12,25 +12,35 @@ namespace {
 
 constexpr double graph_width = 960, graph_height = 560;
 
-/// "[4 2 −1]", if a row of the body's lattice with indices of up to 50 runs that way.
-std::optional<std::string> crystal_direction(const BodySpec& body, const Vec3& direction) {
+/// The direction's products with these vectors of the body, if they stand in the ratios of whole numbers up to 50.
+std::optional<Int3> indices_of(const BodySpec& body, const WideBasis& vectors, const Vec3& direction) {
   Notices said_before;
-  const Wide3 own = frame_of(body.placement, said_before).turned_back(widen(direction));
-  const std::optional<Int3> indices = whole_ratios(project(dual(widen(body.cell.lattice)), own), 50, 1e-5L);
-  if (!indices) return std::nullopt;
-  std::vector<std::string> words;
-  for (int axis = 0; axis < 3; ++axis) {
-    const std::int64_t index = (*indices)[axis];
-    if (index != 0 && !body.cell.periodic[axis]) return std::nullopt;
-    words.push_back(fmt::format("{}{}", index < 0 ? "−" : "", std::abs(index)));
-  }
-  return fmt::format("[{}]", fmt::join(words, " "));
+  return whole_ratios(project(vectors, frame_of(body.placement, said_before).turned_back(widen(direction))), 50, 1e-5L);
 }
+
+/// "4 2 −1"
+std::string typeset(const Int3& indices) {
+  std::vector<std::string> words;
+  for (const std::int64_t index : {indices.x, indices.y, indices.z})
+    words.push_back(fmt::format("{}{}", index < 0 ? "−" : "", std::abs(index)));
+  return fmt::format("{}", fmt::join(words, " "));
+}
+
+/// "[4 2 −1]", if a row of the body's lattice runs that way.
+std::optional<std::string> crystal_direction(const BodySpec& body, const Vec3& direction) {
+  const std::optional<Int3> indices = indices_of(body, dual(widen(body.cell.lattice)), direction);
+  if (!indices) return std::nullopt;
+  for (int axis = 0; axis < 3; ++axis)
+    if ((*indices)[axis] != 0 && !body.cell.periodic[axis]) return std::nullopt;
+  return fmt::format("[{}]", typeset(*indices));
+}
+
+const char* length_unit(const BodySpec& body) { return body.units == Units::volt ? "Å" : "d"; }
 
 /// "x, along [1 0 0] (Å)"
 std::string axis_label(const BodySpec& body, const Vec3& direction) {
   const std::optional<std::string> row = crystal_direction(body, direction);
-  const char* length = body.units == Units::volt ? "Å" : "d";
+  const char* length = length_unit(body);
   for (int cartesian = 0; cartesian < 3; ++cartesian)
     if (std::abs(direction[cartesian]) > 1 - 1e-12)
       return fmt::format("{}{}{} ({})", direction[cartesian] < 0 ? "−" : "", "xyz"[cartesian],
@@ -39,6 +49,13 @@ std::string axis_label(const BodySpec& body, const Vec3& direction) {
   return fmt::format("along {} ({})",
                      row.value_or(fmt::format("x, y, z = {:g}, {:g}, {:g}", rounded(0), rounded(1), rounded(2))),
                      length);
+}
+
+/// "height, normal to (1 0 4) (Å)"
+std::string height_label(const BodySpec& body, const Vec3& normal) {
+  const std::optional<Int3> planes = indices_of(body, widen(body.cell.lattice), normal);
+  return planes ? fmt::format("height, normal to ({}) ({})", typeset(*planes), length_unit(body))
+                : "height: " + axis_label(body, normal);
 }
 
 Vec3 edge_of(const Slice& slice, int axis) {
@@ -198,10 +215,11 @@ std::string draw_average(const Average& average, const Model& model, PictureForm
   Figure figure(graph_width, graph_height, format, solid.formula + ": the mean over planes",
                 "zero: " + conventions_of(model).zero_of_potential);
   const auto [x, y] = figure.graph({average.height.front(), average.height.back()}, {low - pad, high + pad},
-                                   "height: " + axis_label(solid.first().spec, vector_of(average.normal)),
+                                   height_label(solid.first().spec, vector_of(average.normal)),
                                    volt ? "potential (V)" : "potential (reduced units)");
   figure.curve(x, y, average.potential, "planar");
-  figure.curve(x, y, average.macroscopic, fmt::format("running mean over {:.4g} {}", average.window, volt ? "Å" : "d"));
+  figure.curve(x, y, average.macroscopic,
+               fmt::format("running mean over {:.4g} {}", average.window, length_unit(solid.first().spec)));
   return figure.finish();
 }
 

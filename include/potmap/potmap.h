@@ -108,7 +108,7 @@ class Crystal {
   [[nodiscard]] Crystal with_part(const Crystal& part, const std::optional<std::array<Triple, 3>>& rotation = {},
                                   const Triple& shift = {}, const std::atomic<bool>* interrupt = nullptr) const;
   /// Of the first part's bulk crystal, whatever its cuts.
-  [[nodiscard]] Face face(const std::vector<std::int64_t>& miller) const;
+  [[nodiscard]] Face face(const std::vector<std::int64_t>& miller, const Listener& notify = {}) const;
 
   [[nodiscard]] Values at(const std::vector<Triple>& points, int derivatives = 0,
                           const ComputeSettings& settings = {}) const;

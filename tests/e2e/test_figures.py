@@ -84,6 +84,8 @@ def test_axes_are_named_by_their_crystal_directions(potmap):
     potmap("plot", "job/above.h5", "-o", "p.pdf")
     for direction in ("along [0 1 0]", "along [−4 −2 1]"):  # the usual axes of the cleavage face
         assert direction in words_in("p.pdf")
+    potmap("average", "job.yaml", "-o", "p.pdf")
+    assert "normal to (1 0 4)" in words_in("p.pdf")
 
 
 def test_limits_contours_and_quantities(potmap):
