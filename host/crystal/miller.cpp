@@ -89,8 +89,8 @@ void check_miller_limit(const Int3& miller, const std::string& where) {
 }
 
 void note_conventional_indices(const Int3& miller, const Cell& cell, Notices& notices) {
-  if (cell.periodic_axes() < 3) return;
-  const Symmetry symmetry = symmetry_of(cell, usual_precision);
+  if (cell.periodic_axes() < 3 || cell.ions.size() > most_ions_for_spglib) return;
+  const Symmetry symmetry = space_group_within(cell, usual_precision);
   if (symmetry.number == 0) return;
   const Basis conventional = conventional_axes(cell, symmetry);
   constexpr double smaller = 0.9;  // a smaller cell has at most 3/4 of the volume
