@@ -68,7 +68,7 @@ std::optional<double> parse_decimal(std::string_view text) {
   return parse_plain(spelled);
 }
 
-constexpr std::string_view gzip_mark = "\x1F\x8B";
+constexpr std::string_view gzip_mark = "\x1F\x8B", hdf5_mark = "\x89HDF\r\n";
 
 /// All members of a gzip file, one after another. Nothing if they are longer than `max_bytes`.
 std::optional<std::string> gunzip(std::string_view packed, std::size_t max_bytes, std::string_view name) {
@@ -118,13 +118,15 @@ std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes,
   std::ifstream file(path, std::ios::binary);
   if (!file) refuse(where, "cannot read {}: {}. Check the path.", name, std::strerror(errno));
   const auto size = std::filesystem::file_size(path, unknown);
-  if (!unknown && std::cmp_greater(size, max_bytes)) too_large();
+  const bool oversized = !unknown && std::cmp_greater(size, max_bytes);
   std::string bytes;
-  if (!unknown) bytes.reserve(size);
+  if (!unknown && !oversized) bytes.reserve(size);
   std::array<char, 1 << 16> piece{};
   while (file.read(piece.data(), piece.size()) || file.gcount() > 0) {
     bytes.append(piece.data(), static_cast<std::size_t>(file.gcount()));
-    if (std::ssize(bytes) > max_bytes) too_large();
+    if (bytes.starts_with(hdf5_mark))
+      refuse(where, "{} is an HDF5 file, and text is needed here. For a stored map, give the job that made it.", name);
+    if (oversized || std::ssize(bytes) > max_bytes) too_large();
   }
   if (file.bad()) refuse(where, "cannot read all of {}: {}. Check the disk.", name, std::strerror(errno));
   if (!bytes.starts_with(gzip_mark)) return decode_text(std::move(bytes), name);

@@ -166,7 +166,7 @@ class CommandLine {
     return command_->add_option(name, value, help)->type_name(kind);
   }
   CLI::Option* miller(const std::string& help) {
-    return command_->add_option("--miller", a_.miller, help)->expected(3, 4)->allow_extra_args();
+    return command_->add_option("--miller", a_.miller, help)->delimiter(',')->expected(3, 4)->allow_extra_args();
   }
 
   CLI::Option* number(const std::string& name, std::optional<double>& value, double low, double high,

@@ -118,7 +118,14 @@ bool looks_like_job(const fs::path& file, std::string_view text) {
 }  // namespace
 
 std::vector<Job> read_jobs(const fs::path& file, Notices& notices) {
-  return parse_jobs(read_text(file, limits::job_bytes), file, {}, notices);
+  const std::string text = read_text(file, limits::job_bytes);
+  try {
+    return parse_jobs(text, file, {}, notices);
+  } catch (const InputError&) {
+    if (looks_like_job(file, text) || structure_format({}, text) == StructureFormat::unknown) throw;
+    refuse(file.string(), "this is a structure file, which names no maps. {} writes a job for it.",
+           either("'potmap init'", "draft_job"));
+  }
 }
 
 std::vector<Job> parse_jobs(const std::string& text, const fs::path& file, const CrystalOptions& options,

@@ -12,7 +12,7 @@ import yaml
 from ase.io import read as read_atoms
 from ase.io import write as write_atoms
 from compounds import calcite, perovskite, rock_salt, rutile, spinel, wurtzite
-from helpers import DATA, MADELUNG, SALT, SURFACE, VOLT, ewald, read, write_job
+from helpers import CONFIGS, DATA, MADELUNG, SALT, SURFACE, VOLT, ewald, read, write_job
 
 SALT_ENERGY = -4 * VOLT * MADELUNG / 2.82  # of the cell of 5.64 A
 
@@ -332,3 +332,8 @@ def test_a_job_from_init_is_the_crystal_that_init_was_given(potmap, seed):
     assert potmap.json("sites", "jobs/new/job.yaml") == potmap.json("sites", source, *options, errors="replace")
     potmap("init", source, *options, "--miller", 0, 1, 1, "-o", "face.yaml", errors="replace")
     potmap("run", "face.yaml", "--dry-run")
+
+
+def test_a_file_of_the_wrong_kind_is_named_for_what_it_is(potmap):
+    potmap.refuses("run", CONFIGS / "calcite.cif", words=["structure file", "potmap init"])
+    potmap.refuses("average", DATA / "version1.h5", words=["HDF5", "the job that made it"])

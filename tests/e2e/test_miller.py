@@ -72,3 +72,7 @@ def test_a_primitive_cell_gets_its_conventional_indices(potmap):
     job = {"crystal": {"file": "p.vasp"}, "shape": {"cuts": [{"miller": [0, 0, 1]}]}}
     potmap.refuses("run", write_job(job, ABOVE), words=["is polar", "conventional"])
     assert "conventional" not in potmap("surfaces", "MgO", "--miller", 1, 1, 1).stderr
+
+
+def test_indices_may_stand_between_commas(potmap):
+    assert potmap.json("surfaces", "MgO", "--miller", "-1,1,0")["miller"] == [-1, 1, 0]
