@@ -171,8 +171,27 @@ class Layers {
   std::vector<Stack> stacks_;
 };
 
+/// A slab in a periodic cell counts as bulk, and a running mean over that cell's whole repeat shows nothing.
+void note_vacuum_in_cell(const Body& body, const Layers& layers, Notices& notices) {
+  constexpr Wide least_vacuum = 4;  // in bonds
+  if (layers.repeat() < least_vacuum * body.bond) return;
+  std::vector<Wide> heights;
+  for (const PlacedIon& ion : layers.crystal_ions(0, 2 * layers.repeat())) heights.push_back(ion.position.z);
+  std::ranges::sort(heights);
+  Wide gap = 0;
+  for (std::size_t n = 1; n < heights.size(); ++n) gap = std::max(gap, heights[n] - heights[n - 1]);
+  if (gap > least_vacuum * body.bond)
+    notices.push_back(
+        note("the cell has {:.3g} {} of vacuum, and the running mean is over all of the cell. For a slab, "
+             "set {} to the repeat of its layers, or give it 'periodic' in a job.",
+             static_cast<double>(gap), body.length_name(), option("window")));
+}
+
 Wide default_window(const Body& body, const Layers& layers, Notices& notices) {
-  if (body.spec.cell.periodic_axes() == 3) return layers.repeat();
+  if (body.spec.cell.periodic_axes() == 3) {
+    if (!body.crystal().is_flat()) note_vacuum_in_cell(body, layers, notices);
+    return layers.repeat();
+  }
   const auto [low, high] = std::ranges::minmax(layers.landmarks());
   const std::optional<Wide> repeat =
       repeat_within_slab(layers.crystal_ions(low - body.bond, high + body.bond), (low + high) / 2, body.bond);

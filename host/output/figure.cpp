@@ -5,9 +5,15 @@
 namespace potmap {
 namespace {
 
-std::vector<double> upright_ticks(const Ruler& y) {
-  return ticks_between(y.low, y.high, std::max(1, static_cast<int>((y.first - y.last) / 70)));
+/// About one for so many pixels. A single tick shows no scale, so a short ruler gets more if their labels have room.
+std::vector<double> ticks_of(const Ruler& ruler, double pixels_each) {
+  const double length = std::abs(ruler.last - ruler.first);
+  const int count = std::max(1, static_cast<int>(length / pixels_each));
+  const std::vector<double> ticks = ticks_between(ruler.low, ruler.high, count);
+  return ticks.size() < 2 && length > pixels_each ? ticks_between(ruler.low, ruler.high, count + 2) : ticks;
 }
+
+std::vector<double> upright_ticks(const Ruler& y) { return ticks_of(y, 70); }
 
 }  // namespace
 
@@ -21,7 +27,7 @@ Figure::Figure(double width, double height, PictureFormat format, const std::str
 
 void Figure::axes(const Ruler& x, const Ruler& y, const std::string& x_label, const std::string& y_label) {
   canvas_.line({{x.first, y.last}, {x.first, y.first}, {x.last, y.first}}, Canvas::ink);
-  for (const double tick : ticks_between(x.low, x.high, std::max(1, static_cast<int>((x.last - x.first) / 90)))) {
+  for (const double tick : ticks_of(x, 90)) {
     canvas_.line({{x(tick), y.first}, {x(tick), y.first + 6}}, Canvas::ink);
     canvas_.text(fmt::format("{:.9g}", tick), {x(tick), y.first + 19}, 0.5, 13);
   }

@@ -139,3 +139,15 @@ def test_files_and_refusals(potmap):
     potmap.refuses("average", job, "-o", "a.txt", words=[".csv"])
     potmap.refuses("average", CONFIGS / "nacl_step_vacancy.yaml", words=["flat surfaces"])
     assert "no weight" in potmap("average", write_job(MGO_111, defects=[{"remove": [0, 0, 0]}]), "-q").stderr
+
+
+def test_a_slab_in_a_periodic_cell_is_told_of_its_vacuum(potmap):
+    ions = [("Na", 1, [0, 0, 0]), ("Cl", -1, [0.5, 0.5, 0]), ("Cl", -1, [0, 0, 0.875]), ("Na", 1, [0.5, 0.5, 0.875])]
+    crystal = {
+        "lattice": [[4, 0, 0], [0, 4, 0], [0, 0, 24]],
+        "ions": [{"element": element, "charge": charge, "at": at} for element, charge, at in ions],
+    }
+    job = write_job({"crystal": crystal})
+    assert "21 A of vacuum" in potmap("average", job).stderr
+    assert "of vacuum" not in potmap("average", job, "--window", 3).stderr
+    assert "of vacuum" not in potmap("average", CONFIGS / "calcite.cif").stderr

@@ -184,3 +184,18 @@ def test_the_coordinates_of_a_hexagonal_map_take_little_room(potmap, name):
         points = grid_points(file.attrs["origin"], 700 * file.attrs["steps"][:2], [701, 701])
         assert np.abs(file["coordinates"][()] - points).max() < 2e-14
         assert file["coordinates"].id.get_storage_size() < 0.25 * file["potential"].nbytes
+
+
+def test_a_step_has_the_charge_of_its_layers_dipole(potmap):
+    def step(height):
+        top, floor = {"miller": [0, 0, 1], "at": height}, {"miller": [0, 0, -1], "at": 0}
+        sides = [{**side, "whole": True} for side in (top, floor, {"miller": [-2, -1, 0], "at": -3})]
+        shape = {"cuts": sides[:1], "carve": [sides[1:]]}
+        line = {"name": "m", "origin": [0, 0, 12], "axes": [[5, 0, 0]], "points": 3}
+        return write_job({"crystal": {"file": "barite.cif"}, "shape": shape, "tolerance": 1e-6}, line)
+
+    Path("barite.cif").write_text(BARITE)
+    # Half a cell holds two BaSO4, each with this sum of q x. The step's period, [-1 2 0], crosses two rows of cells.
+    dipole = 2 * 0.1846 - (6 * 0.0630 - 2 * (0.9122 - 1 + 0.1814 + 2 * 0.0811))
+    potmap.refuses("run", step(0.5), words=[f"{2 * 2 * dipole - 2:+.4g} e", "twice the height"])
+    potmap("run", step(1))
