@@ -163,3 +163,10 @@ def test_notebooks_xarray_and_pyvista(sheared):
         crystal.save_map("bad.h5", cells=[1, 1, 1], spaceing=1)
     with pytest.warns(potmap.Notice, match="^save_map: the bulk's zero"):
         crystal.cut([1, 1, 0]).save_map("top.h5", above={"height": 2}, points=3)
+
+
+def test_a_primitive_cell_is_told_its_conventional_indices():
+    primitive = Crystal.from_arrays(2.1 * (1 - np.eye(3)), ["Mg", "O"], [[0, 0, 0], [0.5, 0.5, 0.5]], [2, -2])
+    for call in (primitive.terminations, primitive.average, primitive.cut):
+        with pytest.warns(potmap.Notice, match="conventional one of Fm-3m"):
+            call([1, 1, 0])
