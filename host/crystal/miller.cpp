@@ -34,7 +34,7 @@ struct AxesShape {
 /// In the obverse setting, the rhombohedral axes are (2a + b + c)/3, (-a + b + c)/3 and (-a - 2b + c)/3.
 Int3 on_rhombohedral_axes(const Int3& hexagonal) {
   const Int3 thrice = project(IntBasis{{{2, 1, 1}, {-1, 1, 1}, {-1, -2, 1}}}, hexagonal);
-  return thrice.x % 3 == 0 ? Int3{thrice.x / 3, thrice.y / 3, thrice.z / 3} : thrice;
+  return thrice.x % 3 == 0 ? thrice / std::int64_t{3} : thrice;
 }
 
 /// spglib picks any of the equivalent axes. For rhombohedral ones, users know those of the obverse setting.
