@@ -1,5 +1,7 @@
-# Sets POTMAP_HAS_CUDA, and with it the CUDA language.
+# Sets POTMAP_HAS_CUDA, and with it the CUDA language. The cache's POTMAP_CUDA_TOOLKIT is the folder of the toolkit in
+# use, or empty; the wheel takes NVIDIA's notices from there.
 set(POTMAP_HAS_CUDA OFF)
+set(POTMAP_CUDA_TOOLKIT "" CACHE INTERNAL "")
 if(NOT POTMAP_CUDA)
   return()
 endif()
@@ -7,11 +9,18 @@ endif()
 # scripts/run.sh may have put a compiler into .cuda.
 find_program(POTMAP_NVCC nvcc HINTS ${PROJECT_SOURCE_DIR}/.cuda/nvidia/cu13 ENV CUDA_PATH PATHS /usr/local/cuda
              PATH_SUFFIXES bin)
-if(NOT CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX} AND POTMAP_NVCC)
+if(CMAKE_CUDA_COMPILER)
+  list(GET CMAKE_CUDA_COMPILER 0 chosen_nvcc)  # options may follow it, here and in CUDACXX
+  get_filename_component(chosen_nvcc "${chosen_nvcc}" PROGRAM)
+elseif(NOT "$ENV{CUDACXX}" STREQUAL "")
+  get_filename_component(chosen_nvcc "$ENV{CUDACXX}" PROGRAM PROGRAM_ARGS nvcc_options)
+elseif(POTMAP_NVCC)
+  set(chosen_nvcc ${POTMAP_NVCC})
   set(CMAKE_CUDA_COMPILER ${POTMAP_NVCC})
-  set(CUDAToolkit_NVCC_EXECUTABLE ${POTMAP_NVCC} CACHE FILEPATH "")
 endif()
-if(CMAKE_CUDA_COMPILER OR DEFINED ENV{CUDACXX})
+if(chosen_nvcc)
+  # The toolkit is the one that this compiler names. Its path does not tell, as it may be a script that calls another.
+  set(CUDAToolkit_NVCC_EXECUTABLE ${chosen_nvcc} CACHE FILEPATH "")
   find_package(CUDAToolkit QUIET)
 endif()
 if(NOT CUDAToolkit_FOUND OR CUDAToolkit_VERSION VERSION_LESS 12.8)
@@ -31,4 +40,6 @@ set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
 set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
 set(CMAKE_CUDA_STANDARD 20)
 set(CMAKE_CUDA_RUNTIME_LIBRARY None)  # each program names its runtime: the real one, or the tests' emulator
+cmake_path(GET CUDAToolkit_BIN_DIR PARENT_PATH toolkit)
+set(POTMAP_CUDA_TOOLKIT ${toolkit} CACHE INTERNAL "")
 set(POTMAP_HAS_CUDA ON)

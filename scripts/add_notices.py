@@ -58,9 +58,8 @@ def nanobind_notices() -> dict[str, str]:
     return {"nanobind": files["LICENSE"].read_text(), "robin-map": files["robin_map.h"].read_text().split("*/")[0]}
 
 
-def cuda_notices(nvcc: Path) -> dict[str, str]:
+def cuda_notices(toolkit: Path) -> dict[str, str]:
     """A toolkit has its agreement at the top, and NVIDIA's wheels have it in their metadata."""
-    toolkit = nvcc.resolve().parents[1]
     patterns = "EULA.txt", "*/nvidia_cuda_runtime-*/**/License.txt", "../../nvidia_cuda_runtime-*/**/License.txt"
     agreements = [file for pattern in patterns for file in toolkit.glob(pattern)]
     thrust = [*toolkit.glob("include/**/thrust/version.h")]
@@ -73,12 +72,12 @@ def cuda_notices(nvcc: Path) -> dict[str, str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("wheel", type=Path, help="the unpacked wheel")
-    parser.add_argument("nvcc", help="the CUDA compiler that built it; empty if none did")
+    parser.add_argument("toolkit", help="the folder of the CUDA Toolkit that built it; empty if none did")
     arguments = parser.parse_args()
 
     bundled = {library.name: package_of(library) for library in sorted((arguments.wheel / "potmap.libs").iterdir())}
     texts, lines = debian_notices({*bundled.values(), *BUILT_IN})
-    others = nanobind_notices() | (cuda_notices(Path(arguments.nvcc)) if arguments.nvcc else {})
+    others = nanobind_notices() | (cuda_notices(Path(arguments.toolkit)) if arguments.toolkit else {})
     lines += [*others, "", *(f"{library} is from {package}" for library, package in bundled.items())]
     texts |= others | {"README": INTRODUCTION + "\n".join(lines) + "\n"}
     (information,) = arguments.wheel.glob("*.dist-info")

@@ -60,7 +60,7 @@ build() {
 # Prints the CUDA compiler that CMake will take, if there is one that is new enough.
 find_nvcc() {
   local nvcc release
-  for nvcc in "$root"/.cuda/nvidia/cu13/bin/nvcc "${CUDACXX:-}" "${CUDA_PATH:-}/bin/nvcc" "$(command -v nvcc)" /usr/local/cuda/bin/nvcc; do
+  for nvcc in "${CUDACXX:-}" "$root"/.cuda/nvidia/cu13/bin/nvcc "${CUDA_PATH:-}/bin/nvcc" "$(command -v nvcc)" /usr/local/cuda/bin/nvcc; do
     [[ -x $nvcc ]] || continue
     release=$("$nvcc" --version | sed -n 's/.*release \([0-9.]*\).*/\1/p')
     printf '12.8\n%s\n' "$release" | sort --version-sort --check=quiet && echo "$nvcc"
@@ -69,10 +69,11 @@ find_nvcc() {
 }
 
 # With an NVIDIA driver and no usable toolkit, installs the CUDA compiler from PyPI into .cuda. If that cannot be done,
-# it says why, and potmap is built for the CPU. POTMAP_FETCH_CUDA=1 does it without a driver, and 0 never.
+# it says why, and potmap is built for the CPU. POTMAP_FETCH_CUDA=1 does it without a driver, and 0 never. Nor does it
+# when CUDACXX is set, as CMake would take no other compiler.
 provide_cuda() {
   local fetch=${POTMAP_FETCH_CUDA:-} driver toolkit=$root/.cuda.partial/nvidia/cu13
-  [[ $fetch != 0 && -z $(find_nvcc) ]] || return 0
+  [[ $fetch != 0 && -z ${CUDACXX:-} && -z $(find_nvcc) ]] || return 0
   if [[ $fetch != 1 ]]; then
     driver=$(nvidia-smi --query-gpu=driver_version --format=csv,noheader 2>/dev/null | head -n 1) || true
     [[ $driver =~ ^[0-9] ]] || driver=$(grep -osE -m 1 ' [0-9]{3}\.[0-9.]+' /proc/driver/nvidia/version | tr -d ' ') || true

@@ -43,12 +43,14 @@ isolated() {
     for each in lo one other; do ip link set $each up; done; "$@"' - "$@"
 }
 
-# The vector kernels compile for ARM64, and a narrow long double stops the build.
+# The build finds its compiler's CUDA Toolkit, the vector kernels compile for ARM64, and a narrow long double stops it.
 check_quick() {
-  require libhwy-dev g++ g++-aarch64-linux-gnu
+  require "${build_packages[@]}" python3-venv g++-aarch64-linux-gnu
+  python_tools test
+  NVCC=$(find_nvcc) .venv/bin/python -m pytest tests/platforms/test_cuda_toolkit.py --numprocesses "$(nproc)" --quiet
   printf '%s\n' kernels/cpu/*.cpp | xargs -P "$(nproc)" -n 1 aarch64-linux-gnu-g++ -std=c++20 -S -o /dev/null \
     -I. -idirafter /usr/include
-  { g++ -std=c++20 -fsyntax-only -mlong-double-64 -x c++ kernels/vec3.h 2>&1 || true; } | grep "error.*twelve digits"
+  { g++ -std=c++20 -fsyntax-only -mlong-double-64 -x c++ kernels/vec3.h 2>&1 || true; } | grep -q "error.*twelve digits"
 }
 
 # The wheel, where there is nothing but Python. Its picture must be the one that is drawn here.

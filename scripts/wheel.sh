@@ -20,6 +20,7 @@ python "$root/scripts/repair_wheel.py" repair --wheel-dir "$work/repaired" "$wor
   exit 1
 }
 wheel unpack --dest "$work/unpacked" "$work"/repaired/*.whl >/dev/null
-python "$root/scripts/add_notices.py" "$work"/unpacked/* "$(find_nvcc)"
+toolkit=$(sed -n 's/^POTMAP_CUDA_TOOLKIT:INTERNAL=//p' "$root/build-wheel/CMakeCache.txt")
+python "$root/scripts/add_notices.py" "$work"/unpacked/* "$toolkit"
 mkdir -p "${1:-$root/dist}"
 wheel pack --dest-dir "${1:-$root/dist}" "$work"/unpacked/*
