@@ -21,7 +21,11 @@ endif()
 if(chosen_nvcc)
   # The toolkit is the one that this compiler names. Its path does not tell, as it may be a script that calls another.
   set(CUDAToolkit_NVCC_EXECUTABLE ${chosen_nvcc} CACHE FILEPATH "")
+  # For a project that requires 3.25, CMake 3.25.1 marks nvToolsExt as deprecated, and stops as CUDA 13 has none.
+  set(required_cmake ${CMAKE_MINIMUM_REQUIRED_VERSION})
+  set(CMAKE_MINIMUM_REQUIRED_VERSION 3.24)
   find_package(CUDAToolkit QUIET)
+  set(CMAKE_MINIMUM_REQUIRED_VERSION ${required_cmake})
 endif()
 if(NOT CUDAToolkit_FOUND OR CUDAToolkit_VERSION VERSION_LESS 12.8)
   if(NOT POTMAP_CUDA STREQUAL "AUTO")

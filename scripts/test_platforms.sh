@@ -6,7 +6,7 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 cd "$root"
 
-all=(quick wheel git slurm newer arm64 debian13 fetched_cuda)
+all=(quick wheel git slurm newer arm64 debian12 debian13 fetched_cuda)
 work=$root/build-platforms
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 comma_list() { tr ' ' , <<<"$*"; }
@@ -135,14 +135,23 @@ check_arm64() {
   for map in "$work"/arm64/maps/*.h5; do scripts/run.sh check "$map"; done
 }
 
-# The README's two commands, on a system that has only git.
-check_debian13() {
-  local inside=$work/debian13
-  make_root "$inside" trixie git ca-certificates
+# in_new_system SUITE SCRIPT. In a checkout of the last commit, on a Debian that has only git.
+in_new_system() {
+  local inside=$work/$1
+  make_root "$inside" "$1" git ca-certificates
   [[ -d $inside/potmap ]] || git init --quiet "$inside/potmap"
   git -C "$inside/potmap" fetch --quiet "$root"
   git -C "$inside/potmap" checkout --quiet --force FETCH_HEAD
-  in_root "$inside" 'cd /potmap; source scripts/common.sh; require libopenmpi-dev openmpi-bin mpich
+  in_root "$inside" "cd /potmap; $2"
+}
+
+# The README's two commands, with Debian's own CMake and the CUDA compiler from PyPI.
+check_debian12() {
+  in_new_system bookworm 'POTMAP_FETCH_CUDA=1 scripts/run.sh; POTMAP_REQUIRE=emulator scripts/test.sh'
+}
+
+check_debian13() {
+  in_new_system trixie 'source scripts/common.sh; require libopenmpi-dev openmpi-bin mpich
     scripts/run.sh; POTMAP_REQUIRE=mpi scripts/test.sh'
 }
 
