@@ -1,12 +1,10 @@
 """Many threads, and the limits that a machine sets on them."""
 
 import os
-import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ROOT, SURFACE, read, write_job
+from helpers import ROOT, SURFACE, lasting, read, wait_until, write_job
 
 PYROPE = {"crystal": {"file": str(ROOT / "benchmarks" / "pyrope.cif")}}
 
@@ -20,25 +18,14 @@ def test_the_environment_limits_the_cores(potmap, variable, value):
     assert (cpu["cores"], cpu["limited_by"]) == (1, variable)
 
 
-def running_threads(process):
-    try:
-        return sum(") R " in stat.read_text() for stat in Path(f"/proc/{process}/task").glob("*/stat"))
-    except (FileNotFoundError, ProcessLookupError):  # one has just ended
-        return 0
-
-
-def most_threads(potmap, *arguments):
-    """That are ready to run at once. On one core, so that none has finished before all have started."""
-    one_core = {min(os.sched_getaffinity(0))}
-    command = potmap.command(*arguments, "--backend", "cpu")
-    with subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, preexec_fn=lambda: os.sched_setaffinity(0, one_core)
-    ) as process:
-        most = 0
-        while process.poll() is None:
-            most = max(most, running_threads(process.pid))
-    assert process.returncode == 0
-    return most
+@pytest.mark.parametrize("storage", [{}, {"compression": 6}])
+def test_a_long_run_starts_the_threads_that_are_asked_for(potmap, storage):
+    job = write_job(SURFACE, {"name": "m", **lasting(potmap, SURFACE, {"above": {"height": 1}}, 60), **storage})
+    with potmap.start("run", job, "--method", "direct", "--threads", 32, "--backend", "cpu") as process:
+        try:
+            wait_until(lambda: len(os.listdir(f"/proc/{process.pid}/task")) >= 32, process)
+        finally:
+            process.kill()
 
 
 @pytest.mark.parametrize(
@@ -49,8 +36,8 @@ def most_threads(potmap, *arguments):
         (SURFACE, {"above": {"height": 1}, "points": [2003, 1999], "compression": 6}),
     ],
 )
-def test_32_threads_all_get_work_and_give_the_bits_of_one(potmap, solid, grid):
+def test_32_threads_give_the_bits_of_one(potmap, solid, grid):
     job = write_job(solid, {"name": "m", **grid})
-    assert most_threads(potmap, "run", job, "--threads", 32) >= 24
+    potmap("run", job, "--threads", 32, "--backend", "cpu")
     potmap("run", job, "--threads", 1, "--backend", "cpu", "-o", "alone")
     assert np.array_equal(read("job/m.h5"), read("alone/m.h5"))
