@@ -1,7 +1,25 @@
 # Finds every library, and names all that are missing at once.
+include(${CMAKE_CURRENT_LIST_DIR}/trials.cmake)
+set(users_path "$ENV{PATH}")
+set(users_ignored "${CMAKE_IGNORE_PREFIX_PATH}")
+pass_over_conda()
+
 find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
-find_package(HDF5 QUIET COMPONENTS C)
+
+# A parallel HDF5 is of no use without its MPI. If the first that CMake finds is broken, the system's is taken.
+if(NOT POTMAP_HDF5_WORKS)
+  try_library(HDF5 works)
+  set(POTMAP_HDF5_WORKS ${works} CACHE INTERNAL "")
+endif()
+if(POTMAP_HDF5_WORKS)
+  find_package(HDF5 QUIET COMPONENTS C)
+else()
+  message(STATUS "The first HDF5 does not work (see ${PROJECT_BINARY_DIR}/trials/HDF5.log): trying the system's")
+  set(HDF5_ROOT /usr)
+  find_package(HDF5 QUIET COMPONENTS C)
+  unset(HDF5_ROOT)
+endif()
 foreach(package hwy fmt yaml-cpp nlohmann_json CLI11 Eigen3 Boost)
   find_package(${package} QUIET CONFIG)
 endforeach()
@@ -38,7 +56,7 @@ foreach(pair
   endif()
 endforeach()
 if(missing)
-  message(FATAL_ERROR "These libraries are missing:${missing}")
+  message(FATAL_ERROR "These libraries are missing:${missing}${conda_hint}")
 endif()
 
 # Debian's shared HDF5 loads thirty network libraries, which is half of the program's start-up. The static one does not.
@@ -55,9 +73,16 @@ if(static_hdf5 MATCHES "\\.a$" AND EXISTS "${static_hdf5}")
 endif()
 
 if(POTMAP_MPI)
-  if(POTMAP_MPI STREQUAL "AUTO")
-    find_package(MPI QUIET COMPONENTS C)
-  else()
+  try_library(MPI works)
+  if(works)
     find_package(MPI REQUIRED COMPONENTS C)
+  elseif(POTMAP_MPI STREQUAL "AUTO")
+    message(STATUS "No MPI with its headers: building without MPI")
+  else()
+    message(FATAL_ERROR "POTMAP_MPI needs MPI with its headers (libopenmpi-dev on Debian). Install that, or set "
+                        "-DPOTMAP_MPI=AUTO. The trial's log is ${PROJECT_BINARY_DIR}/trials/MPI.log.")
   endif()
 endif()
+
+set(ENV{PATH} "${users_path}")
+set(CMAKE_IGNORE_PREFIX_PATH "${users_ignored}")

@@ -43,11 +43,13 @@ isolated() {
     for each in lo one other; do ip link set $each up; done; "$@"' - "$@"
 }
 
-# The build finds its compiler's CUDA Toolkit, the vector kernels compile for ARM64, and a narrow long double stops it.
+# The build finds its compiler's CUDA Toolkit and leaves out what is half installed, the vector kernels compile for ARM64,
+# and a narrow long double stops it.
 check_quick() {
   require "${build_packages[@]}" python3-venv g++-aarch64-linux-gnu
   python_tools test
-  NVCC=$(find_nvcc) .venv/bin/python -m pytest tests/platforms/test_cuda_toolkit.py --numprocesses "$(nproc)" --quiet
+  NVCC=$(find_nvcc) .venv/bin/python -m pytest tests/platforms/test_{cuda_toolkit,optional_parts}.py \
+    --numprocesses "$(nproc)" --quiet
   printf '%s\n' kernels/cpu/*.cpp | xargs -P "$(nproc)" -n 1 aarch64-linux-gnu-g++ -std=c++20 -S -o /dev/null \
     -I. -idirafter /usr/include
   { g++ -std=c++20 -fsyntax-only -mlong-double-64 -x c++ kernels/vec3.h 2>&1 || true; } | grep -q "error.*twelve digits"

@@ -1,0 +1,17 @@
+# Finds MPI or HDF5, as LIBRARY says, and links a call to it. See ../trials.cmake.
+cmake_minimum_required(VERSION 3.25)
+project(trial LANGUAGES C)
+include(CheckCSourceCompiles)
+
+if(LIBRARY STREQUAL "MPI")
+  find_package(MPI REQUIRED COMPONENTS C)
+  set(CMAKE_REQUIRED_LIBRARIES MPI::MPI_C)
+  check_c_source_compiles("#include <mpi.h>\nint main(void) { return MPI_Finalize(); }" links)
+else()
+  find_package(HDF5 REQUIRED COMPONENTS C)
+  set(CMAKE_REQUIRED_LIBRARIES HDF5::HDF5)
+  check_c_source_compiles("#include <hdf5.h>\nint main(void) { return H5open(); }" links)
+endif()
+if(NOT links)
+  message(FATAL_ERROR "${LIBRARY} is there, but a program that calls it cannot be built.")
+endif()
