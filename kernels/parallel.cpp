@@ -72,6 +72,8 @@ void throw_if_cancelled() {
   if (cancel_flag && cancel_flag->load(std::memory_order_relaxed)) throw Cancelled();
 }
 
+const std::atomic<bool>* current_cancel_flag() { return cancel_flag; }
+
 ThreadScope::ThreadScope(int threads) : outer_(std::exchange(scope_threads, threads)) {}
 ThreadScope::~ThreadScope() { scope_threads = outer_; }
 

@@ -24,6 +24,8 @@ class CancelScope {
 };
 
 void throw_if_cancelled();
+/// That of this thread's innermost CancelScope, if there is one.
+const std::atomic<bool>* current_cancel_flag();
 
 /// While it lives, work on this thread that is given no number of threads, such as reading a file, uses this many.
 class ThreadScope {

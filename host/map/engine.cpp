@@ -93,6 +93,7 @@ std::vector<double> Engine::estimate(std::span<const Workload> loads) {
 void Engine::settle(bool on_gpu, std::string reason) {
   on_gpu_ = on_gpu;
   reason_ = std::move(reason);
+  if (!gpus_ && reason_ == too_small) return;  // as in most runs, where a note would tell nothing
   if (std::exchange(told_on_gpu_, on_gpu) != on_gpu)
     untold_.push_back({Notice::Kind::status, fmt::format("using the {}, as {}.", on_gpu ? "GPU" : "CPU", reason_)});
 }

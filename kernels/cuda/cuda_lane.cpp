@@ -2,6 +2,7 @@
 // copied back and written, another's is computed.
 #include <cstring>
 #include <utility>
+#include <future>
 
 #include "kernels/cuda/buffer.h"
 #include "kernels/cuda/check.h"
@@ -54,12 +55,15 @@ class Event {
  public:
   explicit Event(cudaStream_t stream) {
     cudaEvent_t event = nullptr;
-    check(cudaEventCreate(&event), "start its clock");
+    check(cudaEventCreateWithFlags(&event, cudaEventBlockingSync), "start its clock");
     event_.reset(event);
     check(cudaEventRecord(event, stream), "start its clock");
   }
 
-  /// The stream must have passed both.
+  /// The thread sleeps meanwhile. Waiting for the stream itself would spin, and take a core from the other lanes.
+  void wait() const { check(cudaEventSynchronize(event_.get()), "finish its work"); }
+
+/// The stream must have passed both.
   [[nodiscard]] double seconds_since(const Event& start) const {
     float milliseconds = 0;
     check(cudaEventElapsedTime(&milliseconds, start.event_.get(), event_.get()), "read its clock");
@@ -79,9 +83,8 @@ class CudaLane final : public Lane {
   CudaLane(const CudaLane&) = delete;
   CudaLane& operator=(const CudaLane&) = delete;
   ~CudaLane() override {
-    if (!stream_) return;
-    cudaSetDevice(gpu_);
-    cudaStreamDestroy(stream_);
+    if (stream_ || tables_->holds_memory()) cudaSetDevice(gpu_);  // or else freeing it would start device 0
+    if (stream_) cudaStreamDestroy(stream_);
     cudaGetLastError();  // a failure here has no remedy
   }
 
@@ -108,7 +111,7 @@ class CudaLane final : public Lane {
   }
 
  private:
-  void wait() { check(cudaStreamSynchronize(stream_), "finish its work"); }
+  void wait() { Event(stream_).wait(); }
 
   gpu::Launch upload(const Plan& plan, const gpu::Schedule& schedule) {
     check(cudaSetDevice(gpu_), "start");
@@ -183,12 +186,44 @@ class CudaLane final : public Lane {
   double* values_ = nullptr;  ///< in memory_
 };
 
+/// CUDA keeps a current device for each thread, on which a host program such as PyTorch relies. Setting it back would
+/// start that device. So the work goes to a thread of its own, or stays here if the system gives none.
+template <class Work>
+auto on_another_thread(Work&& work) {
+  const auto cancellable = [&work, flag = current_cancel_flag()] {
+    const CancelScope scope(flag);
+    return work();
+  };
+  return std::async(std::launch::async | std::launch::deferred, cancellable).get();
+}
+
+/// A lane that makes no CUDA call on its caller's thread.
+class DetachedLane final : public Lane {
+ public:
+  explicit DetachedLane(std::unique_ptr<Lane> lane) : lane_(std::move(lane)) {}
+  DetachedLane(const DetachedLane&) = delete;
+  DetachedLane& operator=(const DetachedLane&) = delete;
+  ~DetachedLane() override {
+    on_another_thread([&] { lane_.reset(); });
+  }
+
+  std::span<double> run(const Plan& plan) override {
+    return on_another_thread([&] { return lane_->run(plan); });
+  }
+  double seconds_for(const Plan& plan) override {
+    return on_another_thread([&] { return lane_->seconds_for(plan); });
+  }
+
+ private:
+  std::unique_ptr<Lane> lane_;
+};
+
 }  // namespace
 
 std::vector<std::unique_ptr<Lane>> make_cuda_lanes(int gpu, int count) {
   const auto tables = std::make_shared<gpu::TableStore>();
   std::vector<std::unique_ptr<Lane>> lanes(count);
-  for (auto& lane : lanes) lane = std::make_unique<CudaLane>(gpu, tables);
+  for (auto& lane : lanes) lane = std::make_unique<DetachedLane>(std::make_unique<CudaLane>(gpu, tables));
   return lanes;
 }
 

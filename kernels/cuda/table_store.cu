@@ -42,6 +42,11 @@ void TableStore::free_spares() {
   std::erase(entries_, nullptr);
 }
 
+bool TableStore::holds_memory() {
+  const std::lock_guard lock(mutex_);
+  return !entries_.empty();
+}
+
 TableStore::Entry& TableStore::entry_for(const std::shared_ptr<const void>& owner, std::int64_t count) {
   const std::lock_guard lock(mutex_);
   Entry* spare = nullptr;
@@ -69,6 +74,7 @@ const double* TableStore::copy_of(const std::shared_ptr<const void>& owner, cons
   } catch (const thrust::system_error& error) {
     check(static_cast<cudaError_t>(error.code().value()), "receive the charge table");
   }
+  check(cudaGetLastError(), "receive the charge table");  // Thrust waits for the copy, and discards that status
   return entry.copy = device.get();
 }
 

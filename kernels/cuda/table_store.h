@@ -22,6 +22,7 @@ class TableStore {
   const double* on_device(const std::shared_ptr<const Mesh>& mesh);
   /// Gives back the memory of all that the host has dropped.
   void free_spares();
+  [[nodiscard]] bool holds_memory();
 
  private:
   struct Entry;

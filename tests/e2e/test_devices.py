@@ -86,7 +86,7 @@ def test_small_jobs_and_dry_runs_never_call_cuda(emulated, heavy, command):
     Path("point.txt").write_text("0 0 1\n")
     if "--dry-run" in command:
         write_job(SURFACE, {"name": "m", **heavy})
-    assert "using the CPU, as" in emulated(*command).stderr
+    assert ("GPU" in emulated(*command).stderr) == ("--dry-run" in command)
     assert not Path("log").exists()
 
 
@@ -134,6 +134,18 @@ def test_another_gpu_takes_over(emulated, fault):
     assert_right()
 
 
+def test_a_timeout_that_takes_all_gpus_costs_no_map(emulated):
+    done = emulated(*DIRECT, "--device", "0,1", GPUS=2, FAULTY=0, LOSE_AFTER=LAUNCHES_TO_START + 1, LOSE_ALL=1)
+    assert "Going on with the CPU" in done.stderr
+    assert_right()
+
+
+def test_lanes_sleep_while_they_wait_and_leave_the_callers_device_alone(emulated):
+    emulated(*DIRECT, "--device", 1, "--threads", 3, GPUS=2)
+    assert events("launch")
+    assert (events("spin"), events("device_of_main_thread"), gpus_of("start")) == ([], [], [1])
+
+
 def test_a_gpu_lost_halfway_costs_no_map(emulated):
     write_job(SURFACE, {"name": "m", **BLOCKS}, {"name": "next", **PLANE})
     done = emulated(*DIRECT, "--device", 0, "--quiet", LOSE_AFTER=LAUNCHES_TO_START + 5)
@@ -153,6 +165,7 @@ def test_a_gpu_lost_halfway_costs_no_map(emulated):
         ({"BUSY": 1}, 1, "busy"),
         ({"LOSE_AFTER": LAUNCHES_TO_START + 1}, 1, "timed out"),
         ({"LOSE_IN_COPY": 1}, 1, "timed out"),
+        ({"LATE_COPY": 1}, 1, "receive the charge table"),
         ({"SKEW": 1e-9, "SKEW_AFTER": LAUNCHES_TO_START}, 1, "times what the tolerance allows"),
         ({"OLD": 1}, 2, "compute capability is 6.1"),
         ({"DRIVER": 12040}, 2, "series 580"),

@@ -59,9 +59,9 @@ function(add_mutant name file right wrong)
     target_link_libraries(${name} PRIVATE source_device)
   endif()
   set_target_properties(${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-  add_test(NAME emulated.Mutant.${name} COMMAND ${name} --gtest_filter=Gpu.DirectSums*:Gpu.StepsAdd*)
+  add_test(NAME emulated.Mutant.${name} COMMAND ${name} --gtest_filter=Gpu.DirectSums*:Gpu.StepsAdd*:Gpu.MeshWraps*)
   set_tests_properties(emulated.Mutant.${name} PROPERTIES
-    LABELS emulated PASS_REGULAR_EXPRESSION "The difference between")
+    LABELS emulated PASS_REGULAR_EXPRESSION "The difference between|times what the tolerance allows")
 endfunction()
 
 # The sanitizers would find nothing in them that the plain build does not.
@@ -71,5 +71,6 @@ if(NOT POTMAP_SANITIZE)
   add_mutant(without_reuse_barrier ${kernels} "[^\n]*// the tile is free again" "")
   add_mutant(adding_to_first_component ${kernels} "= out\\[c \\* stride\\]" "= out[0]")
   add_mutant(indices_of_first_slice ${kernels} "step.indices\\[own\\]" "step.indices[own - start]")
+  add_mutant(period_of_first_axis ${kernels} "mesh.period\\[a\\]" "mesh.period[0]")
   add_mutant(without_result_wait kernels/cuda/cuda_lane.cpp "[^\n]*// the result has arrived" "")
 endif()

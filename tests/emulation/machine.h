@@ -20,6 +20,8 @@
 ///     EMULATED_OLD           its compute capability is 6.1
 ///     EMULATED_LOSE_AFTER    it is lost after this many launches
 ///     EMULATED_LOSE_IN_COPY  it is lost while a table is copied to it
+///     EMULATED_LOSE_ALL      the other GPUs are lost with it, as CUDA documents for a timeout
+///     EMULATED_LATE_COPY     the wait for a table's copy fails, and nothing else does
 ///     EMULATED_SKEW          its sums are wrong by this share,
 ///     EMULATED_SKEW_AFTER    after this many launches (0)
 namespace potmap::emulation {

@@ -3,6 +3,7 @@
 // It is as unkind as the real one may be: a stream does nothing until someone waits for it, every pointer must belong
 // to the right device, and a lost device stays lost. Streams run side by side. machine.h lists its settings.
 #include <cuda_runtime_api.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -30,6 +31,8 @@ struct CUstream_st {
 
 struct CUevent_st {
   double terms;
+  bool blocks;  ///< a thread that waits for it sleeps
+  cudaStream_t stream = nullptr;
 };
 
 namespace {
@@ -72,6 +75,8 @@ cudaError_t call(const std::function<cudaError_t()>& body) {
 
 cudaError_t lose_device(cudaError_t why) {
   devices[current].lasting_error.store(why, relaxed);
+  if (setting("EMULATED_LOSE_ALL", 0) != 0)
+    for (Device& device : devices) device.lasting_error.store(why, relaxed);
   return why;
 }
 
@@ -117,6 +122,18 @@ long thread_microseconds() {
   timespec now{};
   clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
   return now.tv_sec * 1'000'000 + now.tv_nsec / 1000;
+}
+
+cudaError_t drain(cudaStream_t stream) {
+  return call([&] {
+    if (is_default(stream)) return fault(current, "EMULATED_LATE_COPY", 0) != 0 ? cudaErrorUnknown : cudaSuccess;
+    if (stream->queue.empty()) return cudaSuccess;
+    const long start = thread_microseconds();
+    for (const auto& work : std::exchange(stream->queue, {}))
+      if (const cudaError_t status = work(); status != cudaSuccess) return lose_device(status);
+    log("emulating", current, thread_microseconds() - start);
+    return cudaSuccess;
+  });
 }
 
 cudaError_t allocate_on(int place, void** pointer, std::size_t bytes) {
@@ -169,6 +186,7 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int) {
 cudaError_t cudaSetDevice(int device) {
   if (device < 0 || device >= setting("EMULATED_GPUS", 1)) return noted(cudaErrorInvalidDevice);
   current = device;
+  if (gettid() == getpid()) log("device_of_main_thread", device);
   return call([] { return cudaSuccess; });
 }
 
@@ -200,14 +218,13 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 }
 
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
-  return call([&] {
-    if (is_default(stream) || stream->queue.empty()) return cudaSuccess;
-    const long start = thread_microseconds();
-    for (const auto& work : std::exchange(stream->queue, {}))
-      if (const cudaError_t status = work(); status != cudaSuccess) return lose_device(status);
-    log("emulating", current, thread_microseconds() - start);
-    return cudaSuccess;
-  });
+  if (!is_default(stream)) log("spin", current);
+  return drain(stream);
+}
+
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+  if (!event->blocks) log("spin", current);
+  return drain(event->stream);
 }
 
 cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
@@ -234,8 +251,8 @@ cudaError_t cudaMemsetAsync(void* memory, int value, size_t bytes, cudaStream_t 
   });
 }
 
-cudaError_t cudaEventCreate(cudaEvent_t* event) {
-  *event = new CUevent_st{-1};
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned flags) {
+  *event = new CUevent_st{-1, (flags & cudaEventBlockingSync) != 0};
   return cudaSuccess;
 }
 
@@ -245,6 +262,7 @@ cudaError_t cudaEventDestroy(cudaEvent_t event) {
 }
 
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+  event->stream = stream;
   return call([&] {
     return enqueue(stream, [=] {
       event->terms = stream->terms;

@@ -65,6 +65,22 @@ TEST_F(Gpu, MeshesAndCloudsMatchEwald) {
   }
 }
 
+TEST_F(Gpu, MeshWrapsEachAxisByItsOwnPeriod) {
+  Random random(2);
+  const Cell cell = random_cell(random, 4, {4, 9.5, 17});
+  const reference::Bulk ewald = ewald_of(cell);
+  const SharedModel model = model_of(cell, 1e-5);
+  // From more than a cell before the origin to more than one beyond, along each axis.
+  const Grid grid{-1.3 * (cell.lattice[0] + cell.lattice[1] + cell.lattice[2]),
+                  {1.21 * cell.lattice[0], 0.93 * cell.lattice[1], 0.87 * cell.lattice[2]},
+                  {4, 5, 5}};
+  const std::vector<double> values = map_values(model, grid, Order::potential, {Backend::cuda, Method::mesh});
+  for (std::int64_t n = 0; n < std::ssize(values); ++n) {
+    const double right = ewald(to_reference(grid.position(unflatten(n, grid.points)))).potential;
+    ASSERT_NEAR(scaled_error(model->solid(), values[n], right), 0, 1e-5);
+  }
+}
+
 TEST_F(Gpu, AMapMatchesEwald) {
   const Cell cell = preset_cell("CsCl", "");
   const SharedModel model = model_of(cell, 1e-3);
