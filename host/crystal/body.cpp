@@ -179,6 +179,7 @@ Body make_body(BodySpec spec, double tolerance, Notices& notices) {
   const double rounding = 8 * std::numeric_limits<double>::epsilon() * half_diagonal(cell.lattice);
   const double largest_move = std::max(rounding, 0.01 * std::min(tolerance, 1e-12) * static_cast<double>(bond));
   CutCrystal crystal{scale, make_motif(cell, unit, largest_move), {}, {}, cell.where};
+  crystal.layer_gap = spec.layer_gap.value_or(usual_layer_gap) / crystal.length_unit;
   if (cell.background && !is_neutral(cell))
     for (const Site& site : crystal.motif.sites) crystal.background -= site.charge / crystal.motif.volume();
   else if (cell.periodic_axes() > 0)

@@ -39,6 +39,7 @@ struct BodySpec {
   std::vector<Defect> defects;
   Placement placement{};
   Smearing smearing{};
+  std::optional<double> layer_gap{};  ///< in angstrom; by default usual_layer_gap
 };
 
 /// One crystal with its shape and defects, in the job's units: a whole job, or one entry of its `parts`. Its potential
@@ -49,7 +50,8 @@ struct Body : Scale {
   Shape shape;        ///< as the user cut it
   /// First the crystal as it looks from far away, which may be empty; then repeated defects; then finite changes.
   std::vector<Part> parts;
-  Frame frame;  ///< where it lies in the solid
+  Frame frame;                             ///< where it lies in the solid
+  std::vector<std::size_t> chosen_cuts{};  ///< those of the spec whose termination potmap chose
 
   [[nodiscard]] const CutCrystal& crystal() const { return std::get<CutCrystal>(parts.front().ions); }
   [[nodiscard]] CutCrystal& crystal() { return std::get<CutCrystal>(parts.front().ions); }

@@ -6,6 +6,7 @@
 #include "host/crystal/compensation.h"
 #include "host/crystal/miller.h"
 #include "host/crystal/terminations.h"
+#include "host/crystal/voids.h"
 
 namespace potmap {
 namespace {
@@ -53,10 +54,10 @@ void choose_termination(const Body& body, const Groups& groups, HalfSpace& cut, 
                          best.whole ? " with 'whole: true'" : "", merits_of(best, groups)));
 }
 
-/// Ions on a plane are inside it. So is the rest of their layer, if noise has lifted that just above the plane.
-SharedPlane plane_between_layers(const Body& body, const Groups& groups, const HalfSpace& side, Notices& notices) {
+/// Ions on a plane are inside it. So is the rest of their layer, if rounding has lifted that just above the plane.
+SharedPlane plane_over_rounding(const Body& body, const Groups& groups, const HalfSpace& side, Notices& notices) {
   SharedPlane given = body.plane(side.miller, *side.at, side.where, side.whole ? groups.centres : nullptr);
-  const Wide per_length = norm(given->normal), thickness = body.layer_thickness() * per_length;
+  const Wide per_length = norm(given->normal), thickness = body.rounded_layer() * per_length;
   const Wide level = *side.at * given->levels_per_at, first_outside = 2 * given->threshold - given->top;
   if (first_outside - level > thickness) return given;
   SharedPlane raised = moved_to(body.crystal().motif, *given, level + thickness);
@@ -73,8 +74,43 @@ SharedPlane plane_between_layers(const Body& body, const Groups& groups, const H
   return straddles || ragged ? raised : given;
 }
 
-SharedPlane plane_of(const Body& body, const Groups& groups, const HalfSpace& side, Notices& notices) {
-  SharedPlane plane = plane_between_layers(body, groups, side, notices);
+/// The same for the larger noise of relaxation: `at` rises to the top of a layer that would lie on it without that
+/// noise.
+void raise_over_noise(const Body& body, const Groups& groups, HalfSpace& side, Notices& notices) {
+  const CutCrystal& crystal = body.crystal();
+  const SharedPlane plane = body.plane(side.miller, *side.at, side.where, side.whole ? groups.centres : nullptr);
+  const Wide per_length = norm(plane->normal), level = *side.at * plane->levels_per_at;
+  const Wide first_outside = 2 * plane->threshold - plane->top;
+  if (body.spec.cell.periodic_axes() < 3 || first_outside - level > crystal.layer_gap * per_length) return;
+  const std::optional<Noise> noise = noise_of(crystal);
+  const std::vector<Gap> gaps = gaps_under(crystal, groups, *plane, noise);
+  if (gaps.front().parts_layers && level - plane->top < crystal.rounded_layer() * per_length) return;
+
+  // Symmetry does not settle every coordinate, so the clean layer's own level is only as sure as the largest move.
+  Wide doubt = 0;
+  for (std::size_t site = 0; noise && site < noise->corrections.size(); ++site)
+    doubt = std::max(doubt, std::abs(phase_of(plane->miller, noise->corrections[site])));
+  const auto next = std::find_if(gaps.rbegin(), gaps.rend(), [](const Gap& gap) { return gap.parts_layers; });
+  const Wide top = next->floor + 1, height = (top - level) / per_length;
+  if (noise && height > crystal.rounded_layer() && next->clean_floor + 1 <= level + doubt) {
+    const double at = at_in_gap(crystal, *plane, top, next->width);
+    notices.push_back(
+        note("{}: noise has lifted ions of the layer on the plane {} at {} by up to {:.2g} {}. They count "
+             "as inside, as if 'at' were {}.",
+             side.where, show_miller(side.miller), *side.at, static_cast<double>(height), body.length_name(), at));
+    side.at = at;
+  } else if (!gaps.front().parts_layers && first_outside - level > crystal.rounded_layer() * per_length) {
+    notices.push_back(
+        note("{}: the plane {} at {} passes through a layer, between ions that are only {:.2g} {} apart in "
+             "height. 'at: {}' takes all of that layer in.",
+             side.where, show_miller(side.miller), *side.at, static_cast<double>(gaps.front().width / per_length),
+             body.length_name(), at_in_gap(crystal, *plane, top, next->width)));
+  }
+}
+
+SharedPlane plane_of(const Body& body, const Groups& groups, HalfSpace& side, Notices& notices) {
+  raise_over_noise(body, groups, side, notices);
+  SharedPlane plane = plane_over_rounding(body, groups, side, notices);
   if (const BondCount bonds(groups, *plane); bonds.broken().in_groups > 0)
     notices.push_back(warning(side.where,
                               "the plane {} at {} goes through covalent groups, and breaks {} {} bond{} per surface "
@@ -101,12 +137,15 @@ Shape make_shape(Body& body, Notices& notices) {
   const Groups groups = spec.cuts.empty() && spec.carve.empty() ? Groups{} : groups_of(body.crystal());
   Shape shape;
   for (HalfSpace& cut : spec.cuts) {
-    if (!cut.at) choose_termination(body, groups, cut, notices);
+    if (!cut.at) {
+      body.chosen_cuts.push_back(shape.cuts.size());
+      choose_termination(body, groups, cut, notices);
+    }
     shape.cuts.push_back(plane_of(body, groups, cut, notices));
   }
-  for (const std::vector<HalfSpace>& region : spec.carve) {
+  for (std::vector<HalfSpace>& region : spec.carve) {
     shape.carved.emplace_back();
-    for (const HalfSpace& side : region) {
+    for (HalfSpace& side : region) {
       if (!side.at) refuse(side.where, "a half-space of a carved region needs a position. Add 'at'.");
       shape.carved.back().push_back(plane_of(body, groups, side, notices));
     }
@@ -121,7 +160,8 @@ Shape make_shape(Body& body, Notices& notices) {
   return shape;
 }
 
-/// A cut's compensation holds for its lower terraces too: the floors of carved regions.
+/// A cut's compensation holds for its lower terraces too: the floors of carved regions. A closed void has no
+/// terrace, and is left as it is unless one of its own sides asks for compensation.
 void compensate_faces(Body& body, Notices& notices) {
   const CutCrystal& crystal = body.crystal();
   const BodySpec& spec = body.spec;
@@ -136,11 +176,25 @@ void compensate_faces(Body& body, Notices& notices) {
       compensated.push_back(body.shape.cuts[n]->miller);
       add(body.shape.cuts[n], spec.cuts[n].where);
     }
-  for (std::size_t region = 0; region < spec.carve.size(); ++region)
-    for (std::size_t n = 0; n < spec.carve[region].size(); ++n)
-      if (const Plane& side = *body.shape.carved[region][n];
-          spec.carve[region][n].compensate || std::count(compensated.begin(), compensated.end(), -side.miller) > 0)
-        add(complement(crystal.motif, side), side.where);
+  const std::vector<bool> closed =
+      compensated.empty() ? std::vector(spec.carve.size(), false) : closed_voids(body.shape);
+  std::vector<SharedPlane> sealed_floors;
+  for (std::size_t region = 0; region < spec.carve.size(); ++region) {
+    const bool sealed = closed[region] && std::ranges::none_of(spec.carve[region], &HalfSpace::compensate);
+    for (std::size_t n = 0; n < spec.carve[region].size(); ++n) {
+      const SharedPlane& side = body.shape.carved[region][n];
+      const bool is_floor = std::ranges::count(compensated, -side->miller) > 0;
+      if (is_floor && sealed)
+        sealed_floors.push_back(side);
+      else if (is_floor || spec.carve[region][n].compensate)
+        add(complement(crystal.motif, *side), side->where);
+    }
+  }
+  for (Compensation& compensation : body.shape.compensations) {
+    compensation.sealed_floors = sealed_floors;
+    // So that the stored job says so; see StoredMap::job.
+    if (!spec.layer_gap && has_thick_layer(crystal, compensation)) body.spec.layer_gap = usual_layer_gap;
+  }
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "kernels/vec3.h"
+#include "potmap/error.h"
 
 namespace potmap {
 
@@ -15,6 +16,17 @@ struct Imbalance {
   Wide density;    ///< per length or area
   Wide negligible;
   std::function<void(Wide)> refuse;  ///< throws what to tell the user, given the density that is left
+};
+
+/// The refusal of a line of charge. Its message has no remedy yet.
+class ChargedEdge : public InputError {
+ public:
+  ChargedEdge(const std::string& message, const Wide3& along, Wide each_repeat)
+      : InputError(message), period(along), charge(each_repeat) {}
+
+  Wide3 period;          ///< in the body's frame
+  Wide charge;           ///< in one period
+  std::size_t body = 0;  ///< of the solid
 };
 
 /// Imbalances with one axis add up, whichever parts they belong to. Refuses the last that is left uncancelled.

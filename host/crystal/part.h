@@ -14,6 +14,11 @@ enum class Units : std::uint8_t { volt, reduced };
 /// e / (4 pi eps0) in volt angstrom, CODATA 2022.
 inline constexpr double coulomb_constant = 14.399645468667815;
 
+/// In angstrom. Along a face's normal, ions that are nearer to each other than the first belong to one layer. That is
+/// more than relaxation or a refinement's error leaves, and less than lies between any two layers of a cleavage face.
+/// The second allows for the rounding of coordinates alone.
+inline constexpr double usual_layer_gap = 0.1, rounded_layer_gap = 4e-4;
+
 /// The sizes against which errors are measured.
 struct Scale {
   Units units = Units::volt;
@@ -29,8 +34,8 @@ struct Scale {
   [[nodiscard]] double resolution() const { return 1e-9 * bond; }
   /// How far rounding or relaxation may have left an ion from its place.
   [[nodiscard]] double noise() const { return 1e-4 / length_unit; }
-  /// Ions that noise has moved along each axis still lie within this of each other, along any normal.
-  [[nodiscard]] double layer_thickness() const { return 4 * noise(); }
+  /// Ions that so much noise has moved along each axis still lie within this of each other, along any normal.
+  [[nodiscard]] double rounded_layer() const { return rounded_layer_gap / length_unit; }
   [[nodiscard]] std::string length_name() const { return units == Units::volt ? "A" : "d"; }
 };
 
@@ -54,6 +59,7 @@ struct CutCrystal : Scale {
   std::string where;                  ///< of the cell
   std::vector<double> widths{};       ///< of the cell's ions, if they are smeared
   Wide background = 0;                ///< the uniform charge per volume
+  double layer_gap = 0;               ///< the narrowest that parts two layers
 
   [[nodiscard]] const std::string& element(const Site& site) const { return elements[site.ion]; }
   [[nodiscard]] double width(const Site& site) const { return widths.empty() ? 0 : widths[site.ion]; }

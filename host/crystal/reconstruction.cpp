@@ -60,7 +60,7 @@ class Reconstruction {
     std::erase_if(ions, [](const PlacedIon& ion) { return ion.charge == 0; });
     Wide top = low, magnitudes = 0;
     for (const PlacedIon& ion : ions) top = std::max(top, dot(ion.position, up));
-    std::erase_if(ions, [&](const PlacedIon& ion) { return dot(ion.position, up) < top - body_.layer_thickness(); });
+    std::erase_if(ions, [&](const PlacedIon& ion) { return dot(ion.position, up) < top - body_.rounded_layer(); });
     for (const PlacedIon& ion : ions) magnitudes += std::abs(ion.charge);
 
     const std::vector<PlacedIon> own = pattern_.added;
@@ -87,12 +87,12 @@ class Reconstruction {
     const Wide charge = net_charge(pattern_);
     if (std::abs(charge) <= 1e-15L * body_.largest_charge) return;
     const Shape before = crystal.base;
-    crystal.base.compensations.push_back(with_charge_on(crystal, face_, charge / cells()));
+    crystal.base.compensations.push_back(with_charge_on(crystal, face_, charge / cells(), crystal.rounded_layer()));
 
     const std::vector<Wide3> shifts = shared_by(crystal.periods(), pattern_.translations, motif, pattern_.where).shifts;
     const Int3 step = plane_basis(face_->miller, motif.lattice)[2];
     RepeatedIons lent{{}, pattern_.translations, pattern_.up, {}};
-    for (const std::size_t site : outermost_layer(crystal, *face_))
+    for (const std::size_t site : outermost_layer(crystal, *face_, crystal.rounded_layer()))
       for (const Int3 cell = face_->last_layer[site] * step; const Wide3& shift : shifts) {
         const Wide3 position = motif.position(motif.sites[site], cell) + shift;
         lent.removed.push_back(crystal.ion_at(position, site, crystal.base.charge_of(motif, site, cell)));

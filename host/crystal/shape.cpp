@@ -66,9 +66,12 @@ std::vector<FarSample> far_samples(const Shape& shape) {
 
 }  // namespace
 
-bool Shape::is_exposed(const Plane& face, std::size_t site, const Int3& cell) const {
+bool Shape::is_exposed(const Compensation& compensation, std::size_t site, const Int3& cell) const {
+  const Plane& face = *compensation.face;
   const auto solid_at_level = [&](Wide level) {
     return holds([&](const Plane& plane) {
+      for (const SharedPlane& floor : compensation.sealed_floors)
+        if (floor.get() == &plane) return false;
       if (!plane.is_parallel_to(face)) return dot(plane.miller, cell) <= plane.last_layer[site];
       return (plane.miller == face.miller ? level : -level) <= plane.threshold;
     });

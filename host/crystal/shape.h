@@ -8,9 +8,10 @@ namespace potmap {
 
 /// A change of charge on the outermost layer of a face, wherever that face borders on the vacuum.
 struct Compensation {
-  SharedPlane face;           ///< with the crystal inside
-  std::vector<double> extra;  ///< for each site of the motif, on its outermost copy
-  bool is_noise = false;      ///< it only makes up for noise in the coordinates
+  SharedPlane face;                          ///< with the crystal inside
+  std::vector<double> extra;                 ///< for each site of the motif, on its outermost copy
+  bool is_noise = false;                     ///< it only makes up for noise in the coordinates
+  std::vector<SharedPlane> sealed_floors{};  ///< the sides of closed voids, which are no vacuum for it
 };
 
 /// The ions inside all cuts and inside no carved region.
@@ -44,12 +45,12 @@ struct Shape {
     double charge = motif.sites[site].charge;
     for (const Compensation& each : compensations)
       if (each.extra[site] != 0 && dot(each.face->miller, cell) == each.face->last_layer[site] &&
-          is_exposed(*each.face, site, cell))
+          is_exposed(each, site, cell))
         charge += each.extra[site];
     return charge;
   }
-  /// Whether the solid ends at this face, straight above the ion.
-  [[nodiscard]] bool is_exposed(const Plane& face, std::size_t site, const Int3& cell) const;
+  /// Whether the solid ends at the compensated face, straight above the ion.
+  [[nodiscard]] bool is_exposed(const Compensation& compensation, std::size_t site, const Int3& cell) const;
   /// True if a cut removes the whole cell.
   [[nodiscard]] bool misses(const Int3& cell) const {
     for (const SharedPlane& cut : cuts)

@@ -98,21 +98,47 @@ Vec3 tidy(const Wide3& vector, Wide scale) {
   return {clean(vector.x), clean(vector.y), clean(vector.z)};
 }
 
-}  // namespace
+MeanCell mean_of_elements(Cell cell, double precision) {
+  for (Ion& ion : cell.ions) ion.charge = 0;
+  return mean_cell(cell, precision, cell.ions.size()).value();
+}
 
-void symmetrize(Cell& cell, double precision, Notices& notices) {
-  Cell elements = cell;
-  for (Ion& ion : elements.ions) ion.charge = 0;
-  const MeanCell mean = mean_cell(elements, precision, elements.ions.size()).value();
-  // spglib compares ions with each other's images, which are up to twice as far apart as either is from its place.
+/// spglib compares ions with each other's images, which are up to twice as far apart as either is from its place.
+Ideal best_ideal(const Cell& primitive, double precision) {
   Ideal ideal;
   for (const double factor : {3.0, 2.0, 1.0})
-    if (ideal = ideal_within(mean.primitive, factor * precision, precision); ideal.move <= precision) break;
+    if (ideal = ideal_within(primitive, factor * precision, precision); ideal.move <= precision) break;
+  return ideal;
+}
+
+/// The copy of a site of the primitive cell that lies nearest to `given`, in the coordinates of the whole cell.
+Fractional copy_nearest(const WideFractional& site, const Fractional& given, const MeanCell& mean) {
+  const WideBasis multiples = transformed(mean.multiples, identity<Wide>());
+  const Int3 repeats = nearest_integers(orthogonalize(given, multiples) - numbers_of(site));
+  return as_fractional(tidy(project(dual(multiples), numbers_of(site) + widen(repeats)), 1));
+}
+
+}  // namespace
+
+SymmetricPlaces symmetric_places(const Cell& cell, double precision) {
+  const MeanCell mean = mean_of_elements(cell, precision);
+  const Ideal ideal = best_ideal(mean.primitive, precision);
+  SymmetricPlaces found{{}, mean.primitive.lattice};
+  for (std::size_t n = 0; n < cell.ions.size(); ++n) {
+    const int site = mean.site_of[n];
+    found.places.push_back(copy_nearest(
+        ideal.move <= precision ? ideal.sites[site] : widen(mean.primitive.ions[site].at), cell.ions[n].at, mean));
+  }
+  return found;
+}
+
+void symmetrize(Cell& cell, double precision, Notices& notices) {
+  const MeanCell mean = mean_of_elements(cell, precision);
+  const Ideal ideal = best_ideal(mean.primitive, precision);
   if (ideal.sites.empty())
     refuse(cell.where, "no symmetry can be made to hold to {:g} A. Give 'symmetrize' a smaller value.", precision);
 
   const std::vector<Vec3> before = positions_of(cell);
-  const WideBasis multiples = transformed(mean.multiples, identity<Wide>());
   const WideBasis lattice = lattice_with(metric_of_multiples(mean.multiples, ideal.metric), widen(cell.lattice));
   double cell_move = 0, ion_move = 0;
   for (int axis = 0; axis < 3; ++axis) {
@@ -120,9 +146,7 @@ void symmetrize(Cell& cell, double precision, Notices& notices) {
     cell.lattice[axis] = tidy(lattice[axis], norm(lattice[axis]));
   }
   for (std::size_t n = 0; n < cell.ions.size(); ++n) {
-    const Wide3 site = numbers_of(ideal.sites[mean.site_of[n]]);  // along the primitive axes
-    const Int3 repeats = nearest_integers(orthogonalize(cell.ions[n].at, multiples) - site);
-    cell.ions[n].at = as_fractional(tidy(project(dual(multiples), site + widen(repeats)), 1));
+    cell.ions[n].at = copy_nearest(ideal.sites[mean.site_of[n]], cell.ions[n].at, mean);
     ion_move = std::max(ion_move, norm(orthogonalize(cell.ions[n].at, cell.lattice) - before[n]));
   }
   notices.push_back(

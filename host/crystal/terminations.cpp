@@ -5,61 +5,80 @@
 
 #include "host/base/text.h"
 #include "host/crystal/symmetry.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
-
-/// `low` to six decimals, or as many more as it takes to stay clear of `high`, and never rounded below itself.
-double rounded_up(Wide low, Wide high, Wide margin) {
-  for (Wide scale = 1e6L; scale < 1e15L; scale *= 10)
-    if (const Wide candidate = std::ceil((low - margin / 4) * scale) / scale; candidate < high - 2 * margin)
-      return static_cast<double>(candidate) + 0.0;
-  return static_cast<double>(low);
-}
 
 /// Charge times levels, to charge times length per area.
 Wide dipole_density(const Motif& motif, const Plane& plane, Wide dipole) {
   return dipole / (motif.volume() * dot(plane.normal, plane.normal));
 }
 
-/// Each layer of the repeat in turn as the top one.
-std::vector<Termination> each_layer_on_top(const CutCrystal& crystal, const Groups& groups, const Plane& face,
-                                           bool forgive_noise, std::size_t layers) {
-  const Motif& motif = crystal.motif;
-  const Wide per_length = norm(face.normal),
-             thickness = forgive_noise ? crystal.layer_thickness() : crystal.resolution();
-  // The face's own plane may pass through a layer. The repeat then starts just above that.
-  SharedPlane start = moved_to(motif, face, face.threshold);
-  if (2 * (start->threshold - start->top) < thickness * per_length)
-    start = moved_to(motif, face, face.threshold + thickness * per_length);
-  const std::vector<Layer> repeat = top_repeat(motif, *start, thickness);
-  const std::size_t count = repeat.size();
-  const bool neutral =
-      std::all_of(repeat.begin(), repeat.end(), [](const Layer& l) { return std::abs(l.charge) < polar_limit; });
+/// A termination, and what it would be without the crystal's noise.
+struct RankedCut {
+  Termination cut;
+  double dipole, gap, level;  ///< clean: in charge times levels, as a length, and in levels
+  bool bares_network;         ///< it is polar, and atoms of a covalent network would take the compensation
+};
 
-  std::vector<Termination> found;
-  Wide dipole = repeat_dipole(motif, *start);
-  BondCount bonds(groups, *start);
-  for (std::size_t top = 0; top < count; ++top) {
-    const Wide gap = (top == 0 ? repeat.back().lowest + 1 : repeat[top - 1].lowest) - repeat[top].level;
-    const Wide past_half = forgive_noise ? thickness * per_length : 1e-12L;
-    const Wide level = repeat[top].level - std::ceil(repeat[top].level - 0.5L - past_half);  // the copy nearest to 0
-    const bool polar = std::abs(dipole) > polar_limit && !(forgive_noise && is_noise(crystal, face, dipole));
-    Termination& termination = found.emplace_back();
-    termination.at = rounded_up(level / face.levels_per_at, (level + gap) / face.levels_per_at,
-                                crystal.resolution() * per_length / face.levels_per_at);
-    termination.tasker = polar ? 3 : neutral ? 1 : 2;
-    termination.dipole = polar ? static_cast<double>(dipole_density(motif, face, dipole)) : 0;
-    termination.gap = static_cast<double>(gap / per_length);
-    termination.forgives_noise = forgive_noise;
-    termination.whole = face.centres != nullptr;
-    termination.bonds = bonds.broken();
-    for (std::size_t below = top; below < top + std::min(layers, count); ++below) {
-      termination.layers.push_back(repeat[below % count]);
-      termination.layers.back().level += level - repeat[top].level - (below >= count);
+/// From the first gap that parts two layers down, once round the repeat.
+std::vector<Layer> layers_between(const Motif& motif, const std::vector<Gap>& gaps, std::size_t first) {
+  std::vector<Layer> layers;
+  for (std::size_t n = first; n < first + gaps.size(); ++n) {
+    const Gap& gap = gaps[n % gaps.size()];
+    if (gap.parts_layers) layers.push_back({gap.floor - (n >= gaps.size()), 0, {}});
+    layers.back().charge += motif.sites[gap.site].charge;
+    layers.back().sites.push_back(gap.site);
+  }
+  return layers;
+}
+
+/// Each layer of the repeat in turn as the top one, in the copy that lies nearest to the origin.
+std::vector<RankedCut> each_layer_on_top(const CutCrystal& crystal, const Groups& groups, const Plane& face,
+                                         const std::optional<Noise>& noise, std::size_t layers_kept) {
+  const Motif& motif = crystal.motif;
+  const Wide per_length = norm(face.normal);
+  const std::vector<Gap> gaps = gaps_under(crystal, groups, face, noise);
+  const std::vector<Layer> repeat =
+      layers_between(motif, gaps, std::ranges::find(gaps, true, &Gap::parts_layers) - gaps.begin());
+  const bool neutral = std::ranges::all_of(repeat, [](const Layer& l) { return std::abs(l.charge) < polar_limit; });
+  const auto is_polar = [&](Wide dipole) { return std::abs(dipole) > polar_limit && !is_noise(crystal, face, dipole); };
+
+  Wide dipole = repeat_dipole(motif, face), to_clean_dipole = 0;
+  for (std::size_t site = 0; noise && site < motif.sites.size(); ++site)
+    to_clean_dipole += motif.sites[site].charge * phase_of(face.miller, noise->corrections[site]);
+  BondCount bonds(groups, face);
+  std::vector<RankedCut> found;
+  for (const Gap& gap : gaps) {
+    throw_if_cancelled();
+    if (gap.parts_layers) {
+      const std::size_t top = found.size();
+      const Wide whole_levels = std::ceil(gap.clean_floor - 0.5L - crystal.rounded_layer() * per_length);
+      const bool polar = is_polar(dipole), clean_polar = polar && is_polar(dipole + to_clean_dipole);
+      Termination cut{at_in_gap(crystal, face, gap.floor - whole_levels, gap.width),
+                      polar     ? 3
+                      : neutral ? 1
+                                : 2,
+                      polar ? static_cast<double>(dipole_density(motif, face, dipole)) : 0,
+                      static_cast<double>(gap.width / per_length),
+                      {},
+                      std::abs(dipole) <= polar_limit,
+                      clean_polar,
+                      face.centres != nullptr,
+                      bonds.broken()};
+      for (std::size_t below = top; below < top + std::min(layers_kept, repeat.size()); ++below) {
+        cut.layers.push_back(repeat[below % repeat.size()]);
+        cut.layers.back().level -= whole_levels + (below >= repeat.size());
+      }
+      const auto in_network = [&](std::size_t site) { return groups.in_network[site]; };
+      found.push_back({std::move(cut), clean_polar ? static_cast<double>(dipole + to_clean_dipole) : 0,
+                       static_cast<double>(gap.clean_width / per_length),
+                       static_cast<double>(gap.clean_floor - whole_levels),
+                       clean_polar && std::ranges::any_of(repeat[top].sites, in_network)});
     }
-    dipole -= repeat[top].charge;  // the top layer moves to the bottom of the repeat
-    for (const std::size_t site : repeat[top].sites) bonds.take_off(static_cast<int>(site));
+    dipole -= motif.sites[gap.site].charge;  // the top ion moves to the bottom of the repeat
+    bonds.take_off(static_cast<int>(gap.site));
   }
   return found;
 }
@@ -75,32 +94,48 @@ std::vector<double> blurred(const std::vector<double>& values, double blur) {
   return result;
 }
 
-/// The smaller, the better.
-std::pair<bool, bool> flaws_of(const Termination& cut) { return {cut.is_polar(), cut.bonds.in_groups > 0}; }
+bool is_flawless(const Termination& cut) { return cut.is_exact && cut.bonds.in_groups == 0; }
+
+/// The levels after which the clean crystal repeats along the normal, and its surface cells in the motif's.
+std::pair<double, double> clean_repeat(const Motif& motif, const Plane& face, const std::optional<Noise>& noise) {
+  if (!noise) return {1, 1};
+  const Wide copies = std::round(motif.volume() / std::abs(determinant(noise->clean_lattice)));
+  const Int3 rises = nearest_integers(copies * project(noise->clean_lattice, face.normal));
+  const auto surface_cells = static_cast<double>(std::gcd(rises.x, std::gcd(rises.y, rises.z)));
+  return {surface_cells / static_cast<double>(copies), surface_cells};
+}
 
 /// The last tie goes to the one nearest the origin. Noise must not break a tie, or a relaxed crystal would be cut
 /// elsewhere than the ideal one.
-std::vector<Termination> ranked(const CutCrystal& crystal, const Plane& face, const std::vector<Termination>& found) {
-  const bool noisy = found.front().forgives_noise;
-  const double blur = noisy ? 2 * crystal.layer_thickness() : 0;
+std::vector<Termination> ranked(const CutCrystal& crystal, const Groups& groups, const Plane& face,
+                                const std::optional<Noise>& noise, std::size_t layers_kept) {
+  std::vector<RankedCut> found = each_layer_on_top(crystal, groups, face, noise, layers_kept);
+  const bool exact = std::ranges::any_of(found, [](const RankedCut& each) { return is_flawless(each.cut); });
+  const double blur = exact ? 1e3 * crystal.resolution() : 2 * crystal.rounded_layer(),
+               blur_in_levels = blur * static_cast<double>(norm(face.normal));
+  const auto [period, surface_cells] = clean_repeat(crystal.motif, face, noise);
   std::vector<double> gaps, distances, dipoles;
-  for (const Termination& termination : found) {
-    gaps.push_back(noisy ? -termination.gap : -std::round(termination.gap / crystal.resolution() / 1e3));
-    distances.push_back(std::abs(termination.at));
-    dipoles.push_back(std::abs(termination.dipole / static_cast<double>(dipole_density(crystal.motif, face, 1))));
+  for (const RankedCut& each : found) {
+    gaps.push_back(-each.gap);
+    // The clean crystal would know this layer by its copy half a period over the origin, and not under it.
+    distances.push_back(each.level < blur_in_levels - period / 2 ? 1 - each.level : std::abs(each.level));
+    dipoles.push_back(std::abs(each.dipole));
   }
   gaps = blurred(gaps, blur);
-  dipoles = blurred(dipoles, 0.01 * crystal.largest_charge);
-  distances = blurred(distances, static_cast<double>(blur * norm(face.normal) / face.levels_per_at));
+  dipoles = blurred(dipoles, 0.01 * crystal.largest_charge * surface_cells);
+  distances = blurred(distances, blur_in_levels);
+
   std::vector<std::size_t> order(found.size());
   std::iota(order.begin(), order.end(), 0);
   const auto rank = [&](std::size_t n) {
-    return std::tuple(flaws_of(found[n]), found[n].bonds.in_networks, dipoles[n], gaps[n], distances[n], found[n].at);
+    const Termination& cut = found[n].cut;
+    return std::tuple(cut.is_polar_without_noise, cut.is_polar(), cut.bonds.in_groups > 0, cut.bonds.in_networks,
+                      dipoles[n], gaps[n], found[n].bares_network, distances[n], cut.at);
   };
   std::sort(order.begin(), order.end(), [&](auto a, auto b) { return rank(a) < rank(b); });
   std::vector<Termination> sorted;
   sorted.reserve(found.size());
-  for (const std::size_t n : order) sorted.push_back(found[n]);
+  for (const std::size_t n : order) sorted.push_back(std::move(found[n].cut));
   return sorted;
 }
 
@@ -126,6 +161,10 @@ std::string other_terminations(const CutCrystal& crystal, const Plane& plane) {
   if (!sound.empty()) return fmt::format("These terminations have none: {}.", show_list(sound, "or"));
   if (!breaking.empty())
     return fmt::format("Only terminations that break covalent groups have none: {}.", show_list(breaking, "or"));
+  CutCrystal thin = crystal;
+  thin.layer_gap = thin.rounded_layer();
+  if (const Termination cut = best_termination(thin, groups_of(thin), plane); !cut.is_polar())
+    return fmt::format("Only a cut through a layer has none, in a gap of {:.2g} {}.", cut.gap, crystal.length_name());
   return "No termination of this face is free of one, but a slab with two cuts may have one.";
 }
 
@@ -148,36 +187,27 @@ bool is_noise(const CutCrystal& crystal, const Plane& plane, Wide dipole) {
          std::min(1.25L * crystal.noise() * magnitudes * norm(plane.normal), 0.1L * crystal.largest_charge);
 }
 
-std::vector<Layer> top_repeat(const Motif& motif, const Plane& plane, Wide thickness) {
-  std::vector<std::pair<Wide, int>> levels;
-  levels.reserve(motif.sites.size());
-  for (int site = 0; site < std::ssize(motif.sites); ++site)
-    levels.emplace_back(plane.anchor_phase(motif, site) + plane.last_layer[site], site);
-  std::stable_sort(levels.begin(), levels.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
-  std::vector<Layer> layers;
-  for (const auto& [level, site] : levels) {
-    if (layers.empty() || layers.back().level - level > thickness * norm(plane.normal))
-      layers.push_back({level, level, 0, {}});
-    layers.back().lowest = level;
-    layers.back().charge += motif.sites[site].charge;
-    layers.back().sites.push_back(site);
-  }
-  return layers;
+double at_in_gap(const CutCrystal& crystal, const Plane& face, Wide floor, Wide width) {
+  const Wide low = floor / face.levels_per_at, high = (floor + width) / face.levels_per_at,
+             margin = crystal.resolution() * norm(face.normal) / face.levels_per_at;
+  for (Wide scale = 1e6L; scale < 1e15L; scale *= 10)
+    if (const Wide candidate = std::ceil((low - margin / 4) * scale) / scale; candidate < high - 2 * margin)
+      return static_cast<double>(candidate) + 0.0;
+  return static_cast<double>(low);
 }
 
 std::vector<Termination> terminations_of(const CutCrystal& crystal, const Groups& groups, const Plane& face,
                                          std::size_t layers) {
-  std::vector<Termination> exact = ranked(crystal, face, each_layer_on_top(crystal, groups, face, false, layers));
-  if (flaws_of(exact.front()) == std::pair(false, false) && exact.front().gap > crystal.layer_thickness()) return exact;
-  std::vector<Termination> forgiving = ranked(crystal, face, each_layer_on_top(crystal, groups, face, true, layers));
-  return flaws_of(exact.front()) < flaws_of(forgiving.front()) ? exact : forgiving;
+  std::vector<Termination> as_given = ranked(crystal, groups, face, std::nullopt, layers);
+  const std::optional<Noise> noise = is_flawless(as_given.front()) ? std::nullopt : noise_of(crystal);
+  return noise ? ranked(crystal, groups, face, noise, layers) : as_given;
 }
 
 std::vector<Termination> distinct_terminations(const CutCrystal& crystal, const Groups& groups, const Cell& cell,
                                                const Plane& face, std::size_t layers) {
   std::vector<Termination> all = terminations_of(crystal, groups, face, std::max<std::size_t>(layers, 1));
-  const bool noisy = all.front().forgives_noise;
-  const double precision = noisy ? 2 * crystal.layer_thickness() : exact_precision;
+  const bool noisy = !is_flawless(all.front());
+  const double precision = noisy ? 2 * crystal.rounded_layer() : exact_precision;
   std::vector<double> shifts;  // of level, by the operations that keep the face's normal
   for (const Operation& operation : symmetry_of(crystal.motif, cell, precision).operations)
     if (combine(face.miller, operation.rotation) == face.miller)
@@ -186,13 +216,14 @@ std::vector<Termination> distinct_terminations(const CutCrystal& crystal, const 
   const Wide same_level = noisy ? precision * norm(face.normal) : 1e-7L;
   std::vector<Termination> distinct;
   for (Termination& next : all) {
+    throw_if_cancelled();
     const auto same = [&](const Termination& earlier) {
       return earlier.tasker == next.tasker && std::any_of(shifts.begin(), shifts.end(), [&](double shift) {
                return std::abs(std::remainder(next.layers[0].level - earlier.layers[0].level - shift, 1.L)) <
                       same_level;
              });
     };
-    if (std::none_of(distinct.begin(), distinct.end(), same)) distinct.push_back(std::move(next));
+    if (shifts.size() < 2 || std::none_of(distinct.begin(), distinct.end(), same)) distinct.push_back(std::move(next));
   }
   return distinct;
 }
@@ -201,7 +232,8 @@ Termination best_termination(const CutCrystal& crystal, const Groups& groups, co
   const auto [plain, whole] = both_kinds(crystal, groups, face);
   if (whole.empty()) return plain.front();
   const auto intact = std::find_if(plain.begin(), plain.end(), [](auto& cut) { return cut.bonds.in_groups == 0; });
-  const bool plane_serves = !face.centres && intact != plain.end() && (!intact->is_polar() || whole.front().is_polar());
+  const bool plane_serves = !face.centres && intact != plain.end() &&
+                            (!intact->is_polar_without_noise || whole.front().is_polar_without_noise);
   return plane_serves ? *intact : whole.front();
 }
 
@@ -212,9 +244,8 @@ std::string cut_text(const Int3& miller, std::optional<double> at, bool whole, b
 }
 
 void refuse_polar(const CutCrystal& crystal, const Plane& plane, const Notices& remarks) {
-  const Wide dipole = repeat_dipole(crystal.motif, plane), per_at = plane.levels_per_at;
-  const double at = rounded_up(plane.top / per_at, (2 * plane.threshold - plane.top) / per_at,
-                               crystal.resolution() * norm(plane.normal) / per_at);
+  const Wide dipole = repeat_dipole(crystal.motif, plane);
+  const double at = at_in_gap(crystal, plane, plane.top, 2 * (plane.threshold - plane.top));
   std::string remedy =
       fmt::format("{} To cancel it by a charge on the top layer, write the cut as {}.",
                   other_terminations(crystal, plane), cut_text(plane.given_miller, at, plane.centres != nullptr, true));

@@ -4,16 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "host/crystal/groups.h"
+#include "host/crystal/layers.h"
 
 namespace potmap {
-
-/// Ions whose anchors lie at one level of a face.
-struct Layer {
-  Wide level, lowest;              ///< of its highest and lowest anchor
-  Wide charge;                     ///< per surface cell of the motif
-  std::vector<std::size_t> sites;  ///< of the motif
-};
 
 /// One place to cut a face.
 struct Termination {
@@ -21,8 +14,9 @@ struct Termination {
   int tasker;                 ///< 1: neutral layers; 2: charged layers with no dipole; 3: polar
   double dipole;              ///< of one repeat of layers, per area, along the outward normal
   double gap;                 ///< between the top layer and the first one removed
-  std::vector<Layer> layers;  ///< one repeat, from the top down
-  bool forgives_noise;
+  std::vector<Layer> layers;  ///< the first few, from the top down
+  bool is_exact;              ///< it has no dipole at all, not even that of rounded coordinates
+  bool is_polar_without_noise;
   bool whole;         ///< it keeps groups whole, and its layers are those of their centres
   BrokenBonds bonds;  ///< that it breaks
 
@@ -36,12 +30,9 @@ inline constexpr Wide polar_limit = 1e-9L;
 /// Whether noise in the coordinates can account for a dipole of this many charges times levels.
 bool is_noise(const CutCrystal& crystal, const Plane& plane, Wide dipole);
 
-/// The ions of the repeat that the plane has on top, as layers of at most this thickness, from the top down.
-std::vector<Layer> top_repeat(const Motif& motif, const Plane& plane, Wide thickness);
-
 /// The terminations in one repeat of the plane's face, the best first: without a dipole, with its groups intact, with
-/// the fewest bonds broken, the least polar, with the widest gap. If none is exactly free of a dipole, noise is
-/// forgiven. At most `layers` layers are kept of each.
+/// the fewest bonds broken, the least polar, with the widest gap. All lie between two layers. At most `layers` layers
+/// are kept of each.
 std::vector<Termination> terminations_of(const CutCrystal& crystal, const Groups& groups, const Plane& face,
                                          std::size_t layers = 0);
 
@@ -52,6 +43,9 @@ std::vector<Termination> distinct_terminations(const CutCrystal& crystal, const 
 /// The best that breaks no finite group. A plane is preferred to a cut by whole groups, unless only the latter is free
 /// of a dipole, or the face itself keeps groups whole.
 Termination best_termination(const CutCrystal& crystal, const Groups& groups, const Plane& face);
+
+/// The `at` of a plane on the anchors under a gap, to six decimals, or as many more as it takes to stay in that gap.
+double at_in_gap(const CutCrystal& crystal, const Plane& face, Wide floor, Wide width);
 
 /// A cut as a job spells it: "{miller: [1, 1, 1], at: 0, compensate: true}".
 std::string cut_text(const Int3& miller, std::optional<double> at, bool whole, bool compensate);

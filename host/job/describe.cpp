@@ -1,4 +1,5 @@
 // A job written back as YAML.
+#include <algorithm>
 #include "host/base/text.h"
 #include "host/crystal/terminations.h"
 #include "host/job/job.h"
@@ -26,6 +27,7 @@ std::string repeat_text(const Defect& defect) {
 
 std::string shape_text(const BodySpec& spec) {
   std::string text = spec.cuts.empty() && spec.carve.empty() ? "" : "shape:\n";
+  if (spec.layer_gap && !text.empty()) text += fmt::format("  layer_gap: {}\n", yaml_number(*spec.layer_gap));
   if (!spec.cuts.empty()) text += "  cuts:\n";
   for (const HalfSpace& cut : spec.cuts) text += fmt::format("    - {}\n", half_space(cut));
   if (!spec.carve.empty()) text += "  carve:\n";
@@ -62,10 +64,23 @@ std::string part_text(const BodySpec& spec) {
 }  // namespace
 
 std::string yaml_string(std::string_view text) {
+  // Readers drop a byte-order mark, and some take these others for the end of a line.
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 4> escapes{
+      {{"\uFEFF", "\\uFEFF"}, {"\u0085", "\\u0085"}, {"\u2028", "\\u2028"}, {"\u2029", "\\u2029"}}};
   std::string quoted = "\"";
-  for (const char letter : text) {
+  while (!text.empty()) {
+    const char letter = text[0];
+    const auto* wide = letter >> 7 == 0 ? escapes.end() : std::ranges::find_if(escapes, [&](const auto& each) {
+      return text.starts_with(each.first);
+    });
     if (letter == '"' || letter == '\\') quoted += '\\';
-    quoted += static_cast<unsigned char>(letter) < ' ' ? fmt::format("\\x{:02x}", int{letter}) : std::string(1, letter);
+    if (wide != escapes.end())
+      quoted += wide->second;
+    else if (static_cast<unsigned char>(letter) < ' ' || letter == 0x7F)
+      quoted += fmt::format("\\x{:02x}", int{letter});
+    else
+      quoted += letter;
+    text.remove_prefix(wide != escapes.end() ? wide->first.size() : 1);
   }
   return quoted + '"';
 }
@@ -115,18 +130,21 @@ std::string describe_problem(const Problem& problem) {
 }
 
 std::string describe_job(const Problem& problem, const MapSpec& map) {
+  return describe_problem(problem) + "maps:\n" + describe_map(map);
+}
+
+std::string describe_map(const MapSpec& map) {
   std::vector<std::string> axes, points;
   for (int axis = 0; axis < std::ssize(map.axes); ++axis) {
     axes.push_back(exact(map.axes[axis]));
     points.push_back(std::to_string(map.points[axis]));
   }
-  return describe_problem(problem) +
-         fmt::format(
-             "maps:\n  - name: {}\n    origin: {}\n    axes: [{}]\n    points: [{}]\n    endpoint: {}\n"
-             "    precision: {}\n    compression: {}\n    quantities: [potential{}{}]\n",
-             yaml_string(map.name), exact(map.origin), fmt::join(axes, ", "), fmt::join(points, ", "), map.endpoint,
-             map.single_precision ? "float32" : "float64", map.compression, map.field ? ", field" : "",
-             map.gradient ? ", gradient" : "");
+  return fmt::format(
+      "  - name: {}\n    origin: {}\n    axes: [{}]\n    points: [{}]\n    endpoint: {}\n"
+      "    precision: {}\n    compression: {}\n    quantities: [potential{}{}]\n",
+      yaml_string(map.name), exact(map.origin), fmt::join(axes, ", "), fmt::join(points, ", "), map.endpoint,
+      map.single_precision ? "float32" : "float64", map.compression, map.field ? ", field" : "",
+      map.gradient ? ", gradient" : "");
 }
 
 }  // namespace potmap

@@ -29,7 +29,8 @@ auto outline_of(const Problem& problem) {
 auto outline_of(const BodySpec& body) {
   return std::tuple(body.cell.lattice, body.cell.periodic, body.cell.wrapped, body.units, content_of(body.cuts),
                     content_of(body.carve), content_of(body.defects), body.placement.turn, body.placement.matrix,
-                    body.placement.shift, body.cell.background, body.smearing.all, body.smearing.by_key);
+                    body.placement.shift, body.cell.background, body.smearing.all, body.smearing.by_key,
+                    body.layer_gap);
 }
 
 }  // namespace

@@ -105,7 +105,8 @@ std::vector<Variant<BodySpec>> read_shape(const Node& job, const Cell& cell, Not
   }
   const std::optional<Node> shape = job.find("shape");
   if (!shape || shape->is_null()) return {{spec, ""}};
-  shape->allow_keys({"cuts", "carve"});
+  shape->allow_keys({"cuts", "carve", "layer_gap"});
+  if (const auto gap = shape->find("layer_gap")) spec.layer_gap = gap->number(rounded_layer_gap, 1);
 
   const std::vector<Node> cuts =
       shape->find("cuts") ? shape->find("cuts")->list(0, limits::planes) : std::vector<Node>{};

@@ -89,7 +89,8 @@ TEST(PolarFace, ASlabIsCompensatedOnBothSides) {
 
 TEST(PolarFace, NeedsTheCoverageOfTheTextbooks) {
   const auto best = [](const std::string& name, const Int3& miller) {
-    return face_of(model_of(preset_cell(name, ""))->solid().first(), miller, "").terminations.front();
+    Notices unused;
+    return face_of(model_of(preset_cell(name, ""))->solid().first(), miller, 1e-3, "", unused).terminations.front();
   };
   EXPECT_NEAR(best("MgO", {1, 1, 1}).compensation, -1, 1e-12);
   EXPECT_NEAR(best("MgO", {1, 1, 1}).coverage, 0.5, 1e-12);
@@ -204,7 +205,8 @@ TEST(WholeGroups, ANetworkIsCutThroughTheFewestBonds) {
       "crystal: {lattice: [[0, 2.18, 2.18], [2.18, 0, 2.18], [2.18, 2.18, 0]], ions: [{element: Si, charge: 4, at: [0, "
       "0, 0]},"
       " {element: C, charge: -4, at: [0.25, 0.25, 0.25]}]}\n";
-  const Face face = face_of(job_from(carborundum).solid().first(), {1, 1, 1}, "");
+  Notices unused;
+  const Face face = face_of(job_from(carborundum).solid().first(), {1, 1, 1}, 1e-3, "", unused);
   ASSERT_EQ(face.terminations.size(), 2U);
   EXPECT_EQ(face.terminations[0].bonds_broken, 1);
   EXPECT_EQ(face.terminations[1].bonds_broken, 3);
@@ -217,8 +219,10 @@ TEST(WholeGroups, ANetworkIsCutThroughTheFewestBonds) {
 TEST(WholeGroups, AThickSlabHasTheSurfaceEnergyOfItsFace) {
   Engine engine({Backend::cpu});
   const std::string top = calcite + "shape: {cuts: [{miller: [1, 1, 0], at: 0.1, whole: true}";
-  EXPECT_NEAR(*surface_energy(engine, job_from(top + "]}").model),
-              *surface_energy(engine, job_from(top + ", {miller: [-1, -1, 0], at: 19.9, whole: true}]}").model), 1e-10);
+  Notices unused;
+  EXPECT_NEAR(*surface_energy(engine, job_from(top + "]}").model, unused),
+              *surface_energy(engine, job_from(top + ", {miller: [-1, -1, 0], at: 19.9, whole: true}]}").model, unused),
+              1e-10);
 }
 
 }  // namespace
