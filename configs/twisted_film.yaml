@@ -10,5 +10,6 @@ parts:
 preview: true
 maps:
   - name: moire
-    above: {height: 1.6, cells: [24, 24]}   # measured from the first part
+    origin: [0, 0, 1.6]
+    axes: [[135.3648, 0, 0], [0, 135.3648, 0]]   # 24 cells each
     points: [1024, 1024]

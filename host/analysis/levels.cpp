@@ -63,27 +63,41 @@ std::optional<std::vector<Step>> steps_of(const Solid& solid) {
   return steps;
 }
 
-std::optional<LevelBelow> level_below(const Model& model) {
+struct Levels {
+  std::optional<LevelBelow> below;
+  std::optional<double> vacuum;  ///< far above, where that is not zero
+};
+
+/// Above and below are those of the half crystal, or else of the first part. A slab that faces the other way has its
+/// zero below.
+Levels levels_of(const Model& model) {
   const Solid& solid = model.solid();
   const std::optional<std::vector<Step>> steps = steps_of(solid);
-  if (model.summation() || !steps || steps->empty()) return std::nullopt;
+  if (model.summation() || !steps || steps->empty()) return {};
   const auto is_rounding = [&](Wide level) { return std::abs(level) < 1e-15 * solid.bare_potential(); };
-  Wide level = 0;
-  bool in_bulk = false;
+  const auto half_crystal = std::ranges::find(*steps, true, &Step::in_bulk);
+  const bool in_bulk = half_crystal != steps->end();
+  const Wide3 up = (in_bulk ? *half_crystal : steps->front()).up;
+  Wide below = 0, above = 0;
   for (const Step& step : *steps) {
-    const bool same_way = norm(step.up - steps->front().up) < 1e-12L;
-    if (!same_way && (step.in_bulk || !is_rounding(step.below))) return std::nullopt;
-    level += step.below;
-    in_bulk = in_bulk || step.in_bulk;
+    const bool same_way = norm(step.up - up) < 1e-12L, opposite = norm(step.up + up) < 1e-12L;
+    if (!same_way && (step.in_bulk || (!opposite && !is_rounding(step.below)))) return {};
+    (same_way ? below : above) += step.below;
   }
-  const double value = is_rounding(level) ? 0 : static_cast<double>(level) * solid.coulomb();
-  const std::string shown = fmt::format("{:.12g}{}", value, solid.units == Units::volt ? " V" : "");
-  if (plane_in_bulk(solid.first()))
-    return LevelBelow{"bulk_offset", value, fmt::format("on the other side the bulk's zero is offset by {}", shown)};
-  if (in_bulk)
-    return LevelBelow{"bulk_offset", value, fmt::format("the bulk's zero is offset by {} from the vacuum's", shown)};
-  return LevelBelow{"vacuum_level_below", value,
-                    fmt::format("the vacuum level is 0 above the slab and {} below it", shown)};
+  const auto in_units = [&](Wide level) {
+    return is_rounding(level) ? 0 : static_cast<double>(level) * solid.coulomb();
+  };
+  const auto shown = [&](Wide level) {
+    return fmt::format("{:.12g}{}", in_units(level), solid.units == Units::volt ? " V" : "");
+  };
+  const std::optional<double> vacuum = is_rounding(above) ? std::nullopt : std::optional(in_units(above));
+  const std::string sentence =
+      !in_bulk ? fmt::format("the vacuum level is {} above the slab and {} below it", vacuum ? shown(above) : "0",
+                             shown(below))
+      : vacuum ? fmt::format("the vacuum lies at {}, and the bulk's zero at {}", shown(above), shown(below))
+      : plane_in_bulk(solid.first()) ? fmt::format("on the other side the bulk's zero is offset by {}", shown(below))
+                                     : fmt::format("the bulk's zero is offset by {} from the vacuum's", shown(below));
+  return {LevelBelow{in_bulk ? "bulk_offset" : "vacuum_level_below", in_units(below), sentence}, vacuum};
 }
 
 std::string shape_in_words(const Solid& solid) {
@@ -107,12 +121,20 @@ std::string shape_in_words(const Solid& solid) {
 
 Conventions conventions_of(const Model& model) {
   const Solid& solid = model.solid();
-  return {solid.formula,        solid.units == Units::reduced,
-          solid.length_unit,    solid.bond,
-          model.tolerance(),    solid.potential(),
-          solid.is_finite(),    zero_of_potential(model),
-          level_below(model),   solid.has_background(),
-          shape_in_words(solid)};
+  const Levels levels = levels_of(model);
+  return {solid.formula,         solid.units == Units::reduced,
+          solid.length_unit,     solid.bond,
+          model.tolerance(),     solid.potential(),
+          solid.is_finite(),     zero_of_potential(model),
+          levels.below,          solid.has_background(),
+          shape_in_words(solid), levels.vacuum};
+}
+
+std::vector<std::pair<std::string, double>> named_levels(const Conventions& conventions) {
+  std::vector<std::pair<std::string, double>> levels;
+  if (const auto& below = conventions.level_below) levels.emplace_back(below->name, below->value);
+  if (conventions.vacuum_level) levels.emplace_back("vacuum_level", *conventions.vacuum_level);
+  return levels;
 }
 
 std::vector<PointIon> as_point_ions(const std::vector<PlacedIon>& ions) {

@@ -8,6 +8,9 @@ namespace potmap {
 /// The units, the zero of potential, and the level far below a surface or slab.
 Conventions conventions_of(const Model& model);
 
+/// Those levels by the names that files and JSON give them.
+std::vector<std::pair<std::string, double>> named_levels(const Conventions& conventions);
+
 inline Vec3 vector_of(const Triple& v) { return {v[0], v[1], v[2]}; }
 inline Triple triple_of(const Vec3& v) { return {v.x, v.y, v.z}; }
 inline Triple triple_of(const Wide3& v) { return triple_of(narrow(v)); }

@@ -7,9 +7,11 @@
 
 #include "host/analysis/features.h"
 #include "host/analysis/levels.h"
+#include "host/analysis/remarks.h"
 #include "host/analysis/surface_energy.h"
 #include "host/base/eigen.h"
 #include "host/base/limits.h"
+#include "host/crystal/formula.h"
 #include "host/crystal/lattice.h"
 #include "host/crystal/symmetry.h"
 #include "host/map/values.h"
@@ -30,6 +32,12 @@ ChosenSite site_at(const PlacedIon& ion, Wide distance) {
   return {ion, std::abs(distance) < 1e-12L ? 0 : static_cast<double>(distance)};
 }
 
+void check_site_count(double count) {
+  if (count > limits::ions)
+    refuse(option("within"), "this would list more than the limit of {} ions. Lower {}.", limits::ions,
+           option("within"));
+}
+
 /// Every ion of one repeat of the surface, down to a depth. A slab is listed whole, and so is what defects have added.
 std::vector<ChosenSite> layer_sites(const Body& body, const Surface& surface, std::optional<double> reach) {
   const Stack stack(body.crystal(), body.crystal().base);
@@ -41,7 +49,7 @@ std::vector<ChosenSite> layer_sites(const Body& body, const Surface& surface, st
     if (!reach) low = std::min(low, dot(defect, surface.up));
   }
   const std::vector<Wide3> periods = body.periods();
-  check_ion_count(body.ions_per_volume((high - low) * norm(cross(periods[0], periods[1]))) / 2, option("within"));
+  check_site_count(body.ions_per_volume((high - low) * norm(cross(periods[0], periods[1]))) / 2);
   std::vector<ChosenSite> sites;
   for (const PlacedIon& ion : body.ions_in_repeat(periods, surface.up, low, high))
     sites.push_back(site_at(ion, surface.top - dot(ion.position, surface.up)));
@@ -61,7 +69,7 @@ std::vector<ChosenSite> nearby_sites(const Body& body, double reach) {
       for (std::size_t n = 0, count = ends.size(); n < count; ++n) ends.push_back(ends[n] + period);
     const Box around =
         box_around(ends, frame_along(cell, static_cast<int>(periods.size()))).grown(reach + 2 * body.resolution());
-    check_ion_count(body.ions_per_volume(around.volume()) / 8, option("within"));
+    check_site_count(body.ions_per_volume(around.volume()) / 8);
     for (const PlacedIon& ion : body.ions_in(around)) {
       Wide3 at = project(to_cell, ion.position) - corner;
       bool in_period = true;
@@ -117,7 +125,10 @@ std::pair<Selection, std::vector<ChosenSite>> select_sites(const Body& body, std
   return {selection, sites};
 }
 
-void add_principal_values(SitePotentials& sites, const Basis& gradient, double negligible) {
+/// Of the traceless tensor, which is all that a nucleus feels. Only a background gives the gradient a trace.
+void add_principal_values(SitePotentials& sites, Basis gradient, double negligible) {
+  const double third_of_trace = (gradient[0].x + gradient[1].y + gradient[2].z) / 3;
+  for (int axis = 0; axis < 3; ++axis) gradient[axis][axis] -= third_of_trace;
   const Vec3 values = eigensystem(gradient).values;
   sites.principal_values.push_back(triple_of(values));
   sites.asymmetries.push_back(std::abs(values.z) > negligible ? std::clamp((values.x - values.y) / values.z, 0.0, 1.0)
@@ -205,7 +216,11 @@ SitePotentials site_values(Engine& engine, const SharedModel& model, Order order
       add_principal_values(sites, values.gradient(n), 300 * error / (solid.bond * solid.bond));
   }
   sites.energy = static_cast<double>(energy);
-  if (sites.selection == Selection::layers) sites.surface_energy = surface_energy(engine, model);
+  if (sites.selection == Selection::layers) sites.surface_energy = surface_energy(engine, model, notices);
+  if (const std::optional<FiniteContent> content = finite_content(solid.bodies)) {
+    sites.net_charge = content->net_charge;
+    if (solid.is_finite()) sites.particle_formula = content->composition.text();
+  }
   if (bulk)
     add_bulk_summary(solid.first(), groups, sites);
   else

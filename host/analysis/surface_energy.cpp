@@ -7,6 +7,7 @@
 #include "host/base/quadrature.h"
 #include "host/crystal/lattice.h"
 #include "host/crystal/stack.h"
+#include "host/crystal/terminations.h"
 #include "host/map/sums.h"
 #include "kernels/parallel.h"
 
@@ -118,7 +119,7 @@ Wide far_interaction(const Body& body, const Stack& stack, const Column& column,
 // Parting a crystal costs minus the interaction of its halves, and makes two faces. So a face has
 //   gamma = -(1 / 2A) * the sum over the removed ions of q V,
 // with V the potential of the half that stays. A slab of n repeats has gamma = (E_slab - n E_bulk) / 2A.
-std::optional<double> surface_energy(Engine& engine, const SharedModel& model) {
+std::optional<double> surface_energy(Engine& engine, const SharedModel& model, Notices& notices) {
   const Body& body = model->solid().first();
   if (model->summation() || body.parts.size() > 1 || body.spec.cell.periodic_axes() < 3 || !body.crystal().is_flat())
     return std::nullopt;
@@ -148,6 +149,13 @@ std::optional<double> surface_energy(Engine& engine, const SharedModel& model) {
   for (std::size_t site = 0; site < motif.sites.size(); ++site)
     if (solid.last[site] - solid.first[site] + 1 != repeats) return std::nullopt;
   if (repeats * motif.sites.size() > limits::ions) return std::nullopt;
+  if (const Wide dipole = repeat_dipole(motif, *solid.top);
+      std::abs(dipole) > polar_limit && !is_noise(body.crystal(), *solid.top, dipole)) {
+    notices.push_back(
+        note("the slab is polar, so it has no surface energy: the energy of its own field grows with its "
+             "thickness."));
+    return std::nullopt;
+  }
   Notices said_before;
   const SharedModel bulk = make_model(
       {{BodySpec{body.spec.cell, body.units, {}, {}, {}, body.spec.placement}}, model->tolerance(), {}}, said_before);

@@ -1,12 +1,15 @@
 // A commented job to start from.
 #include <map>
 
+#include "host/analysis/remarks.h"
 #include "host/api/call.h"
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
+#include "host/crystal/formula.h"
 #include "host/crystal/lattice.h"
 #include "host/crystal/miller.h"
 #include "host/crystal/terminations.h"
+#include "host/crystal/vacuum.h"
 #include "host/job/sections.h"
 
 namespace potmap {
@@ -54,14 +57,16 @@ bool reads_back(const std::string& section, const Cell& cell) {
 /// It names the preset or file, with its charges by element where that gives the very same crystal. Failing that, it
 /// has the charges as they were given; and failing that too, every ion.
 std::string crystal_section(const std::string& input, const fs::path& folder, const CrystalSettings& settings,
-                            const Cell& cell) {
+                            const Cell& cell, bool opened) {
+  const std::string periodic =
+      opened ? fmt::format("  periodic: [{}]   # the cell holds a slab in vacuum\n", fmt::join(cell.periodic, ", "))
+             : "  # periodic: [true, true, false]   # if the file holds a slab\n";
   const bool file = fs::is_regular_file(input);
   const auto section = [&](const std::string& path, bool by_element) {
     const std::string source =
         file ? fmt::format("file: {}   # relative to this job", yaml_string(path)) : "preset: " + input;
     return fmt::format("crystal:\n  {}\n{}{}{}", source, charges_line(settings, cell, by_element),
-                       option_lines(settings),
-                       file ? "  # periodic: [true, true, false]   # if the file holds a slab\n" : "");
+                       option_lines(settings), file ? periodic : "");
   };
   const std::string relative = file ? fs::proximate(input, folder).string() : "";
   for (const bool by_element : {true, false})
@@ -88,15 +93,22 @@ double round_up(double value) {
   return 10 * power;
 }
 
-std::string bulk_maps(const Body& body) {
+/// Of a square above a face.
+constexpr double steps_along = 500;
+
+double cell_spacing(const Body& body) {
   constexpr double points_along = 110;  // of a cube of the cell's volume, before the spacing is rounded
+  return round_up(std::cbrt(static_cast<double>(std::abs(determinant(body.lattice)))) / points_along);
+}
+
+std::string bulk_maps(const Body& body) {
   return fmt::format(
       "# shape:   # for a surface; 'potmap surfaces' lists the terminations of a face\n"
       "#   cuts: [{{miller: [0, 0, 1]}}]\n"
       "maps:\n  - name: cell\n    cells: [1, 1, 1]   # a volume of whole cells\n    spacing: {:g}\n"
       "    # quantities: [potential, field, gradient]\n"
       "  # - name: above   # needs a cut\n  #   above: {{height: 2, size: [20, 20]}}\n  #   spacing: 0.04\n",
-      round_up(std::cbrt(static_cast<double>(std::abs(determinant(body.lattice)))) / points_along));
+      cell_spacing(body));
 }
 
 /// A square that shows the face's longer period twice, and some eight bonds at least.
@@ -106,13 +118,12 @@ double square_side(const Body& body) {
 }
 
 std::string surface_maps(const std::vector<std::int64_t>& miller, Problem problem, Notices& notices) {
-  constexpr double steps_along = 500;
   BodySpec& spec = problem.bodies.front();
   const bool bulk = spec.cell.periodic_axes() == 3;
   Notices choices;
   spec.cuts.push_back(
       {miller_indices(miller, spec.cell, option("miller"), choices), {}, option("miller"), false, bulk});
-  const SharedModel model = make_model(problem, choices);
+  const SharedModel model = make_model_with_remarks(problem, choices);
   const Body& body = model->solid().first();
   const HalfSpace& cut = body.spec.cuts.front();
   std::string comments;
@@ -130,6 +141,24 @@ std::string surface_maps(const std::vector<std::int64_t>& miller, Problem proble
       spec.units == Units::volt ? 2 : 1, square_side(body), square_side(body) / steps_along);
 }
 
+/// Whether the cell holds a slab in vacuum, and the face, if one is asked for, is the slab's own.
+bool wants_opening(const Cell& cell, const std::vector<std::int64_t>& miller) {
+  const std::array<bool, 3> periodic = periodic_without_vacuum(cell);
+  if (cell.periodic_axes() < 3 || cell.background || std::ranges::count(periodic, false) != 1) return false;
+  Notices unused;
+  const Int3 face = miller.empty() ? Int3{} : miller_indices(miller, cell, option("miller"), unused);
+  return std::ranges::none_of(std::array{0, 1, 2}, [&](int axis) { return periodic[axis] && face[axis] != 0; });
+}
+
+/// A plane over the slab's top, and the cell as for the bulk.
+std::string slab_maps(const Body& body) {
+  const double side = square_side(body);
+  return fmt::format(
+      "maps:\n  - name: above\n    above: {{height: {0}, size: [{1:g}, {1:g}]}}   # over the slab's outermost ions\n"
+      "    spacing: {2:g}\n  - name: cell\n    cells: [1, 1, 1]\n    spacing: {3:g}\n",
+      body.units == Units::volt ? 2 : 1, side, side / steps_along, cell_spacing(body));
+}
+
 }  // namespace
 
 std::string draft_job(const fs::path& structure, const std::vector<std::int64_t>& miller, const fs::path& folder,
@@ -137,17 +166,26 @@ std::string draft_job(const fs::path& structure, const std::vector<std::int64_t>
   return call(settings.interrupt, settings.notify, [&](Notices& notices) {
     CrystalOptions options = crystal_options(settings);
     options.bulk_only = true;
-    const SharedModel bulk = make_model(read_one(structure, options, notices).problem, notices);
+    Problem as_read = read_one(structure, options, notices).problem;
+    const bool opened = wants_opening(as_read.bodies.front().cell, miller);
+    if (opened) {
+      options.periodic = periodic_without_vacuum(as_read.bodies.front().cell);
+      notices = {note("the cell holds vacuum, so the job takes it as a slab, with 'periodic: [{}]'.",
+                      fmt::join(*options.periodic, ", "))};
+      as_read = read_one(structure, options, notices).problem;
+    }
+    const SharedModel bulk = make_model(std::move(as_read), notices);
     const Problem problem = bulk->problem();
     const Cell& cell = problem.bodies.front().cell;
     return fmt::format(
         "# A potmap job for {}. Compute its maps with 'potmap run'.\n{}"
         "units: {}   # volt: angstrom and V; reduced: bond lengths and the bare sum of q/r\n"
         "tolerance: {}   # 1e-13 to 1e-3\npreview: true   # a PNG beside each map\n{}{}",
-        formula_of(cell).text, crystal_section(structure.string(), folder, settings, cell),
+        formula_of(cell).text, crystal_section(structure.string(), folder, settings, cell, opened),
         problem.bodies.front().units == Units::volt ? "volt" : "reduced", yaml_number(problem.tolerance),
         describe_smearing(options.smearing),
-        miller.empty() ? bulk_maps(bulk->solid().first()) : surface_maps(miller, problem, notices));
+        !miller.empty() ? surface_maps(miller, problem, notices)
+                        : (cell.periodic_axes() == 2 ? slab_maps : bulk_maps)(bulk->solid().first()));
   });
 }
 

@@ -10,10 +10,7 @@ int average(const Arguments& arguments) {
   settings.miller = arguments.miller;
   const Average mean = crystal.average(settings, caller.compute());
   const Conventions conventions = crystal.conventions();
-  if (!arguments.output.empty()) {
-    check_output_file(arguments.output, arguments.input);
-    crystal.write(mean, arguments.output);
-  }
+  if (!arguments.output.empty()) crystal.write(mean, arguments.output);
   caller.notices().push_back(note("the zero of potential is {}{}.", conventions.zero_of_potential,
                                   conventions.level_below ? "; " + conventions.level_below->sentence : ""));
   caller.print_notices();

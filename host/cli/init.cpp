@@ -11,7 +11,7 @@ int init(const Arguments& arguments) {
   if (!arguments.output.empty()) {
     if (fs::is_regular_file(arguments.output) && !arguments.force)
       refuse("-o", "{} exists. Use --force to replace it, or another name.", arguments.output);
-    check_output_file(arguments.output, arguments.input);
+    check_output_file(arguments.output);
     write_whole(arguments.output, text);
   }
   caller.print_notices();

@@ -30,8 +30,7 @@ int probe(const Arguments& arguments) {
   Caller caller(arguments);
   const Crystal crystal = caller.load();
   const std::vector<Triple> points = triples_of(read_points(arguments.points, caller.notices()));
-  if (!arguments.output.empty())
-    for (const std::string& input : {arguments.input, arguments.points}) check_output_file(arguments.output, input);
+  if (!arguments.output.empty()) check_output_file(arguments.output);
   const Values values = crystal.at(points, arguments.derivatives(), caller.compute());
   caller.print_notices();
 

@@ -4,6 +4,7 @@
 #include <cctype>
 #include <cmath>
 
+#include "host/analysis/surface_energy.h"
 #include "host/cli/console.h"
 #include "host/output/export.h"
 #include "kernels/parallel.h"
@@ -86,6 +87,8 @@ void append_site(std::string& text, const SitePotentials& sites, std::size_t n, 
 Json summary_as_json(const SitePotentials& sites, const Conventions& conventions) {
   Json json{{"energy", sites.energy}, {"energy_convention", energy_convention(sites)}};
   if (sites.surface_energy) json["surface_energy"] = *sites.surface_energy;
+  if (sites.net_charge) json["net_charge"] = *sites.net_charge;
+  if (!sites.particle_formula.empty()) json["formula"] = sites.particle_formula;
   if (const auto& bulk = sites.bulk) {
     json["space_group"] = bulk->space_group;
     json["approximate_space_group"] = bulk->approximate_space_group;
@@ -130,8 +133,8 @@ void print_energies(const SitePotentials& sites, const Conventions& conventions)
     print(fmt::format("{}: {:.{}f}{}\n", name, value, decimals - 1, volt ? " eV" : ""));
   };
   if (is_whole(sites)) energy(conventions.is_finite ? "Energy" : "Energy per cell", sites.energy);
+  if (sites.net_charge) print(fmt::format("Net charge: {:+.9g} e\n", *sites.net_charge));
   if (const std::optional<double> per_area = sites.surface_energy) {
-    constexpr double joules_per_square_metre = 16.02176634;  // in one eV/A^2
     print(fmt::format(
         "Coulomb surface energy: {:.{}f}{}\n", *per_area, decimals,
         volt ? fmt::format(" eV/A^2 = {:.{}f} J/m^2", *per_area * joules_per_square_metre, decimals - 1) : " per d^2"));

@@ -1,5 +1,6 @@
 #include <fmt/ranges.h>
 
+#include "host/analysis/surface_energy.h"
 #include "host/cli/console.h"
 
 namespace potmap::cli {
@@ -22,23 +23,29 @@ Json as_json(const Terminations& terminations) {
                     {"bonds_broken", cut.bonds_broken},
                     {"breaks_groups", cut.breaks_groups},
                     {"compensation", cut.compensation},
-                    {"coverage", cut.coverage}});
+                    {"coverage", cut.coverage},
+                    {"surface_energy", cut.surface_energy ? Json(*cut.surface_energy) : Json()}});
   }
   return list;
 }
 
-void print_rows(const Terminations& terminations, const std::string& length) {
-  print(fmt::format("{:>12}{:>8}{:>10}{:>14}{:>18}{:>14}{:>10}  top layers (charge per surface cell)\n", "at", "Tasker",
-                    "gap", "bonds broken", fmt::format("dipole (e/{})", length), "compensation", "coverage"));
+void print_rows(const Terminations& terminations, const Conventions& conventions) {
+  const std::string length = length_name(conventions);
+  const double to_shown_energy = conventions.reduced_units ? 1 : joules_per_square_metre;
+  print(fmt::format("{:>12}{:>8}{:>10}{:>14}{:>18}{:>14}{:>10}{:>16}  top layers (charge per surface cell)\n", "at",
+                    "Tasker", "gap", "bonds broken", fmt::format("dipole (e/{})", length), "compensation", "coverage",
+                    conventions.reduced_units ? "energy" : "energy (J/m^2)"));
   for (const Face::Termination& cut : terminations) {
     std::vector<std::string> layers;
     layers.reserve(cut.layers.size());
     for (const Face::Layer& layer : cut.layers) layers.push_back(fmt::format("{} ({:+.4g})", layer.ions, layer.charge));
     const bool polar = cut.tasker == 3;
-    print(fmt::format("{:>12}{:>8}{:>10.4f}{:>14}{:>18}{:>14}{:>10}  {}\n", cut.at, cut.tasker, cut.gap,
+    print(fmt::format("{:>12}{:>8}{:>10.4f}{:>14}{:>18}{:>14}{:>10}{:>16}  {}\n", cut.at, cut.tasker, cut.gap,
                       cut.bonds_broken, polar ? fmt::format("polar {:+.4g}", cut.dipole) : "none",
                       polar ? fmt::format("{:+.4g}", cut.compensation) : "-",
-                      polar ? fmt::format("{:.4g}", cut.coverage) : "-", fmt::join(layers, " | ")));
+                      polar ? fmt::format("{:.4g}", cut.coverage) : "-",
+                      cut.surface_energy ? fmt::format("{:.4f}", to_shown_energy * *cut.surface_energy) : "-",
+                      fmt::join(layers, " | ")));
   }
 }
 
@@ -46,16 +53,16 @@ void print_table(const Face& face, const Conventions& conventions) {
   const std::string length = length_name(conventions);
   print(fmt::format("{} ({}): the layers repeat every {:.6g} {}\n\n", conventions.formula, fmt::join(face.miller, " "),
                     face.spacing, length));
-  print_rows(face.terminations, length);
+  print_rows(face.terminations, conventions);
   if (!face.whole_terminations.empty()) {
     print("\nWith 'whole: true', which keeps or drops each covalent group by its centre:\n\n");
-    print_rows(face.whole_terminations, length);
+    print_rows(face.whole_terminations, conventions);
   }
   print(
       "\nTasker type 1 has neutral layers; 2 has charged layers and no dipole; 3 is polar.\n"
       "For type 3, 'compensate: true' puts the compensation on the outermost layer; the coverage is its share of that "
       "layer.\n"
-      "Charges and covalent bonds are counted per primitive surface cell.\n");
+      "Charges and covalent bonds are counted per primitive surface cell. The energy is Coulomb's, of rigid ions.\n");
 }
 
 }  // namespace

@@ -136,20 +136,4 @@ bool is_neutral(const Cell& cell) {
   return std::abs(net_charge(cell)) <= 1e-9 * total;
 }
 
-Formula formula_of(const Cell& cell) {
-  std::vector<std::pair<std::string, int>> counts;
-  for (const bool cations : {true, false})
-    for (const Ion& ion : cell.ions) {
-      if ((ion.charge > 0) != cations) continue;
-      auto found = std::find_if(counts.begin(), counts.end(), [&](const auto& c) { return c.first == ion.element; });
-      if (found == counts.end()) found = counts.insert(found, {ion.element, 0});
-      ++found->second;
-    }
-  Formula formula{"", 0};
-  for (const auto& entry : counts) formula.units = std::gcd(formula.units, entry.second);
-  for (const auto& [element, count] : counts)
-    formula.text += count == formula.units ? element : element + std::to_string(count / formula.units);
-  return formula;
-}
-
 }  // namespace potmap

@@ -59,10 +59,4 @@ Wide net_charge(const Cell& cell);
 /// A net charge under 1e-9 of the sum of |q| counts as none.
 bool is_neutral(const Cell& cell);
 
-struct Formula {
-  std::string text;  ///< "TiO2"
-  int units = 1;     ///< in the cell
-};
-Formula formula_of(const Cell& cell);
-
 }  // namespace potmap

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "host/crystal/formula.h"
 #include "host/crystal/lattice.h"
 
 namespace potmap {
@@ -83,10 +84,10 @@ std::string formula_of(const std::vector<BodySpec>& specs) {
 
 Solid make_solid(std::vector<BodySpec> specs, double tolerance, Notices& notices) {
   Solid solid;
-  solid.formula = formula_of(specs);
   for (BodySpec& spec : specs) {
     const Body& body = solid.bodies.emplace_back(make_body(std::move(spec), tolerance, notices));
     static_cast<Scale&>(solid) = solid.bodies.size() == 1 ? Scale(body) : together(solid, body);
+    solid.formula += (solid.formula.empty() ? "" : " + ") + formula_of(body.spec.cell).text;
   }
   return solid;
 }

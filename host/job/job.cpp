@@ -7,6 +7,7 @@
 #include "host/base/text.h"
 #include "host/crystal/presets.h"
 #include "host/job/sections.h"
+#include "host/structure/other_formats.h"
 
 namespace potmap {
 namespace {
@@ -110,9 +111,19 @@ std::vector<Variant<Bodies>> read_parts(const std::vector<Node>& parts, bool pla
   return solids;
 }
 
+/// By its name; or else if it is no structure, and has a key that only a job has.
 bool looks_like_job(const fs::path& file, std::string_view text) {
   const std::string extension = lowercase(without_gz(file).extension().string());
-  return extension == ".yaml" || extension == ".yml" || structure_format(file, text) == StructureFormat::unknown;
+  if (extension == ".yaml" || extension == ".yml") return true;
+  if (structure_format(file, text) != StructureFormat::unknown) return false;
+  const std::string lower = plain_spacing(lowercase(text));
+  for (const std::string_view key : {"crystal", "parts", "maps"})
+    for (std::size_t at = lower.find(key); at != std::string::npos; at = lower.find(key, at + 1))
+      if (const std::size_t next = lower.find_first_not_of("\"' ", at + key.size());
+          next != std::string::npos && lower[next] == ':' &&
+          (at == 0 || std::string_view("\n{\"' ").find(lower[at - 1]) != std::string_view::npos))
+        return true;
+  return trim(text).empty();
 }
 
 }  // namespace
@@ -122,6 +133,7 @@ std::vector<Job> read_jobs(const fs::path& file, Notices& notices) {
   try {
     return parse_jobs(text, file, {}, notices);
   } catch (const InputError&) {
+    if (!looks_like_job(file, text) && other_format(file, text)) refuse_other_format(file, text);
     if (looks_like_job(file, text) || structure_format({}, text) == StructureFormat::unknown) throw;
     refuse(file.string(), "this is a structure file, which names no maps. {} writes a job for it.",
            either("'potmap init'", "draft_job"));
@@ -171,6 +183,7 @@ Job read_one(const fs::path& file, const CrystalOptions& options, Notices& notic
   if (std::error_code unknown;
       !fs::is_regular_file(file, unknown) && std::any_of(presets.begin(), presets.end(), named))
     return {file, bulk_problem(structure_of(preset_cell(file.string(), file.string())), options, notices), {}};
+  if (is_binary_format(file)) refuse_other_format(file, "");
   std::string text = read_text(file, limits::structure_bytes);
   if (!looks_like_job(file, text))
     return {file,

@@ -24,6 +24,7 @@ struct MapSpec {
   int compression = 0;
   bool field = false, gradient = false;
   bool preview = false;
+  bool is_plane_above = false;  ///< it was placed by its height over the first cut
 
   [[nodiscard]] Grid grid() const;
   [[nodiscard]] Order order() const { return gradient ? Order::gradient : field ? Order::field : Order::potential; }
@@ -68,6 +69,8 @@ struct CrystalOptions {
   bool bulk_only = false;  ///< of a job, only the first crystal is read
   bool background = false;
   Smearing smearing{};
+  bool unwrap_unasked = true;
+  std::optional<std::array<bool, 3>> periodic{};  ///< where it is stated, vacuum along a periodic axis is meant
 };
 
 std::vector<Job> read_jobs(const std::filesystem::path& file, Notices& notices);
@@ -81,6 +84,8 @@ Problem bulk_problem(Structure structure, const CrystalOptions& options, Notices
 /// The job as YAML, with every default filled in and the crystal written out. Reading it gives the same bits.
 std::string describe_problem(const Problem& problem);
 std::string describe_job(const Problem& problem, const MapSpec& map);
+/// An entry of its 'maps'.
+std::string describe_map(const MapSpec& map);
 /// Its 'crystal' section alone.
 std::string describe_cell(const Cell& cell);
 /// Its line, or nothing for point charges.

@@ -148,6 +148,7 @@ std::vector<MapSpec> placed(const MapEntry& entry, const Solid& solid) {
   const std::vector<double>& counts = entry.size.empty() ? entry.cells : entry.size;
   for (int axis = 0; axis < 2; ++axis) map.axes.push_back(narrow(Wide{counts[axis]} * body.frame.turned(sides[axis])));
   if (entry.thickness) map.axes.push_back(narrow(Wide{*entry.thickness} * body.frame.turned(unit(face.normal))));
+  map.is_plane_above = !entry.thickness;
   std::vector<MapSpec> maps(entry.heights.size(), map);
   for (std::size_t n = 0; n < maps.size(); ++n) {
     maps[n].origin = narrow(body.frame.to_solid((body.top_of_first_cut() + entry.heights[n]) * unit(face.normal)));
@@ -187,8 +188,8 @@ void check_grid(const MapSpec& map) {
     refuse(map.where, "the axes are parallel{}. Give independent directions, or fewer axes.",
            map.axes.size() == 3 ? " or in one plane" : "");
   for (const Wide3& corner : map.grid().corners())
-    if (!(norm(corner) <= 4 * limits::coordinate))
-      refuse(map.where, "the map reaches past the limit of {:g} on coordinates. Move it nearer.", limits::coordinate);
+    if (!(norm(corner) <= limits::map_reach))
+      refuse(map.where, "the map reaches past the limit of {:g} from the origin. Move it nearer.", limits::map_reach);
 }
 
 std::vector<MapEntry> read_maps(const Node& maps, bool preview) {
