@@ -68,15 +68,16 @@ CrossSection::CrossSection(const CutCrystal& crystal, double tolerance)
   const TableTarget constant_only{0, crystal.bond, crystal.largest_charge, {tolerance, Order::potential}};
   const Wide charge = outer_rows(corners_.front(), crystal.bond, constant_only, crystal.bond).charge * period_;
   const Wide negligible = std::max<Wide>(polar_limit, tolerance) * crystal.largest_charge;
-  imbalance_ = {1, frame_[2], charge / period_, negligible / period_,
-                [where = where_, period = period_, along = narrow(period_ * frame_[2])](Wide density) {
-                  refuse(where,
-                         "the edge, step, wire or row of defects along {} is charged, with {:+.6g} e in each repeat, "
-                         "so its potential is infinite. Move a cut so that it keeps whole formula units, or cancel the "
-                         "charge by defects that 'repeat' along it. A step also has a charge if its layer has a dipole "
-                         "across it; then try one of twice the height.",
-                         show(along), static_cast<double>(density * period));
-                }};
+  imbalance_ = {
+      1, frame_[2], charge / period_, negligible / period_,
+      [where = where_, along = period_ * frame_[2]](Wide density) {
+        const Wide each_repeat = density * norm(along);
+        throw ChargedEdge(
+            fmt::format("{}{}the edge, step, wire or row of defects along {} is charged, with {:+.6g} e in each "
+                        "repeat, so its potential is infinite.",
+                        where, where.empty() ? "" : ": ", show(narrow(along)), static_cast<double>(each_repeat)),
+            along, each_repeat);
+      }};
   set_vacuum_level();
 }
 

@@ -6,6 +6,7 @@
 #include "host/crystal/lattice.h"
 #include "host/crystal/overlap.h"
 #include "host/table/crystal_tables.h"
+#include "host/table/edge_remedy.h"
 #include "host/table/repeat_unit.h"
 #include "host/table/softened_tables.h"
 
@@ -94,7 +95,12 @@ Model::Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional
       if (const SharedTables tables = softened_tables(std::visit(TablesFor{solid_, body, share, summation_}, part.ions),
                                                       {solid_, &body}, part, share))
         own.push_back(placed_tables(tables, body.frame, body));
-    require_balance(imbalances_of(own));
+    try {
+      require_balance(imbalances_of(own));
+    } catch (ChargedEdge& edge) {
+      edge.body = &body - solid_->bodies.data();
+      throw;
+    }
     parts_.insert(parts_.end(), own.begin(), own.end());
     if (!own.empty()) bodies_.push_back(std::move(own));
   }
@@ -146,7 +152,11 @@ void Model::warn_near_border(const std::vector<Wide3>& points, const std::string
 SharedModel make_model(Problem problem, Notices& notices) {
   auto solid = std::make_shared<const Solid>(make_solid(std::move(problem.bodies), problem.tolerance, notices));
   warn_of_crowding(*solid, notices);
-  return std::make_shared<const Model>(std::move(solid), problem.tolerance, problem.summation, notices);
+  try {
+    return std::make_shared<const Model>(solid, problem.tolerance, problem.summation, notices);
+  } catch (const ChargedEdge& edge) {
+    refuse("", "{} {}", edge.what(), remedy_for(edge, solid->bodies[edge.body], problem.tolerance));
+  }
 }
 
 }  // namespace potmap

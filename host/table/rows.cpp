@@ -37,11 +37,13 @@ class Rows final : public Remainder {
   /// A row that cuts the taper's sphere, as Gauss points along both of its ends.
   void add_inner_row(Expansion& expansion, const RadialTaper& taper, CrossSection::Complex z, Wide lambda) const {
     const Wide square = std::norm(z), start = taper.start, end = taper.end();
-    const auto add_pair = [&](Wide t, Wide q) {
+    // Returns what it adds at the centre, from the rounded charge: beyond the taper, thousands of rows round it alike.
+    const auto add_pair = [&](Wide t, Wide exact_q) {
+      const auto q = static_cast<double>(exact_q);
       const Wide distance = std::sqrt(square + t * t);
       for (const Wide along : {t, -t})
         expansion.add(narrow(combine(Wide3{z.real(), z.imag(), along}, section_.frame())),
-                      static_cast<double>(distance), static_cast<double>(q));
+                      static_cast<double>(distance), q);
       return 2 * q / distance;
     };
     const Wide exit = std::sqrt(std::max(0.L, end * end - square));
