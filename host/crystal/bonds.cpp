@@ -35,8 +35,31 @@ bool are_bonded(const BondingAtom& a, const BondingAtom& b, double distance) {
          (a.element == carbon && distance > shortest_carbon_bond);
 }
 
-/// The centres of two polyhedra that share an edge, as in antimonates, are as near as a bond would put them.
+/// The more electronegative atoms that are bonded to both ends of a contact. A hydrogen that bridges has only one of
+/// its two bonds listed, so those of either end are measured.
+int bridges_over(const Neighbourhood& atoms, const Bonds& bonds, int atom, const Contact& contact) {
+  std::vector<Vec3> found;
+  const auto look_from = [&](int near, int far, const Vec3& near_at, const Vec3& far_at) {
+    for (const Contact& bond : bonds[near]) {
+      const Vec3 at = near_at + bond.offset;
+      const double strength = electronegativity(atoms[bond.to].element);
+      if (strength > electronegativity(atoms[near].element) && strength > electronegativity(atoms[far].element) &&
+          are_bonded(atoms[far], atoms[bond.to], norm(at - far_at)) && atoms[bond.to].occupancy > 0.9 &&
+          std::ranges::none_of(found, [&](const Vec3& other) { return norm(other - at) < 1e-6; }))
+        found.push_back(at);
+    }
+  };
+  look_from(atom, contact.to, {}, contact.offset);
+  look_from(contact.to, atom, contact.offset, {});
+  return static_cast<int>(found.size());
+}
+
+/// The centres of two polyhedra that share an edge, as in antimonates, SiS2 or diborane, are as near as a bond would
+/// put them.
 void drop_contacts_between_centres(const Neighbourhood& atoms, Bonds& bonds) {
+  const Bonds all = bonds;
+  for (int atom = 0; atom < atoms.size(); ++atom)
+    std::erase_if(bonds[atom], [&](const Contact& bond) { return bridges_over(atoms, all, atom, bond) >= 2; });
   std::vector<bool> enclosed(bonds.size());
   for (int atom = 0; atom < atoms.size(); ++atom)
     enclosed[atom] = std::count_if(bonds[atom].begin(), bonds[atom].end(), [&](const Contact& bond) {
@@ -72,13 +95,14 @@ double Neighbourhood::stretch(int atom, const Contact& contact) const {
   return norm(contact.offset) / (covalent_radius(atoms_[atom].element) + covalent_radius(atoms_[contact.to].element));
 }
 
-bool Neighbourhood::is_crowded() const {
+std::optional<std::pair<int, Contact>> Neighbourhood::crowded_pair(const std::function<bool(int, int)>& counts) const {
   for (int atom = 0; atom < size(); ++atom)
     if (atoms_[atom].occupancy > 0.7)
       for (const Contact& contact : touching(atom, least_stretch))
-        if (atoms_[atom].occupancy + atoms_[contact.to].occupancy > 1.7)
-          return true;  // partial sites may be alternatives
-  return false;
+        if (atoms_[atom].occupancy + atoms_[contact.to].occupancy > 1.7 &&  // partial sites may be alternatives
+            counts(atoms_[atom].element, atoms_[contact.to].element))
+          return std::pair(atom, contact);
+  return std::nullopt;
 }
 
 double Neighbourhood::mean_coordination() const {

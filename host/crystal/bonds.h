@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <vector>
 
 #include "host/crystal/neighbours.h"
@@ -37,7 +39,11 @@ class Neighbourhood {
   [[nodiscard]] double stretch(int atom, const Contact& contact) const;
 
   /// True if two atoms are nearer than in any real compound.
-  [[nodiscard]] bool is_crowded() const;
+  [[nodiscard]] bool is_crowded() const {
+    return crowded_pair([](int, int) { return true; }).has_value();
+  }
+  /// The first such atom, and its contact, among the pairs of elements that count.
+  [[nodiscard]] std::optional<std::pair<int, Contact>> crowded_pair(const std::function<bool(int, int)>& counts) const;
   /// The mean number of atoms that an atom touches.
   [[nodiscard]] double mean_coordination() const;
 

@@ -35,7 +35,7 @@ std::vector<std::set<SiteBond>> bonds_between_sites(const CutCrystal& crystal) {
 // cells is bonded to its own copy, so the group has no end.
 Groups groups_of(const CutCrystal& crystal) {
   const std::vector<Site>& sites = crystal.motif.sites;
-  Groups groups{bonds_between_sites(crystal), std::vector<bool>(sites.size()), nullptr};
+  Groups groups{bonds_between_sites(crystal), std::vector<bool>(sites.size()), std::vector<int>(sites.size()), nullptr};
   std::vector<WideFractional> centres(sites.size());
   std::vector<std::optional<Int3>> cells(sites.size());
   bool any_finite = false;
@@ -59,6 +59,7 @@ Groups groups_of(const CutCrystal& crystal) {
     any_finite = any_finite || (!endless && members.size() > 1);
     for (const int member : members) {
       groups.in_network[member] = endless;
+      groups.first_member[member] = endless ? member : first;
       centres[member] =
           endless ? sites[member].at : sum / static_cast<Wide>(members.size()) - as_fractional(widen(*cells[member]));
     }

@@ -19,6 +19,7 @@ struct SiteBond {
 struct Groups {
   std::vector<std::set<SiteBond>> bonds;  ///< for each site
   std::vector<bool> in_network;           ///< its bonds lead on for ever, as in quartz
+  std::vector<int> first_member;          ///< of its finite group; the site itself if it is in none
   GroupCentres centres;                   ///< null if there is no finite group
 };
 

@@ -7,6 +7,7 @@
 #include "host/crystal/elements.h"
 #include "host/crystal/presets.h"
 #include "host/crystal/symmetrize.h"
+#include "host/crystal/vacuum.h"
 #include "host/job/sections.h"
 
 namespace potmap {
@@ -72,6 +73,10 @@ CrystalOptions with_keys_of(const Node& crystal, CrystalOptions options) {
   if (const auto background = crystal.find("background"))
     options.background = background->boolean() || options.background;
   if (const auto unwrap = crystal.find("unwrap")) options.unwrap = options.unwrap.value_or(unwrap->boolean());
+  if (const auto periodic = crystal.find("periodic"); periodic && !options.periodic) {
+    const std::vector<Node> flags = periodic->list(3, 3);
+    options.periodic = {flags[0].boolean(), flags[1].boolean(), flags[2].boolean()};
+  }
   if (const auto precision = crystal.find("symmetrize"))
     options.symmetrize =
         options.symmetrize.value_or(precision->number(limits::finest_symmetry, limits::coarsest_symmetry));
@@ -88,7 +93,8 @@ CrystalOptions with_keys_of(const Node& crystal, CrystalOptions options) {
 }  // namespace
 
 Cell finish_cell(Structure structure, const CrystalOptions& options, Notices& notices) {
-  if (options.unwrap) structure.wrapped.fill(*options.unwrap);
+  if (options.periodic) structure.periodic = *options.periodic;
+  if (options.unwrap || !options.unwrap_unasked) structure.wrapped.fill(options.unwrap.value_or(false));
   if (options.background && options.neutralize)
     refuse(structure.where, "'background' and 'neutralize' are two ways to cancel a net charge. Keep one.");
   const NetCharge net = options.background   ? NetCharge::background
@@ -97,10 +103,11 @@ Cell finish_cell(Structure structure, const CrystalOptions& options, Notices& no
   Cell cell = assign_charges(std::move(structure), options.charges, net, notices);
   unwrap_open_axes(cell, notices);
   if (!options.unwrap && looks_wrapped(cell))
-    notices.push_back(
-        note("{}: the ions lie in two groups along an open axis, and are taken as they are. If they were "
-             "wrapped into the cell, add 'unwrap: true' under 'crystal'.",
-             cell.where));
+    notices.push_back(warning(cell.where,
+                              "the ions lie in two groups along an open axis, and are taken as they are. If they were "
+                              "wrapped into the cell, add 'unwrap: true' under 'crystal'{}.",
+                              either("", " in a job, or set unwrap in the call")));
+  if (!options.periodic) warn_of_vacuum(cell, notices);
   if (options.symmetrize) symmetrize(cell, *options.symmetrize, notices);
   return cell;
 }
@@ -124,8 +131,6 @@ std::vector<Variant<Cell>> read_crystal(const Node& crystal, const fs::path& fol
 
   std::vector<Variant<Cell>> cells;
   const auto add = [&](Structure structure, std::string suffix) {
-    if (const auto periodic = crystal.find("periodic"))
-      for (int axis = 0; axis < 3; ++axis) structure.periodic[axis] = periodic->list(3, 3)[axis].boolean();
     cells.push_back({finish_cell(std::move(structure), options, notices), std::move(suffix)});
   };
   if (!files) {

@@ -47,6 +47,19 @@ std::optional<PiRange> carbon_range(const Neighbourhood& atoms, const std::vecto
   return std::nullopt;
 }
 
+/// An end atom on a carbon of an aromatic ring. One Lewis structure fits such a ring's equal bonds badly, and would
+/// turn a diolate into a quinone, whose carbonyl is far shorter and stands between two single bonds.
+bool is_phenoxide(const Neighbourhood& atoms, const std::vector<Contact>& carbons_bonds, int element,
+                  const Contact& own) {
+  constexpr double least_aromatic_order = 1.27, least_carbonyl_order = 1.7;  // 1.445 A, and 1.285 A to oxygen
+  const auto is_aromatic = [&](const Contact& bond) {
+    return atoms[bond.to].element == carbon &&
+           order_by_length(carbon, carbon, norm(bond.offset)) > least_aromatic_order;
+  };
+  return atoms[own.to].element == carbon && std::ranges::count_if(carbons_bonds, is_aromatic) == 2 &&
+         order_by_length(element, carbon, norm(own.offset)) < least_carbonyl_order;
+}
+
 std::optional<PiRange> pi_range(const Neighbourhood& atoms, const Bonds& all, int atom) {
   const std::vector<Contact>& bonds = all[atom];
   const int element = atoms[atom].element;
@@ -65,6 +78,7 @@ std::optional<PiRange> pi_range(const Neighbourhood& atoms, const Bonds& all, in
   if (valence_electrons(element) != 6 || sigma != 1) return PiRange{};
   const int partner = atoms[bonds[0].to].element;
   if (partner != carbon && !(element == oxygen && partner == nitrogen)) return PiRange{};
+  if (is_phenoxide(atoms, all[bonds[0].to], element, bonds[0])) return PiRange{};
   return PiRange{0, all[bonds[0].to].size() == 1 ? 2 : 1, 1};
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 #include <map>
+#include <set>
 
 #include "host/crystal/elements.h"
 #include "host/structure/covalent_states.h"
@@ -33,15 +34,26 @@ double rough_unit_bond(int element) {
   return common.contains(element) ? common.at(element) : covalent_radius(element) + 0.1;
 }
 
+int zintl_state(int element) {
+  const std::string symbol = element_symbol(element);
+  return symbol == "Bi" ? -3 : symbol == "Ge" || symbol == "Sn" || symbol == "Pb" ? -4 : 0;
+}
+
 class BondingReader {
  public:
   explicit BondingReader(const Structure& structure) : structure_(structure), atoms_(neighbourhood_of(structure)) {}
 
-  Bonding read() {
-    result_.has_geometry = !atoms_.is_crowded() && atoms_.mean_coordination() > 0;
+  Bonding read(bool use_geometry) {
+    // X-rays misplace hydrogen, and like atoms may be one split site. Neither spoils the other lengths.
+    const auto unlike_and_heavy = [](int a, int b) { return a != b && a != hydrogen && b != hydrogen; };
+    result_.has_geometry = use_geometry && !atoms_.crowded_pair(unlike_and_heavy) && atoms_.mean_coordination() > 0;
     for (int site = 0; site < atoms_.size(); ++site) {
       strongest_ = std::max(strongest_, electronegativity(atoms_[site].element));
       longest_excess_ = std::max(longest_excess_, bond_excess_over_oxygen(atoms_[site].element));
+    }
+    if (const std::optional<int> anion = strongest_ == 0 ? zintl_anion() : std::nullopt) {
+      result_.has_geometry = false;  // there are no bond valences for such an anion
+      metal_anion_ = *anion;
     }
     if (result_.has_geometry) {
       bonds_ = covalent_bonds(atoms_);
@@ -61,8 +73,27 @@ class BondingReader {
   }
 
  private:
+  /// Among metals alone, lone atoms of Ge, Sn, Pb or Bi fill their shell if an alkali or like metal gives them the
+  /// electrons. Only bismuth does so beside a metal of several states; the tetrelides of those are not ionic.
+  [[nodiscard]] std::optional<int> zintl_anion() const {
+    std::set<int> anions;
+    bool donor = false, open_metal = false;
+    for (int site = 0; site < atoms_.size(); ++site) {
+      const int element = atoms_[site].element;
+      if (zintl_state(element) == 0) {
+        (cation_states(element).size() == 1 ? donor : open_metal) = true;
+        continue;
+      }
+      anions.insert(element);
+      for (const Contact& contact : atoms_.touching(site, 1.25))
+        if (atoms_[contact.to].element == element) return std::nullopt;
+    }
+    if (anions.size() != 1 || !donor || (open_metal && zintl_state(*anions.begin()) != -3)) return std::nullopt;
+    return *anions.begin();
+  }
+
   /// The kind with this key, made from `fresh` if it is new, with the last occupant added to it.
-  std::size_t join(const std::array<int, 3>& key, const std::function<OpenKind()>& fresh, const OpenAtom& atom) {
+  std::size_t join(const std::array<int, 4>& key, const std::function<OpenKind()>& fresh, const OpenAtom& atom) {
     const auto [entry, is_new] = kind_index_.try_emplace(key, result_.kinds.size());
     if (is_new) {
       result_.kinds.push_back(fresh());
@@ -78,6 +109,7 @@ class BondingReader {
   void enter_by_formula(const Occupant& occupant) {
     const int element = atomic_number(occupant.element);
     const auto fresh = [&] {
+      if (element == metal_anion_) return OpenKind{element, {{zintl_state(element)}}};
       OpenKind kind{element, {}};
       const bool strongest = is_nonmetal(element) && electronegativity(element) >= strongest_;
       if (is_nonmetal(element) && element != boron && element != silicon)
@@ -95,6 +127,7 @@ class BondingReader {
     CovalentState state = is_nonmetal(element) ? states_[site] : CovalentState{};
     if (is_nonmetal(element) && state.kind == CovalentKind::metal && electronegativity(element) >= strongest_)
       state.kind = CovalentKind::doubtful;  // an anion on a metal's site
+    result_.doubts_carbon = result_.doubts_carbon || (state.kind == CovalentKind::doubtful && element == carbon);
     // A minor occupant of a nonmetal's site, such as the fluorine of O/F, shares the major one's bonds.
     if (state.kind == CovalentKind::settled)
       result_.charges.back() = bare_anion_state(element) + state.shift;
@@ -135,6 +168,7 @@ class BondingReader {
       kind.covalent_part = covalent.other_bonds + shift;
       for (OxidationState state : cation_states(element)) {
         if (state.state <= covalent.other_bonds && covalent.other_bonds > 0) continue;
+        if (covalent.has_lone_pair && state.state >= valence_electrons(element)) continue;
         state.state += shift;
         kind.states.push_back(state);
       }
@@ -143,8 +177,8 @@ class BondingReader {
     const std::vector<Occupant>& sharing = structure_.sites[site].occupants;
     const bool shares = occupant.occupancy < 0.75 * atoms_[site].occupancy && sharing.size() > 1;
     const Ligands ligands = cation_states(element).size() > 1 ? ligands_of(site, element) : Ligands{};
-    const std::size_t kind =
-        join({element, covalent.other_bonds, shift}, fresh, {occupant.occupancy, ligands.bond_sum, shares});
+    const std::size_t kind = join({element, covalent.other_bonds, shift, covalent.has_lone_pair}, fresh,
+                                  {occupant.occupancy, ligands.bond_sum, shares, ligands.coordination});
     hardness_[kind] += ligands.hardness;
   }
 
@@ -157,10 +191,12 @@ class BondingReader {
   struct Ligands {
     double bond_sum = 0;
     double hardness = 0;  ///< from -1 for soft anions only to 1 for hard ones only
+    int coordination = 0;
   };
   [[nodiscard]] Ligands ligands_of(int site, int element) const {
     const double unit_bond = rough_unit_bond(element);
     Ligands ligands;
+    std::vector<double> terms;
     bool low_spin = false;  // cyanide and carbonyl make bonds far shorter than the rule expects
     for (const Contact& contact : atoms_.within(site, unit_bond + valence_reach + longest_excess_)) {
       const int other = atoms_[contact.to].element;
@@ -173,11 +209,14 @@ class BondingReader {
                                                : is_anion(contact.to) && !bonded_carbon;
       if (!counts || length > unit_bond + valence_reach || length < 0.5 * unit_bond) continue;
       const double term = atoms_[contact.to].occupancy * std::exp(-length / valence_softness);
+      terms.push_back(term);
       ligands.bond_sum += term;
       ligands.hardness += is_hard_anion(other) ? term : -term;
     }
     if (low_spin || ligands.bond_sum == 0) return {};
-    return {ligands.bond_sum, ligands.hardness / ligands.bond_sum};
+    const double weakest_in_shell = *std::ranges::max_element(terms) / 4;  // half an angstrom longer than the shortest
+    return {ligands.bond_sum, ligands.hardness / ligands.bond_sum,
+            static_cast<int>(std::ranges::count_if(terms, [&](double term) { return term > weakest_in_shell; }))};
   }
 
   /// The cations that an oxygen is bonded to, as offsets, and the valence that they give it.
@@ -199,6 +238,9 @@ class BondingReader {
   [[nodiscard]] bool is_bare_hydroxide(int site) const {
     if (atoms_[site].element != oxygen || states_[site].kind != CovalentKind::settled || states_[site].shift != 0)
       return false;
+    // The oxygen of nitrite or chlorate is a weak base, and its one short bond is hard to measure.
+    const auto of_strong_acid = [&](const Contact& bond) { return is_hard_anion(atoms_[bond.to].element); };
+    if (std::ranges::any_of(bonds_[site], of_strong_acid)) return false;
     const auto [cations, valence] = cations_of(site);
     if (valence < 1.3 || valence > 1.65) return valence < 1.3;
     constexpr double longest_hydrogen_bond = 2.85, longest_shared_bond = 2.7;
@@ -209,8 +251,32 @@ class BondingReader {
     return false;
   }
 
+  /// It touches a metal, and is clear of the nonmetals, on which a misplaced proton would sit.
+  [[nodiscard]] bool is_hydride(int site) const {
+    const auto is_metal = [&](const Contact& contact) { return !is_nonmetal(atoms_[contact.to].element); };
+    const auto is_base = [&](const Contact& contact) { return is_hard_anion(atoms_[contact.to].element); };
+    constexpr double least_distance_to_base = 2;
+    return std::ranges::any_of(atoms_.touching(site, 1.35), is_metal) &&
+           std::ranges::none_of(atoms_.within(site, least_distance_to_base), is_base);
+  }
+
+  [[nodiscard]] std::optional<std::pair<int, Contact>> split_pair() const {
+    constexpr double nearest_protons = 1.1;  // on two carriers; those of one water are 1.2 A apart even by X-rays
+    const auto is_whole_proton = [&](int site) {
+      return atoms_[site].element == hydrogen && atoms_[site].occupancy > 0.85 && bonds_[site].size() == 1 &&
+             atoms_[bonds_[site][0].to].element != hydrogen;
+    };
+    for (int site = 0; site < atoms_.size(); ++site)
+      for (const Contact& contact :
+           is_whole_proton(site) ? atoms_.within(site, nearest_protons) : std::vector<Contact>{})
+        if (is_whole_proton(contact.to) && bonds_[contact.to][0].to != bonds_[site][0].to)
+          return std::pair(site, contact);
+    return atoms_.crowded_pair(std::equal_to());
+  }
+
   void look_over_whole() {
-    bool open_metal = false, hydride = false, proton = false;
+    bool open_metal = false, stray_hydrogen = false, proton = false;
+    const bool lone_pairs = std::ranges::any_of(states_, &CovalentState::has_lone_pair);
     for (std::size_t n = 0; n < result_.kinds.size(); ++n) {
       result_.kinds[n].hard_anions = hardness_[n] >= 0;
       open_metal = open_metal || (result_.kinds[n].states.size() > 1 && !is_nonmetal(result_.kinds[n].element));
@@ -222,14 +288,21 @@ class BondingReader {
       result_.is_organic =
           result_.is_organic ||
           (element == carbon && std::count_if(bonds_[site].begin(), bonds_[site].end(), to_carbon) > 1);
-      if (open_metal && result_.bare_hydroxide.empty() && is_bare_hydroxide(site))
+      if ((open_metal || lone_pairs) && result_.bare_hydroxide.empty() && is_bare_hydroxide(site))
         result_.bare_hydroxide = occupant.label;
-      hydride = hydride || (element == hydrogen && is_anion(site) && bonds_[site].empty());
+      stray_hydrogen =
+          stray_hydrogen || (element == hydrogen && is_anion(site) && bonds_[site].empty() && !is_hydride(site));
+      result_.has_lone_nitrogen = result_.has_lone_nitrogen || (element == nitrogen && bonds_[site].empty());
       proton = proton || (element == hydrogen && !is_anion(site));
       if (open_metal && element == silicon && is_anion(site))
         result_.doubt = "the silicides of such metals are not ionic";
     }
-    if (hydride && proton) result_.doubt = "some of its hydrogen is bonded to nothing";
+    if (stray_hydrogen && proton) result_.doubt = "some of its hydrogen is bonded to nothing";
+    if (const auto pair = split_pair())
+      result_.split_site = fmt::format(
+          "two atoms of {} ({}) are only {:.2f} A apart, like the halves of a split site without their occupancies",
+          element_symbol(atoms_[pair->first].element), structure_.sites[pair->first].occupants[0].where,
+          norm(pair->second.offset));
   }
 
   const Structure& structure_;
@@ -238,13 +311,15 @@ class BondingReader {
   std::vector<CovalentState> states_;
   double strongest_ = 0;  ///< the highest electronegativity
   double longest_excess_ = 0;
-  std::map<std::array<int, 3>, std::size_t> kind_index_;
+  int metal_anion_ = -1;  ///< the element, if there is one
+  std::map<std::array<int, 4>, std::size_t> kind_index_;
   std::vector<double> hardness_;  ///< for each kind, summed over its atoms
   Bonding result_;
 };
 
 }  // namespace
 
-Bonding bonding_of(const Structure& structure) { return BondingReader(structure).read(); }
+Bonding bonding_of(const Structure& structure) { return BondingReader(structure).read(true); }
+Bonding bonding_by_formula(const Structure& structure) { return BondingReader(structure).read(false); }
 
 }  // namespace potmap

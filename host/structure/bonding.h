@@ -22,8 +22,14 @@ struct Bonding {
   std::string bare_hydroxide;
   /// Why the bonds cannot be made sense of, if so.
   std::string doubt;
+  bool has_lone_nitrogen = false;  ///< which may be ammonium without its hydrogen
+  bool doubts_carbon = false;      ///< which then most likely lacks hydrogen
+  /// Two like atoms that are too near to be both there, as the halves of a split site are; said as a clause.
+  std::string split_site;
 };
 
 Bonding bonding_of(const Structure& structure);
+/// As if the structure had no geometry.
+Bonding bonding_by_formula(const Structure& structure);
 
 }  // namespace potmap

@@ -47,8 +47,9 @@ bool has_signs_of_charges(const ChargeColumn& column, const std::vector<Occupant
 
 bool looks_like_charges(const ChargeColumn& column, const std::vector<Occupant*>& atoms) {
   const std::string name = lowercase(column.name);
-  if (column.kind == ColumnKind::vector || contains_any(name, {"fract", "cartn", "mom", "spin", "energ", "force",
-                                                               "veloc", "aniso", "_iso", "scat", "method", "source"}))
+  if (column.kind == ColumnKind::vector ||
+      contains_any(name, {"fract", "cartn", "mom", "magn", "spin", "energ", "force", "veloc", "aniso", "_iso", "scat",
+                          "method", "source"}))
     return false;
   const bool numbers =
       std::any_of(column.values.begin(), column.values.end(), [](auto& text) { return charge_in(text).has_value(); });
@@ -107,6 +108,24 @@ void drop_zeros(std::vector<ChargeColumn>& columns, const std::vector<Occupant*>
   for (Occupant* atom : atoms) atom->charge.reset();
 }
 
+/// Bader's and Mulliken's programs report the electrons on each atom, and scripts save those as its charge.
+void drop_electron_counts(std::vector<ChargeColumn>& columns, const std::vector<Occupant*>& atoms,
+                          const StructureText& source) {
+  const bool has_anion =
+      std::ranges::any_of(atoms, [](const Occupant* atom) { return is_nonmetal(atomic_number(atom->element)); });
+  std::erase_if(columns, [&](const ChargeColumn& column) {
+    const auto is_count = [](const std::string& text) { return charge_in(text).value_or(-1) >= 0; };
+    if (column.kind == ColumnKind::leading || !has_anion || !std::ranges::all_of(column.values, is_count) ||
+        (column.kind != ColumnKind::known && !looks_like_charges(column, atoms)))
+      return false;
+    source.notices.push_back(warning(column.where,
+                                     "the column {} has no negative value, so it counts electrons, and is ignored. An "
+                                     "atom's charge is its valence electrons less that count.",
+                                     excerpt(column.name)));
+    return true;
+  });
+}
+
 }  // namespace
 
 ChargeColumn column_named(const std::string& name, const std::string& key, const std::string& where,
@@ -148,6 +167,7 @@ std::string take_charges(std::vector<ChargeColumn> columns, const std::vector<Oc
   }
   if (none) columns.clear();
   drop_zeros(columns, atoms, source);
+  drop_electron_counts(columns, atoms, source);
   for (const ChargeColumn& column : columns)
     if (column.kind == ColumnKind::bare && !looks_like_charges(column, atoms))
       source.notices.push_back(

@@ -150,7 +150,7 @@ std::pair<double, double> totals(const std::vector<Occupant*>& occupants, const 
   }
   if (!guess.nearly_neutral.empty()) {
     const auto [net, magnitudes] = totals(all, guess.nearly_neutral);
-    if (guess.choices.empty() || std::abs(net) < 0.05 * magnitudes)
+    if (guess.choices.empty() || std::abs(net) < 0.15 * magnitudes)
       advice += fmt::format(" The usual states leave a net charge of {:+.6g} e. {}", net, charged_cell_advice());
   }
   if (guess.is_organic) advice += fmt::format(" {}", partial_charge_advice);
@@ -184,14 +184,22 @@ void guess_missing(Structure& structure, bool neutralize, Notices& notices) {
 
   const Guess guess = guess_states(structure);
   const bool spread = !guess.doubt.empty() && neutralize && !guess.nearly_neutral.empty();
-  if (!guess.doubt.empty() && !spread) refuse_guess(structure, all, missing, guess);
-  for (std::size_t n = 0; n < all.size(); ++n)
-    all[n]->charge = (spread ? guess.nearly_neutral : guess.choices.front())[n];
+  const bool in_doubt = !guess.doubt.empty() && !spread;
+  if (in_doubt && guess.by_formula_alone.empty()) refuse_guess(structure, all, missing, guess);
+  const std::vector<double>& states = spread     ? guess.nearly_neutral
+                                      : in_doubt ? guess.by_formula_alone
+                                                 : guess.choices.front();
+  for (std::size_t n = 0; n < all.size(); ++n) all[n]->charge = states[n];
+
   notices.push_back(note("using {}: {}.",
-                         spread             ? "the usual oxidation states that are nearest to neutral"
-                         : guess.from_bonds ? "the oxidation states that fit the bonds and are neutral"
-                                            : "the usual oxidation states, the only choice that is neutral",
+                         spread ? "the usual oxidation states that are nearest to neutral"
+                         : guess.from_bonds && !in_doubt
+                             ? "the oxidation states that fit the bonds and are neutral"
+                             : "the usual oxidation states, the only choice that is neutral",
                          states_shown(missing, guess)));
+  for (const std::string& misgiving : in_doubt ? std::vector{guess.doubt} : guess.misgivings)
+    notices.push_back(warning(structure.where, "the charges {} may be wrong: {}. Give others as 'charges'{}.",
+                              states_shown(missing, guess), misgiving, either(" (--charges)")));
   if (guess.is_organic)
     notices.push_back(warning(structure.where, "formal oxidation states overstate the charges within molecules. {}",
                               partial_charge_advice));
@@ -199,8 +207,10 @@ void guess_missing(Structure& structure, bool neutralize, Notices& notices) {
     notices.push_back(warning(structure.where, "{}.", structure.missing_hydrogen));
 }
 
-/// Spreads a net charge evenly, if the user asks for it or if rounding explains it. Refuses any other in a crystal.
-void settle_net_charge(Cell& cell, const Structure& structure, bool neutralize, Notices& notices) {
+/// Spreads a net charge evenly, if the user asks for it or if inexact numbers explain it. Refuses any other in a
+/// crystal.
+void settle_net_charge(Cell& cell, const Structure& structure, const Residue& residue, bool neutralize,
+                       Notices& notices) {
   if (is_neutral(cell) || (!neutralize && cell.periodic_axes() == 0)) return;
   const Wide net = net_charge(cell);
   if (cell.background)
@@ -208,7 +218,7 @@ void settle_net_charge(Cell& cell, const Structure& structure, bool neutralize, 
         note("a uniform background cancels the cell's net charge of {:+.6g} e.", static_cast<double>(net)));
   double magnitudes = 0;
   for (const Ion& ion : cell.ions) magnitudes += std::abs(ion.charge);
-  if (!neutralize && !is_residue(static_cast<double>(net), magnitudes))
+  if (!neutralize && !residue.explains(static_cast<double>(net), magnitudes))
     refuse(cell.where, "the cell has a net charge of {:+.10g} e, so its potential is infinite. {}",
            static_cast<double>(net),
            structure.missing_hydrogen.empty()
@@ -217,8 +227,14 @@ void settle_net_charge(Cell& cell, const Structure& structure, bool neutralize, 
                              "the whole group, such as -1 for the oxygen of OH.",
                              structure.missing_hydrogen));
   for (Ion& ion : cell.ions) ion.charge -= static_cast<double>(net / cell.ions.size());
-  notices.push_back(note("a net charge of {:+.6g} e{} was spread evenly over the {} ions.", static_cast<double>(net),
-                         neutralize ? "" : ", small enough to come from rounding,", cell.ions.size()));
+  const std::string spread =
+      fmt::format("a net charge of {:+.6g} e{} was spread evenly over the {} ions.", static_cast<double>(net),
+                  neutralize ? "" : ", small enough to come from rounding,", cell.ions.size());
+  constexpr double six_decimals = 1e-5;
+  notices.push_back(neutralize || std::abs(net) < six_decimals * magnitudes
+                        ? note("{}", spread)
+                        : warning(cell.where, "{} If the cell is really charged, add 'background: true'{}.", spread,
+                                  either(" (--background)")));
 }
 
 Ion mean_ion(StructureSite site) {
@@ -262,10 +278,12 @@ Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, 
   if (!structure.has_lattice && cell.periodic_axes() > 0)
     refuse(cell.where,
            "the file has no Lattice. Add one, or set 'periodic: [false, false, false]' for a finite cluster.");
-  const std::vector<Occupant*> occupants = structure.occupants();
-  if (occupants.empty()) refuse(cell.where, "the crystal has no ions. List at least a cation and an anion.");
-  apply_given(occupants, given, notices);
+  if (structure.sites.empty()) refuse(cell.where, "the crystal has no ions. List at least a cation and an anion.");
   check_lattice(cell.lattice, cell.where);
+  merge_split_sites(structure, notices);
+  const std::vector<Occupant*> occupants = structure.occupants();
+  apply_given(occupants, given, notices);
+  const Residue residue(structure);
   guess_missing(structure, net_charge != NetCharge::refused, notices);
   if (std::all_of(occupants.begin(), occupants.end(), [](const Occupant* o) { return std::abs(*o->charge) < 1e-12; }))
     refuse(occupants.front()->where, "the charges of the sites {} are all zero. {}.",
@@ -282,7 +300,7 @@ Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, 
     for (std::size_t n = first; n < end; ++n) cell.ions[n] = mean_ion(std::move(structure.sites[n]));
   });
 
-  settle_net_charge(cell, structure, net_charge == NetCharge::spread, notices);
+  settle_net_charge(cell, structure, residue, net_charge == NetCharge::spread, notices);
   return cell;
 }
 

@@ -166,7 +166,8 @@ class SiteFinder {
   }
 
   /// A Z for another cell is a common slip. It passes where the group is beyond doubt and the atoms are packed as in a
-  /// solid, and where it is that of a rhombohedral crystal's other axes.
+  /// solid, or densely under a group that only a symbol gives; and where it is that of a rhombohedral crystal's other
+  /// axes.
   void verify(const Reading& reading, bool group_is_confirmed) {
     const std::string objection = reading.objection();
     if (objection.empty()) return;
@@ -175,8 +176,10 @@ class SiteFinder {
       const double factor = std::max(testimony.units_over_z, 1 / testimony.units_over_z);
       const bool other_axes = reading.setting.name.starts_with('R') && std::abs(factor - 3) < 0.01;
       const Neighbourhood atoms = packing(reading);
+      const bool well_founded = group_is_confirmed || testimony.units_over_z > 1;
+      const bool has_group = reading.setting.operations.size() > 1;
       const bool plausible =
-          !atoms.is_crowded() && atoms.mean_coordination() >= 2 && (group_is_confirmed || testimony.units_over_z > 1);
+          !atoms.is_crowded() && (well_founded || has_group) && atoms.mean_coordination() >= (well_founded ? 2 : 4);
       if (other_axes || plausible) return notices_.push_back(warning("", "{}. Taking Z for the mistake.", objection));
     }
     refuse("",

@@ -20,7 +20,7 @@ WideFractional on_special_position(const ListedAtom& atom, const Setting& settin
   for (int round = 0; round < 3; ++round) {
     WideFractional sum;
     int images = 0;
-    for (const Operation& operation : setting.operations)
+    for (const CifOperator& operation : setting.operations)
       if (const WideFractional offset = nearest_image(operation(at) - at);
           norm(orthogonalize(offset, lattice)) < reach) {
         sum += offset;
@@ -46,7 +46,7 @@ std::vector<Fractional> orbit(const WideFractional& at, const Setting& setting, 
       sites.push_back(narrow(site));
   };
   add(at, !keep_first);
-  for (const Operation& operation : setting.operations) add(operation(at), true);
+  for (const CifOperator& operation : setting.operations) add(operation(at), true);
   return sites;
 }
 

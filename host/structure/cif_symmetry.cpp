@@ -119,8 +119,11 @@ StatedSymmetry read_symmetry(const CifBlock& block, const Vec3& angles, Notices&
   const std::vector<GroupName> names = group_names(block, angles, listed && listed->operations.size() > 1);
   stated.settings = listed ? std::vector{*listed} : first_named(names, notices);
   const bool silent = stated.settings.empty();
-  if (silent) stated.settings = {{"P 1", block.where, {{identity<std::int64_t>(), {}}}, 1}};
+  if (silent) stated.settings = {{"P 1", block.where, {CifOperator{}}, 1}};
   weigh_names(names, listed.has_value(), stated);
+  // A file that calls itself P 1, and names no other group, lists every atom.
+  const auto is_p1 = [](const GroupName& name) { return !name.settings.empty() && is_trivial(name.settings); };
+  if (is_trivial(stated.settings) && !silent && std::ranges::all_of(names, is_p1)) stated.is_confirmed = true;
 
   for (const CifItem& item : block.items) {
     // Operators under a tag that is not read count even beside a stated P 1, as those of a modulated structure do.

@@ -14,7 +14,7 @@ struct StatedSymmetry {
   std::vector<Setting> settings;
   /// A larger group that the block names as well, which the listed atoms may or may not need.
   std::vector<Setting> larger;
-  bool is_confirmed = false;  ///< the operators are listed, and a symbol names a group of their order
+  bool is_confirmed = false;  ///< the operators are listed and a symbol names a group of their order, or it is P 1
   /// A statement that cannot be read, where no other one gives more than the identity. It starts with the file and
   /// line.
   std::string not_understood;

@@ -79,13 +79,27 @@ class StateFinder {
     });
   }
 
+  /// The directions of a flat or straight centre's bonds cancel. Those of a pyramid add up to at least 1. Heavy atoms
+  /// may have further anions just beyond a bond's length, which fill the other side.
+  [[nodiscard]] bool is_one_sided(int atom) const {
+    if (valence_electrons(element(atom)) < 5 || bonds_[atom].size() > 3) return false;
+    Vec3 sum;
+    double anions = 0;
+    for (const Contact& contact : atoms_.touching(atom, 1.2))
+      if (is_nonmetal(element(contact.to))) {
+        sum += unit(contact.offset);
+        anions += 1;
+      }
+    return anions <= 3 && norm(sum) > 0.7;
+  }
+
   [[nodiscard]] CovalentState bonded(int atom, const std::vector<int>& orders) const {
     std::array<int, 3> by_loss{};  // bond orders to weaker, like and stronger neighbours
     for (std::size_t n = 0; n < orders.size(); ++n)
       by_loss[electrons_lost(element(atom), element(bonds_[atom][n].to))] += orders[n];
     const auto [weaker, like, stronger] = by_loss;
     if (stronger > 0 && !obeys_octet(element(atom)) && element(atom) != hydrogen)
-      return {StateKind::centre, -static_cast<double>(like + 2 * weaker), like + weaker};
+      return {StateKind::centre, -static_cast<double>(like + 2 * weaker), like + weaker, is_one_sided(atom)};
     // Boron clusters and the straight chains of tellurium or iodine have bonds of less than two electrons.
     const bool hypervalent =
         !obeys_octet(element(atom)) && like > 0 && (like > -bare_anion_state(element(atom)) || is_linear(bonds_[atom]));

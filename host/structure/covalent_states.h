@@ -23,6 +23,7 @@ struct CovalentState {
   double shift = 0;
   /// For a centre, its bonds that are not to stronger neighbours.
   int other_bonds = 0;
+  bool has_lone_pair = false;  ///< a centre whose two or three bonds all lie to one side, as in sulfite
 };
 
 std::vector<CovalentState> covalent_states(const Neighbourhood& atoms, const Bonds& bonds);

@@ -14,6 +14,8 @@ namespace {
 /// In the units of ValenceOption::cost. A rival within the margin leaves doubt. Usual states are taken unless others
 /// are better by more than their head start. A residue makes a choice less likely than one that adds up exactly.
 constexpr double clear_margin = 1.5, usual_head_start = 1, residue_cost = 3;
+/// Of two ions that would react with each other. It outweighs the bonds of an ideal model, which fit neither reading.
+constexpr double redox_cost = 8;
 constexpr double most_combinations = 200'000;
 constexpr std::size_t most_choices = 8;
 /// A state needs this share of itself as a bond valence sum; or the larger share, if some oxygen looks like hydroxide.
@@ -32,7 +34,8 @@ struct Candidate {
 
 class Guesser {
  public:
-  explicit Guesser(const Structure& structure) : structure_(structure), bonding_(bonding_of(structure)) {
+  Guesser(const Structure& structure, Bonding bonding)
+      : structure_(structure), bonding_(std::move(bonding)), residue_(structure) {
     std::size_t index = 0;
     for (const StructureSite& site : structure.sites)
       for (const Occupant& occupant : site.occupants) {
@@ -53,14 +56,36 @@ class Guesser {
     find_candidates();
     rank_candidates();
     result.doubt = doubt_about_best();
-    if (lacks_hydrogen()) return result;  // then every neutral choice is a wrong one
+    if (lacks_hydrogen() || has_doubled_atoms()) return result;  // then every neutral choice is a wrong one
     for (const Candidate& candidate : neutral_)
       if (result.choices.size() < most_choices && (candidate.is_neutral() || result.doubt.empty()))
         result.choices.push_back(charges_of(candidate));
     if (!result.doubt.empty() && nearest_stands_out()) result.nearly_neutral = charges_of(charged_.front());
     for (std::size_t n = 0; result.doubt.empty() && n < options_.size(); ++n)
       if (neutral_.front().options[n]->is_average) result.averaged.push_back(element_symbol(bonding_.kinds[n].element));
+    for (std::size_t n = 0; result.doubt.empty() && n < options_.size(); ++n)
+      if (const std::string& misgiving = neutral_.front().options[n]->misgiving; !misgiving.empty())
+        result.misgivings.push_back(misgiving);
+    if (!bonding_.split_site.empty()) result.misgivings.push_back(bonding_.split_site);
     return result;
+  }
+
+  /// Whether the bonds, though they settle nothing, show no sign that the formula is wrong or that it cannot have
+  /// these.
+  [[nodiscard]] bool allows(const std::vector<double>& charges) const {
+    if (lacks_hydrogen() || has_doubled_atoms() || (unsupported_kind() && bonding_.has_lone_nitrogen) ||
+        bonding_.doubts_carbon || !bonding_.bare_hydroxide.empty())
+      return false;
+    std::vector<ValenceOption> own;
+    for (std::size_t n = 0; n < options_.size(); ++n) {
+      const OpenKind& kind = bonding_.kinds[n];
+      const double state = own.emplace_back(ValenceOption{charges[bonding_.members[n].front()]}).mean;
+      const bool plain_centre = is_nonmetal(kind.element) && kind.step == 1 && kind.covalent_part == 0;
+      if (plain_centre && !kind.states.empty() && state > kind.states.back().state) return false;
+    }
+    Candidate candidate;
+    for (const ValenceOption& option : own) candidate.options.push_back(&option);
+    return redox_conflict(candidate).empty();
   }
 
  private:
@@ -99,7 +124,7 @@ class Guesser {
     combine_from(0, options_.size(), settled_, [&](Candidate candidate) {
       if (!bonding_.has_geometry && !candidate.usual()) return;
       if (!candidate.is_neutral()) candidate.cost += residue_cost;
-      if (is_residue(candidate.net, candidate.magnitudes))
+      if (residue_.explains(candidate.net, candidate.magnitudes))
         neutral_.push_back(candidate);
       else if (candidate.usual())
         charged_.push_back(candidate);
@@ -107,14 +132,32 @@ class Guesser {
     for (std::size_t free = 0; bonding_.has_geometry && free < options_.size(); ++free)
       combine_from(0, free, settled_, [&](const Candidate& others) {
         const double mean = -others.net / amounts_[free];
-        if (is_residue((mean - std::round(mean)) * amounts_[free], others.magnitudes + std::abs(others.net))) return;
+        if (residue_.explains((mean - std::round(mean)) * amounts_[free], others.magnitudes + std::abs(others.net)))
+          return;
         const auto [entry, fresh] = means_.try_emplace({free, mean});
         if (fresh) entry->second = option_with_mean(bonding_.kinds[free], mean);
         if (entry->second && bonding_.kinds[free].step == 1) neutral_.push_back(with(others, free, *entry->second));
       });
   }
 
+  /// "Mn +4 cannot sit beside Mo +4", or nothing.
+  [[nodiscard]] std::string redox_conflict(const Candidate& candidate) const {
+    std::vector<RedoxPower> powers;
+    for (std::size_t n = 0; n < options_.size(); ++n)
+      powers.push_back(redox_power(bonding_.kinds[n].element, candidate.options[n]->mean));
+    const auto name = [&](std::size_t n) {
+      return fmt::format("{} {:+.4g}", element_symbol(bonding_.kinds[n].element), candidate.options[n]->mean);
+    };
+    for (std::size_t a = 0; a < powers.size(); ++a)
+      for (std::size_t b = 0; b < powers.size(); ++b)
+        if (a != b && powers[a].oxidising + powers[b].reducing >= 3)
+          return fmt::format("{} cannot sit beside {}", name(a), name(b));
+    return "";
+  }
+
   void rank_candidates() {
+    for (Candidate& candidate : neutral_)
+      if (bonding_.has_geometry && !redox_conflict(candidate).empty()) candidate.cost += redox_cost;
     const auto rank = [](const Candidate& candidate) {
       return candidate.cost - (candidate.usual() ? usual_head_start : 0);
     };
@@ -148,12 +191,21 @@ class Guesser {
     return !bonding_.bare_hydroxide.empty() && unsupported_kind();
   }
 
+  [[nodiscard]] bool has_doubled_atoms() const {
+    return !bonding_.split_site.empty() && (has_choice() || neutral_.empty());
+  }
+
   [[nodiscard]] std::string doubt_about_best() const {
+    if (has_doubled_atoms()) return bonding_.split_site;
     if (lacks_hydrogen())
       return fmt::format("{}, so no guess is safe",
                          structure_.missing_hydrogen.empty()
                              ? bonding_.bare_hydroxide + " is bonded like hydroxide or water whose hydrogen is missing"
                              : structure_.missing_hydrogen);
+    if (neutral_.empty() && !bonding_.bare_hydroxide.empty())
+      return fmt::format(
+          "no oxidation states make the cell neutral; {} may be hydroxide or water whose hydrogen is missing",
+          bonding_.bare_hydroxide);
     if (neutral_.empty()) return "no oxidation states make the cell neutral";
     const Candidate& best = neutral_.front();
     if (const std::optional<std::size_t> kind = unsupported_kind())
@@ -161,6 +213,7 @@ class Guesser {
                          element_symbol(bonding_.kinds[*kind].element), best.options[*kind]->mean);
     for (const ValenceOption* option : best.options)
       if (!option->objection.empty()) return option->objection;
+    if (std::string conflict = redox_conflict(best); bonding_.has_geometry && !conflict.empty()) return conflict;
     const auto close = std::count_if(neutral_.begin(), neutral_.end(), [&](const Candidate& rival) {
       return rival.cost < best.cost + clear_margin && (rival.usual() || !best.usual());
     });
@@ -181,6 +234,7 @@ class Guesser {
 
   const Structure& structure_;
   Bonding bonding_;
+  Residue residue_;
   Candidate settled_;
   std::vector<std::vector<ValenceOption>> options_;
   std::vector<double> amounts_;
@@ -190,6 +244,27 @@ class Guesser {
 
 }  // namespace
 
-Guess guess_states(const Structure& structure) { return Guesser(structure).guess(); }
+Residue::Residue(const Structure& structure) {
+  constexpr double per_inexact_ion = 0.25;
+  for (const StructureSite& site : structure.sites) {
+    double occupancy = 0;
+    bool inexact = site.occupants.size() > 1;
+    for (const Occupant& occupant : site.occupants) {
+      occupancy += occupant.occupancy;
+      inexact = inexact || (occupant.charge && *occupant.charge != std::round(*occupant.charge));
+    }
+    if (inexact || occupancy != 1) largest_ += per_inexact_ion;
+  }
+}
+
+Guess guess_states(const Structure& structure) {
+  Guesser by_bonds(structure, bonding_of(structure));
+  Guess guess = by_bonds.guess();
+  if (guess.doubt.empty() || !guess.from_bonds) return guess;
+  const Guess by_formula = Guesser(structure, bonding_by_formula(structure)).guess();
+  if (by_formula.doubt.empty() && by_bonds.allows(by_formula.choices.front()))
+    guess.by_formula_alone = by_formula.choices.front();
+  return guess;
+}
 
 }  // namespace potmap

@@ -1,5 +1,6 @@
 #include "host/structure/oxidation_states.h"
 
+#include <algorithm>
 #include <array>
 #include <string_view>
 
@@ -22,7 +23,7 @@ std::vector<StatesRow> states_rows() {
   return {{"He Ne Ar Kr Rn", {{0}}},
           {"Li Na K Rb Cs Fr", {{1}}},
           {"Be Mg Ca Sr Ba Ra Zn Cd", {{2}}},
-          {"B Al Sc Y La Nd Pm Gd Dy Ho Er Tm Lu Ac Cm", {{3}}},
+          {"B Al Sc Y La Nd Pm Gd Dy Ho Er Lu Ac Cm", {{3}}},
           {"Si", {{4}}},
           {"Ti", {{2, 2, 1.734}, {3, 0.7, 1.791}, {4, 0, 1.815}}},
           {"V", {{2, 1.5, 1.70}, {3, 0.2, 1.743}, {4, 0.2, 1.784}, {5, 0, 1.803}}},
@@ -78,6 +79,7 @@ std::vector<StatesRow> states_rows() {
           {"Tb", {{3, 0, 2.032}, {4, 1.5, 1.99, hard}}},
           {"Sm", {{2, 2, 2.13}, {3, 0, 2.08}}},
           {"Eu", {{2, 0.3, 2.12}, {3, 0, 2.06}}},
+          {"Tm", {{2, 2, 2.02}, {3, 0, 2.0}}},
           {"Yb", {{2, 1.2, 2.0}, {3, 0, 1.965}}},
           {"Th", {{3, 3, 2.15}, {4, 0, 2.167}}},
           {"Pa", {{4, 1, 2.14}, {5, 0, 2.10}}},
@@ -109,6 +111,35 @@ const std::vector<OxidationState>& cation_states(int element) {
     return by_number;
   }();
   return table[element];
+}
+
+RedoxPower redox_power(int element, double state) {
+  // Each element has a state above which it oxidises, or below which it reduces.
+  struct Row {
+    std::string_view symbols;
+    int state, power;
+  };
+  constexpr std::array<Row, 7> oxidisers{{{"Ag Tl", 1, 2},
+                                          {"Mn Co Ni Cu Pb", 2, 2},
+                                          {"Cr Fe Bi Pr Tb", 3, 2},
+                                          {"Cu", 1, 1},
+                                          {"Fe", 2, 1},
+                                          {"Ce", 3, 1},
+                                          {"V", 4, 1}}},
+      reducers{{{"V Cr Sm Eu Tm Yb", 3, 2},
+                {"Ti Zr Hf Th U", 4, 2},
+                {"Nb Ta Mo W", 5, 2},
+                {"Fe", 3, 1},
+                {"V Ge Sn", 4, 1},
+                {"U Re", 5, 1},
+                {"Mo W", 6, 1}}};
+  const auto strongest = [&](const auto& rows, int sign) {
+    for (const Row& row : rows)
+      if (sign * (state - row.state) > 0.99 && std::ranges::count(split(row.symbols), element_symbol(element)) > 0)
+        return row.power;
+    return 0;
+  };
+  return {strongest(oxidisers, 1), strongest(reducers, -1)};
 }
 
 bool is_hard_anion(int element) { return electronegativity(element) > 2.9; }

@@ -1,7 +1,9 @@
 // POSCAR, CONTCAR and XDATCAR files of VASP 4 to 6.
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <cctype>
 #include <numeric>
+#include <set>
 
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
@@ -45,31 +47,58 @@ std::string potential_element(std::string_view name) {
   return number == 0 ? "" : element_symbol(number);
 }
 
-/// VASP 4 names no species, but its comment often does: "Mg O", "MgO" or "Fe4P4O16". Stated counts must fit.
-std::vector<std::string> elements_in_comment(std::string_view comment, const std::vector<std::int64_t>& counts) {
+/// Elements in the order in which a comment names them, with the amount of each.
+struct NamedElements {
   std::vector<std::string> elements;
   std::vector<double> amounts;
-  bool stated = false;
-  for (std::string_view word : split(comment, " \t,")) {
-    if (elements.size() >= counts.size()) break;
+  bool states_amounts = false;
+
+  /// Takes in a word that is a symbol or a formula, in the letter case of chemistry: "Run" is none. Says whether it is.
+  bool add(std::string_view word) {
     while (!word.empty()) {
-      const std::size_t run = std::min(word.find_first_of("0123456789"), word.size());
-      const bool two = run >= 2 && (std::islower(static_cast<unsigned char>(word[1])) ||
-                                    (run == 2 && atomic_number(word.substr(0, 2)) > 0));
-      const int number = atomic_number(word.substr(0, two ? 2 : 1));
-      if (number == 0) return {};
-      word.remove_prefix(two ? 2 : 1);
+      const std::size_t length = word.size() > 1 && std::islower(static_cast<unsigned char>(word[1])) ? 2 : 1;
+      const int number = atomic_number(word.substr(0, length));
+      if (number == 0 || !std::isupper(static_cast<unsigned char>(word[0]))) return false;
+      word.remove_prefix(length);
       const std::size_t digits = std::min(word.find_first_not_of("0123456789."), word.size());
       elements.push_back(element_symbol(number));
       amounts.push_back(parse_number(word.substr(0, digits)).value_or(1));
-      stated = stated || digits > 0;
+      states_amounts = states_amounts || digits > 0;
       word.remove_prefix(digits);
     }
+    return true;
   }
-  if (elements.size() != counts.size()) return {};
-  for (std::size_t i = 0; stated && i < counts.size(); ++i)
-    if (amounts[i] * static_cast<double>(counts[0]) != amounts[0] * static_cast<double>(counts[i])) return {};
-  return elements;
+
+  [[nodiscard]] bool fits(const std::vector<std::int64_t>& counts) const {
+    if (elements.size() != counts.size()) return false;
+    for (std::size_t i = 0; states_amounts && i < counts.size(); ++i)
+      if (amounts[i] * static_cast<double>(counts[0]) != amounts[0] * static_cast<double>(counts[i])) return false;
+    return true;
+  }
+};
+
+/// VASP 4 names no species, but its comment often does: "Mg O", "MgO" or "Fe4P4O16". Stated counts must fit, and the
+/// comment must allow just one reading.
+std::vector<std::string> elements_in_comment(std::string_view comment, const std::vector<std::int64_t>& counts) {
+  const std::vector<std::string_view> words = split(comment, " \t,:;=()");
+  const auto is_symbol = [](std::string_view word) { return atomic_number(word) > 0; };
+  const bool only_symbols = words.size() == counts.size() && std::ranges::all_of(words, is_symbol);
+  std::set<std::vector<std::string>> readings;
+  for (std::size_t next = 0; next < words.size(); ++next) {
+    NamedElements run;
+    for (; next < words.size() && run.elements.size() < counts.size(); ++next) {
+      const std::string_view word = words[next];
+      const bool acronym = word.size() > 2 && words.size() > 1 && std::ranges::all_of(word, [](unsigned char letter) {
+                             return std::isupper(letter);
+                           });  // such as SCF or BCC
+      NamedElements longer = run;
+      if (acronym || !longer.add(only_symbols ? element_symbol(atomic_number(word)) : std::string(word))) break;
+      run = std::move(longer);
+    }
+    if (run.fits(counts)) readings.insert(run.elements);
+    next -= run.elements.size() >= counts.size();  // the word that ended a full run has not been tried
+  }
+  return readings.size() == 1 ? *readings.begin() : std::vector<std::string>{};
 }
 
 /// Reads the scale and the vectors. Returns the factors for Cartesian coordinates.
@@ -152,7 +181,11 @@ bool is_vector(const std::vector<std::string_view>& fields) {
   return fields.size() >= 3 && parse_number(fields[0]) && parse_number(fields[1]) && parse_number(fields[2]);
 }
 
+/// After dynamics at constant pressure, a CONTCAR has six vectors under a title and a number, where a header has three.
 bool header_follows(const Lines& lines) {
+  if (const std::vector<std::string_view> sixth = lines.peek(5);
+      is_vector(sixth) && sixth[0].find('.') != std::string_view::npos)
+    return false;
   return lines.peek(1).size() == 1 && parse_number(lines.peek(1)[0]) && is_vector(lines.peek(2)) &&
          is_vector(lines.peek(3)) && is_vector(lines.peek(4));
 }
@@ -178,7 +211,14 @@ void warn_of_stray_vectors(const Lines& lines, const PoscarHeader& header, const
   std::size_t first = 0, count = 0;
   while (first < lines.left() && lines.peek(first).empty()) ++first;
   while (is_vector(lines.peek(first + count))) ++count;
-  if (count == 0 || count == header.ions() || parse_integer(lines.peek(first)[0]).value_or(0) > 1) return;
+  if (count == 0) return;
+  const std::vector<std::string_view> fields = lines.peek(first);
+  if (std::ranges::all_of(fields, [](std::string_view field) { return parse_integer(field).value_or(0) > 1; }))
+    return source.notices.push_back(warning(source.line(lines.position() + first),
+                                            "only the atoms of this file are read. Its grid of {} values is not used: "
+                                            "potmap gives the potential of point charges.",
+                                            fmt::join(fields, " x ")));
+  if (count == header.ions()) return;
   source.notices.push_back(warning(
       source.line(lines.position() + first),
       "these {} vectors are ignored. If they are positions, correct the counts and remove the blank line before them.",

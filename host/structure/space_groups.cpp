@@ -11,49 +11,59 @@
 namespace potmap {
 namespace {
 
-Operation from_gemmi(const gemmi::Op& op, const std::string& where) {
-  Operation operation;
+static_assert(CifOperator::parts == gemmi::Op::DEN);
+
+CifOperator from_gemmi(const gemmi::Op& op) {
+  CifOperator operation;
   for (int row = 0; row < 3; ++row) {
     operation.translation[row] = static_cast<double>(op.tran[row]) / gemmi::Op::DEN;
-    for (int column = 0; column < 3; ++column) {
-      const int entry = op.rot[row][column];
-      if (entry % gemmi::Op::DEN != 0)
-        refuse(where, "a symmetry operator has a fractional rotation. Use a standard setting.");
-      operation.rotation[row][column] = entry / gemmi::Op::DEN;
-    }
+    for (int column = 0; column < 3; ++column) operation.rotation[row][column] = op.rot[row][column];
   }
   return operation;
 }
 
-/// gemmi takes no decimals, so the constants are read here and only the terms in x, y and z are passed on.
-Operation parse_operation(const CifValue& value) {
-  std::string text = lowercase(value.text), linear;
-  std::erase_if(text, [](char letter) { return letter == ' ' || letter == '\t' || letter == '*'; });
+/// 0.333 stands for 1/3.
+double nearest_simple(double value) {
+  const double simple = std::round(value * CifOperator::parts) / CifOperator::parts;
+  return std::abs(value - simple) < 1e-3 ? simple : value;
+}
+
+/// Adds a term such as -x, 1/2x, x/2 or 0.25 to a row. False if it is none.
+bool add_term(std::string_view term, CifOperator& operation, int row) {
+  const std::size_t letter = term.find_first_of("xyzabchkl");
+  std::string number(term);
+  if (letter != std::string_view::npos) number.replace(letter, 1, term.find_first_not_of("+-") == letter ? "1" : "");
+  const std::optional<double> value = parse_number(number);
+  if (!value || std::abs(*value) >= 100) return false;
+  if (letter == std::string_view::npos) {
+    operation.translation[row] += *value;
+    return true;
+  }
+  const double coefficient = nearest_simple(*value) * CifOperator::parts;
+  operation.rotation[row][static_cast<int>(std::string_view("xyzabchkl").find(term[letter]) % 3)] +=
+      std::llround(coefficient);
+  return std::abs(coefficient - std::round(coefficient)) < 1e-9 &&
+         (letter + 1 == term.size() || term[letter + 1] == '/');
+}
+
+CifOperator parse_operation(const CifValue& value) {
+  std::string text = lowercase(value.text);
+  std::erase_if(text, [](char letter) { return letter == ' ' || letter == '\t' || letter == '*' || letter == '_'; });
   std::vector<std::string_view> parts = split(text, ",");
   if (parts.size() == 4 && std::abs(parse_number(parts[3]).value_or(0)) == 1) parts.pop_back();  // time reversal
-  Vec3 shift;
-  bool readable = parts.size() == 3;
+  CifOperator operation{{}, {}};
+  bool readable = parts.size() == 3 && text.size() < 200;
   for (int row = 0; row < 3 && readable; ++row) {
-    for (std::string_view rest = parts[row]; !rest.empty();) {
+    for (std::string_view rest = parts[row]; !rest.empty() && readable;) {
       const std::string_view term = rest.substr(0, rest.find_first_of("+-", 1));
       rest.remove_prefix(term.size());
-      const std::optional<double> constant = parse_number(term);
-      shift[row] += constant.value_or(0);
-      if (!constant) linear += term;
-      readable = readable && (constant ? std::abs(*constant) < 100 : term.size() < 5);
+      readable = add_term(term, operation, row);
     }
-    linear += row < 2 ? "," : "";
-    const double exact = std::round(shift[row] * gemmi::Op::DEN) / gemmi::Op::DEN;  // 0.333 stands for 1/3
-    if (std::abs(shift[row] - exact) < 1e-3) shift[row] = exact;
+    operation.translation[row] = nearest_simple(operation.translation[row]);
   }
-  try {
-    if (readable && linear.size() < 60) {
-      const Operation operation{from_gemmi(gemmi::parse_triplet(linear), value.where).rotation, as_fractional(shift)};
-      if (std::abs(determinant(operation.rotation)) == 1) return operation;
-    }
-  } catch (const std::runtime_error&) {  // refused below, in the same words
-  }
-  refuse(value.where, "'{}' is not a symmetry operator. Write it as in '-y, x-y, z+1/3'.", excerpt(value.text));
+  if (!readable || std::abs(determinant(operation.rotation)) != determinant(CifOperator{}.rotation))
+    refuse(value.where, "'{}' is not a symmetry operator. Write it as in '-y, x-y, z+1/3'.", excerpt(value.text));
+  return operation;
 }
 
 /// Equal for operations that differ by a lattice translation.
@@ -65,19 +75,22 @@ std::pair<IntBasis, Int3> key_of(const IntBasis& rotation, const Fractional& tra
 }
 
 /// b, then a.
-Operation product_of(const Operation& a, const Operation& b) {
-  return {transformed(a.rotation, b.rotation), a(b.translation)};
+CifOperator product_of(const CifOperator& a, const CifOperator& b) {
+  IntBasis rotation = transformed(a.rotation, b.rotation);
+  for (Int3& row : rotation) row = row / CifOperator::parts;
+  return {rotation, a(b.translation)};
 }
 
 std::set<std::pair<IntBasis, Int3>> keys_of(const Setting& setting) {
   std::set<std::pair<IntBasis, Int3>> keys;
-  for (const Operation& operation : setting.operations) keys.insert(key_of(operation.rotation, operation.translation));
+  for (const CifOperator& operation : setting.operations)
+    keys.insert(key_of(operation.rotation, operation.translation));
   return keys;
 }
 
 Setting setting_of(const gemmi::SpaceGroup& group, const std::string& where) {
   Setting setting{group.xhm(), where, {}, group.number};
-  for (const gemmi::Op& op : group.operations()) setting.operations.push_back(from_gemmi(op, where));
+  for (const gemmi::Op& op : group.operations()) setting.operations.push_back(from_gemmi(op));
   return setting;
 }
 
@@ -141,18 +154,18 @@ Setting listed_setting(const std::vector<CifValue>& operators, const std::vector
     refuse(setting.where, "there are {} symmetry operators; the limit is {}. Use a smaller cell.", count,
            limits::symmetry_operators);
   std::set<std::pair<IntBasis, Int3>> known;
-  const Operation none{identity<std::int64_t>(), {}};
+  const CifOperator none;
   for (std::size_t centring = 0; centring <= centrings.size(); ++centring) {
-    const Operation shift = centring == 0 ? none : parse_operation(centrings[centring - 1]);
+    const CifOperator shift = centring == 0 ? none : parse_operation(centrings[centring - 1]);
     for (const CifValue& value : operators)
-      if (const Operation op = product_of(shift, parse_operation(value));
+      if (const CifOperator op = product_of(shift, parse_operation(value));
           known.insert(key_of(op.rotation, op.translation)).second)
         setting.operations.push_back(op);
   }
   if (known.insert(key_of(none.rotation, {})).second) setting.operations.insert(setting.operations.begin(), none);
-  for (const Operation& a : setting.operations)
-    for (const Operation& b : setting.operations)
-      if (const Operation both = product_of(a, b); !known.contains(key_of(both.rotation, both.translation)))
+  for (const CifOperator& a : setting.operations)
+    for (const CifOperator& b : setting.operations)
+      if (const CifOperator both = product_of(a, b); !known.contains(key_of(both.rotation, both.translation)))
         refuse(operators.back().where,
                "the {} symmetry operators do not form a group, so some are missing or wrong. The "
                "file may be truncated; restore the list.",
@@ -189,10 +202,11 @@ bool is_subgroup(const Setting& part, const Setting& whole) {
 }
 
 bool fits_lattice(const Setting& setting, const Basis& lattice) {
-  for (const Operation& operation : setting.operations) {
+  for (const CifOperator& operation : setting.operations) {
     Basis images;
     for (int axis = 0; axis < 3; ++axis)
-      images[axis] = combine(project(operation.rotation, identity<std::int64_t>()[axis]), lattice);
+      images[axis] =
+          combine(project(operation.rotation, identity<std::int64_t>()[axis]), lattice) / double{CifOperator::parts};
     for (int a = 0; a < 3; ++a)
       for (int b = 0; b <= a; ++b)
         if (std::abs(dot(images[a], images[b]) - dot(lattice[a], lattice[b])) >

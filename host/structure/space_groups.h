@@ -10,11 +10,24 @@
 /// Space groups from their operators and their symbols.
 namespace potmap {
 
+/// An operator as a CIF may list it. A hexagonal crystal on orthogonal axes has coefficients such as 1/2 and 3/2.
+struct CifOperator {
+  static constexpr std::int64_t parts = 24;
+  IntBasis rotation{{{parts, 0, 0}, {0, parts, 0}, {0, 0, parts}}};  ///< in 24ths
+  Fractional translation;
+
+  template <class T>
+  [[nodiscard]] Fractional3<T> operator()(const Fractional3<T>& at) const {
+    const auto row = [&](int n) { return dot(convert<T>(rotation[n]) / T{parts}, numbers_of(at)); };
+    return Fractional3<T>{row(0), row(1), row(2)} + convert<T>(translation);
+  }
+};
+
 /// A space group in one choice of axes and origin.
 struct Setting {
   std::string name;
   std::string where;
-  std::vector<Operation> operations;
+  std::vector<CifOperator> operations;
   int number = 0;  ///< in the International Tables, where it is known
   bool is_magnetic = false;
 };

@@ -1,10 +1,13 @@
 #include "host/structure/structure.h"
 
 #include <algorithm>
+#include <map>
+#include <utility>
 
 #include "host/base/limits.h"
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
+#include "host/structure/other_formats.h"
 
 namespace potmap {
 namespace {
@@ -33,6 +36,52 @@ std::vector<Occupant*> Structure::occupants() {
   for (StructureSite& site : sites)
     for (Occupant& occupant : site.occupants) all.push_back(&occupant);
   return all;
+}
+
+void merge_split_sites(Structure& structure, Notices& notices) {
+  constexpr double full_site = 1.05;
+  std::vector<StructureSite>& sites = structure.sites;
+  const auto occupancy_of = [](const StructureSite& site) {
+    double sum = 0;
+    for (const Occupant& occupant : site.occupants) sum += occupant.occupancy;
+    return sum;
+  };
+  if (std::ranges::none_of(sites, [&](const StructureSite& site) { return occupancy_of(site) < 1; })) return;
+  std::vector<Vec3> positions;
+  positions.reserve(sites.size());
+  for (const StructureSite& site : sites) positions.push_back(orthogonalize(site.at, structure.lattice));
+
+  const NeighbourSearch search(structure.lattice, positions);
+  double farthest = 0;
+  for (std::size_t first = 0; first < sites.size(); ++first) {
+    if (sites[first].occupants.empty()) continue;
+    std::map<std::size_t, Vec3> members{{first, {}}};  // with their offsets from the first
+    for (std::vector<std::size_t> open{first}; !open.empty();) {
+      const std::size_t from = open.back();
+      open.pop_back();
+      search.within(positions[from], overlap_distance, [&](std::size_t other, const Vec3& offset) {
+        if (members.try_emplace(other, members[from] + offset).second) open.push_back(other);
+      });
+    }
+    double total = 0;
+    Vec3 moment;
+    for (const auto& [site, offset] : members) {
+      total += occupancy_of(sites[site]);
+      moment += occupancy_of(sites[site]) * offset;
+    }
+    if (members.size() == 1 || total > full_site) continue;
+    sites[first].at += fractionalize(moment / total, dual(structure.lattice));
+    for (const auto& [site, offset] : members) {
+      farthest = std::max(farthest, norm(offset - moment / total));
+      if (site == first) continue;
+      for (Occupant& occupant : std::exchange(sites[site].occupants, {}))
+        sites[first].occupants.push_back(std::move(occupant));
+    }
+  }
+  if (std::erase_if(sites, [](const StructureSite& site) { return site.occupants.empty(); }) > 0)
+    notices.push_back(
+        note("partial sites within {:g} A of each other are taken as one ion; none moved by more than {:.2g} A.",
+             overlap_distance, farthest));
 }
 
 Neighbourhood neighbourhood_of(const Structure& structure) {
@@ -83,6 +132,7 @@ StructureFormat structure_format(const std::filesystem::path& path, std::string_
       starts_with_numbers(lines[3], 3) && starts_with_numbers(lines[4], 3))
     return StructureFormat::poscar;
   if (has_cif_line(head)) return StructureFormat::cif;
+  if (other_format(path, head)) return StructureFormat::unknown;
   if (const std::string_view body = trim(text); parse_integer(body.substr(0, body.find('\n'))))
     return StructureFormat::xyz;
 
@@ -95,8 +145,7 @@ StructureFormat structure_format(const std::filesystem::path& path, std::string_
 
 Structure parse_structure(const StructureText& source) {
   const StructureFormat format = structure_format(source.name, source.text);
-  if (format == StructureFormat::unknown)
-    refuse(source.line(0), "this is not a CIF, POSCAR or extended XYZ file. Convert it to one of those.");
+  if (format == StructureFormat::unknown) refuse_other_format(source.name, source.text);
   return (format == StructureFormat::cif      ? read_cif
           : format == StructureFormat::poscar ? read_poscar
                                               : read_xyz)(source);
@@ -104,6 +153,7 @@ Structure parse_structure(const StructureText& source) {
 
 Structure read_structure(const std::filesystem::path& path, const ReadOptions& options, const std::string& where,
                          Notices& notices) {
+  if (is_binary_format(path)) refuse_other_format(path, "");
   return parse_structure(
       {path.string(), plain_spacing(read_text(path, limits::structure_bytes, where)), options, notices});
 }

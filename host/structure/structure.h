@@ -43,6 +43,9 @@ struct Structure {
   [[nodiscard]] std::vector<Occupant*> occupants();
 };
 
+/// Partial sites that are too near to be two ions, and together hold no more than one, become one at their mean place.
+void merge_split_sites(Structure& structure, Notices& notices);
+
 /// One atom for each site: its main occupant, with a nonmetal counting threefold, so that Al/Si sites keep their bonds.
 Neighbourhood neighbourhood_of(const Structure& structure);
 

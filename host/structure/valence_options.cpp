@@ -12,8 +12,11 @@ namespace {
 
 /// Costs: of two states in one crystal, of a mean that no atom really has, and of a state among the wrong anions.
 constexpr double mixing_cost = 1, averaging_cost = 1, soft_anion_cost = 2;
-/// Sites whose bond valence sums differ by more than this hold different states.
-constexpr double distinct_valence = 0.45;
+/// Sites whose bond valence sums differ by more than this hold different states. Less will do between a
+/// tetrahedron and an octahedron, say, since thermal motion and strain do not change a site's kind.
+constexpr double distinct_valence = 0.45, distinct_valence_of_unlike_sites = 0.25;
+/// A reduced state that is at least so rare does not mix with the usual one. Its electrons would stay in a vacancy.
+constexpr double least_rarity_without_mixing = 2;
 constexpr std::size_t most_site_classes = 4;
 /// A mean that is nearer than this to a whole state is more likely a charged defect, or a slip in an occupancy.
 constexpr double least_minority = 0.09;
@@ -27,8 +30,9 @@ std::string defect_objection(const OpenKind& kind, double steps) {
 
 bool is_whole(double value) { return std::abs(value - std::round(value)) < 1e-9; }
 
-/// A listed state, or the blend of the two around it.
-std::optional<OxidationState> blend_at(const OpenKind& kind, double steps) {
+/// A listed state, or the blend of the two around it. Among soft anions a blend is a metal's, unless the crystal has
+/// sites of two kinds `to_order` its states on.
+std::optional<OxidationState> blend_at(const OpenKind& kind, double steps, bool to_order = false) {
   const auto above =
       std::find_if(kind.states.begin(), kind.states.end(), [&](auto& s) { return s.state > steps - 1e-9; });
   if (above == kind.states.end()) return std::nullopt;
@@ -38,7 +42,7 @@ std::optional<OxidationState> blend_at(const OpenKind& kind, double steps) {
   const double share = (steps - below.state) / (above->state - below.state);
   return OxidationState{below.state,
                         std::lerp(below.rarity, above->rarity, share) + averaging_cost * (above->state - below.state),
-                        std::lerp(below.unit_bond, above->unit_bond, share), true};
+                        std::lerp(below.unit_bond, above->unit_bond, share), !to_order || above->needs_hard_anions};
 }
 
 bool is_listed(const OpenKind& kind, double steps) {
@@ -49,6 +53,8 @@ bool is_listed(const OpenKind& kind, double steps) {
 double valence_sum(const OpenAtom& atom, const OxidationState& state) {
   return state.unit_bond > 0 ? atom.bond_sum * std::exp(state.unit_bond / valence_softness) : 0;
 }
+
+bool are_unlike(const OpenAtom& a, const OpenAtom& b) { return std::abs(a.coordination - b.coordination) >= 2; }
 
 /// Some atoms of a kind, all with one state.
 struct SiteClass {
@@ -82,7 +88,9 @@ std::vector<SiteClass> site_classes(const OpenKind& kind, double steps) {
   double before = 0;
   for (const int index : order) {
     const double sum = valence_sum(kind.atoms[index], nearest);
-    if (classes.empty() || sum - before > distinct_valence) classes.emplace_back();
+    const bool unlike = !classes.empty() && are_unlike(kind.atoms[index], kind.atoms[classes.back().atoms.back()]);
+    if (classes.empty() || sum - before > (unlike ? distinct_valence_of_unlike_sites : distinct_valence))
+      classes.emplace_back();
     classes.back().atoms.push_back(index);
     classes.back().amount += kind.atoms[index].occupancy;
     before = sum;
@@ -117,11 +125,12 @@ std::optional<ValenceOption> option_of(const OpenKind& kind, const std::vector<S
                                        const std::vector<double>& steps) {
   ValenceOption option;
   const bool split = classes.size() > 1;
+  const bool unlike = split && are_unlike(kind.atoms[classes.front().atoms[0]], kind.atoms[classes.back().atoms[0]]);
   option.cost = split ? mixing_cost : 0;
   option.by_atom.resize(split ? kind.atoms.size() : 0);
   const double amount = kind.amount();
   for (std::size_t n = 0; n < classes.size(); ++n) {
-    const std::optional<OxidationState> state = blend_at(kind, steps[n]);
+    const std::optional<OxidationState> state = blend_at(kind, steps[n], unlike);
     if (!state) return std::nullopt;
     option.cost += cost_of(kind, classes[n], *state, steps[n]) / amount;
     option.usual = !split && state->is_usual() && (kind.hard_anions || !state->needs_hard_anions);
@@ -130,8 +139,8 @@ std::optional<ValenceOption> option_of(const OpenKind& kind, const std::vector<S
     if (!is_whole(steps[n]) && classes[n].amount < least_averaged_share * amount)
       option.objection = defect_objection(kind, steps[n]);
     if (n > 0 && !kind.hard_anions && steps[n] - steps[n - 1] < 2)
-      option.objection = fmt::format("such a compound of {} is more likely a metal than one of mixed valence",
-                                     element_symbol(kind.element));
+      (unlike ? option.misgiving : option.objection) = fmt::format(
+          "such a compound of {} may be a metal rather than one of mixed valence", element_symbol(kind.element));
     for (const int index : split ? classes[n].atoms : std::vector<int>{}) option.by_atom[index] = steps[n] * kind.step;
   }
   return option;
@@ -157,6 +166,21 @@ void add_splits(const OpenKind& kind, const std::vector<SiteClass>& classes, dou
       if (!std::is_sorted(steps.begin(), steps.end()) || steps.front() == steps.back()) continue;
       if (std::optional<ValenceOption> option = option_of(kind, classes, steps)) options.push_back(std::move(*option));
     }
+}
+
+/// Whether a metal is known to have this mean, between its lowest usual state and the one under it.
+bool mixes_down_to(const OpenKind& kind, double steps) {
+  const auto usual = std::ranges::find_if(kind.states, &OxidationState::is_usual);
+  if (usual == kind.states.end() || usual == kind.states.begin() || is_nonmetal(kind.element)) return true;
+  const OxidationState& reduced = *std::prev(usual);
+  return steps <= reduced.state + 1e-9 || steps >= usual->state || reduced.rarity < least_rarity_without_mixing;
+}
+
+/// No atom has a state between two that differ by a lone pair, as those of tin or lead do.
+bool averages_over_lone_pair(const OpenKind& kind, const ValenceOption& option, double steps) {
+  const auto above = std::ranges::find_if(kind.states, [&](const OxidationState& each) { return each.state > steps; });
+  return option.is_average && !is_whole(steps) && above != kind.states.end() && above != kind.states.begin() &&
+         above->state - std::prev(above)->state > 1;
 }
 
 double support_for(const OpenKind& kind, double steps) {
@@ -190,13 +214,24 @@ std::optional<ValenceOption> option_with_mean(const OpenKind& kind, double mean)
           fmt::format("the sites of {} differ, and no split into states fits them", element_symbol(kind.element));
     std::vector<ValenceOption> splits;
     if (classes.size() <= most_site_classes) add_splits(kind, classes, steps * all.amount, splits);
+    // Between sites of unlike coordination there is surely some split, so a sound one wins whatever its cost.
+    const bool surely_split = best && best->is_average &&
+                              are_unlike(kind.atoms[classes.front().atoms[0]], kind.atoms[classes.back().atoms[0]]);
+    const auto rank = [&](const ValenceOption& each) {
+      return std::pair(surely_split && !each.objection.empty(), each.cost);
+    };
     for (ValenceOption& split : splits)
-      if (!best || split.cost < best->cost) best = std::move(split);
+      if (!best || rank(split) < rank(*best)) best = std::move(split);
   }
   if (!best) return best;
   best->mean = mean;
   best->support = support_for(kind, steps);
-  if (!is_whole(steps) && std::abs(steps - std::round(steps)) < least_minority)
+  const auto [fewest, most] = std::ranges::minmax_element(kind.atoms, {}, &OpenAtom::coordination);
+  if (best->is_average && best->by_atom.empty() && are_unlike(*fewest, *most))
+    best->misgiving = fmt::format("the sites of {} differ in their coordination, and may differ in their state",
+                                  element_symbol(kind.element));
+  if ((!is_whole(steps) && std::abs(steps - std::round(steps)) < least_minority) || !mixes_down_to(kind, steps) ||
+      averages_over_lone_pair(kind, *best, steps))
     best->objection = defect_objection(kind, steps);
   return best;
 }

@@ -14,6 +14,7 @@ struct OpenAtom {
   /// The sum over its anions of exp((bond_excess_over_oxygen - length) / 0.37 A), or 0 if that tells nothing.
   double bond_sum = 0;
   bool shares_site = false;  ///< so the bond lengths are a mean over several elements
+  int coordination = 0;      ///< the anions of its first shell
 };
 
 /// Atoms of one element that are bonded alike, and may take the same states.
@@ -38,6 +39,8 @@ struct ValenceOption {
   bool usual = false;
   std::vector<double> by_atom;  ///< empty if all atoms get the mean
   bool is_average = false;      ///< some atoms get the mean of two states, as their sites cannot be told apart
+  /// What speaks against it without ruling it out, if anything.
+  std::string misgiving;
   /// Why this must not be chosen unasked, if so.
   std::string objection;
   /// The best-bonded atom's bond valence sum over its state, if the state is above the lowest usual one; else 1.

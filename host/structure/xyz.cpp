@@ -2,6 +2,8 @@
 #include <algorithm>
 #include <cctype>
 #include <map>
+#include <set>
+#include <span>
 
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
@@ -35,6 +37,7 @@ std::vector<std::string_view> values_of(std::string_view value) { return split(v
 struct Layout {
   std::size_t species = 0, position = 1, count = 4;
   std::optional<std::size_t> occupancy;
+  bool has_atomic_numbers = false;                          ///< by the name of its column of species
   std::vector<std::pair<std::string, std::size_t>> others;  ///< each named column of one field
 };
 
@@ -60,6 +63,7 @@ Layout parse_layout(std::string_view properties, const std::string& where) {
              position = first_of({"pos", "positions"});
   if (!species || !position) refuse(where, "Properties names no species or no positions. Include species:S:1:pos:R:3.");
   layout.species = *species;
+  layout.has_atomic_numbers = first_of({"z", "numbers"}) == species;
   layout.position = *position;
   std::erase_if(layout.others, [&](const auto& column) { return column.second == layout.species; });
   layout.occupancy = first_of({"occupancy", "occupancies"});
@@ -95,6 +99,20 @@ void read_pbc(std::string_view value, Structure& structure) {
 
 using Pairs = std::map<std::string, std::string_view>;
 
+/// Chargemol gives the cell as a script for Jmol, with a zero vector for an open axis, or says that there is none.
+void take_chargemol_cell(std::string_view comment, Pairs& pairs) {
+  const std::string lower = lowercase(comment);
+  if (trim(lower) == "nonperiodic system") pairs["pbc"] = "F";
+  const std::size_t start = lower.find('[', lower.find("unitcell"));
+  if (!trim(lower).starts_with("jmolscript") || start == std::string::npos) return;
+  const std::vector<std::string_view> numbers = values_of(pairs["lattice"] = comment.substr(start));
+  static constexpr std::array flags{"F F F", "T F F", "F T F", "T T F", "F F T", "T F T", "F T T", "T T T"};
+  int periodic = 0;
+  for (std::size_t n = 0; n < std::min<std::size_t>(9, numbers.size()); ++n)
+    if (parse_number(numbers[n]) != 0.0) periodic |= 1 << (n / 3);
+  pairs["pbc"] = flags[periodic];
+}
+
 void read_cell(Pairs& pairs, const std::vector<Vec3>& vectors, Structure& structure) {
   const std::string& where = structure.where;
   structure.has_lattice = pairs.contains("lattice") || !vectors.empty();
@@ -123,6 +141,17 @@ struct XyzFrame {
   std::size_t start, end;
 };
 
+/// Programs such as Chargemol go on in prose after the atoms. A further atom or frame right there is no such thing.
+bool starts_remarks(const std::vector<std::string_view>& lines, std::size_t first) {
+  const auto is_atom = [](std::string_view line) {
+    const std::vector<std::string_view> fields = split(line);
+    return fields.size() >= 4 && leading_element(fields[0]) && parse_number(fields[1]) && parse_number(fields[2]) &&
+           parse_number(fields[3]);
+  };
+  const auto ahead = std::span(lines).subspan(first, std::min<std::size_t>(3, lines.size() - first));
+  return split(lines[first]).size() > 1 && std::ranges::none_of(ahead, is_atom);
+}
+
 std::vector<XyzFrame> find_frames(const std::vector<std::string_view>& lines, const StructureText& source) {
   std::vector<XyzFrame> frames;
   for (std::size_t line = 0; line < lines.size(); ++line) {
@@ -132,6 +161,7 @@ std::vector<XyzFrame> find_frames(const std::vector<std::string_view>& lines, co
       continue;
     }
     const std::optional<std::int64_t> count = parse_integer(lines[line]);
+    if (!count && !frames.empty() && starts_remarks(lines, line)) break;
     if (!count || *count < 1)
       refuse(source.line(line), "found '{}' where a frame's number of atoms belongs. Correct the count above.",
              excerpt(lines[line]));
@@ -161,6 +191,27 @@ Occupant read_atom(const std::vector<std::string_view>& fields, const Layout& la
   return {*element, number == 0 ? std::string(name) : *element, occupancy, charge_in_symbol(name), std::move(where)};
 }
 
+/// OVITO and LAMMPS write the numbers of their types where the element belongs.
+void warn_of_type_numbers(const std::vector<std::string_view>& lines, const std::vector<std::size_t>& atom_lines,
+                          const Layout& layout, const StructureText& source) {
+  constexpr std::int64_t most_types = 10;
+  std::set<std::int64_t> numbers;
+  for (const std::size_t line : atom_lines) {
+    const std::optional<std::int64_t> number = parse_integer(split(lines[line])[layout.species]);
+    if (!number || layout.has_atomic_numbers) return;
+    numbers.insert(*number);
+  }
+  if (numbers.empty() || *numbers.rbegin() > std::max(most_types, std::ssize(numbers))) return;
+  std::vector<std::string> taken;
+  taken.reserve(numbers.size());
+  for (const std::int64_t number : numbers)
+    taken.push_back(fmt::format("{} for {}", number, element_symbol(static_cast<int>(number))));
+  source.notices.push_back(warning(source.line(atom_lines.front()),
+                                   "the atoms have numbers in place of elements, and potmap takes {}. If those are the "
+                                   "numbers of types, write each element's symbol instead.",
+                                   show_list(taken)));
+}
+
 ChargeColumn named_column(const std::string& name, const std::string& where) {
   return column_named(
       name, lowercase(name), where,
@@ -179,6 +230,7 @@ Structure read_xyz(const StructureText& source) {
   Structure structure;
   structure.where = source.line(frame.start + 1);
   Pairs pairs = parse_pairs(lines[frame.start + 1]);
+  take_chargemol_cell(lines[frame.start + 1], pairs);
   const Layout layout = pairs.contains("properties") ? parse_layout(pairs["properties"], structure.where) : Layout{};
   if (!layout.occupancy && pairs["occupancy"].find("_JSON") != std::string_view::npos)
     refuse_hidden_occupancies(pairs["occupancy"], structure.where);
@@ -210,6 +262,7 @@ Structure read_xyz(const StructureText& source) {
       if (fields.size() > layout.count) has_bare_fields.store(true, std::memory_order_relaxed);
     }
   });
+  warn_of_type_numbers(lines, atom_lines, layout, source);
   BareColumns extra(layout.count);
   if (has_bare_fields)
     for (const std::size_t line : atom_lines) extra.add_row(split(lines[line]));
