@@ -7,6 +7,9 @@
 #include "host/analysis/levels.h"
 #include "host/analysis/point_charges.h"
 #include "host/base/limits.h"
+#include "host/crystal/bonds.h"
+#include "host/crystal/elements.h"
+#include "host/crystal/ion_finder.h"
 #include "host/map/zones.h"
 #include "kernels/parallel.h"
 
@@ -85,9 +88,43 @@ std::vector<PlacedIon> cations_near(const Solid& solid, const std::vector<Placed
   std::erase_if(ions, [&](const PlacedIon& ion) {
     Wide nearest = never;
     for (const PlacedIon& member : cluster) nearest = std::min(nearest, norm(member.position - ion.position));
-    return ion.charge <= 0 || nearest < solid.resolution() || nearest > cap + solid.resolution();
+    constexpr int lithium = 3;  // the first element with a core for a pseudopotential to stand for
+    return ion.charge <= 0 || atomic_number(ion.element) < lithium || nearest < solid.resolution() ||
+           nearest > cap + solid.resolution();
   });
   return ions;
+}
+
+/// Warns if a covalent bond leads out of the cluster, or from a cap: a point charge is no stand-in for half of a bond.
+void warn_of_torn_groups(const Solid& solid, const std::vector<PlacedIon>& cluster,
+                         const std::vector<PlacedIon>& capped, const Ball& ball, Notices& notices) {
+  constexpr double longest_bond = 3.2;  // angstrom
+  const double reach = ball.radius + 2 * longest_bond / solid.length_unit;
+  const std::vector<PlacedIon> ions = solid.ions_near(ball.centre, reach);
+  std::vector<BondingAtom> atoms;
+  atoms.reserve(ions.size());
+  for (const PlacedIon& ion : ions)
+    atoms.push_back({atomic_number(ion.element), solid.length_unit * narrow(ion.position - ball.centre)});
+  const double side = 2 * (reach * solid.length_unit + longest_bond);
+  const Bonds bonds = covalent_bonds(Neighbourhood({{{side, 0, 0}, {0, side, 0}, {0, 0, side}}}, std::move(atoms)));
+
+  const IonFinder in_cluster(cluster, solid.resolution()), in_caps(capped, solid.resolution());
+  std::array<std::set<std::string>, 2> torn;  // by the cluster, and by the caps
+  for (std::size_t n = 0; n < ions.size(); ++n)
+    for (const Contact& bond : bonds[n]) {
+      const bool inside = in_cluster.find(ions[n].position) >= 0;
+      if (inside ? in_cluster.find(ions[bond.to].position) < 0 : in_caps.find(ions[n].position) >= 0)
+        torn[!inside].insert(fmt::format("{}-{}", ions[n].element, ions[bond.to].element));
+    }
+  if (!torn[0].empty())
+    notices.push_back(warning(either("--exclude", "cluster"),
+                              "the cluster tears covalent groups at their {} bonds. List the ions of whole groups.",
+                              show_list({torn[0].begin(), torn[0].end()})));
+  if (!torn[1].empty())
+    notices.push_back(warning(option("cap"),
+                              "some caps are atoms of covalent groups, and tear their {} bonds. Take those groups into "
+                              "the cluster, or cap fewer ions.",
+                              show_list({torn[1].begin(), torn[1].end()})));
 }
 
 /// The table with the fewest charges, and its largest error on the scale q/d.
@@ -160,7 +197,7 @@ Wide total_charge(const std::vector<PlacedIon>& ions) {
 }  // namespace
 
 PointCharges embedding_of(const Model& model, const std::vector<Wide3>& positions, double margin,
-                          std::optional<double> cap, int threads) {
+                          std::optional<double> cap, int threads, Notices& notices) {
   const Solid& solid = model.solid();
   require_charges_alone(solid);
   const std::vector<PlacedIon> cluster = ions_at(solid, positions);
@@ -174,6 +211,7 @@ PointCharges embedding_of(const Model& model, const std::vector<Wide3>& position
     ball.radius =
         std::max(ball.radius, static_cast<double>(norm(capped.back().position - ball.centre)) + solid.bond / 10);
 
+  warn_of_torn_groups(solid, cluster, capped, ball, notices);
   auto [table, error] = measured_table(model, ball, threads);
   std::vector<PlacedIon> set_apart = cluster;
   set_apart.insert(set_apart.end(), capped.begin(), capped.end());

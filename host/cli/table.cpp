@@ -51,7 +51,7 @@ int table(const Arguments& arguments) {
     refuse(arguments.cap ? "--cap" : "--margin", "this goes with --exclude. Add that, or leave it out.");
   const std::vector<Triple> cluster =
       embedding ? cluster_in(crystal, arguments.exclude, caller.notices()) : std::vector<Triple>{};
-  for (const std::string& input : {arguments.input, arguments.exclude}) check_output_file(arguments.output, input);
+  check_output_file(arguments.output);
   const PointCharges table = embedding ? crystal.embedding(cluster, arguments.margin, caller.compute(), arguments.cap)
                                        : crystal.table(caller.compute());
   const std::string format = crystal.write(table, arguments.output, arguments.format, caller.compute().notify);

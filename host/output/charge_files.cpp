@@ -43,7 +43,8 @@ void export_extended_xyz(const PointCharges& embedding, const Scale& scale, cons
   for (const PointIon& ion : embedding.excluded) row(ion, "cluster");
   for (const PointIon& ion : capped) row(ion, "cap");
   for (std::size_t n = 0; n < embedding.charges.size(); ++n)
-    row({embedding.elements.at(n), embedding.charges[n], embedding.positions[n]}, "charge");
+    row({embedding.elements.empty() ? "X" : embedding.elements[n], embedding.charges[n], embedding.positions[n]},
+        "charge");
 }
 
 std::string orca_input(const PointCharges& embedding, const Scale& scale, const std::string& charge_file,

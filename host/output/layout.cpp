@@ -134,7 +134,7 @@ void write_description(const h5::File& file, const MapRecord& record) {
   number("length_unit_angstrom", solid.length_unit);
   number("tolerance", model.tolerance());
   number("on_ion_distance", on_ion_distance(solid, grid));
-  if (const auto& level = conventions.level_below) number(level->name.c_str(), level->value);
+  for (const auto& [name, value] : named_levels(conventions)) number(name.c_str(), value);
   file.write_text_dataset("job", record.job);
   write_ions(file, solid, grid);
 }

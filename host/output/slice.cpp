@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "host/base/text.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -113,6 +114,7 @@ std::vector<Vec3> contour_of(const Slice& slice, double level) {
   };
   for (std::int64_t j = 0; j + 1 < ny; ++j)
     for (std::int64_t i = 0; i + 1 < nx; ++i) {
+      if (i == 0) throw_if_cancelled();
       cross_triangle({corner(i, j), corner(i + 1, j), corner(i + 1, j + 1)});
       cross_triangle({corner(i, j), corner(i + 1, j + 1), corner(i, j + 1)});
     }

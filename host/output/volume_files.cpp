@@ -43,6 +43,18 @@ std::vector<PlacedIon> ions_in_cell(const Solid& solid, const Vec3& origin, Basi
   return ions;
 }
 
+/// Those within half a bond of the least distance from a point. From far away, those nearest to the solid's origin.
+std::vector<PlacedIon> nearest_ions(const Solid& solid, const Wide3& point) {
+  constexpr double most_searched = 1e6;
+  for (const Wide3& centre : {point, solid.first().frame.shift})
+    for (Wide radius = solid.bond;
+         radius < limits::coordinate && solid.ions_per_volume(8 * radius * radius * radius) < most_searched;
+         radius *= 2)
+      if (const std::vector<PlacedIon> near = solid.ions_near(centre, radius); !near.empty())
+        return solid.ions_near(centre, norm(near.front().position - centre) + solid.bond / 2);
+  return {};
+}
+
 std::string columns(const Vec3& v) {
   return fmt::format("{:20.12f} {:20.12f} {:20.12f}", v.x + 0.0, v.y + 0.0, v.z + 0.0);
 }
@@ -67,6 +79,7 @@ class Volume {
   [[nodiscard]] const Grid& grid() const { return map_.grid(); }
   [[nodiscard]] const MapSpec& spec() const { return job_.maps[0].spec; }
   [[nodiscard]] const std::string& formula() const { return solid_.formula; }
+  [[nodiscard]] bool has_surface() const { return !solid_.first().shape.cuts.empty(); }
   [[nodiscard]] Vec3 placed(const Vec3& vector) const { return solid_.length_unit * project(frame_, vector); }
   [[nodiscard]] Basis cell_of(const Int3& steps) const {
     return transformed({{{steps.x, 0, 0}, {0, steps.y, 0}, {0, 0, steps.z}}}, grid().steps);
@@ -90,18 +103,30 @@ class Volume {
     return all;
   }
 
-  /// Those in the cell; for a volume that stands on a surface or above it, also those of the substrate under it.
-  [[nodiscard]] std::vector<PlacedIon> ions(const Basis& cell, Notices& notices) const {
+  /// Those in the cell, and for a volume that stands on a surface or above it, those of the top `depth` of the
+  /// substrate.
+  [[nodiscard]] std::vector<PlacedIon> ions(const Basis& cell, double depth, Notices& notices) const {
     std::vector<PlacedIon> all = ions_in_cell(solid_, grid().origin, cell, notices);
-    if (solid_.first().shape.cuts.empty()) return all;
-    const Surface surface = solid_.first_cut();
-    const Vec3 up = narrow(surface.up);
-    const double height = dot(grid().origin, up) - static_cast<double>(surface.top), rise = dot(cell[2], up);
-    const bool level = std::max(std::abs(dot(cell[0], up)), std::abs(dot(cell[1], up))) < solid_.resolution();
-    if (!level || rise <= 0 || height < -solid_.resolution()) return all;
-    const Vec3 down = (height + substrate_depth / solid_.length_unit) / rise * cell[2];
-    for (PlacedIon& ion : ions_in_cell(solid_, grid().origin - down, {cell[0], cell[1], down}, notices))
-      all.push_back(std::move(ion));
+    const std::vector<PlacedIon> under = substrate(cell, depth, notices);
+    all.insert(all.end(), under.begin(), under.end());
+    if (!under.empty())
+      notices.push_back(warning("",
+                                "the file lists {} ions of the substrate, which lie under the volume. A program that "
+                                "takes it to be periodic wraps them into the vacuum.",
+                                under.size()));
+    return all;
+  }
+
+  /// The same, or failing any the nearest ones, since programs misread a cube or XSF file without atoms.
+  [[nodiscard]] std::vector<PlacedIon> ions_or_nearest(const Basis& cell, Notices& notices) const {
+    std::vector<PlacedIon> all = ions(cell, substrate_depth, notices);
+    if (!all.empty()) return all;
+    all = nearest_ions(solid_, widen(grid().origin + (cell[0] + cell[1] + cell[2]) / 2.0));
+    notices.push_back(
+        warning("",
+                "the volume holds no ion, so the file lists the nearest {}. A program that takes it to be "
+                "periodic wraps those into it.",
+                all.size()));
     return all;
   }
 
@@ -119,6 +144,17 @@ class Volume {
   }
 
  private:
+  [[nodiscard]] std::vector<PlacedIon> substrate(const Basis& cell, double depth, Notices& notices) const {
+    if (!has_surface()) return {};
+    const Surface surface = solid_.first_cut();
+    const Vec3 up = narrow(surface.up);
+    const double height = dot(grid().origin, up) - static_cast<double>(surface.top), rise = dot(cell[2], up);
+    const bool level = std::max(std::abs(dot(cell[0], up)), std::abs(dot(cell[1], up))) < solid_.resolution();
+    if (!level || rise <= 0 || height < -solid_.resolution()) return {};
+    const Vec3 down = (height + depth / solid_.length_unit) / rise * cell[2];
+    return ions_in_cell(solid_, grid().origin - down, {cell[0], cell[1], down}, notices);
+  }
+
   const StoredMap& map_;
   VolumeOptions options_;
   Job job_;
@@ -146,10 +182,9 @@ void export_cube(const StoredMap& map, const VolumeOptions& options, const TextS
     notices.push_back(note("the cube is in eV, and most programs expect hartree. {} sets that.", option("unit")));
   const Grid& grid = volume.grid();
   Int3 n = grid.points;
-  for (int axis = 0; axis < 3; ++axis)
-    n[axis] -= options.electron_energy && volume.spec().endpoint && volume.repeats_along(axis);
+  for (int axis = 0; axis < 3; ++axis) n[axis] -= volume.spec().endpoint && volume.repeats_along(axis);
   const auto in_bohr = [&](const Vec3& vector) { return columns(volume.placed(vector) / bohr); };
-  const std::vector<PlacedIon> ions = volume.ions(volume.cell_of(n), notices);
+  const std::vector<PlacedIon> ions = volume.ions_or_nearest(volume.cell_of(n), notices);
   out(fmt::format("potmap: {}, lengths in bohr\nOUTER LOOP: X, MIDDLE LOOP: Y, INNER LOOP: Z\n", volume.meaning()));
   out(fmt::format("{:5} {}\n", ions.size(), in_bohr(grid.origin)));
   for (int axis = 0; axis < 3; ++axis) out(fmt::format("{:5} {}\n", n[axis], in_bohr(grid.steps[axis])));
@@ -175,9 +210,15 @@ void export_xsf(const StoredMap& map, const VolumeOptions& options, const TextSi
   Int3 written = n;
   for (int axis = 0; axis < 3; ++axis) written[axis] += !spec.endpoint && volume.repeats_along(axis);
 
-  const std::vector<PlacedIon> ions = volume.ions(cell, notices);
-  out(fmt::format("# potmap: {}, lengths in angstrom\nCRYSTAL\nPRIMVEC\n", volume.meaning()));
-  for (const Vec3& vector : cell) out(columns(volume.placed(vector)) + '\n');
+  const std::vector<PlacedIon> ions = volume.ions_or_nearest(cell, notices);
+  const Basis axes{volume.placed(cell[0]), volume.placed(cell[1]), volume.placed(cell[2])};
+  const double tilt = std::hypot(axes[0].y, axes[0].z, axes[1].z);
+  if (norm(grid.origin) > 0 && (tilt > 1e-9 * norm(axes[0]) || axes[0].x < 0))
+    notices.push_back(warning("", "VMD misplaces an XSF volume whose axes are turned. {} turns them along x and y.",
+                              option("upright")));
+  const bool slab = volume.has_surface() && !volume.repeats_along(2);
+  out(fmt::format("# potmap: {}, lengths in angstrom\n{}\nPRIMVEC\n", volume.meaning(), slab ? "SLAB" : "CRYSTAL"));
+  for (const Vec3& vector : axes) out(columns(vector) + '\n');
   out(fmt::format("PRIMCOORD\n{} 1\n", ions.size()));
   for (const PlacedIon& ion : ions)
     out(fmt::format("{:3} {}\n", atomic_number(ion.element), columns(volume.placed(narrow(ion.position)))));
@@ -200,7 +241,10 @@ void export_locpot(const StoredMap& map, const VolumeOptions& options, const Tex
   const Basis cell = volume.cell_of(n);
   std::vector<std::string> elements;
   std::vector<std::vector<Vec3>> positions;  // of each element, in fractions of the cell
-  for (const PlacedIon& ion : volume.ions(cell, notices)) {
+  // A LOCPOT is always periodic. So little of the substrate is listed that no two of its ions meet when they are
+  // wrapped.
+  const double depth = std::clamp(norm(volume.placed(cell[2])) - 1, 0.1, substrate_depth);
+  for (const PlacedIon& ion : volume.ions(cell, depth, notices)) {
     const std::size_t kind = std::ranges::find(elements, ion.element) - elements.begin();
     if (kind == elements.size()) elements.push_back(ion.element);
     positions.resize(elements.size());
