@@ -29,7 +29,7 @@ inline constexpr double streamed_ions = 1e10;
 inline constexpr std::int64_t grid_points = std::int64_t{1} << 40;
 inline constexpr int maps = 100'000;
 inline constexpr int name_bytes = 200;
-inline constexpr double coordinate = 1e9;
+inline constexpr double coordinate = 1e9, map_reach = 4 * coordinate;
 inline constexpr double cell_length = 1e5;                          ///< angstrom
 inline constexpr double bond = 100;                                 ///< angstrom
 inline constexpr double narrowest_cloud = 1e-3, widest_cloud = 10;  ///< in the job's unit of length

@@ -13,6 +13,8 @@
 #include <numeric>
 
 #include "host/base/error.h"
+#include "host/base/inputs.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -75,22 +77,30 @@ std::optional<std::string> gunzip(std::string_view packed, std::size_t max_bytes
   const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> inflater(
       libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
   if (!inflater) throw std::bad_alloc();
-  std::string bytes(std::min(8 * packed.size(), max_bytes), '\0');
-  std::size_t filled = 0;
+  std::vector<std::string> members;
+  std::size_t filled = 0, room = 0;
+  std::unique_ptr<char[]> buffer;
   while (packed.find_first_not_of('\0') != std::string_view::npos) {  // archivers pad with zeros
+    throw_if_cancelled();
     std::size_t taken = 0, made = 0;
-    const libdeflate_result result = libdeflate_gzip_decompress_ex(
-        inflater.get(), packed.data(), packed.size(), bytes.data() + filled, bytes.size() - filled, &taken, &made);
+    const libdeflate_result result =
+        libdeflate_gzip_decompress_ex(inflater.get(), packed.data(), packed.size(), buffer.get(), room, &taken, &made);
     if (result == LIBDEFLATE_INSUFFICIENT_SPACE) {
-      if (bytes.size() == max_bytes) return std::nullopt;
-      bytes.resize(std::min(2 * bytes.size(), max_bytes));
+      if (room >= max_bytes - filled) return std::nullopt;
+      room = std::min(std::max(8 * packed.size(), 2 * room), max_bytes - filled);
+      buffer.reset();  // first, so that a file past the limit never needs more memory than the limit
+      buffer.reset(new char[room]);
       continue;
     }
     if (result != LIBDEFLATE_SUCCESS) refuse(name, "this gzip file is truncated or damaged. Restore it.");
+    if ((filled += made) > max_bytes) return std::nullopt;
+    members.emplace_back(buffer.get(), made);
     packed.remove_prefix(taken);
-    filled += made;
   }
-  bytes.resize(filled);
+  buffer.reset();
+  std::string bytes = members.empty() ? "" : std::exchange(members.front(), {});
+  bytes.reserve(filled);
+  for (std::string& member : members) bytes += std::exchange(member, {});
   return bytes;
 }
 
@@ -111,12 +121,14 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes, std::string_view where) {
   const std::string name = path.string();
   const auto too_large = [&] {
-    refuse(where, "{} is larger than the limit of {} MB for such a file. Split it.", name, max_bytes >> 20);
+    refuse(where, "{} is larger than the limit of {} for such a file. Split it.", name,
+           max_bytes >> 30 ? fmt::format("{} GB", max_bytes >> 30) : fmt::format("{} MB", max_bytes >> 20));
   };
   std::error_code unknown;
   if (std::filesystem::is_directory(path, unknown)) refuse(where, "{} is a folder. Name a file in it.", name);
   std::ifstream file(path, std::ios::binary);
   if (!file) refuse(where, "cannot read {}: {}. Check the path.", name, std::strerror(errno));
+  InputLog::add(path);
   const auto size = std::filesystem::file_size(path, unknown);
   const bool oversized = !unknown && std::cmp_greater(size, max_bytes);
   std::string bytes;
@@ -133,6 +145,12 @@ std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes,
   std::optional<std::string> unpacked = gunzip(bytes, max_bytes, name);
   if (!unpacked) too_large();
   return decode_text(std::move(*unpacked), name);
+}
+
+bool is_hdf5_file(const std::filesystem::path& path) {
+  std::string start(hdf5_mark.size(), '\0');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  return start == hdf5_mark;
 }
 
 std::string decode_text(std::string raw, std::string_view name) {

@@ -14,6 +14,8 @@ namespace potmap {
 /// it.
 std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes, std::string_view where = {});
 
+bool is_hdf5_file(const std::filesystem::path& path);
+
 /// Undoes byte-order marks, UTF-16 and UTF-32, Windows-1252 and CR line ends. `name` is for messages.
 std::string decode_text(std::string raw, std::string_view name);
 

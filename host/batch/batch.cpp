@@ -10,6 +10,7 @@
 #include <thread>
 
 #include "host/analysis/levels.h"
+#include "host/analysis/remarks.h"
 #include "host/base/limits.h"
 #include "host/map/route.h"
 #include "host/output/file.h"
@@ -54,7 +55,7 @@ Batch::Batch(const std::vector<fs::path>& job_files, BatchSettings settings, Met
     for (Job& job : jobs) {
       SharedModel only_one;  // spares a copy of a large cell
       SharedModel& model = job_files.size() * jobs.size() == 1 ? only_one : models[job.problem];
-      if (!model) model = make_model(std::move(job.problem), notices);
+      if (!model) model = make_model_with_remarks(std::move(job.problem), notices);
       add(job, model, notices);
     }
   }
@@ -67,12 +68,11 @@ void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
   if (job.maps.empty())
     refuse(job.file.string() + ":1",
            "the job has no maps. Add one, as in 'maps: [{{name: cell, cells: [1, 1, 1], points: [64, 64, 64]}}]'.");
-  for (const MapSpec& map : place_maps(job, model->solid())) {
+  for (const MapSpec& map : place_checked_maps(job, *model, notices)) {
     throw_if_cancelled();
     if (std::ssize(tasks_) == limits::maps)
       refuse(map.where, "the batch has more than the limit of {} maps. Split it.", limits::maps);
     const Grid grid = map.grid();
-    model->check_grid(grid, fmt::format("the map '{}' reaches", map.name), notices);
     const Route route = route_for_grid(*model, grid, map.order(), method_);
     check_table_sizes(route, grid.corners(), map.order());
     const double charges =
@@ -86,7 +86,8 @@ void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
                       settings_.run.folder.value_or(default_folder(job.file)) / (map.name + ".h5"), route.main().method,
                       charges, load, divisible});
   }
-  if (const auto level = conventions_of(*model).level_below; level && level->value != 0)
+  const Conventions conventions = conventions_of(*model);
+  if (const auto& level = conventions.level_below; level && (level->value != 0 || conventions.vacuum_level))
     notices.push_back(note("{}: {}.", job.file.string(), level->sentence));
 }
 
@@ -104,6 +105,7 @@ void Batch::check_paths(Notices& notices) const {
       if (fs::is_directory(path, absent_file))
         refuse(task.map.where, "{} is a folder. Use another name.", path.string());
     if (!settings_.run.force) check_replaceable(task);
+    warn_of_unknown_picture(task, notices);
     const std::uintmax_t replaced = fs::file_size(task.file, absent_file);
     growth[folder] += file_bytes(task.map) - (absent_file ? 0 : static_cast<double>(replaced));
   }
@@ -285,8 +287,7 @@ void Batch::manifest(const std::function<void(std::string_view)>& out, const std
       entry["bytes"] = bytes;
     if (!outcome.backend_reason.empty()) entry["backend_reason"] = outcome.backend_reason;
     if (outcome.blocks_resumed > 0) entry["blocks_resumed"] = outcome.blocks_resumed;
-    if (const std::optional<LevelBelow> level = conventions_of(*task.model).level_below)
-      entry[level->name] = level->value;
+    for (const auto& [name, value] : named_levels(conventions_of(*task.model))) entry[name] = value;
     if (outcome.status == MapStatus::failed) entry["error"] = outcome.error;
     for (const std::string& error : outcome.side_errors) entry["side_file_errors"].push_back(error);
     out(fmt::format("{}\n  {}", counts == decltype(counts){} ? "" : ",", as_text(entry)));
@@ -300,6 +301,7 @@ void Batch::manifest(const std::function<void(std::string_view)>& out, const std
 }
 
 void Batch::write_manifests() {
+  if (!settings_.run.write_manifests) return;
   const CancelScope uninterrupted(nullptr);
   std::set<fs::path> folders;
   for (const MapTask& task : tasks_) folders.insert(task.file.parent_path());

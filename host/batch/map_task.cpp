@@ -7,6 +7,7 @@
 #include "host/base/text.h"
 #include "host/map/agreement.h"
 #include "host/output/picture.h"
+#include "host/output/picture_mark.h"
 #include "host/output/pieces.h"
 #include "host/output/xdmf.h"
 #include "kernels/parallel.h"
@@ -40,12 +41,17 @@ std::string job_name(const MapTask& task) {
   return is_utf8(name) ? name : decode_text(" " + name, name).substr(1);
 }
 
-bool is_current(const MapTask& task) {
+enum class Earlier : std::uint8_t { other, sound, damaged };
+
+/// What the map under the task's name is, if any. Telling a sound one takes a reading of all its values.
+Earlier earlier_map(const MapTask& task, const std::string& job) {
   try {
     const StoredMap stored(task.file);
-    return stored.job_text() == describe_job(task.model->problem(), task.map) && stored.has_all_pieces();
+    if (stored.job_text() != job || !stored.has_all_pieces()) return Earlier::other;
+    const auto is_sound = [&](const Quantity& quantity) { return stored.checksum_holds(quantity); };
+    return std::ranges::all_of(stored.quantities(), is_sound) ? Earlier::sound : Earlier::damaged;
   } catch (const std::runtime_error&) {
-    return false;
+    return Earlier::other;
   }
 }
 
@@ -57,22 +63,24 @@ struct Sidecar {
   bool current = false;
 };
 
-std::vector<Sidecar> sidecars_of(const MapTask& task, bool fresh) {
+std::vector<Sidecar> sidecars_of(const MapTask& task, const std::string& job, bool fresh) {
   std::vector<Sidecar> sidecars;
   sidecars.push_back({task.beside(grid_ending), [&](const StoredMap& map) { return grid_xdmf(map, task.map.name); }});
   sidecars.push_back({task.beside(ions_ending), [&](const StoredMap& map) { return ions_xdmf(map, task.map.name); }});
-  std::error_code unknown;
-  if (task.map.preview && (fresh || !fs::is_regular_file(task.beside(picture_ending), unknown)))
+  const PictureOf picture = picture_at(task.beside(picture_ending), job);
+  if (task.map.preview && (fresh || picture == PictureOf::nothing || picture == PictureOf::another_map))
     sidecars.push_back({task.beside(picture_ending), [](const StoredMap& map) { return draw_map(map); }});
+  else if (picture == PictureOf::another_map)
+    sidecars.push_back({task.beside(picture_ending), [](const StoredMap&) { return ""; }});
   return sidecars;
 }
 
 /// Gives the map its name, if it is new, and brings the files beside it up to date. A file that describes the old map
 /// goes before the map is replaced, so that at no moment do the two disagree. One that cannot be made costs only
 /// itself: the result has a message for each.
-std::vector<std::string> publish(const MapTask& task, const PendingFile& pending, bool fresh) {
+std::vector<std::string> publish(const MapTask& task, const std::string& job, const PendingFile& pending, bool fresh) {
   const CancelScope uninterrupted(nullptr);
-  std::vector<Sidecar> sidecars = sidecars_of(task, fresh);
+  std::vector<Sidecar> sidecars = sidecars_of(task, job, fresh);
   std::map<fs::path, std::string> failures;
   const auto for_each_stale = [&](const std::function<void(Sidecar&)>& step) {
     for (Sidecar& sidecar : sidecars) {
@@ -140,10 +148,14 @@ class MapRun {
   void claim() {
     if (cluster_.rank() != 0) return;
     fs::create_directories(task_.file.parent_path());
-    pending_.emplace(task_.file);
+    pending_.emplace(cluster_.size() == 1 ? link_target(task_.file) : task_.file);  // pieces lie beside the name itself
     if (!options_.force) check_replaceable(task_);  // again, as another run may have come first
-    if (!options_.resume || !is_current(task_)) return;
-    outcome_.side_errors = publish(task_, *pending_, false);
+    if (!options_.resume) return;
+    const std::string job = describe_job(task_.model->problem(), task_.map);
+    const Earlier earlier = earlier_map(task_, job);
+    if (earlier == Earlier::damaged) remove_stale_pieces(task_.file, {});  // or they would be taken as finished
+    if (earlier != Earlier::sound) return;
+    outcome_.side_errors = publish(task_, job, *pending_, false);
     outcome_.status = MapStatus::skipped;
   }
 
@@ -207,7 +219,7 @@ class MapRun {
     if (!pending_) return;
     if (!pieces_.empty()) join_pieces(*pending_, record_, pieces_);
     const CancelScope uninterrupted(nullptr);
-    outcome_.side_errors = publish(task_, *pending_, true);
+    outcome_.side_errors = publish(task_, record_.job, *pending_, true);
     remove_stale_pieces(task_.file, pieces_);
   }
 
@@ -250,6 +262,17 @@ void check_replaceable(const MapTask& task) {
   }
   if (task.map.preview && !ours && present(task.beside(picture_ending)))
     refuse_to_replace(task.beside(picture_ending), "belongs to no map");
+}
+
+void warn_of_unknown_picture(const MapTask& task, Notices& notices) {
+  const fs::path picture = task.beside(picture_ending);
+  if (task.map.preview || picture_at(picture, "") != PictureOf::unknown || !present(task.file)) return;
+  try {
+    if (StoredMap(task.file).job_text() == describe_job(task.model->problem(), task.map)) return;
+  } catch (const std::runtime_error&) {  // it is replaced all the same
+  }
+  notices.push_back(warning(task.map.where, "{} is kept, but does not show the new map. 'preview: true' replaces it.",
+                            picture.string()));
 }
 
 MapOutcome run_map(const MapTask& task, Engine& engine, const MapOptions& options, const Cluster& cluster) {

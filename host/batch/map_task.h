@@ -49,6 +49,9 @@ struct MapOptions {
 /// Refuses to replace anything that a job file of the same name did not make.
 void check_replaceable(const MapTask& task);
 
+/// A picture of the map that is replaced goes with it. This warns of one that potmap cannot tell for its own.
+void warn_of_unknown_picture(const MapTask& task, Notices& notices);
+
 /// Computes a map and gives it its final name, together with all of the cluster's processes. Never throws.
 MapOutcome run_map(const MapTask& task, Engine& engine, const MapOptions& options, const Cluster& cluster);
 

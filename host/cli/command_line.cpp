@@ -127,7 +127,7 @@ class CommandLine {
     number("--cap", a_.cap, 0, 100,
            "Mark the cations this near to the cluster for pseudopotentials, and make the whole neutral");
     choice("--format", {"xyzq", "orca", "extxyz", "orca-input"}, a_.format,
-           "Default: orca for .pc; with --cap, extxyz for .xyz and orca-input for .inp; else xyzq");
+           "Default: orca for .pc, extxyz for .extxyz; with --cap, extxyz for .xyz and orca-input for .inp; else xyzq");
 
     start("plot", plot, "Draw a map as a PNG, PDF or SVG",
           "plot out/cell.h5 --slice k=0 --contours 10 -o out/picture.pdf");

@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <set>
 
+#include "host/analysis/levels.h"
 #include "host/base/text.h"
 #include "host/output/file.h"
 #include "host/structure/charges.h"
@@ -13,8 +14,11 @@
 namespace potmap::cli {
 
 void print(std::string_view text) {
-  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size()) fail_to_write("the standard output", errno);
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() && errno != EPIPE)
+    fail_to_write("the standard output", errno);
 }
+
+void print_aside(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
 
 std::string json_text(const Json& json) { return json.dump(-1, ' ', false, Json::error_handler_t::replace); }
 
@@ -22,7 +26,7 @@ void print_json(const Json& json) { print(json_text(json) + '\n'); }
 
 void print_notice(const Notice& notice, bool quiet) {
   const bool warning = notice.kind == Notice::Kind::warning;
-  if (warning || !quiet) fmt::print(stderr, "{}{}\n", warning ? "" : "note: ", notice.text);
+  if (warning || !quiet) print_aside(fmt::format("{}{}\n", warning ? "" : "note: ", notice.text));
 }
 
 Caller::Caller(const Arguments& arguments)
@@ -69,7 +73,7 @@ int good_decimals(const Conventions& conventions) {
 void add_zero(Json& json, const Conventions& conventions) {
   json["units"] = conventions.reduced_units ? "reduced" : "volt";
   json["zero_of_potential"] = conventions.zero_of_potential;
-  if (const auto& level = conventions.level_below) json[level->name] = level->value;
+  for (const auto& [name, value] : named_levels(conventions)) json[name] = value;
 }
 
 void print_zero(const Conventions& conventions) {

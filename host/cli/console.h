@@ -13,6 +13,8 @@ namespace potmap::cli {
 using Json = nlohmann::ordered_json;
 
 void print(std::string_view text);
+/// To standard error. If that fails, there is nobody to tell.
+void print_aside(std::string_view text);
 std::string json_text(const Json& json);
 void print_json(const Json& json);
 /// If `quiet`, only a warning.

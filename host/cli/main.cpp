@@ -4,6 +4,8 @@
 #include <cstdio>
 #include <filesystem>
 
+#include "host/base/error.h"
+#include "host/base/inputs.h"
 #include "host/cli/commands.h"
 #include "host/output/file.h"
 #include "kernels/parallel.h"
@@ -38,10 +40,14 @@ int main(int argc, char** argv) {
     cli::Arguments arguments;
     arguments.compute.interrupt = &interrupted;
     const cli::Command command = cli::parse_command_line(argc, argv, arguments);
-    if (command == cli::run || !arguments.output.empty()) stop_on_signals();  // the others leave nothing to tidy
+    const bool writes =
+        command == cli::run || command == cli::plot || command == cli::export_map || !arguments.output.empty();
+    if (writes) stop_on_signals();                           // the others leave nothing to tidy
+    if (command == cli::run) std::signal(SIGPIPE, SIG_IGN);  // a batch goes on when nobody reads its reports any more
+    const InputLog inputs;
     const ThreadScope threads(arguments.compute.threads);
     const int status = command ? command(arguments) : 0;
-    if (std::fflush(stdout) != 0) fail_to_write("the standard output", errno);
+    if (std::fflush(stdout) != 0 && errno != EPIPE) fail_to_write("the standard output", errno);
     return status;
   } catch (const Cancelled&) {
     return fail(Interrupted(), 1);

@@ -34,12 +34,12 @@ std::int64_t print_summary(const std::vector<MapReport>& maps, const Arguments& 
       bytes += map.bytes;
       seconds += map.seconds;
     }
-    fmt::print(stderr, "{} maps, {}, an estimated {}\n", maps.size(), show_bytes(bytes), show_seconds(seconds));
+    print_aside(fmt::format("{} maps, {}, an estimated {}\n", maps.size(), show_bytes(bytes), show_seconds(seconds)));
   } else if (!arguments.dry_run && maps.size() > 1 && (!arguments.quiet || failed > 0)) {
-    fmt::print(stderr, "{} maps: {} done, {} skipped, {} failed{}\n", maps.size(), count(MapStatus::done),
-               count(MapStatus::skipped), failed, left > 0 ? fmt::format(", {} unfinished", left) : "");
+    print_aside(fmt::format("{} maps: {} done, {} skipped, {} failed{}\n", maps.size(), count(MapStatus::done),
+                            count(MapStatus::skipped), failed, left > 0 ? fmt::format(", {} unfinished", left) : ""));
   }
-  if (left > 0) fmt::print(stderr, "interrupted. Run the same command with --resume to continue.\n");
+  if (left > 0) print_aside("interrupted. Run the same command with --resume to continue.\n");
   return failed + left;
 }
 
@@ -57,7 +57,7 @@ int run(const Arguments& arguments) {
   batch.finished = [&](const MapReport& map) {
     bar.clear();
     if (map.status == MapStatus::failed)
-      fmt::print(stderr, "error: {}: {}\n", map.name, map.error);
+      print_aside(fmt::format("error: {}: {}\n", map.name, map.error));
     else if (!arguments.json && (!arguments.quiet || arguments.dry_run))
       print(outcome_line(map));
     std::fflush(stdout);
@@ -77,7 +77,7 @@ int run(const Arguments& arguments) {
   const BatchReport report = run_batch({arguments.jobs.begin(), arguments.jobs.end()}, batch, compute);
   bar.clear();
   if (!leader) return 0;
-  for (const std::string& error : report.side_errors) fmt::print(stderr, "error: {}\n", error);
+  for (const std::string& error : report.side_errors) print_aside(fmt::format("error: {}\n", error));
   return print_summary(report.maps, arguments) > 0 || !report.side_errors.empty() ? 1 : 0;
 }
 

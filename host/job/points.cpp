@@ -27,20 +27,25 @@ Fields split_keeping_empty(std::string_view line, char separator) {
   return fields;
 }
 
-Fields fields_of(std::string_view line) {
-  Fields fields = split(line);
+/// One of ; | , and the tab, or a space for any run of blanks.
+char separator_in(std::string_view line) {
+  const Fields words = split(line);
   // Commas separate fields unless something else already does, which makes them decimal commas.
   const auto ends_in_comma = [](std::string_view field) { return field.starts_with(',') || field.ends_with(','); };
   const bool spaced =
-      fields.size() >= 3 && std::none_of(fields.begin(), fields.end(), ends_in_comma) &&
-      std::all_of(fields.begin(), fields.end(), [](auto f) { return std::count(f.begin(), f.end(), ',') < 2; }) &&
-      (line.find(',') == none || parse_number(fields[0].substr(0, fields[0].find(','))));
-  if (line.find(';') != none || line.find('|') != none)
-    fields = split_keeping_empty(line, line.find(';') != none ? ';' : '|');
-  else if (line.find(',') != none && !spaced)
-    fields = split_keeping_empty(line, ',');
-  else if (std::count(line.begin(), line.end(), '\t') >= 2 && split(line, "\t").size() >= 3)
-    fields = split(line, "\t");
+      words.size() >= 3 && std::none_of(words.begin(), words.end(), ends_in_comma) &&
+      std::all_of(words.begin(), words.end(), [](auto f) { return std::count(f.begin(), f.end(), ',') < 2; }) &&
+      (line.find(',') == none || parse_number(words[0].substr(0, words[0].find(','))));
+  if (line.find(';') != none) return ';';
+  if (line.find('|') != none) return '|';
+  if (line.find(',') != none && !spaced) return ',';
+  return std::count(line.begin(), line.end(), '\t') >= 2 && split(line, "\t").size() >= 3 ? '\t' : ' ';
+}
+
+Fields fields_of(std::string_view line, char separator) {
+  Fields fields = separator == ' '    ? split(line)
+                  : separator == '\t' ? split(line, "\t")
+                                      : split_keeping_empty(line, separator);
   for (std::string_view& field : fields) {
     field = trim(field);
     if (field.size() >= 2 && (field[0] == '"' || field[0] == '\'') && field.back() == field[0])
@@ -49,6 +54,8 @@ Fields fields_of(std::string_view line) {
   while (!fields.empty() && fields.back().empty()) fields.pop_back();
   return fields;
 }
+
+Fields fields_of(std::string_view line) { return fields_of(line, separator_in(line)); }
 
 /// A spreadsheet's error, such as #DIV/0! or #N/A, is a damaged value and no comment.
 std::size_t comment_start(std::string_view line) {
@@ -105,6 +112,28 @@ std::optional<Columns> named_columns(const Fields& header) {
   return std::nullopt;
 }
 
+/// The line's fields as the header divides it, if they hold a point. Marks such as # and ; are then text in a cell.
+std::optional<Fields> row_under(const Fields& header, const Columns& named, char separator, std::string_view line) {
+  Fields fields = fields_of(line, separator);
+  const auto is_number = [&](std::size_t column) { return column < fields.size() && number_in(fields[column]); };
+  if (fields.size() > header.size() || !std::ranges::all_of(named, is_number)) return std::nullopt;
+  return fields;
+}
+
+/// A line that is skipped as a title must not be a point in which a stray mark hides the numbers.
+void check_title(std::string_view line, const std::string& where, Notices& notices) {
+  const Fields words = split(line, ",;|# \t\"'");
+  const auto found =
+      std::ranges::search_n(words, 3, true, {}, [](auto word) { return parse_number(word).has_value(); });
+  if (found.empty()) return;
+  if (found.begin() == words.begin())
+    refuse(where, "'{}' starts like a point, but mixes separators. Give three numbers, and start a comment with #.",
+           excerpt(line));
+  notices.push_back(
+      warning(where, "'{}' is skipped as a title. If it is a point, add a header that names the columns x, y and z.",
+              excerpt(line)));
+}
+
 /// The names in a header apart by spaces, each with its unit: "x (A) y (A) z (A)" has three.
 Fields without_lone_units(Fields header) {
   std::erase_if(header, [](std::string_view field) { return field.starts_with('(') || field.starts_with('['); });
@@ -130,6 +159,7 @@ std::vector<Wide3> parse_points(const std::string& text, const std::string& name
   std::vector<Wide3> points;
   Fields header, commented;
   std::optional<Columns> named;
+  char separator = ' ';  // of the header
   std::string doubtful;  // where a comma could mark thousands
   bool decimal_commas = false;
   std::size_t number = 0;
@@ -137,15 +167,21 @@ std::vector<Wide3> parse_points(const std::string& text, const std::string& name
     ++number;
     const auto where = [&] { return fmt::format("{}:{}", name, number); };
     const std::string_view content = line.substr(0, comment_start(line));
-    Fields fields = fields_of(content);
+    const std::optional<Fields> row = named ? row_under(header, *named, separator, line) : std::nullopt;
+    const bool remark = trim(line).find_first_of("#%!") == 0 || trim(line).starts_with("//");
+    if (row && remark)
+      notices.push_back(warning(
+          where(), "'{}' is skipped as a comment. If it is a point, put its first cell in quotes.", excerpt(line)));
+    Fields fields = row && !remark ? *row : fields_of(content);
     if (points.empty() && fields.empty() && content.size() < line.size())
       commented = fields_of(line.substr(content.size() + 1));
     if (fields.empty() || fields[0].starts_with('%') || fields[0].starts_with('!') ||
         (!points.empty() && fields == header))
       continue;
     if (points.empty() && is_heading(fields)) {
+      check_title(line, where(), notices);
       if (const auto columns = named_columns(without_lone_units(fields)); columns || !named)
-        std::tie(header, named) = std::pair(fields, columns);
+        std::tie(header, named, separator) = std::tuple(fields, columns, separator_in(content));
       continue;
     }
     if (points.empty() && !named &&

@@ -10,6 +10,8 @@
 #include <limits>
 
 #include "host/base/error.h"
+#include "host/base/inputs.h"
+#include "host/base/text.h"
 #include "host/output/lock.h"
 #include "kernels/parallel.h"
 #include "kernels/system.h"
@@ -150,6 +152,16 @@ void PendingFile::commit() const {
   if (rename(partial().c_str(), path_.c_str()) != 0) fail_to_write(path_, errno);
 }
 
+fs::path link_target(fs::path path) {
+  constexpr int most_links = 40;
+  std::error_code unknown;
+  for (int links = 0; fs::is_symlink(path, unknown); ++links) {
+    if (links == most_links) fail_to_write(path, ELOOP);
+    path = path.parent_path() / fs::read_symlink(path);
+  }
+  return path;
+}
+
 void sync_folder_of(const fs::path& file) {
   if (access(folder_of(file).c_str(), R_OK) != 0) return;  // a drop box cannot be opened
   File(folder_of(file), O_RDONLY | O_DIRECTORY, file).sync();
@@ -173,7 +185,7 @@ void write_whole(const fs::path& path, const std::function<void(const TextSink&)
   };
   if (std::error_code unknown; fs::is_other(path, unknown) || path == "/dev/stdout")
     return write_to(File(path, O_WRONLY | O_APPEND, path));  // a pipe or a terminal
-  const PendingFile pending(path);
+  const PendingFile pending(link_target(path));
   unlink(pending.partial().c_str());
   write_to(File(pending.partial(), O_WRONLY | O_CREAT | O_EXCL, path));
   pending.commit();
@@ -198,15 +210,17 @@ void check_folder(const fs::path& folder, const std::string& where) {
   unlink(probe.c_str());
 }
 
-void check_output_file(const fs::path& file, const fs::path& input) {
+void check_output_file(const fs::path& file) {
   std::error_code unknown;
   if (fs::is_other(file, unknown) || file == "/dev/stdout") return;
   if (fs::is_directory(file, unknown) || !file.has_filename())
     refuse(either("-o", "file"), "{} is a folder. Name a file.", file.string());
-  if (fs::equivalent(file, input, unknown))
-    refuse(either("-o", "file"), "{} is the input itself. Choose another name.", file.string());
-  check_folder(folder_of(file), either("-o", "file"));
-  fs::create_directories(folder_of(file));
+  if (InputLog::has(file)) refuse(either("-o", "file"), "{} is the input itself. Choose another name.", file.string());
+  if (is_hdf5_file(file))
+    refuse(either("-o", "file"), "{} is a stored map, or another HDF5 file. Choose another name, or remove it first.",
+           file.string());
+  check_folder(folder_of(link_target(file)), either("-o", "file"));
+  fs::create_directories(folder_of(link_target(file)));
 }
 
 double free_bytes(const fs::path& folder) {

@@ -83,6 +83,9 @@ class PendingFile {
   bool kept_ = false;
 };
 
+/// Where a symbolic link leads, whether or not a file is there; any other path as it is.
+std::filesystem::path link_target(std::filesystem::path path);
+
 /// Makes the names in a file's folder durable.
 void sync_folder_of(const std::filesystem::path& file);
 
@@ -93,8 +96,8 @@ void write_whole(const std::filesystem::path& path, std::string_view contents);
 
 /// Refuses a folder that cannot be written to, or made. `where` names the place that asked for it.
 void check_folder(const std::filesystem::path& folder, const std::string& where);
-/// The same for a file's folder. It also refuses to replace one of the inputs.
-void check_output_file(const std::filesystem::path& file, const std::filesystem::path& input);
+/// The same for a file's folder. It also refuses to replace a stored map, or a file in the InputLog.
+void check_output_file(const std::filesystem::path& file);
 /// What the disk of this folder, which need not exist yet, has free.
 double free_bytes(const std::filesystem::path& folder);
 /// Throws unless a file of this size fits on the disk and within the process's limit.

@@ -5,6 +5,7 @@
 #include "host/analysis/levels.h"
 #include "host/crystal/lattice.h"
 #include "host/output/figure.h"
+#include "host/output/picture_mark.h"
 #include "host/output/slice.h"
 
 namespace potmap {
@@ -203,7 +204,8 @@ class MapPicture {
 }  // namespace
 
 std::string draw_map(const StoredMap& map, const PlotSettings& plot, PictureFormat format) {
-  return MapPicture(map, plot, format).draw();
+  std::string bytes = MapPicture(map, plot, format).draw();
+  return format == PictureFormat::png ? with_mark(std::move(bytes), map.job_text()) : bytes;
 }
 
 std::string draw_average(const Average& average, const Model& model, PictureFormat format) {
