@@ -29,7 +29,7 @@ target_link_options(potmap PRIVATE LINKER:--exclude-libs,ALL)  # only the public
 if(NOT POTMAP_SANITIZE)
   target_link_options(potmap PRIVATE LINKER:--no-undefined)
 endif()
-set_target_properties(potmap PROPERTIES SOVERSION 4)  # raised whenever a public struct changes its layout
+set_target_properties(potmap PROPERTIES SOVERSION 5)  # raised whenever a public struct changes its layout
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(potmap_cli OBJECT ${cli_sources})

@@ -6,6 +6,7 @@
 #include <cstring>
 #include <future>
 
+#include "kernels/parallel.h"
 #include "python/results.h"
 
 namespace {
@@ -22,7 +23,7 @@ using Points = nb::ndarray<const double, nb::shape<-1, 3>, nb::c_contig, nb::dev
 // These arrive as tuples, in the order of the structs' own members.
 using Compute = std::tuple<std::string, std::string, int, std::vector<int>>;
 using Settings = std::tuple<std::map<std::string, double>, bool, bool, Number, std::string, std::string, Number,
-                            std::optional<bool>, bool, Number, std::map<std::string, double>>;
+                            std::optional<bool>, bool, Number, std::map<std::string, double>, bool>;
 using SideRow = std::tuple<Indices, Number, bool, bool>;
 using DefectRow = std::tuple<std::optional<Triple>, std::optional<Triple>, std::string, Number, std::vector<Triple>>;
 using Plot = std::tuple<std::string, Interval, int, std::vector<double>, std::string>;
@@ -32,19 +33,47 @@ Struct aggregate(const Tuple& members) {
   return std::apply([](const auto&... each) { return Struct{each...}; }, members);
 }
 
+/// The thread that is ending the interpreter, once one is. The calls of all other threads then stop.
+std::atomic<unsigned long> exiting_thread = 0;
+
 /// Runs the work on another thread, without the GIL. This one looks in now and then for Ctrl-C.
 template <class Work>
 auto interruptibly(Work&& work) {
   std::atomic<bool> interrupt = false;
-  auto result = std::async(std::launch::async, [&] { return work(&interrupt); });
+  auto result = std::async(std::launch::async, [&] {
+    const CancelScope scope(&interrupt);  // for the calls that take no flag
+    return work(&interrupt);
+  });
   const auto finished = [&] {
     const nb::gil_scoped_release released;
     return result.wait_for(std::chrono::milliseconds(30)) == std::future_status::ready;
   };
-  while (!finished())
-    if (!interrupt && PyErr_CheckSignals() != 0) interrupt = true;
+  while (!finished()) {
+    if (interrupt) continue;
+    const bool exiting = exiting_thread != 0 && exiting_thread != PyThread_get_thread_ident();
+    if (exiting) PyErr_SetNone(PyExc_SystemExit);
+    interrupt = exiting || PyErr_CheckSignals() != 0;
+  }
   if (interrupt) throw nb::python_error();
   return result.get();
+}
+
+/// A message may quote a file's name, which need not be UTF-8.
+nb::object as_text(const std::string& text) { return nb::steal(PyUnicode_DecodeFSDefault(text.c_str())); }
+
+void translate_errors(nb::module_& module) {
+  const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
+  nb::register_exception_translator(
+      [](const std::exception_ptr& thrown, void* input_error_type) {
+        try {
+          std::rethrow_exception(thrown);
+        } catch (const InputError& error) {
+          PyErr_SetObject(static_cast<PyObject*>(input_error_type), as_text(error.what()).ptr());
+        } catch (const std::runtime_error& error) {
+          PyErr_SetObject(PyExc_RuntimeError, as_text(error.what()).ptr());
+        }
+      },
+      input_error.ptr());
 }
 
 /// The same for work(interrupt, listener). Its notes and warnings are then handed to Python, also if it fails.
@@ -55,8 +84,7 @@ auto with_notices(Work&& work) {
     if (notice.kind != Notice::Kind::status) heard.push_back(notice.text);
   };
   const auto hand_over = [&] {
-    for (const std::string& text : heard)
-      nb::module_::import_("potmap._notices").attr("tell")(nb::steal(PyUnicode_DecodeFSDefault(text.c_str())));
+    for (const std::string& text : heard) nb::module_::import_("potmap._notices").attr("tell")(as_text(text));
   };
   try {
     auto result = interruptibly([&](auto* stop) { return work(stop, listener); });
@@ -79,9 +107,9 @@ auto computed(const Compute& compute, Work&& work) {
 
 CrystalSettings crystal_settings(const Settings& settings, const std::atomic<bool>* interrupt) {
   const auto& [charges, neutralize, reduced, tolerance, block, charge_column, symmetrize, unwrap, background, smearing,
-               widths] = settings;
+               widths, unwrap_unasked] = settings;
   return {charges, neutralize, reduced, tolerance, block,      interrupt, charge_column, symmetrize,
-          unwrap,  {},         false,   {},        background, smearing,  widths};
+          unwrap,  {},         false,   {},        background, smearing,  widths,        unwrap_unasked};
 }
 
 Crystal from_atoms(const std::array<Triple, 3>& lattice,
@@ -106,6 +134,16 @@ void add_crystal_makers(nb::class_<Crystal>& crystal) {
   crystal.def_static("load", [](const Path& file, const Settings& settings) {
     return interruptibly([&](auto* stop) { return Crystal::load(file, crystal_settings(settings, stop)); });
   });
+  crystal.def("saved", [](const Crystal& self) {
+    const Crystal::Saved saved = interruptibly([&](auto*) { return self.saved(); });
+    return nb::make_tuple(saved.job, python::list_of(saved.notices, as_text), saved.inputs);
+  });
+  crystal.def_static(
+      "restored", [](const std::string& job, const std::vector<nb::bytes>& notices, const std::vector<Path>& inputs) {
+        Crystal::Saved saved{job, {}, inputs};
+        for (const nb::bytes& notice : notices) saved.notices.emplace_back(notice.c_str(), notice.size());
+        return interruptibly([&](auto*) { return Crystal::restored(saved); });
+      });
   crystal.def("shaped", [](const Crystal& self, const std::vector<SideRow>& cuts,
                            const std::vector<std::vector<SideRow>>& carve, const std::vector<DefectRow>& defects) {
     Shaping shaping{sides_of(cuts)};
@@ -145,52 +183,66 @@ void add_crystal_sums(nb::class_<Crystal>& crystal) {
   });
 }
 
-/// Results that can be written stay in C++ as well, so that the file is the command line's to the last byte.
-void add_crystal_files(nb::module_& module, nb::class_<Crystal>& crystal) {
-  nb::class_<Average>(module, "Average").def("fields", [](const Average& self) { return to_python(self); });
-  nb::class_<PointCharges>(module, "PointCharges").def("fields", [](const PointCharges& self) {
-    return to_python(self);
-  });
+using IonRows = std::vector<std::tuple<std::string, double, Triple>>;
+
+std::vector<PointIon> ions_of(const IonRows& rows) {
+  std::vector<PointIon> ions;
+  ions.reserve(rows.size());
+  for (const auto& row : rows) ions.push_back(aggregate<PointIon>(row));
+  return ions;
+}
+
+void add_crystal_files(nb::class_<Crystal>& crystal) {
   using AverageRow = std::tuple<Indices, Interval, std::optional<std::int64_t>, Number>;
   crystal.def("average", [](const Crystal& self, const AverageRow& row, const Compute& compute) {
-    return computed(compute, [&](const auto& how) { return self.average(aggregate<AverageSettings>(row), how); });
+    return to_python(
+        computed(compute, [&](const auto& how) { return self.average(aggregate<AverageSettings>(row), how); }));
   });
   crystal.def("table", [](const Crystal& self, const Compute& compute) {
-    return computed(compute, [&](const auto& how) { return self.table(how); });
+    return to_python(computed(compute, [&](const auto& how) { return self.table(how); }));
   });
   crystal.def("embedding", [](const Crystal& self, const std::vector<Triple>& cluster,
                               const std::tuple<Number, Number>& margin_and_cap, const Compute& compute) {
-    return computed(compute, [&](const auto& how) {
+    return to_python(computed(compute, [&](const auto& how) {
       return self.embedding(cluster, std::get<0>(margin_and_cap), how, std::get<1>(margin_and_cap));
+    }));
+  });
+  using Column = std::vector<double>;
+  using Profile = std::tuple<Column, Column, Column, Triple, double>;
+  crystal.def("write_average", [](const Crystal& self, const Profile& profile, const Path& file) {
+    interruptibly([&](auto*) {
+      self.write(aggregate<Average>(profile), file);
+      return true;
     });
   });
-  crystal.def("write_average", [](const Crystal& self, const Average& average, const Path& file) {
-    const nb::gil_scoped_release released;
-    self.write(average, file);
+  using Charges = std::tuple<std::vector<Triple>, Column, std::vector<std::string>, std::string>;
+  using Embedded = std::tuple<IonRows, std::optional<IonRows>, double>;
+  crystal.def("write_charges", [](const Crystal& self, const Charges& charges, const Embedded& embedded,
+                                  const Path& file, const std::string& format) {
+    PointCharges table;
+    std::tie(table.positions, table.charges, table.elements, table.summary) = charges;
+    const auto& [cluster, capped, cluster_charge] = embedded;
+    table.excluded = ions_of(cluster);
+    if (capped) table.capped = ions_of(*capped);
+    table.cluster_charge = cluster_charge;
+    with_notices([&](auto*, const Listener& listener) { return self.write(table, file, format, listener); });
   });
-  crystal.def(
-      "write_charges", [](const Crystal& self, const PointCharges& table, const Path& file, const std::string& format) {
-        with_notices([&](auto*, const Listener& listener) { return self.write(table, file, format, listener); });
-      });
 }
 
 void add_stored_maps(nb::module_& module) {
   // Each of these may have to wait for another thread's run.
-  const auto unlocked = [](auto&& work) {
-    const nb::gil_scoped_release released;
-    return work();
-  };
+  const auto waiting = [](auto&& work) { return interruptibly([&](auto*) { return work(); }); };
   nb::class_<MapFile>(module, "MapFile")
-      .def(nb::init<const Path&>(), nb::call_guard<nb::gil_scoped_release>())
-      .def("description", [=](const MapFile& self) { return to_python(unlocked([&] { return self.description(); })); })
-      .def("ions", [=](const MapFile& self) { return to_python(unlocked([&] { return self.ions(); })); })
+      .def_static("open", [=](const Path& map) { return waiting([&] { return MapFile(map); }); })
+      .def("description", [=](const MapFile& self) { return to_python(waiting([&] { return self.description(); })); })
+      .def("ions", [=](const MapFile& self) { return to_python(waiting([&] { return self.ions(); })); })
       .def("read",
            [=](const MapFile& self, const std::string& quantity, const Counts& first, const Counts& count,
                const Counts& stride) {
-             return to_python(unlocked([&] { return self.read(quantity, first, count, stride); }));
+             return to_python(waiting([&] { return self.read(quantity, first, count, stride); }));
            })
       .def("picture", [=](const MapFile& self, const Plot& plot) {
-        const std::string bytes = unlocked([&] { return self.picture(aggregate<PlotSettings>(plot)); });
+        const std::string bytes = waiting([&] { return self.picture(aggregate<PlotSettings>(plot)); });
         return nb::bytes(bytes.data(), bytes.size());
       });
   module.def("plot", [](const Path& map, const Path& file, const Plot& plot, const Compute& compute) {
@@ -207,7 +259,7 @@ void add_stored_maps(nb::module_& module) {
 }
 
 void add_jobs(nb::module_& module) {
-  using RunRow = std::tuple<std::optional<Path>, bool, bool>;
+  using RunRow = std::tuple<std::optional<Path>, bool, bool, bool>;
   module.def("run", [](const std::vector<Path>& jobs, const RunRow& row, const Compute& compute) {
     return computed(compute, [&](const auto& how) { return run_jobs(jobs, aggregate<RunSettings>(row), how); });
   });
@@ -224,32 +276,34 @@ void add_jobs(nb::module_& module) {
   });
   using MadelungRow = std::tuple<std::string, int, std::string, std::string, std::optional<int>, std::string>;
   module.def("madelung", [](const MadelungRow& row) {
-    const nb::gil_scoped_release released;
-    return madelung_constant(aggregate<MadelungSettings>(row)).constant;
+    return interruptibly([&](auto*) { return madelung_constant(aggregate<MadelungSettings>(row)).constant; });
   });
 }
 
 }  // namespace
 
 NB_MODULE(_core, module) {
-  const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
+  nb::set_leak_warnings(false);  // a daemon thread keeps its objects to the end
+  translate_errors(module);
   module.def("version", version);
+  module.def("stop_other_threads", [](bool stop) { exiting_thread = stop ? PyThread_get_thread_ident() : 0; });
   module.def("devices", [] { return to_python(interruptibly([](auto*) { return list_devices(); })); });
   module.def("check_gpus", [](const Compute& compute) {
     return to_python(computed(compute, [](const auto& how) { return check_gpus(how); }));
   });
   nb::class_<Crystal> crystal(module, "Crystal");
-  crystal.def("lattice", &Crystal::lattice).def("notices", &Crystal::notices).def("job", &Crystal::job);
+  crystal.def("lattice", &Crystal::lattice).def("job", &Crystal::job);
+  crystal.def("notices", [](const Crystal& self) { return python::list_of(self.notices(), as_text); });
   crystal.def("conventions", [](const Crystal& self) { return to_python(self.conventions()); });
   crystal.def("face", [](const Crystal& self, const Indices& miller) {
     return to_python(with_notices([&](auto*, const Listener& listener) { return self.face(miller, listener); }));
   });
   crystal.def("ions_near", [](const Crystal& self, const Triple& centre, double radius) {
-    return to_python(self.ions_near(centre, radius));
+    return to_python(interruptibly([&](auto*) { return self.ions_near(centre, radius); }));
   });
   add_crystal_makers(crystal);
   add_crystal_sums(crystal);
-  add_crystal_files(module, crystal);
+  add_crystal_files(crystal);
   add_stored_maps(module);
   add_jobs(module);
 }

@@ -79,6 +79,7 @@ inline nb::object to_python(SitePotentials sites) {
   fields("energy", sites.energy)("surface_energy", sites.surface_energy)("labels", sites.labels);
   fields("groups", sites.groups)("parts", sites.parts)("distances", to_python(std::move(sites.distances)));
   fields("principal_values", to_python(sites.principal_values))("asymmetries", to_python(std::move(sites.asymmetries)));
+  fields("net_charge", sites.net_charge);
   if (const auto& bulk = sites.bulk)
     fields("madelung", bulk->madelung)("space_group", bulk->space_group)("formula_units", bulk->formula_units);
   return fields;
@@ -92,6 +93,7 @@ inline nb::object to_python(const Face& face) {
     Fields fields;
     fields("at", each.at)("tasker", each.tasker)("dipole", each.dipole)("gap", each.gap);
     fields("layers", list_of(each.layers, layer))("bonds_broken", each.bonds_broken);
+    fields("surface_energy", each.surface_energy);
     return fields("breaks_groups", each.breaks_groups)("compensation", each.compensation)("coverage", each.coverage);
   };
   return nb::make_tuple(list_of(face.terminations, termination), list_of(face.whole_terminations, termination));
@@ -114,7 +116,7 @@ inline nb::object to_python(const PointCharges& table) {
   fields("positions", to_python(table.positions))("charges", to_python(table.charges))("elements", table.elements);
   fields("centre", table.centre)("radius", table.radius)("error", table.error)("summary", table.summary);
   fields("cluster", to_python(table.excluded))("capped", to_python(table.capped.value_or(std::vector<PointIon>{})));
-  return fields("cluster_charge", table.cluster_charge);
+  return fields("cluster_charge", table.cluster_charge)("_has_caps", table.capped.has_value());
 }
 
 inline nb::object to_python(const Average& average) {
@@ -130,7 +132,7 @@ inline nb::object to_python(const Conventions& conventions) {
   fields("shortest_distance", conventions.shortest_distance)("tolerance", conventions.tolerance);
   const auto& level = conventions.level_below;
   fields("level_below", level ? std::optional(level->value) : std::nullopt);
-  return fields("zero_of_potential", conventions.zero_of_potential);
+  return fields("zero_of_potential", conventions.zero_of_potential)("vacuum_level", conventions.vacuum_level);
 }
 
 inline nb::object to_python(const MapDescription& map) {

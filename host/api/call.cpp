@@ -23,6 +23,14 @@ void Workspace::give_back(std::unique_ptr<Engine> engine) {
   idle_.swap(engine);
 }
 
+std::unique_lock<std::timed_mutex> lock_hdf5(const std::atomic<bool>* interrupt) {
+  if (!interrupt) interrupt = current_cancel_flag();
+  std::unique_lock lock(hdf5_mutex, std::defer_lock);
+  while (!lock.try_lock_until(std::chrono::system_clock::now() + std::chrono::milliseconds(20)))
+    if (interrupt && *interrupt) throw Interrupted();
+  return lock;
+}
+
 std::vector<std::string> pass_on(const Notices& notices, const Listener& listener) {
   std::vector<std::string> texts;
   std::set<std::string> said;
@@ -70,6 +78,7 @@ CrystalOptions crystal_options(const CrystalSettings& settings) {
                          settings.unwrap,
                          settings.bulk_only};
   options.background = settings.background;
+  options.unwrap_unasked = settings.unwrap_unasked;
   options.smearing = {settings.smearing, settings.smearing_by_name, option("smearing")};
   if (settings.smearing && !settings.smearing_by_name.empty())
     refuse(option("smearing"), "there is one width for all ions, and also widths by name. Keep one of the two.");

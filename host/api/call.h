@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "host/base/inputs.h"
 #include "host/job/job.h"
 #include "host/map/engine.h"
 #include "host/output/canvas.h"
@@ -28,19 +29,24 @@ struct Crystal::Data {
   SharedModel model;
   std::vector<MapSpec> maps;
   std::vector<std::string> notices;
+  std::vector<std::filesystem::path> inputs;  ///< that it was read from
   mutable Workspace workspace;
 };
 
 /// Held during all work on files, since not every build of HDF5 is thread-safe.
-inline std::mutex hdf5_mutex;
+inline std::timed_mutex hdf5_mutex;
+
+/// Waits for that mutex, unless the work is interrupted first.
+std::unique_lock<std::timed_mutex> lock_hdf5(const std::atomic<bool>* interrupt = nullptr);
 
 /// Tells the listener of each distinct notice, and returns their texts.
 std::vector<std::string> pass_on(const Notices& notices, const Listener& listener);
 
-/// Runs work(notices) under an interrupt flag, passes on its notices, and lets only the public kinds of exception out.
+/// Runs work(notices) under an interrupt flag, or else that of its caller. Passes on its notices, and lets only the
+/// public kinds of exception out.
 template <class Work>
 auto call(const std::atomic<bool>* interrupt, const Listener& listener, Work&& work) {
-  const CancelScope scope(interrupt);
+  const CancelScope scope(interrupt ? interrupt : current_cancel_flag());
   Notices notices;
   try {
     auto result = work(notices);

@@ -4,8 +4,10 @@
 #include "host/analysis/average.h"
 #include "host/analysis/embedding.h"
 #include "host/analysis/extrema.h"
+#include "host/analysis/levels.h"
 #include "host/analysis/madelung.h"
 #include "host/analysis/point_charges.h"
+#include "host/analysis/remarks.h"
 #include "host/analysis/sites.h"
 #include "host/api/call.h"
 #include "host/base/text.h"
@@ -92,7 +94,12 @@ Extremes Crystal::extremes_at_clearance(double clearance, const ComputeSettings&
 Extremes Crystal::extremes_at_height(double height, const ComputeSettings& settings) const {
   checked(height, least_distance, most_distance, "height");
   return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
-    return extremes_above_surface(engine, data_->model, height, notices);
+    Extremes extremes = extremes_above_surface(engine, data_->model, height, notices);
+    for (const auto* points : {&extremes.highest, &extremes.lowest})
+      if (!points->empty())
+        warn_of_ions_over(data_->model->solid(), {vector_of(points->front().position)}, "that plane", option("height"),
+                          notices);
+    return extremes;
   });
 }
 
@@ -112,7 +119,7 @@ PointCharges Crystal::embedding(const std::vector<Triple>& cluster, std::optiona
     const std::vector<Wide3> positions = checked_points(cluster, either("exclude", "cluster"));
     model.check_points(positions, "the cluster lies", notices);
     return embedding_of(model, positions, margin.value_or(model.solid().bond), cap,
-                        engine_options(settings).thread_count());
+                        engine_options(settings).thread_count(), notices);
   });
 }
 

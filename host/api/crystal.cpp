@@ -4,6 +4,7 @@
 
 #include "host/analysis/face.h"
 #include "host/analysis/levels.h"
+#include "host/analysis/remarks.h"
 #include "host/api/call.h"
 #include "host/base/limits.h"
 #include "host/crystal/miller.h"
@@ -14,12 +15,12 @@ namespace {
 
 constexpr double farthest_cut = 1e6;
 
-std::shared_ptr<const Crystal::Data> data_of(Job job, Notices& notices, std::vector<std::string> said_before = {}) {
+std::shared_ptr<Crystal::Data> data_of(Job job, Notices& notices, std::vector<std::filesystem::path> inputs = {},
+                                       std::vector<std::string> said_before = {}) {
   auto data = std::make_shared<Crystal::Data>();
-  data->model = make_model(std::move(job.problem), notices);
-  data->maps = place_maps(job, data->model->solid());
-  for (const MapSpec& map : data->maps)
-    data->model->check_grid(map.grid(), fmt::format("the map '{}' reaches", map.name), notices);
+  data->model = make_model_with_remarks(std::move(job.problem), notices);
+  data->maps = place_checked_maps(job, *data->model, notices);
+  data->inputs = std::move(inputs);
   data->notices = std::move(said_before);
   for (std::string& text : pass_on(notices, {}))
     if (std::find(data->notices.begin(), data->notices.end(), text) == data->notices.end())
@@ -32,8 +33,9 @@ std::shared_ptr<const Crystal::Data> changed(const Crystal::Data& old, const std
                                              const std::function<void(Problem&, Notices&)>& change) {
   return call(interrupt, {}, [&](Notices& notices) {
     Job job{{}, old.model->problem(), {}};
+    const InputLog inputs(old.inputs);
     change(job.problem, notices);
-    return data_of(std::move(job), notices, old.notices);
+    return data_of(std::move(job), notices, inputs.files(), old.notices);
   });
 }
 
@@ -89,7 +91,25 @@ Crystal::Crystal(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
 
 Crystal Crystal::load(const std::filesystem::path& file, const CrystalSettings& settings) {
   return Crystal(call(settings.interrupt, settings.notify, [&](Notices& notices) {
-    return data_of(read_one(file, crystal_options(settings), notices), notices);
+    const InputLog inputs;
+    Job job = read_one(file, crystal_options(settings), notices);
+    return data_of(std::move(job), notices, inputs.files());
+  }));
+}
+
+Crystal::Saved Crystal::saved() const {
+  std::string maps;
+  for (const MapSpec& map : data_->maps) maps += describe_map(map);
+  return {job() + (maps.empty() ? "" : "maps:\n" + maps), data_->notices, data_->inputs};
+}
+
+Crystal Crystal::restored(const Saved& saved) {
+  return Crystal(call(nullptr, {}, [&](Notices&) {
+    Notices said_before;
+    std::vector<Job> jobs = parse_jobs(saved.job, "saved crystal", {}, said_before);
+    const auto data = data_of(std::move(jobs.at(0)), said_before, saved.inputs);
+    data->notices = saved.notices;
+    return data;
   }));
 }
 
@@ -143,6 +163,7 @@ Crystal Crystal::with_part(const Crystal& part, const std::optional<std::array<T
       body.placement.matrix = {checked((*rotation)[0], "rotation"), checked((*rotation)[1], "rotation"),
                                checked((*rotation)[2], "rotation")};
     problem.bodies.push_back(std::move(body));
+    for (const std::filesystem::path& file : part.data_->inputs) InputLog::add(file);
     problem.tolerance = std::min(problem.tolerance, other.tolerance);
   }));
 }
@@ -151,7 +172,7 @@ Face Crystal::face(const std::vector<std::int64_t>& miller, const Listener& noti
   return call(nullptr, notify, [&](Notices& notices) {
     const Body& body = data_->model->solid().first();
     const Int3 indices = miller_indices(miller, body.spec.cell, option("miller"), notices);
-    Face face = face_of(body, indices, option("miller"));
+    Face face = face_of(body, indices, data_->model->tolerance(), option("miller"), notices);
     note_conventional_indices(indices, body.spec.cell, notices);
     return face;
   });
@@ -161,8 +182,10 @@ std::vector<PointIon> Crystal::ions_near(const Triple& centre, double radius) co
   constexpr double most_bonds = 30;
   const Solid& solid = data_->model->solid();
   const std::string name = either("exclude", "radius");
-  return as_point_ions(solid.ions_near(widen(checked(centre, either("exclude", "centre"))),
-                                       checked(radius, 0, most_bonds * solid.bond, name)));
+  return call(nullptr, {}, [&](Notices&) {
+    return as_point_ions(solid.ions_near(widen(checked(centre, either("exclude", "centre"))),
+                                         checked(radius, 0, most_bonds * solid.bond, name)));
+  });
 }
 
 std::array<Triple, 3> Crystal::lattice() const {

@@ -34,7 +34,7 @@ bool agree_to_start(const Cluster& cluster, const std::function<std::string()>& 
 
 BatchReport run_batch(const std::vector<fs::path>& jobs, const BatchSettings& batch, const ComputeSettings& settings) {
   if (jobs.empty()) return {};
-  const std::lock_guard lock(hdf5_mutex);
+  const auto lock = lock_hdf5(settings.interrupt);
   const ThreadScope threads(settings.threads);
   const Cluster alone;
   const Cluster& cluster = batch.cluster ? *batch.cluster : alone;

@@ -51,6 +51,14 @@ void require_all_pieces(const StoredMap& map) {
     refuse(map.path().string(), "a piece of this map is missing. Keep its .pieces folder beside it.");
 }
 
+/// Of the first `count` quantities.
+void require_checksums(const StoredMap& map, std::size_t count) {
+  for (const Quantity& quantity : std::span(map.quantities()).first(count))
+    if (!map.checksum_holds(quantity))
+      refuse(map.path().string(), "/{} is damaged: its values do not match their checksum. Run its job again.",
+             quantity.name);
+}
+
 const PlotSettings& checked_plot(const PlotSettings& plot) {
   constexpr int most_lines = 200;
   constexpr double largest = 1e100;
@@ -77,7 +85,7 @@ MapCheck check_map(const fs::path& map, std::int64_t samples, ComputeSettings se
   // The check is independent of what made the map, unless the user says otherwise.
   if (lowercase(settings.backend) == "auto" && settings.devices.empty()) settings.backend = "cpu";
   const ThreadScope threads(settings.threads);
-  const std::lock_guard lock(hdf5_mutex);
+  const auto lock = lock_hdf5(settings.interrupt);
   return call(settings.interrupt, settings.notify, [&](Notices& notices) {
     const StoredMap stored(map);
     return check_stored_map(stored, engine_options(settings), samples, notices);
@@ -85,7 +93,7 @@ MapCheck check_map(const fs::path& map, std::int64_t samples, ComputeSettings se
 }
 
 fs::path export_map(const fs::path& map, fs::path file, const ExportSettings& how, const ComputeSettings& settings) {
-  const std::lock_guard lock(hdf5_mutex);
+  const auto lock = lock_hdf5(settings.interrupt);
   return call(settings.interrupt, settings.notify, [&](Notices& notices) {
     const StoredMap stored(map);
     const ExportFormat kind = export_format(stored, file, how.format);
@@ -93,8 +101,10 @@ fs::path export_map(const fs::path& map, fs::path file, const ExportSettings& ho
     if (file.empty())
       file = fs::path(stored.path())
                  .replace_extension(kind == ExportFormat::locpot ? "LOCPOT" : export_endings[static_cast<int>(kind)]);
-    check_output_file(file, stored.path());
+    const InputLog inputs({map, stored.path()});
+    check_output_file(file);
     require_all_pieces(stored);
+    require_checksums(stored, kind == ExportFormat::csv ? stored.quantities().size() : 1);
     write_whole(file, [&](const TextSink& out) {
       if (kind == ExportFormat::png) return out(draw_map(stored));
       if (kind == ExportFormat::csv) return export_csv(stored, out);
@@ -109,13 +119,17 @@ fs::path plot_map(const fs::path& map, fs::path file, const PlotSettings& plot, 
   const std::optional<PictureFormat> format = picture_format(file);
   if (!format)
     refuse(either("-o", "file"), "the picture is a PNG, PDF or SVG. Give a name that ends in .png, .pdf or .svg.");
-  const std::lock_guard lock(hdf5_mutex);
+  const auto lock = lock_hdf5(settings.interrupt);
   return call(settings.interrupt, settings.notify, [&](Notices&) {
     const StoredMap stored(map);
     if (file.empty()) file = fs::path(stored.path()).replace_extension("png");
     require_all_pieces(stored);
+    constexpr std::int64_t most_verified = 1 << 26;  // a picture of a larger map reads only a small part of it
+    if (product(stored.grid().points) <= most_verified)
+      require_checksums(stored, lowercase(plot.quantity) == "potential" ? 1 : stored.quantities().size());
     const std::string bytes = draw_map(stored, checked_plot(plot), *format);
-    check_output_file(file, stored.path());
+    const InputLog inputs({map, stored.path()});
+    check_output_file(file);
     write_whole(file, bytes);
     return file;
   });
@@ -126,13 +140,14 @@ struct MapFile::Data {
   Data(const Data&) = delete;
   Data& operator=(const Data&) = delete;
   ~Data() {
+    if (!map) return;
     const std::lock_guard lock(hdf5_mutex);
     map.reset();
   }
 
   template <class Work>
   auto with_map(Work&& work) const {
-    const std::lock_guard lock(hdf5_mutex);
+    const auto lock = lock_hdf5();
     return call(nullptr, {}, [&](Notices&) { return work(*map); });
   }
 
@@ -141,7 +156,7 @@ struct MapFile::Data {
 
 MapFile::MapFile(const fs::path& map) {
   const auto data = std::make_shared<Data>();
-  const std::lock_guard lock(hdf5_mutex);
+  const auto lock = lock_hdf5();
   data->map = call(nullptr, {}, [&](Notices&) { return std::make_unique<StoredMap>(map); });
   require_all_pieces(*data->map);
   data_ = data;

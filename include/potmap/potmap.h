@@ -36,6 +36,8 @@ struct CrystalSettings {
   /// Each ion becomes a cloud exp(-r^2 / 2 s^2): with one width s, or with one for each element or site label.
   std::optional<double> smearing{};
   std::map<std::string, double> smearing_by_name{};
+  /// Without `unwrap`, whether ions that look wrapped along an open axis are moved back, or only warned of.
+  bool unwrap_unasked = true;
 };
 
 struct ComputeSettings {
@@ -135,7 +137,7 @@ class Crystal {
   /// With `cap`, the cations that near to the cluster are set apart, and the whole is made neutral.
   [[nodiscard]] PointCharges embedding(const std::vector<Triple>& cluster, std::optional<double> margin = {},
                                        const ComputeSettings& settings = {}, std::optional<double> cap = {}) const;
-  /// The format is "xyzq" or "orca", and for an embedding also "extxyz" or "orca-input"; by default it goes by the
+  /// The format is "xyzq", "orca" or "extxyz", and for an embedding also "orca-input"; by default it goes by the
   /// file's ending. ORCA's input gets its point charges in a .pc file beside it. Returns the format that was used.
   std::string write(const PointCharges& charges, const std::filesystem::path& file, std::string format = {},
                     const Listener& notify = {}) const;
@@ -153,6 +155,15 @@ class Crystal {
   /// As a job file without maps.
   [[nodiscard]] std::string job() const;
 
+  /// All that it takes to make the same crystal in another process.
+  struct Saved {
+    std::string job;  ///< with the maps of the job that was loaded
+    std::vector<std::string> notices;
+    std::vector<std::filesystem::path> inputs;  ///< the files that it was read from, which `write` will not replace
+  };
+  [[nodiscard]] Saved saved() const;
+  static Crystal restored(const Saved& saved);
+
   struct Data;
 
  private:
@@ -163,6 +174,7 @@ class Crystal {
 struct RunSettings {
   std::optional<std::filesystem::path> folder;
   bool force = false, resume = false;
+  bool write_manifests = true;
 };
 
 /// Does what 'potmap run' does, and returns the path of each map's .h5 file. If a map fails, the others are finished

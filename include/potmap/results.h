@@ -35,6 +35,8 @@ struct Conventions {
   std::optional<LevelBelow> level_below;
   bool has_background = false;  ///< a uniform charge, so that the potential is not harmonic
   std::string shape{};          ///< in a few words: "cut along (1 0 4), with 1 removed ion"
+  /// The potential far above a surface, where that is not zero: a part with a dipole then faces the other way.
+  std::optional<double> vacuum_level{};
 };
 
 /// For n points: n potentials, and as far as asked for, 3 n of x y z and 6 n of xx yy zz xy yz xz.
@@ -70,6 +72,9 @@ struct SitePotentials {
   std::optional<double> surface_energy{};  ///< Coulomb's, per area, for a flat face or a slab of whole repeats
   std::optional<BulkSummary> bulk{};
   std::vector<int> parts{};  ///< the part that it belongs to, from 0
+  /// Of a particle; or what islands, pits and single defects add to the crystal's. Nothing if there are none.
+  std::optional<double> net_charge{};
+  std::string particle_formula{};  ///< of a finite solid, with all of its ions: "Ca13F24"
 };
 
 /// The distinct places at which a face can be cut, the best first.
@@ -88,6 +93,8 @@ struct Face {
     bool breaks_groups = false;     ///< some of those are within finite groups
     double compensation = 0;        ///< the charge per surface cell that a polar one needs on its outermost layer
     double coverage = 0;            ///< the share of that layer which has so much charge
+    /// Coulomb's, per area. A polar termination has none.
+    std::optional<double> surface_energy{};
   };
   std::array<std::int64_t, 3> miller{};
   double spacing = 0;  ///< after which the layers repeat

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import operator
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _core
+from ._checks import by_name, flag, indices, instance, real_or_none, text, triple, triples, whole
 from ._core import InputError
 
-Array = NDArray[np.float64]
 Units = Literal["volt", "reduced"]
 Smearing = float | Mapping[str, float] | None
 PathLike = str | os.PathLike[str]
@@ -81,61 +79,55 @@ class Options:
     smearing: Smearing
     block: str = ""
     charge_column: str = ""
+    unwrap_unasked: bool = True
 
     def settings(self, charges: Mapping[str, float] | None) -> _core._Settings:
-        if self.units not in ("volt", "reduced"):
+        if text(self.units, "units") not in ("volt", "reduced"):
             raise InputError(f"units: '{self.units}' is not a choice. Use volt or reduced.")
-        by_name = {str(key): float(charge) for key, charge in (charges or {}).items()}
+        each_its_own = isinstance(self.smearing, Mapping)
         return (
-            by_name,
-            bool(self.neutralize),
+            by_name(charges, "charges"),
+            flag(self.neutralize, "neutralize"),
             self.units == "reduced",
-            self.tolerance,
-            self.block,
-            self.charge_column,
-            self.symmetrize,
-            self.unwrap,
-            bool(self.background),
-            None if self.smearing is None or isinstance(self.smearing, Mapping) else float(self.smearing),
-            {str(key): float(width) for key, width in self.smearing.items()}
-            if isinstance(self.smearing, Mapping)
-            else {},
+            real_or_none(self.tolerance, "tolerance"),
+            text(self.block, "block"),
+            text(self.charge_column, "charge_column"),
+            real_or_none(self.symmetrize, "symmetrize"),
+            None if self.unwrap is None else flag(self.unwrap, "unwrap"),
+            flag(self.background, "background"),
+            None if each_its_own else real_or_none(self.smearing, "smearing"),
+            by_name(self.smearing if each_its_own else None, "smearing"),
+            self.unwrap_unasked,
         )
 
 
-def numbers(values: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
-    array = np.asarray(values, dtype=np.float64)
-    if array.shape != shape:
-        raise InputError(f"{name}: found the shape {array.shape}. Give an array of shape {shape}.")
-    return array
-
-
-def triple(values: ArrayLike, name: str) -> list[float]:
-    return [float(value) for value in numbers(values, name, (3,))]
-
-
-def triples(values: ArrayLike, name: str) -> list[list[float]]:
-    """A single one counts as a list of one."""
-    return [triple(row, name) for row in np.atleast_2d(np.asarray(values, dtype=np.float64))] if np.size(values) else []
-
-
-def interval(values: ArrayLike | None, name: str) -> list[float] | None:
-    return None if values is None else [float(value) for value in numbers(values, name, (2,))]
-
-
-def indices(miller: Sequence[int]) -> list[int]:
-    return [operator.index(index) for index in miller]
-
-
 def compute_row(compute: Compute | None) -> _core._Compute:
-    chosen = compute or Compute()
-    return chosen.backend, chosen.method, chosen.threads, indices(chosen.devices)
+    chosen = Compute() if compute is None else instance(compute, Compute, "compute")
+    return (
+        text(chosen.backend, "backend"),
+        text(chosen.method, "method"),
+        whole(chosen.threads, "threads"),
+        indices(chosen.devices, "devices"),
+    )
 
 
-def side_row(side: Side) -> _core._Side:
-    return indices(side.miller), side.at, bool(side.compensate), bool(side.whole)
+def side_row(side: object, name: str) -> _core._Side:
+    given = instance(side, Side, name)
+    return (
+        indices(given.miller, "miller"),
+        real_or_none(given.at, "at"),
+        flag(given.compensate, "compensate"),
+        flag(given.whole, "whole"),
+    )
 
 
-def defect_row(defect: Defect) -> _core._Defect:
-    start, end = (None if at is None else triple(at, "position") for at in (defect.taken_from, defect.put_at))
-    return start, end, defect.element, defect.charge, triples(defect.repeat, "repeat")
+def defect_row(defect: object) -> _core._Defect:
+    given = instance(defect, Defect, "defects")
+    start, end = (None if at is None else triple(at, "position") for at in (given.taken_from, given.put_at))
+    return (
+        start,
+        end,
+        text(given.element, "element"),
+        real_or_none(given.charge, "charge"),
+        triples(given.repeat, "repeat"),
+    )

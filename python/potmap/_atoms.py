@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import Array, Options, numbers
+from ._arguments import Options
+from ._calls import call
+from ._checks import Array, items, numbers
 from ._core import InputError
 from ._notices import tell
 
@@ -58,6 +60,6 @@ def from_atoms(
     elif charges is not None:
         each = numbers(charges, "charges", (len(atoms),)).tolist()
         atoms = [(element, at, charge, share) for (element, at, _, share), charge in zip(atoms, each, strict=True)]
-    flags = [bool(flag) for flag in numbers(list(periodic), "periodic", (3,))]
+    flags = [bool(flag) for flag in numbers(items(periodic, "periodic", "three flags"), "periodic", (3,))]
     rows = numbers(lattice, "lattice", (3, 3)).tolist()
-    return _core.Crystal.from_atoms(rows, atoms, flags, options.settings(by_name))
+    return call(_core.Crystal.from_atoms, rows, atoms, flags, options.settings(by_name))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import json
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,26 +11,27 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core
-from ._arguments import (
+from . import _checks, _core
+from ._arguments import Compute, Defect, Options, PathLike, Side, Smearing, Units, compute_row, defect_row, side_row
+from ._atoms import AtomRow, Charges, ase_charges, from_atoms, refuse_ase_occupancies
+from ._calls import call
+from ._checks import (
     Array,
-    Compute,
-    Defect,
-    Options,
-    PathLike,
-    Side,
-    Smearing,
-    Units,
-    compute_row,
-    defect_row,
+    array,
+    flag,
     indices,
+    instance,
     interval,
+    items,
     numbers,
-    side_row,
+    real,
+    real_or_none,
+    text,
     triple,
     triples,
+    whole_or_none,
+    wrong_kind,
 )
-from ._atoms import AtomRow, Charges, ase_charges, from_atoms, refuse_ase_occupancies
 from ._core import InputError
 from ._notices import known_as, tell
 from ._results import Average, Conventions, Extremes, Ions, Layer, PointCharges, Sites, SpecialPoint, Termination
@@ -52,6 +52,8 @@ class Crystal:
 
     def __init__(self, core: _core.Crystal, notices_given: int = 0) -> None:
         """Use one of the from_ methods."""
+        if not isinstance(core, _core.Crystal):
+            raise wrong_kind(core, "Crystal", "it to Crystal.from_file, from_arrays, from_ase or from_pymatgen")
         self._core = core
         for notice in core.notices()[notices_given:]:
             tell(notice)
@@ -76,7 +78,7 @@ class Crystal:
         options = Options(
             neutralize, units, tolerance, symmetrize, unwrap, background, smearing, str(block), str(charge_column)
         )
-        return cls(_core.Crystal.load(path, options.settings(charges)))
+        return cls(call(_core.Crystal.load, _checks.path(path, "path"), options.settings(charges)))
 
     @classmethod
     def from_arrays(
@@ -96,8 +98,10 @@ class Crystal:
         smearing: Smearing = None,
     ) -> Crystal:
         """From lattice vectors in angstrom, one a row, and fractional positions."""
-        positions = numbers(fractional, "fractional", (len(elements), 3)).tolist()
-        atoms: list[AtomRow] = [(str(element), at, None, 1.0) for element, at in zip(elements, positions, strict=True)]
+        listed = list(elements) if isinstance(elements, str) else items(elements, "elements", "symbols")
+        symbols = [text(str(element), "elements") for element in listed]
+        positions = numbers(fractional, "fractional", (len(symbols), 3)).tolist()
+        atoms: list[AtomRow] = [(symbol, at, None, 1.0) for symbol, at in zip(symbols, positions, strict=True)]
         return cls(
             from_atoms(
                 lattice,
@@ -123,6 +127,8 @@ class Crystal:
         smearing: Smearing = None,
     ) -> Crystal:
         """From an ASE Atoms, with its pbc and its charges. Its open axes are not unwrapped, unless asked."""
+        if not all(hasattr(atoms, name) for name in ("cell", "pbc", "symbols")):
+            raise wrong_kind(atoms, "atoms", "an ase.Atoms")
         lattice = np.array(atoms.cell.complete())
         lattice[~np.any(atoms.cell.array, axis=1) & ~atoms.pbc] *= 4096  # a missing vector wraps nothing
         if np.any(~np.any(atoms.cell.array, axis=1) & atoms.pbc):
@@ -133,7 +139,7 @@ class Crystal:
             (symbol, at.tolist(), float(charge) if own.any() else None, 1.0)
             for symbol, at, charge in zip(atoms.symbols, atoms.positions @ np.linalg.inv(lattice), own, strict=True)
         ]
-        options = Options(neutralize, units, tolerance, symmetrize, bool(unwrap), background, smearing)
+        options = Options(neutralize, units, tolerance, symmetrize, unwrap, background, smearing, unwrap_unasked=False)
         return cls(from_atoms(lattice, rows, atoms.pbc, charges, options))
 
     @classmethod
@@ -151,6 +157,8 @@ class Crystal:
         smearing: Smearing = None,
     ) -> Crystal:
         """From a pymatgen Structure, with its oxidation states. A disordered site gets its mean charge."""
+        if not all(hasattr(structure, name) for name in ("lattice", "sites")):
+            raise wrong_kind(structure, "structure", "a pymatgen Structure; a Molecule has get_boxed_structure")
         rows: list[AtomRow] = [
             (species.symbol, site.frac_coords.tolist(), getattr(species, "oxi_state", None), float(share))
             for site in structure
@@ -158,7 +166,7 @@ class Crystal:
         ]
         if not any(charge for _, _, charge, _ in rows):  # zeros stand for unknown
             rows = [(element, at, None, share) for element, at, _, share in rows]
-        options = Options(neutralize, units, tolerance, symmetrize, bool(unwrap), background, smearing)
+        options = Options(neutralize, units, tolerance, symmetrize, unwrap, background, smearing, unwrap_unasked=False)
         return cls(from_atoms(structure.lattice.matrix, rows, structure.lattice.pbc, charges, options))
 
     def cut(
@@ -178,30 +186,50 @@ class Crystal:
 
         Only the result must converge, so defects may cure a polar cut or a charged step of the same call.
         """
-        regions = [[side_row(side) for side in region] for region in carve]
-        core = self._core.shaped([side_row(cut) for cut in cuts], regions, [defect_row(each) for each in defects])
+        sides = [side_row(cut, "cuts") for cut in items(cuts, "cuts", "potmap.Side")]
+        regions = [
+            [side_row(side, "carve") for side in items(region, "carve", "lists of potmap.Side")]
+            for region in items(carve, "carve", "lists of potmap.Side")
+        ]
+        changes = [defect_row(each) for each in items(defects, "defects", "potmap.Defect")]
+        return Crystal(call(self._core.shaped, sides, regions, changes), len(self._core.notices()))
+
+    def with_part(
+        self,
+        part: Crystal | None = None,
+        rotation: ArrayLike | None = None,
+        shift: ArrayLike = (0, 0, 0),
+        *,
+        crystal: Crystal | None = None,
+    ) -> Crystal:
+        """With another crystal, turned by a matrix that acts on columns and then shifted. They need no common cell.
+
+        crystal is another name for part.
+        """
+        other = instance(crystal if part is None else part, Crystal, "part")
+        matrix = None if rotation is None else numbers(rotation, "rotation", (3, 3)).tolist()
+        core = call(self._core.with_part, other._core, (matrix, triple(shift, "shift")))
         return Crystal(core, len(self._core.notices()))
 
-    def with_part(self, part: Crystal, rotation: ArrayLike | None = None, shift: ArrayLike = (0, 0, 0)) -> Crystal:
-        """With another crystal, turned by a matrix that acts on columns and then shifted. They need no common cell."""
-        matrix = None if rotation is None else numbers(rotation, "rotation", (3, 3)).tolist()
-        return Crystal(self._core.with_part(part._core, (matrix, triple(shift, "shift"))), len(self._core.notices()))
-
-    def terminations(self, miller: Sequence[int], *, whole: bool = False) -> list[Termination]:
+    def terminations(
+        self, miller: Sequence[int], *, whole: bool = False, compute: Compute | None = None
+    ) -> list[Termination]:
         """The distinct places to cut this face, the best first. With whole, those that keep covalent groups whole."""
-        plain, of_groups = self._core.face(indices(miller))
+        compute_row(compute)  # their energies are small sums, for one core
+        by_groups = flag(whole, "whole")
+        plain, of_groups = call(self._core.face, indices(miller, "miller"))
         return [
             Termination(**{**each, "layers": [Layer(**layer) for layer in each["layers"]]})
-            for each in (of_groups if whole and of_groups else plain)
+            for each in (of_groups if by_groups and of_groups else plain)
         ]
 
     def ions_near(self, centre: ArrayLike, radius: float) -> Ions:
         """The nearest first."""
-        return Ions(**self._core.ions_near(triple(centre, "centre"), radius))
+        return Ions(**call(self._core.ions_near, triple(centre, "centre"), real(radius, "radius")), _source=self._core)
 
     @property
     def conventions(self) -> Conventions:
-        return Conventions(**self._core.conventions())
+        return Conventions(**call(self._core.conventions))
 
     @property
     def lattice(self) -> Array:
@@ -211,7 +239,7 @@ class Crystal:
     @property
     def job(self) -> str:
         """The crystal as a job file without maps."""
-        return self._core.job()
+        return call(self._core.job)
 
     def potential(self, points: ArrayLike, compute: Compute | None = None) -> Array:
         """At Cartesian points of shape (..., 3). An ion that a point is on is left out there."""
@@ -236,12 +264,13 @@ class Crystal:
         compute: Compute | None = None,
     ) -> Array:
         """A line, plane or volume of shape (nx,), (ny, nx) or (nz, ny, nx), with the values that a job would store."""
-        if quantity not in _QUANTITIES:
+        if text(quantity, "quantity") not in _QUANTITIES:
             raise InputError(f"quantity: '{quantity}' is not a choice. Use potential, field or gradient.")
         order = _QUANTITIES.index(quantity)
-        counts = indices(points)
+        counts = indices(points, "points")
         start, edges = numbers(origin, "origin", (3,)), numbers(axes, "axes", (len(counts), 3))
-        values = self._core.map(start.tolist(), edges.tolist(), counts, endpoint, order, compute_row(compute))
+        ends = flag(endpoint, "endpoint")
+        values = call(self._core.map, start.tolist(), edges.tolist(), counts, ends, order, compute_row(compute))
         return _shaped(values[order], counts[::-1], order)
 
     def save_map(self, file: PathLike, *, force: bool = False, compute: Compute | None = None, **keys: Any) -> Map:
@@ -249,19 +278,20 @@ class Crystal:
 
         For example: save_map("top.h5", above={"height": 2, "size": [20, 20]}, spacing=0.05)
         """
-        path = Path(file)
+        path = Path(_checks.path(file, "file"))
         if path.suffix != ".h5" or "name" in keys:
             raise InputError("file: a map is named after its file, which ends in .h5. Give such a file, and no name.")
-        if np.ndim(keys.get("above", {}).get("height")):
+        above = keys.get("above")
+        if isinstance(above, Mapping) and isinstance(_plain(above.get("height"), "height"), list):
             raise InputError("height: a list would give several maps. Save each in a call of its own.")
-        entry = json.dumps(
-            {"name": path.stem, **keys}, ensure_ascii=False, default=lambda each: np.asarray(each).tolist()
-        )
+        given = {key: _plain(value, key) for key, value in {"name": text(path.stem, "file"), **keys}.items()}
+        entry = json.dumps(given, ensure_ascii=False).replace("\ufeff", "\\ufeff")
+        how = path.parent, flag(force, "force"), False, False  # with no manifest, which would replace a batch's
         with tempfile.TemporaryDirectory() as folder:
             job = Path(folder, "save_map.yaml")
             job.write_text(f"{self.job}maps: [{entry}]\n", encoding="utf-8")
             with known_as("save_map", job):
-                return Map(*_core.run([job], (path.parent, force, False), compute_row(compute)))
+                return Map(*call(_core.run, [job], how, compute_row(compute)))
 
     def sites(
         self,
@@ -272,7 +302,8 @@ class Crystal:
         within: float | None = None,
     ) -> Sites:
         """The ions of the cell in the order given; for a shaped crystal, those `within` of its surface or defects."""
-        found = self._core.sites((2 if gradient else int(forces), within), compute_row(compute))
+        order = max(2 * flag(gradient, "gradient"), int(flag(forces, "forces")))
+        found = call(self._core.sites, (order, real_or_none(within, "within")), compute_row(compute))
         found["potential"], field, second = found.pop("values")
         found["forces"] = found["charges"][:, None] * field.reshape(-1, 3) if forces else None
         found["gradient"] = second.reshape(-1, 6)
@@ -282,16 +313,18 @@ class Crystal:
 
     def zero_field(self, compute: Compute | None = None) -> list[SpecialPoint]:
         """The points at which the field vanishes. Between point charges, all are saddles."""
-        return [SpecialPoint(**each) for each in self._core.zero_field(compute_row(compute))]
+        return [SpecialPoint(**each) for each in call(self._core.zero_field, compute_row(compute))]
 
     def extrema(
         self, *, height: float | None = None, clearance: float | None = None, compute: Compute | None = None
     ) -> Extremes:
         """The highest and lowest potentials on the plane at this height, or at least so far from all ions."""
-        distances = [each for each in (height, clearance) if each is not None]
+        distances = [
+            real(each, name) for name, each in (("height", height), ("clearance", clearance)) if each is not None
+        ]
         if len(distances) != 1:
             raise InputError("extrema: give either a height or a clearance. zero_field finds the saddles.")
-        highest, lowest = self._core.extremes(height is not None, distances[0], compute_row(compute))
+        highest, lowest = call(self._core.extremes, height is not None, distances[0], compute_row(compute))
         return Extremes([SpecialPoint(**each) for each in highest], [SpecialPoint(**each) for each in lowest])
 
     def average(
@@ -301,14 +334,20 @@ class Crystal:
         range: ArrayLike | None = None,
         points: int | None = None,
         window: float | None = None,
+        compute: Compute | None = None,
     ) -> Average:
         """The exact mean over planes: for one repeat of a bulk crystal, or through a surface or slab."""
-        found = self._core.average((indices(miller), interval(range, "range"), points, window), compute_row(None))
-        return Average(**found.fields(), _write=functools.partial(self._core.write_average, found))
+        what = (
+            indices(miller, "miller"),
+            interval(range, "range"),
+            whole_or_none(points, "points"),
+            real_or_none(window, "window"),
+        )
+        return Average(**call(self._core.average, what, compute_row(compute)), _crystal=self._core)
 
     def table(self, compute: Compute | None = None) -> PointCharges:
         """Charges that give the potential over the maps of the job that was loaded, or else over the cell."""
-        return self._point_charges(self._core.table(compute_row(compute)))
+        return self._point_charges(call(self._core.table, compute_row(compute)))
 
     def embedding(
         self,
@@ -323,21 +362,36 @@ class Crystal:
         With cap, the cations that near to the cluster are set apart for pseudopotentials, and the whole is neutral.
         """
         positions = triples(cluster.positions if isinstance(cluster, Ions) else cluster, "cluster")
-        return self._point_charges(self._core.embedding(positions, (margin, cap), compute_row(compute)))
+        lengths = real_or_none(margin, "margin"), real_or_none(cap, "cap")
+        return self._point_charges(call(self._core.embedding, positions, lengths, compute_row(compute)))
 
     def __repr__(self) -> str:
         about = self.conventions
         return f"<Crystal {about.formula}: {about.shape}; units {about.units}, tolerance {about.tolerance:g}>"
 
-    def _point_charges(self, found: _core.PointCharges) -> PointCharges:
-        fields = found.fields()
-        fields |= {name: Ions(**fields[name]) for name in ("cluster", "capped")}
-        return PointCharges(**fields, _write=functools.partial(self._core.write_charges, found))
+    def _point_charges(self, fields: dict[str, Any]) -> PointCharges:
+        fields |= {name: Ions(**fields[name], _source=self._core) for name in ("cluster", "capped")}
+        return PointCharges(**fields, _crystal=self._core)
 
     def _at(self, points: ArrayLike, order: int, compute: Compute | None) -> Array:
-        array = np.asarray(points, dtype=np.float64)
-        rows = np.ascontiguousarray(numbers(array, "points", (*array.shape[:-1], 3)).reshape(-1, 3))
-        return _shaped(self._core.at(rows, order, compute_row(compute))[order], array.shape[:-1], order)
+        given = array(points, "points")
+        rows = np.ascontiguousarray(numbers(given, "points", (*given.shape[:-1], 3)).reshape(-1, 3))
+        return _shaped(call(self._core.at, rows, order, compute_row(compute))[order], given.shape[:-1], order)
+
+
+def _plain(value: Any, name: str) -> Any:
+    """As JSON can hold it."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {text(key, name): _plain(each, key) for key, each in value.items()}
+    if isinstance(value, str):
+        return text(value, name)
+    if isinstance(value, Sequence) and not isinstance(value, bytes):
+        return [_plain(each, name) for each in value]
+    if value is not None and not isinstance(value, int | float):
+        raise wrong_kind(value, name, "what a job would: numbers, words, lists or dicts")
+    return value
 
 
 def _shaped(values: Array, shape: Sequence[int], order: int) -> Array:

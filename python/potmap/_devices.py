@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from . import _core
 from ._arguments import Compute, compute_row
+from ._calls import call
 from ._results import Brief
 
 
@@ -56,12 +57,12 @@ class GpuCheck(Brief):
 
 def devices() -> Devices:
     """What 'potmap devices' lists. This starts CUDA's driver, which a process that is forked later cannot use."""
-    found = _core.devices()
+    found = call(_core.devices)
     found["gpus"] = [Gpu(**each) for each in found["gpus"]]
     return Devices(**found)
 
 
 def check_gpus(compute: Compute | None = None) -> GpuCheck:
     """Does what 'potmap devices --test' does, on each usable GPU or on those that `compute` names."""
-    passed, trials = _core.check_gpus(compute_row(compute))
+    passed, trials = call(_core.check_gpus, compute_row(compute))
     return GpuCheck(passed, [GpuTrial(**each) for each in trials])

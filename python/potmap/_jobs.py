@@ -8,12 +8,19 @@ from pathlib import Path
 from typing import Literal
 
 from . import _core
-from ._arguments import Compute, Options, PathLike, Smearing, Units, compute_row, indices
+from ._arguments import Compute, Options, PathLike, Smearing, Units, compute_row
+from ._calls import call
+from ._checks import flag, indices, items, path, text, whole, whole_or_none
 from ._results import Estimate
 
 
-def _listed(jobs: PathLike | Iterable[PathLike]) -> list[PathLike]:
-    return [jobs] if isinstance(jobs, str | os.PathLike) else list(jobs)
+def _listed(jobs: PathLike | Iterable[PathLike]) -> list[str]:
+    listed = [jobs] if isinstance(jobs, str | bytes | os.PathLike) else items(jobs, "jobs", "job files")
+    return [path(job, "jobs") for job in listed]
+
+
+def _folder(output: PathLike | None) -> str | None:
+    return None if output is None else path(output, "output")
 
 
 def run(
@@ -25,14 +32,16 @@ def run(
     compute: Compute | None = None,
 ) -> list[Path]:
     """Does what 'potmap run' does, and returns each map's .h5 file. Its notes are Notice warnings."""
-    return _core.run(_listed(jobs), (output, force, resume), compute_row(compute))
+    how = _folder(output), flag(force, "force"), flag(resume, "resume"), True
+    return call(_core.run, _listed(jobs), how, compute_row(compute))
 
 
 def estimate(
     jobs: PathLike | Iterable[PathLike], output: PathLike | None = None, *, compute: Compute | None = None
 ) -> list[Estimate]:
     """Does what 'potmap run --dry-run' does."""
-    return [Estimate(**each) for each in _core.estimate(_listed(jobs), (output, True, False), compute_row(compute))]
+    found = call(_core.estimate, _listed(jobs), (_folder(output), True, False, False), compute_row(compute))
+    return [Estimate(**each) for each in found]
 
 
 def draft_job(
@@ -54,7 +63,8 @@ def draft_job(
     options = Options(
         neutralize, units, tolerance, symmetrize, None, background, smearing, str(block), str(charge_column)
     )
-    return _core.draft_job(structure, indices(miller), folder, options.settings(charges))
+    files = path(structure, "structure"), path(folder, "folder")
+    return call(_core.draft_job, files[0], indices(miller, "miller"), files[1], options.settings(charges))
 
 
 def madelung(
@@ -67,4 +77,12 @@ def madelung(
     growth: Literal["cube", "sphere"] = "cube",
 ) -> float:
     """A Madelung constant by the paper's repeat units: the finite sum over `shells`, or else its limit."""
-    return _core.madelung((crystal, dimension, site, unit, shells, growth))
+    what = (
+        text(crystal, "crystal"),
+        whole(dimension, "dimension"),
+        text(site, "site"),
+        text(unit, "unit"),
+        whole_or_none(shells, "shells"),
+        text(growth, "growth"),
+    )
+    return call(_core.madelung, what)

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import dataclasses
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
-from ._arguments import Array, PathLike, Units
+from . import _core
+from ._arguments import PathLike, Units
+from ._calls import call, restored
+from ._checks import Array, path, text
 
 
 def _brief(value: Any) -> str:
@@ -35,7 +38,10 @@ class Brief:
 
 @dataclass(frozen=True, repr=False)
 class Conventions(Brief):
-    """What a crystal's numbers mean. level_below is the mean potential deep under a surface, or beyond a slab."""
+    """What a crystal's numbers mean. level_below is the mean potential deep under a surface, or beyond a slab.
+
+    vacuum_level is that far above, where a film that faces down keeps it from being zero.
+    """
 
     formula: str
     shape: str
@@ -44,6 +50,7 @@ class Conventions(Brief):
     tolerance: float
     zero_of_potential: str
     level_below: float | None
+    vacuum_level: float | None = None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -51,9 +58,21 @@ class Ions:
     elements: list[str]
     charges: Array
     positions: Array
+    _source: _core.Crystal | str = "crystal: {preset: NaCl}"  # a crystal or its job, which gives the unit of length
 
     def __len__(self) -> int:
         return len(self.elements)
+
+    def write(self, file: PathLike, format: Literal["", "xyzq", "orca", "extxyz"] = "") -> None:
+        """In a format of 'potmap table'. A name that ends in .xyz gives extended XYZ."""
+        name = path(file, "file")
+        chosen = text(format, "format") or ("extxyz" if name.lower().endswith(".xyz") else "")
+        crystal = restored(self._source, [], []) if isinstance(self._source, str) else self._source
+        charges = self.positions.tolist(), self.charges.tolist(), self.elements, f"{len(self)} ions"
+        call(crystal.write_charges, charges, ([], None, 0.0), name, chosen)
+
+    def _rows(self) -> _core._Ions:
+        return list(zip(self.elements, self.charges.tolist(), self.positions.tolist(), strict=True))
 
     def __repr__(self) -> str:
         return f"<Ions: {', '.join(f'{count} {name}' for name, count in Counter(self.elements).items()) or 'none'}>"
@@ -65,7 +84,8 @@ class Sites(Brief):
 
     surface_energy is Coulomb's, per area, for a flat face or a slab of whole repeats. forces are charge times field.
     groups has the first site that is equivalent to each, and distances its depth, or its distance from the nearest
-    edge or defect. madelung, space_group and formula_units are those of a bulk crystal.
+    edge or defect. madelung, space_group and formula_units are those of a bulk crystal. net_charge is that of a
+    particle, or what islands, pits and single defects add.
     """
 
     elements: list[str]
@@ -85,6 +105,7 @@ class Sites(Brief):
     madelung: float | None = None
     space_group: str | None = None
     formula_units: int | None = None
+    net_charge: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,6 +120,7 @@ class Termination(Brief):
     """One place to cut a face. tasker is 1 for neutral layers, 2 for charged ones without a dipole, 3 if it is polar.
 
     A polar one needs the charge `compensation` per surface cell, which is the share `coverage` of its top layer.
+    Any other has Coulomb's surface_energy, per area.
     """
 
     at: float
@@ -110,6 +132,7 @@ class Termination(Brief):
     breaks_groups: bool
     compensation: float
     coverage: float
+    surface_energy: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -141,11 +164,12 @@ class Average(Brief):
     macroscopic: Array
     normal: list[float]
     window: float
-    _write: Callable[[PathLike], None] = field(repr=False)
+    _crystal: _core.Crystal = field(repr=False)
 
     def write(self, file: PathLike) -> None:
         """As CSV, or as a graph in PNG, PDF or SVG."""
-        self._write(file)
+        profile = self.height.tolist(), self.potential.tolist(), self.macroscopic.tolist(), self.normal, self.window
+        call(self._crystal.write_average, profile, path(file, "file"))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -165,11 +189,14 @@ class PointCharges:
     capped: Ions
     cluster_charge: float
     summary: str
-    _write: Callable[[PathLike, str], None]
+    _has_caps: bool
+    _crystal: _core.Crystal
 
     def write(self, file: PathLike, format: Literal["", "xyzq", "orca", "extxyz", "orca-input"] = "") -> None:
         """As 'potmap table' would."""
-        self._write(file, format)
+        charges = self.positions.tolist(), self.charges.tolist(), self.elements, self.summary
+        embedded = self.cluster._rows(), self.capped._rows() if self._has_caps else None, self.cluster_charge
+        call(self._crystal.write_charges, charges, embedded, path(file, "file"), text(format, "format"))
 
     def __repr__(self) -> str:
         return f"<PointCharges: {self.summary}>"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import importlib
-import operator
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -12,8 +11,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from . import _core
-from ._arguments import Array, Compute, PathLike, Units, compute_row, interval
+from . import _checks, _core
+from ._arguments import Compute, PathLike, Units, compute_row
+from ._calls import call
+from ._checks import Array, flag, interval, items, real, text, whole
 from ._core import InputError
 from ._results import Check, Ions
 
@@ -80,9 +81,10 @@ class Map:
     """A stored map; see potmap.open. Its arrays have the shape (nx,), (ny, nx) or (nz, ny, nx), and then components."""
 
     def __init__(self, path: PathLike) -> None:
-        self.path = Path(path).absolute()
-        self._file = _core.MapFile(path)
-        about = self._file.description()
+        name = _checks.path(path, "path")
+        self.path = Path(name).absolute()
+        self._file = call(_core.MapFile.open, name)
+        about = call(self._file.description)
         self.name: str = about["name"]
         self.formula: str = about["formula"]
         self.job: str = about["job"]
@@ -111,16 +113,12 @@ class Map:
     def coordinates(self) -> LazyArray:
         """The Cartesian position of each point."""
 
-        def positions(spans: list[range]) -> Array:
-            grid = np.stack(np.meshgrid(*spans, indexing="ij"), axis=-1)
-            return np.asarray(self.origin + grid @ self.steps[::-1])
-
-        return LazyArray(self.shape, 3, positions)
+        return LazyArray(self.shape, 3, self._positions)
 
     @functools.cached_property
     def ions(self) -> Ions:
         """Those in and near the map."""
-        return Ions(**self._file.ions())
+        return Ions(**call(self._file.ions), _source=self.job)
 
     def plot(
         self,
@@ -135,11 +133,18 @@ class Map:
 
         contours is about how many lines to draw, or their values. slice picks one of a volume, as in "k=10".
         """
-        count, levels = (operator.index(contours), []) if isinstance(contours, int | np.integer) else (0, contours)
-        plot = quantity, interval(limits, "limits"), count, [float(level) for level in levels], slice
+        is_count = isinstance(contours, int | np.integer)
+        levels = [] if is_count else items(contours, "contours", "values, or a whole number of lines")
+        plot = (
+            text(quantity, "quantity"),
+            interval(limits, "limits"),
+            whole(contours, "contours") if is_count else 0,
+            [real(level, "contours") for level in levels],
+            text(slice, "slice"),
+        )
         if file is not None:
-            _core.plot(self.path, file, plot, compute_row(None))
-        return Picture(self._file.picture(plot))
+            call(_core.plot, self.path, _checks.path(file, "file"), plot, compute_row(None))
+        return Picture(call(self._file.picture, plot))
 
     def export(
         self,
@@ -151,11 +156,12 @@ class Map:
         upright: bool = False,
     ) -> Path:
         """As 'potmap export'."""
-        return _core.export(self.path, file, (format, as_, unit, upright), compute_row(None))
+        how = text(format, "format"), text(as_, "as_"), text(unit, "unit"), flag(upright, "upright")
+        return call(_core.export, self.path, _checks.path(file, "file"), how, compute_row(None))
 
     def check(self, samples: int = 200, compute: Compute | None = None) -> Check:
         """Recomputes sample points, and verifies the checksums."""
-        return Check(**_core.check(self.path, samples, compute_row(compute)))
+        return Check(**call(_core.check, self.path, whole(samples, "samples"), compute_row(compute)))
 
     def to_xarray(self) -> Any:
         """A Dataset of all values, with coordinates x, y and z.
@@ -198,12 +204,20 @@ class Map:
                 f"{self.path}: the map holds no {quantity}. Add it to 'quantities', and run its job again."
             )
 
-        def read(spans: list[range]) -> Array:
-            axes = [*spans[::-1], range(1), range(1)][:3]
-            first, count, stride = zip(*((span.start, len(span), span.step) for span in axes), strict=True)
-            return self._file.read(quantity, first, count, stride)
+        return LazyArray(self.shape, len(_COMPONENTS[quantity]), functools.partial(self._read, quantity))
 
-        return LazyArray(self.shape, len(_COMPONENTS[quantity]), read)
+    def _read(self, quantity: str, spans: list[range]) -> Array:
+        axes = [*spans[::-1], range(1), range(1)][:3]
+        first, count, stride = zip(*((span.start, len(span), span.step) for span in axes), strict=True)
+        return call(self._file.read, quantity, first, count, stride)
+
+    def _positions(self, spans: list[range]) -> Array:
+        grid = np.stack(np.meshgrid(*spans, indexing="ij"), axis=-1)
+        return np.asarray(self.origin + grid @ self.steps[::-1])
+
+    def __reduce__(self) -> tuple[type[Map], tuple[Path]]:
+        """The copy opens the same file."""
+        return Map, (self.path,)
 
     def _repr_png_(self) -> bytes:
         return self.plot().png
