@@ -1,4 +1,4 @@
-"""An optional part that is half installed never stops the build. The stand-ins here lack what such installations lack."""
+"""An optional part that is half installed never stops the build. The stand-ins lack what such installations do."""
 
 import os
 import subprocess
