@@ -74,7 +74,8 @@ const double* TableStore::copy_of(const std::shared_ptr<const void>& owner, cons
   } catch (const thrust::system_error& error) {
     check(static_cast<cudaError_t>(error.code().value()), "receive the charge table");
   }
-  check(cudaGetLastError(), "receive the charge table");  // Thrust waits for the copy, and discards that status
+  // Thrust waits for the copy, but discards that status and clears the last error.
+  check(cudaStreamSynchronize(cudaStreamLegacy), "receive the charge table");
   return entry.copy = device.get();
 }
 

@@ -31,11 +31,10 @@ IONS = np.array([ion["at"] for ion in TRICLINIC["crystal"]["ions"]]) @ LATTICE
 CHARGES = np.array([2, -1, -1])
 
 
-def test_without_a_gpu_auto_says_so_and_cuda_is_refused(potmap):
+def test_without_a_gpu_auto_says_nothing_and_cuda_is_refused(potmap):
     if potmap.json("devices")["gpus"]:
         pytest.skip("there is a GPU")
-    assert "using the CPU" in potmap("sites", "NaCl").stderr
-    assert potmap("sites", "NaCl", "--quiet").stderr == ""
+    assert potmap("sites", "NaCl").stderr == ""
     potmap.refuses("sites", "NaCl", "--backend", "cuda", words=["no usable GPU", "--backend cpu"])
 
 
