@@ -227,33 +227,65 @@ struct MadelungResult {
   std::optional<double> error;  ///< an estimate, for the limit
 };
 
-/// A structured binding takes the first three members of Values, and the first five of SitePotentials. So a program
-/// that unpacks one keeps working when members are added.
-template <std::size_t Index, class Result, std::enable_if_t<std::is_same_v<std::decay_t<Result>, Values>, int> = 0>
-decltype(auto) get(Result&& values) {
-  auto& member = std::get<Index>(std::tie(values.potential, values.field, values.gradient));
-  return static_cast<std::conditional_t<std::is_reference_v<Result>, decltype(member), decltype(std::move(member))>>(
-      member);
-}
-template <std::size_t Index, class Result,
-          std::enable_if_t<std::is_same_v<std::decay_t<Result>, SitePotentials>, int> = 0>
-decltype(auto) get(Result&& sites) {
-  auto& member = std::get<Index>(std::tie(sites.elements, sites.charges, sites.positions, sites.values, sites.energy));
-  return static_cast<std::conditional_t<std::is_reference_v<Result>, decltype(member), decltype(std::move(member))>>(
-      member);
+namespace detail {
+
+/// The members that a structured binding takes of a result that has since grown. So a program that unpacks one keeps
+/// working.
+template <class Result>
+struct Unpacked {};
+template <>
+struct Unpacked<Values> {
+  static constexpr std::tuple members{&Values::potential, &Values::field, &Values::gradient};
+};
+template <>
+struct Unpacked<SitePotentials> {
+  using Of = SitePotentials;
+  static constexpr std::tuple members{&Of::elements, &Of::charges, &Of::positions, &Of::values, &Of::energy};
+};
+template <>
+struct Unpacked<Conventions> {
+  using Of = Conventions;
+  static constexpr std::tuple members{&Of::formula,     &Of::reduced_units,   &Of::length_unit, &Of::shortest_distance,
+                                      &Of::tolerance,   &Of::potential_scale, &Of::is_finite,   &Of::zero_of_potential,
+                                      &Of::level_below, &Of::has_background,  &Of::shape};
+};
+template <>
+struct Unpacked<Face::Termination> {
+  using Of = Face::Termination;
+  static constexpr std::tuple members{&Of::at,      &Of::tasker,       &Of::dipole,        &Of::gap,
+                                      &Of::layers,  &Of::bonds_broken, &Of::breaks_groups, &Of::compensation,
+                                      &Of::coverage};
+};
+
+template <class Result>
+using UnpackedSize = std::tuple_size<decltype(Unpacked<Result>::members)>;
+template <std::size_t Index, class Result>
+using UnpackedElement = std::decay<decltype(std::declval<Result>().*std::get<Index>(Unpacked<Result>::members))>;
+
+}  // namespace detail
+
+template <std::size_t Index, class Result, class = decltype(detail::Unpacked<std::decay_t<Result>>::members)>
+decltype(auto) get(Result&& result) {
+  return std::forward<Result>(result).*std::get<Index>(detail::Unpacked<std::decay_t<Result>>::members);
 }
 
 }  // namespace potmap
 
 template <>
-struct std::tuple_size<potmap::Values> : std::integral_constant<std::size_t, 3> {};
+struct std::tuple_size<potmap::Values> : potmap::detail::UnpackedSize<potmap::Values> {};
 template <std::size_t Index>
-struct std::tuple_element<Index, potmap::Values> {
-  using type = std::vector<double>;
-};
+struct std::tuple_element<Index, potmap::Values> : potmap::detail::UnpackedElement<Index, potmap::Values> {};
 template <>
-struct std::tuple_size<potmap::SitePotentials> : std::integral_constant<std::size_t, 5> {};
+struct std::tuple_size<potmap::SitePotentials> : potmap::detail::UnpackedSize<potmap::SitePotentials> {};
 template <std::size_t Index>
-struct std::tuple_element<Index, potmap::SitePotentials> {
-  using type = std::decay_t<decltype(potmap::get<Index>(std::declval<potmap::SitePotentials&>()))>;
-};
+struct std::tuple_element<Index, potmap::SitePotentials>
+    : potmap::detail::UnpackedElement<Index, potmap::SitePotentials> {};
+template <>
+struct std::tuple_size<potmap::Conventions> : potmap::detail::UnpackedSize<potmap::Conventions> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, potmap::Conventions> : potmap::detail::UnpackedElement<Index, potmap::Conventions> {};
+template <>
+struct std::tuple_size<potmap::Face::Termination> : potmap::detail::UnpackedSize<potmap::Face::Termination> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, potmap::Face::Termination>
+    : potmap::detail::UnpackedElement<Index, potmap::Face::Termination> {};

@@ -63,6 +63,15 @@ TEST(Library, ResultsUnpackAsInTheFirstRelease) {
   EXPECT_NEAR(energy, -4 * rock_salt, 1e-11);
 }
 
+TEST(Library, ResultsUnpackAsInTheSecondRelease) {
+  const auto [formula, reduced, length_unit, d, tolerance, scale, finite, zero, below, background, shape] =
+      reduced_salt().conventions();
+  EXPECT_EQ(formula, "NaCl");
+  const Face face = Crystal::load("fluorite").face({1, 1, 1});
+  const auto& [at, tasker, dipole, gap, layers, bonds, breaks, compensation, coverage] = face.terminations[0];
+  EXPECT_EQ(tasker, 2);
+}
+
 TEST(Library, ListsTerminations) {
   const Face face = Crystal::load("fluorite").face({1, 1, 1});
   EXPECT_NEAR(face.spacing, 5.463 / std::sqrt(3.0), 1e-12);
