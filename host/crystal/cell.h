@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -28,6 +29,8 @@ struct Cell {
   /// Along which axes ions may have been wrapped into the cell, should the axis be open.
   std::array<bool, 3> wrapped{true, true, true};
   bool background = false;  ///< a uniform charge cancels its net charge
+  /// Where the ions do not tell it, since each partial or mixed site is one ion of its main element.
+  std::optional<std::string> formula{};
 
   [[nodiscard]] int periodic_axes() const { return periodic[0] + periodic[1] + periodic[2]; }
 };

@@ -1,6 +1,8 @@
 #include "host/crystal/formula.h"
 
+#include <fmt/format.h>
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "host/crystal/bonds.h"
@@ -45,51 +47,78 @@ std::vector<std::string> names_with_hydrogen(const Cell& cell) {
   return names;
 }
 
+std::int64_t formula_units(const Cell& cell) {
+  Composition elements;
+  for (const Ion& ion : cell.ions) elements.add(ion.element, ion.charge);
+  return std::max<std::int64_t>(1, elements.units());
+}
+
+/// Those names, if each formula unit has whole groups; or else nothing.
+std::vector<std::string> names_in_formula(const Cell& cell, const std::vector<bool>& is_shared, std::int64_t units) {
+  constexpr std::size_t most_for_groups = 2000;  // in a larger cell, the search for bonds would rival the sum
+  const auto is_proton = [](const Ion& ion) { return ion.element == "H" && ion.charge > 0; };
+  if (cell.ions.size() > most_for_groups || std::ranges::none_of(cell.ions, is_proton)) return {};
+  std::vector<std::string> names = names_with_hydrogen(cell);
+  Composition grouped;
+  for (std::size_t n = 0; n < names.size(); ++n) {
+    if (is_shared[n] && names[n] != cell.ions[n].element) return {};
+    if (!names[n].empty()) grouped.add(names[n], cell.ions[n].charge);
+  }
+  return grouped.units() == units ? std::move(names) : std::vector<std::string>{};
+}
+
 }  // namespace
 
-void Composition::add(const std::string& name, double charge, std::int64_t count) {
+void Composition::add(const std::string& name, double charge, double count) {
   Tally& tally = tallies_[name];
   tally = {tally.count + count, tally.seen + 1, tally.charges + charge};
 }
 
 std::int64_t Composition::units() const {
   std::int64_t units = 0;
-  for (const auto& entry : tallies_) units = std::gcd(units, entry.second.count);
+  for (const auto& entry : tallies_) units = std::gcd(units, std::llround(entry.second.count));
   return units;
 }
 
 std::string Composition::text(std::int64_t divisor) const {
   std::vector<std::pair<std::string, Tally>> parts(tallies_.begin(), tallies_.end());
-  std::erase_if(parts, [&](const auto& part) { return part.second.count * divisor <= 0; });
+  const auto amount = [&](const Tally& tally) {
+    return std::round(100 * tally.count / static_cast<double>(divisor)) / 100;
+  };
+  std::erase_if(parts, [&](const auto& part) { return amount(part.second) <= 0; });
+  if (parts.size() == 2 && parts[0].first == "H" && parts[1].first == "O" &&
+      parts[0].second.count == parts[1].second.count)
+    parts = {{"OH", parts[1].second}};
   constexpr double carbonate = 3.5;
   const bool organic = tallies_.contains("H") && tallies_.contains("C") && tallies_.at("C").mean_charge() < carbonate;
   std::ranges::stable_sort(
       parts, {}, [&](const auto& part) { return place_in_formula(part.first, part.second.mean_charge(), organic); });
   std::string text;
   for (const auto& [name, tally] : parts) {
-    const std::int64_t count = tally.count / divisor;
+    const double count = amount(tally);
     const bool is_group = name != "X" && atomic_number(name) == 0;
-    text += is_group && (count > 1 || (!text.empty() && name != "NH4")) ? "(" + name + ")" : name;
-    if (count > 1) text += std::to_string(count);
+    text += is_group && (count != 1 || (!text.empty() && name != "NH4")) ? "(" + name + ")" : name;
+    if (count != 1) text += fmt::format("{:.15g}", count);
   }
   return text;
 }
 
 Formula formula_of(const Cell& cell) {
-  Composition elements;
-  for (const Ion& ion : cell.ions) elements.add(ion.element, ion.charge);
-  const std::int64_t units = std::max<std::int64_t>(1, elements.units());
+  return {cell.formula ? *cell.formula : formula_with(cell, {}), static_cast<int>(formula_units(cell))};
+}
 
-  constexpr std::size_t most_for_groups = 2000;  // in a larger cell, the search for bonds would rival the sum
-  const auto is_proton = [](const Ion& ion) { return ion.element == "H" && ion.charge > 0; };
-  if (cell.ions.size() <= most_for_groups && std::ranges::any_of(cell.ions, is_proton)) {
-    Composition grouped;
-    const std::vector<std::string> names = names_with_hydrogen(cell);
-    for (std::size_t n = 0; n < names.size(); ++n)
-      if (!names[n].empty()) grouped.add(names[n], cell.ions[n].charge);
-    if (grouped.units() == units) return {grouped.text(units), static_cast<int>(units)};
+std::string formula_with(const Cell& cell, const std::vector<SiteShare>& shares) {
+  const std::int64_t units = formula_units(cell);
+  std::vector<bool> is_shared(cell.ions.size());
+  for (const SiteShare& share : shares) is_shared[share.ion] = true;
+  const std::vector<std::string> names = names_in_formula(cell, is_shared, units);
+  Composition composition;
+  for (std::size_t n = 0; n < cell.ions.size(); ++n) {
+    const std::string& name = names.empty() ? cell.ions[n].element : names[n];
+    if (!is_shared[n] && !name.empty()) composition.add(name, cell.ions[n].charge);
   }
-  return {elements.text(units), static_cast<int>(units)};
+  for (const SiteShare& share : shares) composition.add(share.element, share.charge, share.occupancy);
+  return composition.text(units);
 }
 
 }  // namespace potmap

@@ -65,6 +65,17 @@ std::vector<GivenCharge> given_charges(const Node& crystal, const CrystalOptions
   return charges;
 }
 
+std::string formula_in(const Node& node) {
+  std::string text = node.text();
+  const auto is_plain = [](unsigned char letter) {
+    return std::isalnum(letter) || std::string_view("().").find(static_cast<char>(letter)) != std::string_view::npos;
+  };
+  if (!std::ranges::all_of(text, is_plain))
+    refuse(node.where(), "found '{}'. Write a formula with letters, digits, dots and brackets, such as La0.7Sr0.3MnO3.",
+           excerpt(text));
+  return text;
+}
+
 /// What the job says, where the options are silent.
 CrystalOptions with_keys_of(const Node& crystal, CrystalOptions options) {
   options.charges = given_charges(crystal, options);
@@ -123,7 +134,7 @@ std::string element_named(std::string_view symbol, const std::string& where) {
 std::vector<Variant<Cell>> read_crystal(const Node& crystal, const fs::path& folder, const CrystalOptions& overrides,
                                         Notices& notices) {
   crystal.allow_keys({"preset", "file", "lattice", "ions", "charges", "periodic", "neutralize", "block",
-                      "charge_column", "symmetrize", "unwrap", "background"});
+                      "charge_column", "symmetrize", "unwrap", "background", "formula"});
   const std::optional<Node> preset = crystal.find("preset"), files = crystal.find("file");
   if (preset.has_value() + files.has_value() + (crystal.find("lattice") || crystal.find("ions")) != 1)
     refuse(crystal.where(), "'crystal' needs exactly one of 'preset', 'file', or 'lattice' with 'ions'. Keep one.");
@@ -132,6 +143,7 @@ std::vector<Variant<Cell>> read_crystal(const Node& crystal, const fs::path& fol
   std::vector<Variant<Cell>> cells;
   const auto add = [&](Structure structure, std::string suffix) {
     cells.push_back({finish_cell(std::move(structure), options, notices), std::move(suffix)});
+    if (const auto formula = crystal.find("formula")) cells.back().value.formula = formula_in(*formula);
   };
   if (!files) {
     add(preset ? structure_of(preset_cell(preset->text(), preset->where())) : inline_structure(crystal), "");

@@ -95,9 +95,10 @@ std::string describe_cell(const Cell& cell) {
     for (int axis = 0; axis < 3; ++axis) text.append(axis == 0 ? ", at: [" : ", ").append(yaml_number(ion.at[axis]));
     text.append(ion.label == ion.element ? "]" : "], label: " + yaml_string(ion.label)).append("}\n");
   };
-  return fmt::format("crystal:\n  lattice: {}\n  periodic: [{}]\n{}{}  ions:\n", exact(cell.lattice),
+  return fmt::format("crystal:\n  lattice: {}\n  periodic: [{}]\n{}{}{}  ions:\n", exact(cell.lattice),
                      fmt::join(cell.periodic, ", "), looks_wrapped(cell) ? "  unwrap: false\n" : "",
-                     cell.background ? "  background: true\n" : "") +
+                     cell.background ? "  background: true\n" : "",
+                     cell.formula ? fmt::format("  formula: {}\n", yaml_string(*cell.formula)) : "") +
          parallel_text(cell.ions.size(), add_ion);
 }
 

@@ -8,6 +8,7 @@
 #include "host/base/limits.h"
 #include "host/base/text.h"
 #include "host/crystal/elements.h"
+#include "host/crystal/formula.h"
 #include "host/structure/guess.h"
 #include "kernels/parallel.h"
 
@@ -237,6 +238,15 @@ void settle_net_charge(Cell& cell, const Structure& structure, const Residue& re
                                   either(" (--background)")));
 }
 
+std::vector<SiteShare> shares_of(const Structure& structure) {
+  std::vector<SiteShare> shares;
+  for (std::size_t n = 0; n < structure.sites.size(); ++n)
+    for (const std::vector<Occupant>& occupants = structure.sites[n].occupants; const Occupant& each : occupants)
+      if (each.occupancy != 1 || occupants.size() > 1)
+        shares.push_back({n, each.element, *each.charge, each.occupancy});
+  return shares;
+}
+
 Ion mean_ion(StructureSite site) {
   double charge = 0;
   for (const Occupant& occupant : site.occupants) {
@@ -295,10 +305,12 @@ Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, 
   if (!partial.empty())
     notices.push_back(note("the partial or mixed sites {} are given their mean charges.",
                            show_list(distinct(partial, &Occupant::label))));
+  const std::vector<SiteShare> shares = shares_of(structure);
   cell.ions.resize(structure.sites.size());
   parallel_ranges(cell.ions.size(), [&](std::size_t first, std::size_t end) {
     for (std::size_t n = first; n < end; ++n) cell.ions[n] = mean_ion(std::move(structure.sites[n]));
   });
+  if (!shares.empty()) cell.formula = formula_with(cell, shares);
 
   settle_net_charge(cell, structure, residue, net_charge == NetCharge::spread, notices);
   return cell;
