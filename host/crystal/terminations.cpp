@@ -19,7 +19,7 @@ Wide dipole_density(const Motif& motif, const Plane& plane, Wide dipole) {
 struct RankedCut {
   Termination cut;
   double dipole, gap, level;  ///< clean: in charge times levels, as a length, and in levels
-  bool bares_network;         ///< it is polar, and atoms of a covalent network would take the compensation
+  bool charges_bonded_atoms;  ///< in a crystal with a covalent network, the compensation is not left to lone ions
 };
 
 /// From the first gap that parts two layers down, once round the repeat.
@@ -48,6 +48,7 @@ std::vector<RankedCut> each_layer_on_top(const CutCrystal& crystal, const Groups
   Wide dipole = repeat_dipole(motif, face), to_clean_dipole = 0;
   for (std::size_t site = 0; noise && site < motif.sites.size(); ++site)
     to_clean_dipole += motif.sites[site].charge * phase_of(face.miller, noise->corrections[site]);
+  const bool has_network = std::ranges::count(groups.in_network, true) > 0;
   BondCount bonds(groups, face);
   std::vector<RankedCut> found;
   for (const Gap& gap : gaps) {
@@ -71,11 +72,11 @@ std::vector<RankedCut> each_layer_on_top(const CutCrystal& crystal, const Groups
         cut.layers.push_back(repeat[below % repeat.size()]);
         cut.layers.back().level -= whole_levels + (below >= repeat.size());
       }
-      const auto in_network = [&](std::size_t site) { return groups.in_network[site]; };
+      const auto is_bonded = [&](std::size_t site) { return !groups.bonds[site].empty(); };
       found.push_back({std::move(cut), clean_polar ? static_cast<double>(dipole + to_clean_dipole) : 0,
                        static_cast<double>(gap.clean_width / per_length),
                        static_cast<double>(gap.clean_floor - whole_levels),
-                       clean_polar && std::ranges::any_of(repeat[top].sites, in_network)});
+                       clean_polar && has_network && std::ranges::any_of(repeat[top].sites, is_bonded)});
     }
     dipole -= motif.sites[gap.site].charge;  // the top ion moves to the bottom of the repeat
     bonds.take_off(static_cast<int>(gap.site));
@@ -130,7 +131,7 @@ std::vector<Termination> ranked(const CutCrystal& crystal, const Groups& groups,
   const auto rank = [&](std::size_t n) {
     const Termination& cut = found[n].cut;
     return std::tuple(cut.is_polar_without_noise, cut.is_polar(), cut.bonds.in_groups > 0, cut.bonds.in_networks,
-                      dipoles[n], gaps[n], found[n].bares_network, distances[n], cut.at);
+                      dipoles[n], gaps[n], found[n].charges_bonded_atoms, distances[n], cut.at);
   };
   std::sort(order.begin(), order.end(), [&](auto a, auto b) { return rank(a) < rank(b); });
   std::vector<Termination> sorted;
