@@ -114,7 +114,7 @@ void warn_of_torn_groups(const Solid& solid, const std::vector<PlacedIon>& clust
     for (const Contact& bond : bonds[n]) {
       const bool inside = in_cluster.find(ions[n].position) >= 0;
       if (inside ? in_cluster.find(ions[bond.to].position) < 0 : in_caps.find(ions[n].position) >= 0)
-        torn[!inside].insert(fmt::format("{}-{}", ions[n].element, ions[bond.to].element));
+        torn[!inside].insert(bond_name(ions[n].element, ions[bond.to].element));
     }
   if (!torn[0].empty())
     notices.push_back(warning(either("--exclude", "cluster"),

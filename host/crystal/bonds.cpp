@@ -158,4 +158,9 @@ std::vector<CovalentGroup> covalent_groups(const Bonds& bonds) {
   return groups;
 }
 
+std::string bond_name(const std::string& one, const std::string& other) {
+  const bool in_order = electronegativity(atomic_number(one)) <= electronegativity(atomic_number(other));
+  return in_order ? one + "-" + other : other + "-" + one;
+}
+
 }  // namespace potmap

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "host/crystal/neighbours.h"
@@ -63,5 +64,8 @@ struct CovalentGroup {
 
 /// Every atom is in one group, if only by itself.
 std::vector<CovalentGroup> covalent_groups(const Bonds& bonds);
+
+/// With the less electronegative element first: "S-O".
+std::string bond_name(const std::string& one, const std::string& other);
 
 }  // namespace potmap

@@ -91,10 +91,8 @@ std::string BondCount::kinds(const CutCrystal& crystal) const {
   for (int site = 0; site < std::ssize(last_layer_); ++site)
     for (const SiteBond& bond : groups_.bonds[site]) {
       if (copies_broken(site, bond) == 0 || groups_.in_network[site] == (broken_.in_groups > 0)) continue;
-      const std::string &own = crystal.element(crystal.motif.sites[site]),
-                        &other = crystal.element(crystal.motif.sites[bond.to]);
-      if (electronegativity(atomic_number(own)) <= electronegativity(atomic_number(other)))
-        names.insert(fmt::format("{}-{}", own, other));
+      names.insert(
+          bond_name(crystal.element(crystal.motif.sites[site]), crystal.element(crystal.motif.sites[bond.to])));
     }
   return show_list({names.begin(), names.end()});
 }
