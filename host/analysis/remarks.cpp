@@ -51,6 +51,7 @@ std::optional<FiniteContent> finite_content(std::span<const Body> bodies) {
       if (!content) content.emplace();
       for (const auto& [list, sign] : {std::pair(&ions->added, 1), std::pair(&ions->removed, -1)})
         for (const PlacedIon& ion : *list) {
+          throw_if_cancelled();
           content->composition.add(ion.element, ion.charge, sign);
           charge += sign * ion.charge;
         }

@@ -7,6 +7,7 @@
 
 #include "host/map/agreement.h"
 #include "host/map/sums.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -19,7 +20,10 @@ std::vector<Int3> sample_points(const StoredMap& map, std::int64_t count) {
     flat.insert(flatten({corner & 1 ? n.x - 1 : 0, corner & 2 ? n.y - 1 : 0, corner & 4 ? n.z - 1 : 0}, n));
   for (const Int3& index : map.on_ion(8)) flat.insert(std::clamp<std::int64_t>(flatten(index, n), 0, product(n) - 1));
   std::mt19937_64 random(1);
-  while (std::ssize(flat) < std::min(count, product(n))) flat.insert(static_cast<std::int64_t>(random() % product(n)));
+  while (std::ssize(flat) < std::min(count, product(n))) {
+    throw_if_cancelled();
+    flat.insert(static_cast<std::int64_t>(random() % product(n)));
+  }
   std::vector<Int3> indices(flat.size());
   std::transform(flat.begin(), flat.end(), indices.begin(), [&](std::int64_t index) { return unflatten(index, n); });
   return indices;

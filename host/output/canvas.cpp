@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <numbers>
 #include <stdexcept>
+#include "kernels/parallel.h"
 
 namespace potmap {
 
@@ -84,9 +85,13 @@ void Canvas::line(const std::vector<Pixel>& points, Colour colour, double width)
 }
 
 void Canvas::strokes(const std::vector<Pixel>& ends, Colour colour, double width) {
-  for (std::size_t n = 0; n < ends.size(); ++n)
-    (n % 2 == 0 ? cairo_move_to : cairo_line_to)(context_.get(), ends[n].x, ends[n].y);
-  line({}, colour, width);
+  constexpr std::size_t at_once = 20'000;  // Cairo cannot be interrupted within a path
+  for (std::size_t first = 0; first < ends.size(); first += at_once) {
+    throw_if_cancelled();
+    for (std::size_t n = first; n < std::min(first + at_once, ends.size()); ++n)
+      (n % 2 == 0 ? cairo_move_to : cairo_line_to)(context_.get(), ends[n].x, ends[n].y);
+    line({}, colour, width);
+  }
 }
 
 void Canvas::disc(Pixel centre, double radius, Colour fill) {

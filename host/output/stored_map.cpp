@@ -109,8 +109,10 @@ std::vector<double> StoredMap::read_points(const Quantity& quantity, const std::
     // While this is open, all reads share its cache, which holds a row of compressed chunks.
     const h5::Handle dataset = file_.own(H5Dopen2(*slab.file, quantity.name, access));
     for (std::size_t n = 0; n < indices.size(); ++n)
-      if (indices[n].z >= slab.first && indices[n].z < slab.end)
+      if (indices[n].z >= slab.first && indices[n].z < slab.end) {
+        throw_if_cancelled();
         std::ranges::copy(read(quantity, {indices[n], {1, 1, 1}}), &values[n * quantity.width]);
+      }
   }
   return values;
 }
