@@ -98,6 +98,12 @@ def write_job(base, *maps, name="job.yaml", **more):
     return name
 
 
+def write_problem(job, name="job.yaml"):
+    """A job that needs no maps."""
+    Path(name).write_text(json.dumps(job, indent=1))
+    return name
+
+
 def read(path, name="potential"):
     with h5py.File(path) as file:
         return file[name][()]
@@ -161,3 +167,32 @@ def above_rock_salt(points):
                 1 + np.exp(-k)
             )
     return total
+
+
+def crystal_of(atoms, charges):
+    """A job's crystal, from ASE's atoms and a charge for each element."""
+    places = atoms.get_scaled_positions(wrap=False).tolist()
+    ions = [{"element": e, "charge": charges[e], "at": at} for e, at in zip(atoms.symbols, places, strict=True)]
+    return {"lattice": atoms.cell[:].tolist(), "ions": ions}
+
+
+def probe(potmap, job, points, *options):
+    """The JSON of 'probe', and what it said on standard error."""
+    np.savetxt("points.txt", np.reshape(points, (-1, 3)))
+    done = potmap("probe", write_problem(job), "--points", "points.txt", "--json", *options)
+    return json.loads(done.stdout), done.stderr
+
+
+def above_sheets(periods, positions, charges, points):
+    """In volts and from the far vacuum, over neutral ions that repeat along two vectors in the xy plane.
+
+    A Fourier series, good to 1e-12 from 1.5 A over the highest ion.
+    """
+    periods = np.array(periods)[:, :2]
+    reach = int(4 * np.linalg.norm(periods, axis=1).max()) + 1
+    indices = np.indices((2 * reach + 1,) * 2).reshape(2, -1).T - reach
+    waves = 2 * np.pi * indices[indices.any(axis=1)] @ np.linalg.inv(periods).T
+    k = np.linalg.norm(waves, axis=1)
+    offsets = np.reshape(points, (-1, 1, 3)) - positions
+    terms = np.cos(offsets[..., :2] @ waves.T) * np.exp(-offsets[..., 2:] * k) / k
+    return VOLT * 2 * np.pi / abs(np.linalg.det(periods)) * terms.sum(axis=2) @ charges

@@ -37,11 +37,11 @@ struct Slab {
     return dot(unit(cross(a, b)), Wide3{ion.at[0], ion.at[1], ion.at[2]});
   }
 
-  /// Shares a charge among the outermost ions on one side (+1 or -1), in proportion to |q|.
-  void charge_layer(int side, Wide charge) {
+  /// Shares a charge among the outermost ions on one side (+1 or -1), to that depth, in proportion to |q|.
+  void charge_layer(int side, Wide charge, Wide depth = 1e-8L) {
     Wide top = -1e30L, magnitudes = 0;
     for (const reference::Ion& ion : ions) top = std::max(top, side * height_of(ion));
-    const auto on_top = [&](const reference::Ion& ion) { return side * height_of(ion) > top - 1e-8L; };
+    const auto on_top = [&](const reference::Ion& ion) { return side * height_of(ion) > top - depth; };
     for (const reference::Ion& ion : ions) magnitudes += on_top(ion) ? std::abs(ion.charge) : 0;
     for (reference::Ion& ion : ions) ion.charge += on_top(ion) ? charge * std::abs(ion.charge) / magnitudes : 0;
   }

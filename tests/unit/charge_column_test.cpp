@@ -64,8 +64,11 @@ TEST(Poscar, MorePositionsThanItsCountsAreRefused) {
   const std::string good = poscar_head + "0 0 0\n.5 .5 .5\n";
   EXPECT_TRUE(is_refused(good + ".5 0 0\n", {"file:11", "3 positions", "add up to 2"}));
   EXPECT_TRUE(FileReading(good + "\n.5 0 0\n").notes("warning"));
-  for (const char* tail : {"\n0 0 0\n0 0 0\n", "\n 2 2 2\n1 2 3 4 5\n6 7 8\n", "Cartesian\n0 0 0\n0 0 0\n"})
+  for (const char* tail : {"\n0 0 0\n0 0 0\n", "Cartesian\n0 0 0\n0 0 0\n"})
     EXPECT_FALSE(FileReading(good + tail).notes("warning")) << tail;
+  const FileReading with_grid(good + "\n 2 2 2\n1 2 3 4 5\n6 7 8\n");
+  EXPECT_TRUE(with_grid.notes("grid"));
+  EXPECT_FALSE(with_grid.notes("positions"));
 }
 
 TEST(Xyz, LatticeVectorsOnLinesOfTheirOwn) {

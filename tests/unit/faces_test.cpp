@@ -15,7 +15,7 @@ HalfSpace compensated(const Int3& miller, std::optional<double> at, bool whole =
 ThickSlab compensated_slab(const Cell& cell, const Int3& miller, double at,
                            const std::vector<Fractional>& anchors = {}) {
   ThickSlab slab(cell, miller, at, anchors);
-  slab.charge_layer(1, slab.needed);
+  slab.charge_layer(1, slab.needed, 0.1L);
   return slab;
 }
 
