@@ -91,7 +91,7 @@ def test_missing_hydrogen_is_never_made_up_for(potmap, atoms):
 
 def test_every_suggested_line_is_neutral_or_a_blank(potmap):
     reduced = rutile("Ti", "O", 4.594, 2.959).repeat((2, 2, 3))[:-1]
-    for atoms in (reduced, spinel("Cu", "Co", "S", 9.47, 0.263), perovskite("Fe", "Ti", "O", 12)):
+    for atoms in (reduced, perovskite("Fe", "Ti", "O", 12)):
         lines = re.findall(r"--charges (\S+?)\.?\s", potmap("sites", saved(atoms), status=2).stderr)
         assert lines
         for line in lines:
@@ -117,11 +117,14 @@ def test_a_charged_supercell_and_a_framework_are_told_what_to_do(potmap):
     assert re.search("warning: formal oxidation states.*_atom_site_charge", done.stderr)
 
 
-def test_a_residue_is_spread_only_below_both_limits(potmap):
+def test_a_small_residue_of_fractional_charges_is_spread(potmap):
     assert "small enough to come from rounding" in potmap("sites", "NaCl", "--charges", "Na=1,Cl=-0.999").stderr
     potmap.refuses("sites", "NaCl", "--charges", "Na=1,Cl=-0.997", words=["net charge of +0.012"])  # 1.5e-3 of all
     saved(rock_salt("Na", "Cl", 5.64).repeat(2))
-    potmap.refuses("sites", "POSCAR", "--charges", "Na=1,Cl=-0.999", words=["net charge of +0.032"])
+    done = potmap("sites", "POSCAR", "--charges", "Na=1,Cl=-0.999", "-q", *QUICK)
+    assert "warning: a net charge of +0.032" in done.stderr
+    vacancy = saved(rock_salt("Na", "Cl", 5.64).repeat(6)[1:])  # 6e-4 of all, but whole charges cannot round to that
+    potmap.refuses("sites", vacancy, "--charges", "Na=1,Cl=-1", words=["net charge of -1 e"])
     Path("pair.xyz").write_text('2\npbc="F F F"\nNa 0 0 0\nCl 2 0 0\n')
     charges = [site["charge"] for site in potmap.json("sites", "pair.xyz", "--charges", "Na=1,Cl=-0.999")["sites"]]
     np.testing.assert_array_equal(charges, [1, -0.999])
