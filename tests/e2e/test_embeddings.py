@@ -58,6 +58,6 @@ def test_the_plain_formats_stay_and_say_what_they_lack(potmap):
     assert np.loadtxt("capped.txt")[:, 3].sum() == pytest.approx(10, abs=1e-12)
     assert "18 capped cations are not in" in potmap(*MG_O6, "--cap", 3, "-o", "e.pc", "-q").stderr
     potmap.refuses("table", "MgO", "--cap", 3, "-o", "e.xyz", words=["--exclude"])
-    potmap.refuses("table", "MgO", "--format", "extxyz", "-o", "e.xyz", words=["--exclude"])
+    potmap.refuses("table", "MgO", "--format", "orca-input", "-o", "e.inp", words=["--exclude"])
     potmap.refuses(*MG_O6, "--charges", "Mg=1.7,O=-1.7", "--cap", 3, "-o", "part.inp", words=["-8.5", "whole number"])
     assert not list(Path().glob("part.*"))
