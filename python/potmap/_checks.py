@@ -53,7 +53,7 @@ def whole_or_none(value: Any, name: str) -> int | None:
 
 
 def flag(value: Any, name: str) -> bool:
-    if isinstance(value, str | bytes) or np.ndim(value) > 0:
+    if isinstance(value, str | bytes | list | tuple) or getattr(value, "ndim", 0) > 0:
         raise wrong_kind(value, name, "True or False")
     return bool(value)
 
