@@ -1,6 +1,6 @@
 """Minerals with a known cleavage, as CIF text.
 
-The numbers are those of the American Mineralogist Crystal Structure Database (AMCSD), under the entry and authors given.
+The numbers are from the American Mineralogist Crystal Structure Database, under the entry and authors given.
 A site is its label, its coordinates and, if that is not 1, its occupancy.
 """
 
@@ -36,7 +36,8 @@ MINERALS = {
     "forsterite": (  # 0000546, Hazen (1976)
         "P b n m",
         (4.752, 10.193, 5.977, 90),
-        "Si .4262 .094 .25; Mg1 0 0 0; Mg2 .9915 .2774 .25; O1 .7657 .0913 .25; O2 .2215 .4474 .25; O3 .2777 .1628 .0331",
+        """Si .4262 .094 .25; Mg1 0 0 0; Mg2 .9915 .2774 .25; O1 .7657 .0913 .25; O2 .2215 .4474 .25;
+        O3 .2777 .1628 .0331""",
     ),
     "diopside": (  # 0004495, Thompson and Downs (2008)
         "C 1 2/c 1",
