@@ -118,6 +118,7 @@ void note_lower_termination(const Body& body, const HalfSpace& cut, Notices& not
   constexpr double clearly_less = 0.9;
   CutEnergies energies(body, limits::loosest_tolerance, 1e9);
   const std::optional<double> own = energies.of(cut);
+  if (!own) return;
   std::optional<std::pair<double, HalfSpace>> lowest;
   for (const Termination& rival : rivals)
     if (const std::optional<double> energy = energies.of(cut_at(*face, rival));

@@ -120,6 +120,15 @@ std::optional<Fields> row_under(const Fields& header, const Columns& named, char
   return fields;
 }
 
+/// A row under the header does not become a title because one of its three numbers is damaged.
+void check_is_no_row(const Columns& named, char separator, std::string_view line, const std::string& where) {
+  const Fields fields = fields_of(line, separator);
+  const auto is_number = [&](std::size_t column) { return column < fields.size() && number_in(fields[column]); };
+  if (std::ranges::count_if(named, is_number) == 2)
+    refuse(where, "'{}' has no number for {}. Give one, or start the line with #.", excerpt(line),
+           "xyz"[std::ranges::find_if_not(named, is_number) - named.begin()]);
+}
+
 /// A line that is skipped as a title must not be a point in which a stray mark hides the numbers.
 void check_title(std::string_view line, const std::string& where, Notices& notices) {
   const Fields words = split(line, ",;|# \t\"'");
@@ -179,6 +188,7 @@ std::vector<Wide3> parse_points(const std::string& text, const std::string& name
         (!points.empty() && fields == header))
       continue;
     if (points.empty() && is_heading(fields)) {
+      if (named) check_is_no_row(*named, separator, line, where());
       check_title(line, where(), notices);
       if (const auto columns = named_columns(without_lone_units(fields)); columns || !named)
         std::tie(header, named, separator) = std::tuple(fields, columns, separator_in(content));

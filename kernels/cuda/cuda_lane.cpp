@@ -1,8 +1,8 @@
 // One stream with its buffers. Two or more lanes on a GPU are the double buffer: while one lane's block is planned, or
 // copied back and written, another's is computed.
 #include <cstring>
-#include <utility>
 #include <future>
+#include <utility>
 
 #include "kernels/cuda/buffer.h"
 #include "kernels/cuda/check.h"
@@ -63,7 +63,7 @@ class Event {
   /// The thread sleeps meanwhile. Waiting for the stream itself would spin, and take a core from the other lanes.
   void wait() const { check(cudaEventSynchronize(event_.get()), "finish its work"); }
 
-/// The stream must have passed both.
+  /// The stream must have passed both.
   [[nodiscard]] double seconds_since(const Event& start) const {
     float milliseconds = 0;
     check(cudaEventElapsedTime(&milliseconds, start.event_.get(), event_.get()), "read its clock");

@@ -30,6 +30,12 @@ def test_no_point_is_dropped(potmap, text):
     assert potmap.json("probe", "NaCl", "--points", "points.csv")["points"] == [[0.1, 0.2, 0.3], [1, 2, 3]]
 
 
+@pytest.mark.parametrize("cell", ["", "NaN", "n/a", "#DIV/0!"])
+def test_a_damaged_first_point_is_no_title(potmap, cell):
+    Path("points.csv").write_text(f"name,x,y,z\ntop #1,{cell},0.2,0.3\nbridge,1,2,3\n")
+    potmap.refuses("probe", "NaCl", "--points", "points.csv", words=["points.csv:2", "for x"])
+
+
 def test_no_output_replaces_an_input(potmap):
     caesium_chloride("Cs", "Cl", 4.1).write("salt.xyz")
     job = write_problem({"crystal": {"file": "salt.xyz", "charges": {"Cs": 1, "Cl": -1}}})
