@@ -138,7 +138,7 @@ def test_terminations_have_their_coulomb_energy(potmap):
 
 
 def test_a_clearly_lower_termination_is_named(potmap):
-    """Baddeleyite, after Howard, Hill and Reichert (1988). Its widest gap on (001) is not its cheapest."""
+    """Baddeleyite, with model-labelled parameters. Its widest gap on (001) is not its cheapest."""
     atoms = build(14, (5.1505, 5.2116, 5.3173), ("Zr", (0.2754, 0.0395, 0.2083)), ("O", (0.07, 0.3317, 0.3447)),
                   ("O", (0.4496, 0.7569, 0.4792)))  # fmt: skip
     atoms.set_cell([5.1505, 5.2116, 5.3173, 90, 99.23, 90], scale_atoms=True)
