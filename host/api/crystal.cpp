@@ -107,7 +107,7 @@ Crystal Crystal::restored(const Saved& saved) {
   return Crystal(call(nullptr, {}, [&](Notices&) {
     Notices said_before;
     std::vector<Job> jobs = parse_jobs(saved.job, "saved crystal", {}, said_before);
-    const auto data = data_of(std::move(jobs.at(0)), said_before, saved.inputs);
+    auto data = data_of(std::move(jobs.at(0)), said_before, saved.inputs);
     data->notices = saved.notices;
     return data;
   }));
