@@ -132,10 +132,11 @@ void check_is_no_row(const Columns& named, char separator, std::string_view line
 /// A line that is skipped as a title must not be a point in which a stray mark hides the numbers.
 void check_title(std::string_view line, const std::string& where, Notices& notices) {
   const Fields words = split(line, ",;|# \t\"'");
-  const auto found =
-      std::ranges::search_n(words, 3, true, {}, [](auto word) { return parse_number(word).has_value(); });
-  if (found.empty()) return;
-  if (found.begin() == words.begin())
+  const auto found = std::search_n(words.begin(), words.end(), 3, true, [](std::string_view word, bool /*wanted*/) {
+    return parse_number(word).has_value();
+  });
+  if (found == words.end()) return;
+  if (found == words.begin())
     refuse(where, "'{}' starts like a point, but mixes separators. Give three numbers, and start a comment with #.",
            excerpt(line));
   notices.push_back(

@@ -10,7 +10,6 @@ namespace {
 
 /// In angstrom: as far apart as the rounding of coordinates to three decimals puts two copies of a site.
 constexpr double same_site = 0.02;
-constexpr double full_site = 1.05;
 
 // Files print 1/3 as 0.3333. The mean of a site's nearby images lies on the symmetry element that they surround.
 // A site that is at most half full may really be split, so only rounding is forgiven there.

@@ -39,7 +39,6 @@ std::vector<Occupant*> Structure::occupants() {
 }
 
 void merge_split_sites(Structure& structure, Notices& notices) {
-  constexpr double full_site = 1.05;
   std::vector<StructureSite>& sites = structure.sites;
   const auto occupancy_of = [](const StructureSite& site) {
     double sum = 0;

@@ -21,6 +21,9 @@ struct Occupant {
   std::string where;
 };
 
+/// The most that the occupancies of one site add up to. Refined ones may pass 1 a little.
+inline constexpr double full_site = 1.05;
+
 struct StructureSite {
   Fractional at;
   std::vector<Occupant> occupants;
