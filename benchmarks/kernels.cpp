@@ -3,7 +3,7 @@
 
 #include <random>
 
-#include "host/map/planner.h"
+#include "host/tree/planner.h"
 #include "kernels/lane.h"
 #include "kernels/parallel.h"
 

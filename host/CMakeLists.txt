@@ -1,6 +1,7 @@
 # Everything but the command line and the public interface. Whatever links it also names a GPU backend.
-file(GLOB host_sources CONFIGURE_DEPENDS base/*.cpp crystal/*.cpp structure/*.cpp job/*.cpp table/*.cpp mesh/*.cpp
-     map/*.cpp analysis/*.cpp output/*.cpp batch/*.cpp)
+set(folders base cell shape solid structure charges job table mesh tree device map analysis store plot export batch)
+list(TRANSFORM folders APPEND /*.cpp OUTPUT_VARIABLE patterns)
+file(GLOB host_sources CONFIGURE_DEPENDS ${patterns})
 add_library(potmap_host STATIC ${host_sources})
 if(TARGET yaml-cpp::yaml-cpp)
   set(yaml yaml-cpp::yaml-cpp)

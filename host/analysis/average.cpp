@@ -10,9 +10,9 @@
 #include "host/analysis/slab_repeat.h"
 #include "host/base/limits.h"
 #include "host/base/quadrature.h"
-#include "host/crystal/lattice.h"
-#include "host/crystal/miller.h"
-#include "host/crystal/stack.h"
+#include "host/cell/lattice.h"
+#include "host/cell/miller.h"
+#include "host/shape/stack.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

@@ -7,10 +7,10 @@
 #include "host/analysis/levels.h"
 #include "host/analysis/point_charges.h"
 #include "host/base/limits.h"
-#include "host/crystal/bonds.h"
-#include "host/crystal/elements.h"
-#include "host/crystal/ion_finder.h"
-#include "host/map/zones.h"
+#include "host/cell/bonds.h"
+#include "host/cell/elements.h"
+#include "host/shape/ion_finder.h"
+#include "host/tree/zones.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

@@ -6,8 +6,8 @@
 #include "host/analysis/levels.h"
 #include "host/analysis/search_region.h"
 #include "host/base/eigen.h"
-#include "host/crystal/overlap.h"
 #include "host/map/sums.h"
+#include "host/solid/overlap.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

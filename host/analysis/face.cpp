@@ -4,8 +4,8 @@
 
 #include "host/analysis/surface_energy.h"
 #include "host/base/limits.h"
-#include "host/crystal/compensation.h"
-#include "host/crystal/terminations.h"
+#include "host/shape/compensation.h"
+#include "host/shape/terminations.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "host/crystal/body.h"
+#include "host/solid/body.h"
 #include "potmap/results.h"
 
 namespace potmap {

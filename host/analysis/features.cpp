@@ -1,6 +1,6 @@
 #include "host/analysis/features.h"
 
-#include "host/crystal/stack.h"
+#include "host/shape/stack.h"
 
 namespace potmap {
 

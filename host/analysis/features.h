@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "host/crystal/solid.h"
+#include "host/solid/solid.h"
 
 namespace potmap {
 

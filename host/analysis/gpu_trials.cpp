@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "host/crystal/presets.h"
+#include "host/cell/presets.h"
+#include "host/device/agreement.h"
 #include "host/job/job.h"
-#include "host/map/agreement.h"
 #include "host/map/sums.h"
 #include "kernels/stopwatch.h"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "host/crystal/stack.h"
+#include "host/shape/stack.h"
 
 namespace potmap {
 namespace {

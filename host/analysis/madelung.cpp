@@ -7,7 +7,7 @@
 #include <map>
 
 #include "host/base/limits.h"
-#include "host/crystal/presets.h"
+#include "host/cell/presets.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "host/analysis/levels.h"
-#include "host/crystal/overlap.h"
-#include "host/map/zones.h"
+#include "host/solid/overlap.h"
+#include "host/tree/zones.h"
 
 namespace potmap {
 

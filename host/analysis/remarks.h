@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "host/crystal/formula.h"
+#include "host/cell/formula.h"
 #include "host/job/job.h"
 #include "host/table/model.h"
 

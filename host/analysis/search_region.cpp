@@ -4,7 +4,7 @@
 
 #include "host/analysis/features.h"
 #include "host/base/grid.h"
-#include "host/crystal/lattice.h"
+#include "host/cell/lattice.h"
 
 namespace potmap {
 namespace {

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "host/crystal/neighbours.h"
-#include "host/crystal/solid.h"
+#include "host/cell/neighbours.h"
+#include "host/solid/solid.h"
 
 namespace potmap {
 

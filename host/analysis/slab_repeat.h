@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "host/crystal/part.h"
+#include "host/shape/part.h"
 
 namespace potmap {
 

@@ -5,10 +5,10 @@
 
 #include "host/base/limits.h"
 #include "host/base/quadrature.h"
-#include "host/crystal/lattice.h"
-#include "host/crystal/stack.h"
-#include "host/crystal/terminations.h"
+#include "host/cell/lattice.h"
 #include "host/map/sums.h"
+#include "host/shape/stack.h"
+#include "host/shape/terminations.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

@@ -5,7 +5,7 @@
 #include "host/base/inputs.h"
 #include "host/job/job.h"
 #include "host/map/engine.h"
-#include "host/output/canvas.h"
+#include "host/plot/canvas.h"
 #include "kernels/parallel.h"
 #include "potmap/potmap.h"
 

@@ -11,7 +11,7 @@
 #include "host/analysis/sites.h"
 #include "host/api/call.h"
 #include "host/base/text.h"
-#include "host/crystal/miller.h"
+#include "host/cell/miller.h"
 #include "host/map/values.h"
 
 namespace potmap {

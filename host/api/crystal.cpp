@@ -7,7 +7,7 @@
 #include "host/analysis/remarks.h"
 #include "host/api/call.h"
 #include "host/base/limits.h"
-#include "host/crystal/miller.h"
+#include "host/cell/miller.h"
 #include "host/job/sections.h"
 
 namespace potmap {

@@ -4,13 +4,13 @@
 #include "host/analysis/remarks.h"
 #include "host/api/call.h"
 #include "host/base/text.h"
-#include "host/crystal/elements.h"
-#include "host/crystal/formula.h"
-#include "host/crystal/lattice.h"
-#include "host/crystal/miller.h"
-#include "host/crystal/terminations.h"
-#include "host/crystal/vacuum.h"
+#include "host/cell/elements.h"
+#include "host/cell/formula.h"
+#include "host/cell/lattice.h"
+#include "host/cell/miller.h"
+#include "host/cell/vacuum.h"
 #include "host/job/sections.h"
+#include "host/shape/terminations.h"
 
 namespace potmap {
 namespace {

@@ -3,9 +3,9 @@
 #include "host/api/call.h"
 #include "host/base/text.h"
 #include "host/batch/check.h"
-#include "host/output/export.h"
-#include "host/output/picture.h"
-#include "host/output/volume_files.h"
+#include "host/export/export.h"
+#include "host/export/volume_files.h"
+#include "host/plot/picture.h"
 
 namespace potmap {
 namespace {

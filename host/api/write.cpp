@@ -1,9 +1,9 @@
 // A crystal's results to files.
 #include "host/api/call.h"
 #include "host/base/text.h"
-#include "host/output/charge_files.h"
-#include "host/output/export.h"
-#include "host/output/picture.h"
+#include "host/export/charge_files.h"
+#include "host/export/export.h"
+#include "host/plot/picture.h"
 
 namespace potmap {
 namespace {

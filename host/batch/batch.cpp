@@ -13,8 +13,8 @@
 #include "host/analysis/remarks.h"
 #include "host/base/limits.h"
 #include "host/map/route.h"
-#include "host/output/file.h"
-#include "host/output/layout.h"
+#include "host/store/file.h"
+#include "host/store/layout.h"
 #include "kernels/parallel.h"
 #include "kernels/stopwatch.h"
 

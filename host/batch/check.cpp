@@ -5,7 +5,7 @@
 #include <random>
 #include <set>
 
-#include "host/map/agreement.h"
+#include "host/device/agreement.h"
 #include "host/map/sums.h"
 #include "kernels/parallel.h"
 

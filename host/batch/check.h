@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "host/map/engine.h"
-#include "host/output/stored_map.h"
+#include "host/store/stored_map.h"
 
 namespace potmap {
 

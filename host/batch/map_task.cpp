@@ -5,11 +5,11 @@
 #include <map>
 
 #include "host/base/text.h"
-#include "host/map/agreement.h"
-#include "host/output/picture.h"
-#include "host/output/picture_mark.h"
-#include "host/output/pieces.h"
-#include "host/output/xdmf.h"
+#include "host/device/agreement.h"
+#include "host/plot/picture.h"
+#include "host/plot/picture_mark.h"
+#include "host/store/pieces.h"
+#include "host/store/xdmf.h"
 #include "kernels/parallel.h"
 #include "kernels/stopwatch.h"
 

@@ -8,8 +8,8 @@
 
 #include "host/analysis/levels.h"
 #include "host/base/text.h"
-#include "host/output/file.h"
-#include "host/structure/charges.h"
+#include "host/charges/charges.h"
+#include "host/store/file.h"
 
 namespace potmap::cli {
 

@@ -2,7 +2,7 @@
 #include <cstdio>
 
 #include "host/cli/console.h"
-#include "host/output/file.h"
+#include "host/store/file.h"
 
 namespace potmap::cli {
 namespace {

@@ -1,5 +1,5 @@
 #include "host/cli/console.h"
-#include "host/output/export.h"
+#include "host/export/export.h"
 
 namespace potmap::cli {
 namespace {

@@ -1,5 +1,5 @@
 #include "host/cli/console.h"
-#include "host/output/file.h"
+#include "host/store/file.h"
 
 namespace potmap::cli {
 

@@ -7,7 +7,7 @@
 #include "host/base/error.h"
 #include "host/base/inputs.h"
 #include "host/cli/commands.h"
-#include "host/output/file.h"
+#include "host/store/file.h"
 #include "kernels/parallel.h"
 #include "kernels/system.h"
 

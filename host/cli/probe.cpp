@@ -1,7 +1,7 @@
 #include "host/analysis/levels.h"
 #include "host/cli/console.h"
+#include "host/export/export.h"
 #include "host/job/points.h"
-#include "host/output/export.h"
 
 namespace potmap::cli {
 namespace {

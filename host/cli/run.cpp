@@ -4,7 +4,7 @@
 #include "host/cli/console.h"
 #include "host/cli/processes.h"
 #include "host/cli/progress_bar.h"
-#include "host/output/file.h"
+#include "host/store/file.h"
 
 namespace potmap::cli {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "host/analysis/surface_energy.h"
 #include "host/cli/console.h"
-#include "host/output/export.h"
+#include "host/export/export.h"
 #include "kernels/parallel.h"
 
 namespace potmap::cli {

@@ -3,7 +3,7 @@
 #include "host/base/text.h"
 #include "host/cli/console.h"
 #include "host/job/points.h"
-#include "host/output/file.h"
+#include "host/store/file.h"
 #include "host/structure/structure.h"
 
 namespace potmap::cli {

@@ -4,10 +4,10 @@
 
 #include "host/base/limits.h"
 #include "host/base/text.h"
-#include "host/crystal/elements.h"
-#include "host/crystal/presets.h"
-#include "host/crystal/symmetrize.h"
-#include "host/crystal/vacuum.h"
+#include "host/cell/elements.h"
+#include "host/cell/presets.h"
+#include "host/cell/symmetrize.h"
+#include "host/cell/vacuum.h"
 #include "host/job/sections.h"
 
 namespace potmap {

@@ -1,8 +1,8 @@
 // A job written back as YAML.
 #include <algorithm>
 #include "host/base/text.h"
-#include "host/crystal/terminations.h"
 #include "host/job/job.h"
+#include "host/shape/terminations.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

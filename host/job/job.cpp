@@ -5,7 +5,7 @@
 
 #include "host/base/limits.h"
 #include "host/base/text.h"
-#include "host/crystal/presets.h"
+#include "host/cell/presets.h"
 #include "host/job/sections.h"
 #include "host/structure/other_formats.h"
 

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "host/base/grid.h"
-#include "host/job/problem.h"
-#include "host/structure/charges.h"
+#include "host/charges/charges.h"
+#include "host/solid/problem.h"
 #include "kernels/charge.h"
 
 /// Job files as plain, checked data. Reading one builds no solid.

@@ -2,7 +2,7 @@
 
 #include "host/base/limits.h"
 #include "host/base/text.h"
-#include "host/crystal/lattice.h"
+#include "host/cell/lattice.h"
 #include "host/job/sections.h"
 
 namespace potmap {

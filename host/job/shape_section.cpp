@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "host/base/limits.h"
-#include "host/crystal/miller.h"
+#include "host/cell/miller.h"
 #include "host/job/sections.h"
 
 namespace potmap {

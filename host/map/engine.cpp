@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "host/map/agreement.h"
-#include "host/map/trial.h"
+#include "host/device/agreement.h"
+#include "host/device/trial.h"
 #include "kernels/cores.h"
 
 namespace potmap {

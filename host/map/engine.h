@@ -6,10 +6,10 @@
 #include <string>
 #include <vector>
 
-#include "host/map/gpus.h"
+#include "host/device/gpus.h"
+#include "host/device/workload.h"
 #include "host/map/strategy.h"
 #include "host/map/table_cache.h"
-#include "host/map/workload.h"
 
 namespace potmap {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "host/device/workload.h"
 #include "host/map/strategy.h"
-#include "host/map/workload.h"
 
 namespace potmap {
 

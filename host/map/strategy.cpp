@@ -4,9 +4,9 @@
 #include <limits>
 
 #include "host/base/limits.h"
-#include "host/crystal/lattice.h"
+#include "host/cell/lattice.h"
 #include "host/map/table_cache.h"
-#include "host/map/tiling.h"
+#include "host/tree/tiling.h"
 
 namespace potmap {
 namespace {

@@ -3,9 +3,9 @@
 #include <optional>
 
 #include "host/base/grid.h"
-#include "host/map/zones.h"
 #include "host/mesh/setting.h"
 #include "host/table/model.h"
+#include "host/tree/zones.h"
 
 namespace potmap {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "host/crystal/lattice.h"
+#include "host/cell/lattice.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "host/map/agreement.h"
+#include "host/device/agreement.h"
 
 namespace potmap {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "host/map/engine.h"
-#include "host/map/planner.h"
+#include "host/tree/planner.h"
 
 namespace potmap {
 

@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "host/base/limits.h"
-#include "host/crystal/lattice.h"
+#include "host/cell/lattice.h"
 #include "host/table/softening.h"
 
 namespace potmap {

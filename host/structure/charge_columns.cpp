@@ -4,7 +4,7 @@
 #include <map>
 
 #include "host/base/text.h"
-#include "host/crystal/elements.h"
+#include "host/cell/elements.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

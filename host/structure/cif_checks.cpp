@@ -4,7 +4,7 @@
 #include <set>
 
 #include "host/base/text.h"
-#include "host/crystal/elements.h"
+#include "host/cell/elements.h"
 
 namespace potmap {
 namespace {

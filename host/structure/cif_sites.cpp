@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <set>
 
-#include "host/crystal/neighbours.h"
+#include "host/cell/neighbours.h"
 
 namespace potmap {
 namespace {

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "host/base/text.h"
-#include "host/crystal/elements.h"
+#include "host/cell/elements.h"
 #include "host/structure/charge_columns.h"
 
 namespace potmap {

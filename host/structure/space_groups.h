@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "host/crystal/symmetry.h"
+#include "host/cell/symmetry.h"
 #include "host/structure/cif_block.h"
 
 /// Space groups from their operators and their symbols.

@@ -6,7 +6,7 @@
 
 #include "host/base/limits.h"
 #include "host/base/text.h"
-#include "host/crystal/elements.h"
+#include "host/cell/elements.h"
 #include "host/structure/other_formats.h"
 
 namespace potmap {

@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "host/crystal/bonds.h"
-#include "host/crystal/cell.h"
+#include "host/cell/bonds.h"
+#include "host/cell/cell.h"
 
 namespace potmap {
 

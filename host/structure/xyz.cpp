@@ -6,7 +6,7 @@
 #include <span>
 
 #include "host/base/text.h"
-#include "host/crystal/elements.h"
+#include "host/cell/elements.h"
 #include "host/structure/charge_columns.h"
 #include "kernels/parallel.h"
 

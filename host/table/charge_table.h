@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "host/base/position_index.h"
-#include "host/crystal/part.h"
+#include "host/shape/part.h"
 #include "kernels/plan.h"
 
 namespace potmap {

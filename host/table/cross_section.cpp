@@ -6,7 +6,7 @@
 
 #include "host/base/limits.h"
 #include "host/base/quadrature.h"
-#include "host/crystal/terminations.h"
+#include "host/shape/terminations.h"
 #include "host/table/remainder.h"
 #include "kernels/parallel.h"
 

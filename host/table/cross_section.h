@@ -4,8 +4,8 @@
 #include <functional>
 #include <vector>
 
-#include "host/crystal/lattice.h"
-#include "host/crystal/stack.h"
+#include "host/cell/lattice.h"
+#include "host/shape/stack.h"
 #include "host/table/expansion.h"
 
 namespace potmap {

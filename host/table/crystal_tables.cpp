@@ -4,7 +4,7 @@
 #include <random>
 
 #include "host/base/limits.h"
-#include "host/crystal/ledge.h"
+#include "host/solid/ledge.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

@@ -2,7 +2,7 @@
 
 #include <mutex>
 
-#include "host/job/problem.h"
+#include "host/solid/problem.h"
 #include "host/table/expansion.h"
 #include "host/table/part_tables.h"
 

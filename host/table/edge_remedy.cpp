@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "host/base/text.h"
-#include "host/crystal/lattice.h"
-#include "host/crystal/terminations.h"
+#include "host/cell/lattice.h"
+#include "host/shape/terminations.h"
 #include "host/table/model.h"
 
 namespace potmap {

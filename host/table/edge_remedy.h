@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "host/crystal/body.h"
-#include "host/crystal/imbalance.h"
+#include "host/shape/imbalance.h"
+#include "host/solid/body.h"
 
 namespace potmap {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "host/base/limits.h"
-#include "host/crystal/lattice.h"
-#include "host/crystal/overlap.h"
+#include "host/cell/lattice.h"
+#include "host/solid/overlap.h"
 #include "host/table/crystal_tables.h"
 #include "host/table/edge_remedy.h"
 #include "host/table/repeat_unit.h"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "host/base/grid.h"
-#include "host/job/problem.h"
+#include "host/solid/problem.h"
 #include "host/table/part_tables.h"
 
 namespace potmap {

@@ -5,8 +5,8 @@
 #include <memory>
 #include <optional>
 
-#include "host/crystal/frame.h"
-#include "host/crystal/stack.h"
+#include "host/shape/stack.h"
+#include "host/solid/frame.h"
 #include "host/table/charge_table.h"
 
 namespace potmap {

@@ -2,8 +2,8 @@
 #include <deque>
 
 #include "host/base/quadrature.h"
-#include "host/crystal/lattice.h"
-#include "host/crystal/terminations.h"
+#include "host/cell/lattice.h"
+#include "host/shape/terminations.h"
 #include "host/table/crystal_tables.h"
 #include "host/table/remainder.h"
 #include "host/table/tiers.h"

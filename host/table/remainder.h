@@ -3,7 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "host/crystal/stack.h"
+#include "host/shape/stack.h"
 #include "host/table/expansion.h"
 #include "host/table/taper.h"
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "host/job/problem.h"
+#include "host/solid/problem.h"
 #include "kernels/charge.h"
 
 /// The axial multipole units of Calara and Miller, and the crystals that can be built of them.

@@ -2,7 +2,7 @@
 #include <numeric>
 
 #include "host/base/quadrature.h"
-#include "host/crystal/neighbours.h"
+#include "host/cell/neighbours.h"
 #include "host/table/cross_section.h"
 #include "host/table/remainder.h"
 

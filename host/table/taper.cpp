@@ -5,7 +5,7 @@
 #include <mutex>
 
 #include "host/base/quadrature.h"
-#include "host/crystal/lattice.h"
+#include "host/cell/lattice.h"
 
 namespace potmap {
 namespace {

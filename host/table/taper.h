@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "host/crystal/motif.h"
+#include "host/cell/motif.h"
 
 namespace potmap {
 

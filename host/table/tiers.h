@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "host/crystal/motif.h"
+#include "host/cell/motif.h"
 
 namespace potmap {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "host/map/planner.h"
+#include "host/tree/planner.h"
 #include "tests/support/crystals.h"
 
 namespace potmap::testing {

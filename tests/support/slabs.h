@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "host/crystal/lattice.h"
+#include "host/cell/lattice.h"
 #include "tests/support/crystals.h"
 
 /// Thick slabs by Parry's sum, as the right values for half-infinite crystals.

@@ -1,6 +1,6 @@
 #include "host/analysis/sites.h"
-#include "host/crystal/lattice.h"
-#include "host/crystal/presets.h"
+#include "host/cell/lattice.h"
+#include "host/cell/presets.h"
 #include "tests/support/crystals.h"
 
 namespace potmap::testing {

@@ -2,7 +2,7 @@
 
 #include <hwy/targets.h>
 
-#include "host/crystal/presets.h"
+#include "host/cell/presets.h"
 #include "tests/support/crystals.h"
 #include "tests/support/lanes.h"
 

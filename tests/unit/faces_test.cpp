@@ -2,7 +2,7 @@
 #include "host/analysis/face.h"
 #include "host/analysis/levels.h"
 #include "host/analysis/surface_energy.h"
-#include "host/crystal/presets.h"
+#include "host/cell/presets.h"
 #include "tests/support/slabs.h"
 
 namespace potmap::testing {

@@ -3,7 +3,7 @@
 #include <cstdlib>
 
 #include "host/base/text.h"
-#include "host/crystal/presets.h"
+#include "host/cell/presets.h"
 #include "tests/support/crystals.h"
 #include "tests/support/lanes.h"
 

@@ -1,7 +1,7 @@
 // The mesh method, backgrounds and smeared ions, against Ewald's sum.
 #include "host/analysis/levels.h"
 #include "host/analysis/sites.h"
-#include "host/crystal/presets.h"
+#include "host/cell/presets.h"
 #include "tests/support/slabs.h"
 
 namespace potmap::testing {

@@ -1,5 +1,5 @@
 // Supercells whose ions repeat only to within noise.
-#include "host/crystal/presets.h"
+#include "host/cell/presets.h"
 #include "tests/support/crystals.h"
 
 namespace potmap::testing {

@@ -1,5 +1,5 @@
 // A solid is the sum of its parts, wherever they lie and however they are summed.
-#include "host/crystal/presets.h"
+#include "host/cell/presets.h"
 #include "tests/support/slabs.h"
 
 namespace potmap::testing {

@@ -1,6 +1,6 @@
 // Defects that repeat along one or two directions.
 #include "host/analysis/levels.h"
-#include "host/crystal/presets.h"
+#include "host/cell/presets.h"
 #include "tests/support/slabs.h"
 
 namespace potmap::testing {

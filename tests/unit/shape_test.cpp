@@ -1,7 +1,7 @@
 // Edges, corners, steps, wires, pits, islands, clusters and defects.
 #include <limits>
 
-#include "host/crystal/presets.h"
+#include "host/cell/presets.h"
 #include "tests/support/crystals.h"
 
 namespace potmap::testing {

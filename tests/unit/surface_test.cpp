@@ -1,7 +1,7 @@
 #include "host/analysis/levels.h"
-#include "host/crystal/lattice.h"
-#include "host/crystal/presets.h"
-#include "host/crystal/terminations.h"
+#include "host/cell/lattice.h"
+#include "host/cell/presets.h"
+#include "host/shape/terminations.h"
 #include "tests/support/slabs.h"
 
 namespace potmap::testing {

@@ -1,5 +1,5 @@
-#include "host/crystal/presets.h"
-#include "host/output/layout.h"
+#include "host/cell/presets.h"
+#include "host/store/layout.h"
 #include "tests/support/crystals.h"
 
 namespace potmap::testing {

@@ -3,7 +3,7 @@
 #include <condition_variable>
 #include <mutex>
 
-#include "host/output/chunks.h"
+#include "host/store/chunks.h"
 #include "kernels/parallel.h"
 #include "tests/support/crystals.h"
 

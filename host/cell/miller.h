@@ -1,0 +1,17 @@
+#pragma once
+
+#include "host/cell/cell.h"
+
+/// Miller indices refer to the cell as given, which may not be the cell that the user has in mind.
+namespace potmap {
+
+/// The three indices in this cell of a plane given by three, or by the four of hexagonal axes.
+Int3 miller_indices(const std::vector<std::int64_t>& indices, const Cell& cell, const std::string& where,
+                    Notices& notices);
+
+void check_miller_limit(const Int3& miller, const std::string& where);
+
+/// The literature names a face in the conventional cell. If this cell is a smaller one, a note translates both ways.
+void note_conventional_indices(const Int3& miller, const Cell& cell, Notices& notices);
+
+}  // namespace potmap

@@ -1,0 +1,67 @@
+#include "host/export/export.h"
+
+#include <algorithm>
+
+namespace potmap {
+namespace {
+
+std::string header_row(const std::vector<Quantity>& quantities, char separator) {
+  std::string text = "x,y,z";
+  for (const Quantity& quantity : quantities)
+    text +=
+        std::array{",potential", ",field_x,field_y,field_z",
+                   ",gradient_xx,gradient_yy,gradient_zz,gradient_xy,gradient_yz,gradient_xz"}[quantity.derivatives];
+  std::replace(text.begin(), text.end(), ',', separator);
+  return text + '\n';
+}
+
+std::string joined(const Vec3& v, char separator) { return fmt::format("{1}{0}{2}{0}{3}", separator, v.x, v.y, v.z); }
+
+}  // namespace
+
+void export_csv(const StoredMap& map, const TextSink& out) {
+  const Grid& grid = map.grid();
+  out(header_row(map.quantities(), ','));
+  constexpr std::int64_t most = 1 << 18;
+  const Blocks blocks{
+      grid.points,
+      {std::min(most, grid.points.x), std::clamp<std::int64_t>(most / grid.points.x, 1, grid.points.y), 1}};
+  for (std::int64_t index = 0; index < blocks.count(); ++index) {
+    const Block block = blocks[index];
+    std::vector<std::vector<double>> values;
+    for (const Quantity& quantity : map.quantities()) values.push_back(map.read(quantity, block));
+    for (std::int64_t n = 0; n < product(block.size); ++n) {
+      std::string row = joined(narrow(grid.position(block.first + unflatten(n, block.size))), ',');
+      for (std::size_t q = 0; q < values.size(); ++q) {
+        const int width = map.quantities()[q].width;
+        row += fmt::format(",{}", fmt::join(std::span(values[q]).subspan(n * width, width), ","));
+      }
+      out(row + '\n');
+    }
+  }
+}
+
+void export_probes(const std::vector<Triple>& points, const Values& values, const std::vector<Quantity>& quantities,
+                   char separator, const TextSink& out) {
+  out(header_row(quantities, separator));
+  for (std::size_t n = 0; n < points.size(); ++n) {
+    std::string text = joined({points[n][0], points[n][1], points[n][2]}, separator);
+    for (const Quantity& quantity : quantities)
+      for (const double value : quantity.of_point(values, n))
+        fmt::format_to(std::back_inserter(text), "{}{}", separator, value);
+    out(text + '\n');
+  }
+}
+
+void export_average(const Average& average, const TextSink& out) {
+  out("height,potential,macroscopic\n");
+  for (std::size_t n = 0; n < average.height.size(); ++n)
+    out(joined({average.height[n], average.potential[n], average.macroscopic[n]}, ',') + '\n');
+}
+
+std::string units_phrase(bool reduced, double length_unit) {
+  if (!reduced) return "lengths in A, potentials in V";
+  return fmt::format("reduced, with lengths in d = {:.10g} A and potentials as the bare sum of q/r", length_unit);
+}
+
+}  // namespace potmap

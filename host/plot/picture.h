@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+
+#include "host/plot/canvas.h"
+#include "host/store/stored_map.h"
+#include "potmap/potmap.h"
+
+/// Each gives the bytes of a file.
+namespace potmap {
+
+/// A graph for a line, a coloured plane, or slices through a volume.
+std::string draw_map(const StoredMap& map, const PlotSettings& plot = {}, PictureFormat format = PictureFormat::png);
+
+std::string draw_average(const Average& average, const Model& model, PictureFormat format);
+
+}  // namespace potmap

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "host/store/stored_map.h"
+
+namespace potmap {
+
+/// One number at each point: a component of a quantity, or the field's strength.
+struct Scalar {
+  Quantity quantity;
+  std::optional<int> component;
+  std::string label;  ///< with its unit
+};
+/// By the name of its CSV column, or "field". Refuses one that the map lacks.
+Scalar scalar_named(const std::string& name, const StoredMap& map);
+
+/// A line or plane of the map, thinned to what a picture can show, in a frame along its own axes.
+struct Slice {
+  Grid grid;  ///< with its axes of one point last
+  std::vector<double> values;
+  Basis frame;
+  std::vector<PlacedIon> ions;  ///< in the frame, relative to the grid's origin
+  bool poles = false;
+  std::string caption;
+};
+
+/// The map itself if it is a line or plane. Of a volume, the slice that is named, as in "k=10", or else the three
+/// through its middle.
+std::vector<Slice> slices_of(const StoredMap& map, const Scalar& scalar, const std::string& named, double bond);
+
+/// The ends of the strokes that make up a contour line in a plane, as fractions of its two axes in x and y.
+std::vector<Vec3> contour_of(const Slice& slice, double level);
+
+}  // namespace potmap

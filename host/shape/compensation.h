@@ -1,0 +1,30 @@
+#pragma once
+
+#include "host/shape/part.h"
+
+/// A repeat of thickness t with the dipole p leaves the bound charge p / t on a face. -p / t on the outermost layer
+/// cancels it, so that there is no field in the vacuum, nor on average in the bulk.
+namespace potmap {
+
+/// Whether a layer that is compensated would hold fewer ions if only rounding gave it a thickness.
+bool has_thick_layer(const CutCrystal& crystal, const Compensation& compensation);
+
+/// The sites whose outermost copies make up a face's outermost layer of charged ions.
+std::vector<std::size_t> outermost_layer(const CutCrystal& crystal, const Plane& face, Wide layer_gap);
+
+/// Puts a charge per surface cell on the outermost layer, whose ions share it in proportion to |q|.
+Compensation with_charge_on(const CutCrystal& crystal, const SharedPlane& face, Wide charge, Wide layer_gap);
+
+/// The share of the outermost layer that holds as much charge as the compensation takes. Of a neutral layer, only the
+/// ions of one sign count.
+double coverage_of(const CutCrystal& crystal, const Plane& face);
+
+/// "Zn", "SrTiO"
+std::string composition_of(const CutCrystal& crystal, const std::vector<std::size_t>& sites);
+
+/// Compensates a face of the shape, unless it is so already or is not polar.
+void compensate(const CutCrystal& crystal, const SharedPlane& face, Shape& shape, Notices& notices);
+/// The same for each half-infinite crystal of a flat base, if its dipole is only noise.
+std::vector<Compensation> compensations_for_noise(const CutCrystal& crystal, Notices& notices);
+
+}  // namespace potmap

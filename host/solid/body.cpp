@@ -1,0 +1,204 @@
+#include "host/solid/body.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "host/base/grid.h"
+#include "host/base/limits.h"
+#include "host/cell/lattice.h"
+#include "host/cell/miller.h"
+#include "host/shape/ion_finder.h"
+#include "host/shape/stack.h"
+
+namespace potmap {
+namespace {
+
+/// A slab, wire or cluster is one copy, picked out by two cuts for each open axis, of a crystal whose copies are too
+/// far apart to be taken for neighbours. Stretching by a power of two changes no position's bits.
+Cell with_open_axes_stretched(Cell cell) {
+  double size = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto [low, high] = extent_along(cell, axis);
+    size += norm(cell.lattice[axis]) * (cell.periodic[axis] ? 0.5 : high - low);
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    if (cell.periodic[axis]) continue;
+    const auto [low, high] = extent_along(cell, axis);
+    const double needed = high - low + (size + 1) * norm(dual(cell.lattice)[axis]);
+    const double stretch = std::exp2(std::max(0.0, std::ceil(std::log2(needed))));
+    cell.lattice[axis] = stretch * cell.lattice[axis];
+    for (Ion& ion : cell.ions) ion.at[axis] /= stretch;
+  }
+  return cell;
+}
+
+void check_charges(const Cell& cell) {
+  if (cell.ions.empty()) refuse(cell.where, "the crystal has no ions. List at least a cation and an anion.");
+  if (std::ssize(cell.ions) > limits::ions)
+    refuse(cell.where, "the cell has {} ions; the limit is {}. Use a smaller cell.", cell.ions.size(), limits::ions);
+  if (cell.periodic_axes() > 0 && !cell.background && !is_neutral(cell))
+    refuse(cell.where, "the cell has a net charge of {:+.10g} e, so its potential is infinite. Correct the charges.",
+           static_cast<double>(net_charge(cell)));
+}
+
+/// Lists the ions by which the shape differs from its base: a pit, an island, or a whole cluster.
+void enter_finite_part(Body& body) {
+  const CutCrystal& crystal = body.crystal();
+  const std::vector<Wide3> corners = corners_of_difference(body.shape, crystal.base, true);
+  if (corners.empty()) return;
+  // The ions that a compensation changes lie up to a repeat of layers under its face.
+  Wide margin = body.resolution();
+  for (const Compensation& each : body.shape.compensations)
+    margin = std::max(margin, (1 + each.face->overhang) / norm(each.face->normal));
+  const Box box = box_around(corners).grown(margin);
+  if (const double ions = body.ions_per_volume(box.volume()); ions > limits::carved_ions)
+    refuse(body.shape.planes().front()->where,
+           "the finite part of the shape spans about {:.2g} ions; the limit is {:g}. Make it smaller, or leave a side "
+           "open.",
+           ions, limits::carved_ions);
+  FiniteIons changes;
+  const Motif& motif = crystal.motif;
+  for_each_ion(motif, Shape{}, box, [&](std::size_t site, const Int3& cell, const Wide3& position) {
+    const auto charge_in = [&](const Shape& shape) {
+      return shape.contains(site, cell) ? std::optional(shape.charge_of(motif, site, cell)) : std::nullopt;
+    };
+    const std::optional<double> wanted = charge_in(body.shape), in_base = charge_in(crystal.base);
+    if (wanted == in_base) return;
+    if (in_base) changes.removed.push_back(crystal.ion_at(position, site, *in_base));
+    if (wanted) changes.added.push_back(crystal.ion_at(position, site, *wanted));
+  });
+  if (!changes.added.empty() || !changes.removed.empty()) body.changes() = std::move(changes);
+}
+
+bool holds_no_ions(const CutCrystal& crystal) {
+  return crystal.base.empty || (crystal.is_flat() && Stack(crystal, crystal.base).intervals().empty());
+}
+
+/// The scale, and the shortest bond in angstrom with all of its digits.
+std::pair<Scale, Wide> scale_and_bond(const Cell& stretched, Units units) {
+  const Wide bond = shortest_bond(stretched), unit = units == Units::volt ? 1 : bond;
+  Scale scale{units, static_cast<double>(unit), static_cast<double>(bond / unit), 0};
+  for (const Ion& ion : stretched.ions) scale.largest_charge = std::max(scale.largest_charge, std::abs(ion.charge));
+  return {scale, bond};
+}
+
+}  // namespace
+
+FiniteIons& Body::changes() {
+  if (!std::holds_alternative<FiniteIons>(parts.back().ions)) parts.push_back({FiniteIons{}});
+  return std::get<FiniteIons>(parts.back().ions);
+}
+
+std::vector<Wide3> Body::periods() const {
+  std::vector<std::vector<Wide3>> sets;
+  sets.reserve(parts.size());
+  for (const Part& part : parts) sets.push_back(part.periods());
+  return common_periods(sets);
+}
+
+double Body::ions_per_volume(Wide volume) const {
+  const Motif& motif = crystal().motif;
+  return static_cast<double>(volume / motif.volume() * motif.sites.size());
+}
+
+Wide Body::top_of_first_cut() const {
+  const Plane& face = *shape.cuts.front();
+  Wide top = face.highest_ion;
+  for (const SharedPlane& cut : shape.cuts)
+    if (cut->miller == face.miller) top = std::min(top, cut->highest_ion);
+  return top / norm(face.normal);
+}
+
+SharedPlane Body::plane(const Int3& miller, Wide at, const std::string& where, GroupCentres centres) const {
+  if (miller == Int3{}) refuse(where, "the Miller indices are all zero. Give a plane such as [0, 0, 1].");
+  check_miller_limit(miller, where);
+  return make_plane(crystal().motif, combine(miller, dual(lattice)), at, resolution(), miller, where,
+                    std::move(centres));
+}
+
+std::vector<PlacedIon> Body::ions_in(const Box& box) const {
+  // A part takes away ions of those before it, and may put its own in their places. Each part rounds a position in its
+  // own way, so all are listed a little beyond the box.
+  const Box around = parts.size() == 1 ? box : box.grown(resolution());
+  IonLists ions;
+  for (const Part& part : parts) {
+    const auto earlier = std::ssize(ions.added);
+    part.list_ions(around, ions);
+    const std::vector<PlacedIon> removed = std::exchange(ions.removed, {});
+    const IonFinder gone(removed, resolution());
+    const auto end = ions.added.begin() + earlier;
+    ions.added.erase(
+        std::remove_if(ions.added.begin(), end, [&](const PlacedIon& ion) { return gone.find(ion.position) >= 0; }),
+        end);
+  }
+  std::erase_if(ions.added, [&](const PlacedIon& ion) { return !box.contains(ion.position); });
+  return std::move(ions.added);
+}
+
+std::vector<PlacedIon> Body::ions_near(const Wide3& position, Wide radius) const {
+  return nearest_first(ions_in(box_around({position}).grown(radius + resolution())), position, radius, resolution());
+}
+
+std::vector<PlacedIon> Body::ions_in_repeat(const std::vector<Wide3>& periods, const Wide3& up, Wide low,
+                                            Wide high) const {
+  const WideBasis to_cell = dual(WideBasis{periods[0], periods[1], up});
+  std::vector<PlacedIon> ions = ions_in(box_around_repeat(periods, up, low, high).grown(bond / 100));
+  std::erase_if(ions, [&](const PlacedIon& ion) {
+    const Wide3 at = project(to_cell, ion.position);
+    return std::floor(at.x + 1e-9L) != 0 || std::floor(at.y + 1e-9L) != 0 || at.z < low - resolution() ||
+           at.z > high + resolution();
+  });
+  return ions;
+}
+
+std::vector<PlacedIon> nearest_first(std::vector<PlacedIon> ions, const Wide3& position, Wide radius, Wide resolution) {
+  const auto distance = [&](const PlacedIon& ion) { return std::round(norm(ion.position - position) / resolution); };
+  std::erase_if(ions, [&](const PlacedIon& ion) { return norm(ion.position - position) > radius + resolution; });
+  std::stable_sort(ions.begin(), ions.end(), [&](const auto& a, const auto& b) { return distance(a) < distance(b); });
+  return ions;
+}
+
+Scale scale_of(const BodySpec& spec) { return scale_and_bond(with_open_axes_stretched(spec.cell), spec.units).first; }
+
+Body make_body(BodySpec spec, double tolerance, Notices& notices) {
+  check_lattice(spec.cell.lattice, spec.cell.where);
+  check_charges(spec.cell);
+  if (spec.cell.background && (spec.cell.periodic_axes() < 3 || !spec.cuts.empty() || !spec.carve.empty()))
+    refuse(spec.cell.where,
+           "a background fills all space, so it is for the bulk only. Remove it, or the shape and open axes.");
+  unwrap_open_axes(spec.cell, notices);
+  for (Ion& ion : spec.cell.ions) ion.width = spec.smearing.width_of(ion.element, ion.label);
+  const Cell stretched = spec.cell.periodic_axes() < 3 ? with_open_axes_stretched(spec.cell) : Cell{};
+  const Cell& cell = stretched.ions.empty() ? spec.cell : stretched;
+  const auto [scale, bond] = scale_and_bond(cell, spec.units);
+  const Wide unit = spec.units == Units::volt ? 1 : bond;
+
+  // Folding may move an ion only by the rounding of its coordinates, whatever the tolerance. Next to an ion any larger
+  // move is an error without bound, and a point on the ion as given would see the ion itself.
+  const double rounding = 8 * std::numeric_limits<double>::epsilon() * half_diagonal(cell.lattice);
+  const double largest_move = std::max(rounding, 0.01 * std::min(tolerance, 1e-12) * static_cast<double>(bond));
+  CutCrystal crystal{scale, make_motif(cell, unit, largest_move), {}, {}, cell.where};
+  crystal.layer_gap = spec.layer_gap.value_or(usual_layer_gap) / crystal.length_unit;
+  if (cell.background && !is_neutral(cell))
+    for (const Site& site : crystal.motif.sites) crystal.background -= site.charge / crystal.motif.volume();
+  else if (cell.periodic_axes() > 0)
+    cancel_rounding_of_charges(crystal.motif);
+  for (std::size_t n = 0; n < cell.ions.size() && spec.smearing.any(); ++n)
+    crystal.widths.push_back(cell.ions[n].width);
+  crystal.elements.reserve(cell.ions.size());
+  for (const Ion& ion : cell.ions) crystal.elements.push_back(ion.element);
+
+  Body body{scale, std::move(spec), {}, {}, {}, {}};
+  body.frame = frame_of(body.spec.placement, notices);
+  body.parts.push_back({std::move(crystal)});
+  for (int axis = 0; axis < 3; ++axis) body.lattice[axis] = widen(body.spec.cell.lattice[axis]) / unit;
+  apply_cuts(body, notices);
+  enter_finite_part(body);
+  if (body.parts.size() == 1 && holds_no_ions(body.crystal()))
+    refuse(body.shape.planes().front()->where, "the shape leaves no ions. Check the signs of 'miller' and 'at'.");
+  apply_defects(body, notices);
+  return body;
+}
+
+}  // namespace potmap

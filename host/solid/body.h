@@ -1,0 +1,92 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "host/cell/cell.h"
+#include "host/shape/part.h"
+#include "host/solid/frame.h"
+#include "host/solid/smearing.h"
+
+namespace potmap {
+
+/// h x + k y + l z <= at, in fractional coordinates of the user's cell.
+struct HalfSpace {
+  Int3 miller;
+  std::optional<double> at;
+  std::string where;
+  bool whole = false;       ///< each finite covalent group goes by its centre
+  bool compensate = false;  ///< the outermost layer gets the charge that cancels the face's polarity
+};
+
+struct Defect {
+  bool remove = false;
+  Vec3 position;
+  std::string element;  ///< of an added ion; empty to take that of the ion removed by the defect before
+  std::optional<double> charge;
+  bool in_place = false;  ///< an added ion goes exactly where that removed ion was
+  std::string where;
+  std::vector<Fractional> repeat{};  ///< no, one or two translations
+};
+
+/// A body as a job describes it.
+struct BodySpec {
+  Cell cell;
+  Units units = Units::volt;
+  std::vector<HalfSpace> cuts;
+  std::vector<std::vector<HalfSpace>> carve;
+  std::vector<Defect> defects;
+  Placement placement{};
+  Smearing smearing{};
+  std::optional<double> layer_gap{};  ///< in angstrom; by default usual_layer_gap
+};
+
+/// One crystal with its shape and defects, in the job's units: a whole job, or one entry of its `parts`. Its potential
+/// is the sum of those of its parts, and converges by itself. Everything here is in its own frame.
+struct Body : Scale {
+  BodySpec spec;      ///< with every choice made and every shorthand spelled out
+  WideBasis lattice;  ///< the user's cell
+  Shape shape;        ///< as the user cut it
+  /// First the crystal as it looks from far away, which may be empty; then repeated defects; then finite changes.
+  std::vector<Part> parts;
+  Frame frame;                             ///< where it lies in the solid
+  std::vector<std::size_t> chosen_cuts{};  ///< those of the spec whose termination potmap chose
+
+  [[nodiscard]] const CutCrystal& crystal() const { return std::get<CutCrystal>(parts.front().ions); }
+  [[nodiscard]] CutCrystal& crystal() { return std::get<CutCrystal>(parts.front().ions); }
+  /// The finite part, which is made if there is none yet.
+  FiniteIons& changes();
+
+  /// The translations that leave all of it as it is.
+  [[nodiscard]] std::vector<Wide3> periods() const;
+  /// The height of the outermost ions along the first cut's normal.
+  [[nodiscard]] Wide top_of_first_cut() const;
+  /// The half-space with these indices in the user's cell.
+  [[nodiscard]] SharedPlane plane(const Int3& miller, Wide at, const std::string& where,
+                                  GroupCentres centres = {}) const;
+  /// About how many ions of the crystal this volume holds.
+  [[nodiscard]] double ions_per_volume(Wide volume) const;
+  [[nodiscard]] std::vector<PlacedIon> ions_in(const Box& box) const;
+  /// The nearest first.
+  [[nodiscard]] std::vector<PlacedIon> ions_near(const Wide3& position, Wide radius) const;
+  /// One repeat of a body with two periods, between two heights along the unit normal `up`.
+  [[nodiscard]] std::vector<PlacedIon> ions_in_repeat(const std::vector<Wide3>& periods, const Wide3& up, Wide low,
+                                                      Wide high) const;
+};
+
+/// Keeps the ions within `radius` of the position, the nearest first.
+std::vector<PlacedIon> nearest_first(std::vector<PlacedIon> ions, const Wide3& position, Wide radius, Wide resolution);
+
+/// It needs no body to be built.
+Scale scale_of(const BodySpec& spec);
+
+Body make_body(BodySpec spec, double tolerance, Notices& notices);
+
+/// Sets the body's shape and base from its spec, and enters there the terminations that it chose.
+void apply_cuts(Body& body, Notices& notices);
+
+/// Finds the ions that the defects remove, checks those they add, and enters both in the body's parts.
+void apply_defects(Body& body, Notices& notices);
+
+}  // namespace potmap

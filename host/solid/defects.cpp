@@ -1,0 +1,156 @@
+// From the defects of a job to the parts of a body: first those that repeat over a plane, then rows, then single ones.
+// Each kind acts on what the kinds before have left.
+#include <algorithm>
+#include <utility>
+
+#include "host/base/limits.h"
+#include "host/solid/reconstruction.h"
+#include "host/solid/repeats.h"
+#include "kernels/parallel.h"
+
+namespace potmap {
+namespace {
+
+/// A defect of the spec, and where it recurs within one repeat of its part.
+struct Recurrence {
+  std::size_t defect;
+  std::vector<Wide3> shifts{Wide3{}};
+};
+
+PlacedIon ion_to_remove(const Body& body, const Wide3& position, const std::string& where) {
+  const double reach = 0.1 * body.bond;
+  for (Wide radius = reach; radius < 1000 * reach; radius *= 2) {
+    const std::vector<PlacedIon> near = body.ions_near(position, radius);
+    if (near.empty()) continue;
+    if (radius == reach) return near.front();
+    refuse(where, "there is no ion to remove within {:.3g} {} of {}. The nearest is {} at {}; use that position.",
+           reach, body.length_name(), show(narrow(position)), near.front().element,
+           show(narrow(near.front().position)));
+  }
+  refuse(where, "there is no ion to remove anywhere near {}. Give a Cartesian position inside the solid.",
+         show(narrow(position)));
+}
+
+void require_room(const Body& body, const Wide3& position, const std::string& where) {
+  const std::vector<PlacedIon> near =
+      body.ions_near(position, overlap_distance / body.length_unit - 2 * body.resolution());
+  if (!near.empty())
+    refuse(where, "the added ion overlaps the {} at {}. Move it, or remove that ion too.", near.front().element,
+           show(narrow(near.front().position)));
+}
+
+/// Spells out what an added ion takes over from the ions that the defect before it removed.
+void inherit(Defect& defect, const std::vector<PlacedIon>& taken) {
+  const auto unlike = [&](const PlacedIon& ion) {
+    return ion.element != taken[0].element || ion.charge != taken[0].charge;
+  };
+  if (!defect.charge && std::any_of(taken.begin(), taken.end(), unlike))
+    refuse(defect.where, "the ions that this defect would move are not all alike. Give it a longer repeat.");
+  if (defect.element.empty()) defect.element = taken.at(0).element;
+  if (!defect.charge) defect.charge = taken.at(0).charge;
+  if (std::exchange(defect.in_place, false)) defect.position = narrow(taken.at(0).position);
+}
+
+/// Enters defects in the lists of the body's last part. All removals come first, so that their order does not matter.
+void enter(Body& body, IonLists& lists, const std::vector<Recurrence>& recurrences) {
+  std::vector<std::vector<PlacedIon>> taken(recurrences.size() + 1);  // by the defect before each
+  for (std::size_t n = 0; n < recurrences.size(); ++n) {
+    const Defect& defect = body.spec.defects[recurrences[n].defect];
+    if (!defect.remove) continue;
+    for (const Wide3& shift : recurrences[n].shifts) {
+      throw_if_cancelled();
+      const PlacedIon& ion =
+          taken[n + 1].emplace_back(ion_to_remove(body, widen(defect.position) + shift, defect.where));
+      if (std::erase_if(lists.added, [&](const PlacedIon& own) { return own.position == ion.position; }) == 0)
+        lists.removed.push_back(ion);
+    }
+  }
+  for (std::size_t n = 0; n < recurrences.size(); ++n) {
+    Defect& defect = body.spec.defects[recurrences[n].defect];
+    if (defect.remove) continue;
+    inherit(defect, taken[n]);
+    for (const Wide3& shift : recurrences[n].shifts) {
+      throw_if_cancelled();
+      require_room(body, widen(defect.position) + shift, defect.where);
+      lists.added.push_back({widen(defect.position) + shift, *defect.charge, defect.element,
+                             body.spec.smearing.width_of(defect.element, body.spec.cell)});
+    }
+  }
+}
+
+/// The repeated defects that become one part, on the cell that they all share.
+struct Pattern {
+  std::vector<Wide3> periods;
+  std::vector<std::pair<std::size_t, std::vector<Wide3>>> members;  ///< each defect, and its own translations
+};
+
+/// One pattern for each plane, or each line.
+std::vector<Pattern> patterns_of(const Body& body, std::size_t directions) {
+  std::vector<Pattern> patterns;
+  for (std::size_t index = 0; index < body.spec.defects.size(); ++index) {
+    const Defect& defect = body.spec.defects[index];
+    if (defect.repeat.size() != directions) continue;
+    const std::vector<Wide3> own = translations_of(body, defect);
+    auto same =
+        std::find_if(patterns.begin(), patterns.end(), [&](auto& other) { return lies_in(own, other.periods); });
+    if (same == patterns.end()) same = patterns.insert(same, {own, {}});
+    same->periods = shared_by(same->periods, own, body.crystal().motif, defect.where).periods;
+    same->members.emplace_back(index, own);
+  }
+  return patterns;
+}
+
+const std::string& where_of(const Body& body, const Pattern& pattern) {
+  return body.spec.defects[pattern.members.front().first].where;
+}
+
+void add_part(Body& body, const Pattern& pattern) {
+  const std::string where = where_of(body, pattern);
+  std::vector<Recurrence> recurrences;
+  std::size_t ions = 0;
+  for (const auto& [defect, own] : pattern.members) {
+    recurrences.push_back({defect, shared_by(own, pattern.periods, body.crystal().motif, where).shifts});
+    if (ions += recurrences.back().shifts.size(); ions > 2 * std::size_t{limits::defects})
+      refuse(where,
+             "the cell that these repeats share has more than the limit of {} defects. Use shorter or equal repeats.",
+             limits::defects);
+  }
+  const Wide3 normal = pattern.periods.size() == 2 ? unit(cross(pattern.periods[0], pattern.periods[1])) : Wide3{};
+  body.parts.push_back({RepeatedIons{{}, pattern.periods, normal, where}});
+  enter(body, std::get<RepeatedIons>(body.parts.back().ions), recurrences);
+}
+
+}  // namespace
+
+void apply_defects(Body& body, Notices& notices) {
+  const std::vector<Pattern> layers = patterns_of(body, 2);
+  std::vector<Pattern> rows = patterns_of(body, 1);
+  const auto refuse_crossing = [&](const Pattern& pattern) {
+    refuse(where_of(body, pattern), "this repeat crosses the plane of the one at {}. Keep all repeats in one plane.",
+           where_of(body, layers.front()));
+  };
+  if (layers.size() > 1) refuse_crossing(layers[1]);
+  if (!layers.empty()) {
+    add_part(body, layers.front());
+    balance_reconstruction(body, notices);
+  }
+
+  const std::size_t first_row = body.parts.size();
+  for (Pattern& row : rows) {
+    if (!layers.empty()) {  // each repeat of the row must find the layer as the one before did
+      if (!lies_in(row.periods, layers.front().periods)) refuse_crossing(row);
+      row.periods = shared_by(row.periods, layers.front().periods, body.crystal().motif, where_of(body, row)).periods;
+    }
+    add_part(body, row);
+    for (std::size_t other = first_row; other + 1 < body.parts.size(); ++other)
+      refuse_meeting_rows(std::get<RepeatedIons>(body.parts[other].ions),
+                          std::get<RepeatedIons>(body.parts.back().ions), body);
+  }
+
+  std::vector<Recurrence> single;
+  for (std::size_t index = 0; index < body.spec.defects.size(); ++index)
+    if (body.spec.defects[index].repeat.empty()) single.push_back({index});
+  if (!single.empty()) enter(body, body.changes(), single);
+}
+
+}  // namespace potmap

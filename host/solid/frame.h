@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "host/shape/ions.h"
+
+namespace potmap {
+
+/// Where a job puts one of its parts: turned about the origin, and then shifted.
+struct Placement {
+  struct Turn {
+    Vec3 axis;
+    double degrees;  ///< right-handed
+    friend auto operator<=>(const Turn&, const Turn&) = default;
+  };
+  std::optional<Turn> turn;
+  std::optional<Basis> matrix;  ///< in place of the turn; it acts on columns
+  Vec3 shift;
+  std::string where;
+
+  [[nodiscard]] bool moves() const { return turn || matrix || shift != Vec3{}; }
+};
+
+/// From a body's own coordinates to the solid's, and back.
+struct Frame {
+  WideBasis axes = identity<Wide>();  ///< the body's x, y and z, in the solid
+  Wide3 shift;
+
+  [[nodiscard]] Wide3 turned(const Wide3& vector) const { return combine(vector, axes); }
+  [[nodiscard]] Wide3 turned_back(const Wide3& vector) const { return project(axes, vector); }
+  [[nodiscard]] Wide3 to_solid(const Wide3& position) const { return turned(position) + shift; }
+  [[nodiscard]] Wide3 to_body(const Wide3& position) const { return turned_back(position - shift); }
+  [[nodiscard]] std::vector<Wide3> turned(std::vector<Wide3> vectors) const;
+  [[nodiscard]] Box to_body(const Box& box) const;
+  friend bool operator==(const Frame&, const Frame&) = default;
+};
+
+/// Refuses what is no rotation. A matrix that is one but for rounding becomes the nearest that is.
+Frame frame_of(const Placement& placement, Notices& notices);
+
+}  // namespace potmap

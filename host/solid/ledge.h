@@ -1,0 +1,11 @@
+#pragma once
+
+#include "host/shape/part.h"
+
+namespace potmap {
+
+/// A surface with steps or trenches is a flat terrace, which repeats along two directions, plus the few layers that lie
+/// on it. Returns those two, or nothing for any other shape.
+std::vector<CutCrystal> terrace_and_ledge(const CutCrystal& crystal);
+
+}  // namespace potmap

@@ -1,0 +1,180 @@
+#include "host/solid/reconstruction.h"
+
+#include <algorithm>
+
+#include "host/cell/lattice.h"
+#include "host/shape/compensation.h"
+#include "host/shape/ion_finder.h"
+#include "host/shape/stack.h"
+#include "host/shape/terminations.h"
+#include "host/solid/repeats.h"
+
+namespace potmap {
+namespace {
+
+Wide net_charge(const IonLists& lists) {
+  Wide charge = 0;
+  for (const PlacedIon& ion : lists.added) charge += ion.charge;
+  for (const PlacedIon& ion : lists.removed) charge -= ion.charge;
+  return charge;
+}
+
+/// Moves each ion to its copy in the cell at the origin, where Body::ions_in_repeat lists it too.
+void fold_into_one_repeat(RepeatedIons& pattern) {
+  const WideBasis to_cell = dual(WideBasis{pattern.translations[0], pattern.translations[1], pattern.up});
+  for (auto* list : {&pattern.added, &pattern.removed})
+    for (PlacedIon& ion : *list)
+      for (int axis = 0; axis < 2; ++axis)
+        ion.position -= std::floor(dot(to_cell[axis], ion.position) + 1e-9L) * pattern.translations[axis];
+}
+
+[[noreturn]] void refuse_charged_layer(const RepeatedIons& pattern, std::string_view what, Wide charge,
+                                       std::string_view remedy) {
+  refuse(pattern.where,
+         "the repeated defects leave {}, with {:+.6g} e in each repeat of {} by {}, so the potential is infinite. "
+         "Their own charge there is {:+.6g} e. {}",
+         what, static_cast<double>(charge), show(narrow(pattern.translations[0])),
+         show(narrow(pattern.translations[1])), static_cast<double>(net_charge(pattern)), remedy);
+}
+
+/// The defects that lie on one stretch of the crystal, and the stretch's face toward the vacuum that is its zero.
+class Reconstruction {
+ public:
+  Reconstruction(Body& body, RepeatedIons& pattern, SharedPlane face)
+      : body_(body),
+        pattern_(pattern),
+        face_(std::move(face)),
+        cells_(norm(cross(pattern.translations[0], pattern.translations[1])) /
+               (body.crystal().motif.volume() * norm(face_->normal))) {}
+
+  /// Of the crystal's surface cell, in one repeat.
+  [[nodiscard]] Wide cells() const { return std::rint(cells_); }
+
+  /// Gives a charge per repeat to the outermost ions that the defects have left.
+  void make_up_noise(Wide charge, Notices& notices) {
+    const Wide3& up = pattern_.up;
+    Wide low = (face_->threshold - face_->overhang - 2) / norm(face_->normal),
+         high = face_->highest_ion / norm(face_->normal);
+    for (const PlacedIon& ion : pattern_.removed) low = std::min(low, dot(ion.position, up) - 2 / norm(face_->normal));
+    std::vector<PlacedIon> ions = body_.ions_in_repeat(pattern_.translations, up, low, high);
+    std::erase_if(ions, [](const PlacedIon& ion) { return ion.charge == 0; });
+    Wide top = low, magnitudes = 0;
+    for (const PlacedIon& ion : ions) top = std::max(top, dot(ion.position, up));
+    std::erase_if(ions, [&](const PlacedIon& ion) { return dot(ion.position, up) < top - body_.rounded_layer(); });
+    for (const PlacedIon& ion : ions) magnitudes += std::abs(ion.charge);
+
+    const std::vector<PlacedIon> own = pattern_.added;
+    const IonFinder finder(own, body_.resolution());
+    for (const PlacedIon& ion : ions) {
+      const auto changed = static_cast<double>(ion.charge + charge * std::abs(ion.charge) / magnitudes);
+      if (const int index = finder.find(ion.position); index >= 0) {
+        pattern_.added[index].charge = changed;
+      } else {
+        pattern_.removed.push_back(ion);
+        pattern_.added.push_back({ion.position, changed, ion.element, ion.width});
+      }
+    }
+    notices.push_back(
+        note("{}: the repeated defects cancel the polarity of {} but for noise in the coordinates. To make up "
+             "for that, the top layer gets a charge of {:+.2e} e in each repeat.",
+             pattern_.where, show_miller(face_->given_miller), static_cast<double>(charge)));
+  }
+
+  /// Leaves the pattern neutral, and every ion of the body as it was.
+  void lend_charge() {
+    CutCrystal& crystal = body_.crystal();
+    const Motif& motif = crystal.motif;
+    const Wide charge = net_charge(pattern_);
+    if (std::abs(charge) <= 1e-15L * body_.largest_charge) return;
+    const Shape before = crystal.base;
+    crystal.base.compensations.push_back(with_charge_on(crystal, face_, charge / cells(), crystal.rounded_layer()));
+
+    const std::vector<Wide3> shifts = shared_by(crystal.periods(), pattern_.translations, motif, pattern_.where).shifts;
+    const Int3 step = plane_basis(face_->miller, motif.lattice)[2];
+    RepeatedIons lent{{}, pattern_.translations, pattern_.up, {}};
+    for (const std::size_t site : outermost_layer(crystal, *face_, crystal.rounded_layer()))
+      for (const Int3 cell = face_->last_layer[site] * step; const Wide3& shift : shifts) {
+        const Wide3 position = motif.position(motif.sites[site], cell) + shift;
+        lent.removed.push_back(crystal.ion_at(position, site, crystal.base.charge_of(motif, site, cell)));
+        lent.added.push_back(crystal.ion_at(position, site, before.charge_of(motif, site, cell)));
+      }
+    fold_into_one_repeat(lent);
+
+    const std::vector<PlacedIon> own = pattern_.removed;
+    const IonFinder finder(own, body_.resolution());
+    for (std::size_t n = 0; n < lent.removed.size(); ++n)
+      if (const int index = finder.find(lent.removed[n].position); index >= 0) {
+        pattern_.removed[index].charge = lent.removed[n].charge;
+      } else {
+        pattern_.removed.push_back(lent.removed[n]);
+        pattern_.added.push_back(lent.added[n]);
+      }
+  }
+
+ private:
+  Body& body_;
+  RepeatedIons& pattern_;
+  SharedPlane face_;
+  Wide cells_;
+};
+
+/// The pattern's ions by the interval of the stack that each is nearest to.
+std::vector<RepeatedIons> by_interval(const RepeatedIons& pattern, const Stack& stack) {
+  const std::vector<Stack::Interval>& intervals = stack.intervals();
+  std::vector<RepeatedIons> pieces;
+  pieces.reserve(intervals.size());
+  for (const Stack::Interval& interval : intervals)
+    pieces.push_back({{}, pattern.translations, static_cast<Wide>(interval.side()) * stack.up(), pattern.where});
+  const auto piece_for = [&](const PlacedIon& ion) -> RepeatedIons& {
+    const Wide level = dot(ion.position, stack.up()) / stack.spacing();
+    std::size_t n = 0;
+    while (n + 1 < intervals.size() && level > (intervals[n].high + intervals[n + 1].low) / 2) ++n;
+    return pieces[n];
+  };
+  for (const PlacedIon& ion : pattern.added) piece_for(ion).added.push_back(ion);
+  for (const PlacedIon& ion : pattern.removed) piece_for(ion).removed.push_back(ion);
+  return pieces;
+}
+
+}  // namespace
+
+void balance_reconstruction(Body& body, Notices& notices) {
+  RepeatedIons whole = std::get<RepeatedIons>(body.parts.back().ions);
+  fold_into_one_repeat(whole);
+  if (!body.crystal().is_flat()) {
+    if (std::abs(net_charge(whole)) > 1e-13L * body.largest_charge)
+      refuse_charged_layer(whole, "a charged plane in the bulk", net_charge(whole), "Add defects that cancel it.");
+    return;
+  }
+
+  const CutCrystal bare = body.crystal();
+  const Stack stack(bare, bare.base);
+  const std::size_t first = body.parts.size() - 1;
+  body.parts.pop_back();
+  for (RepeatedIons& piece : by_interval(whole, stack)) body.parts.push_back({std::move(piece)});
+  Wide on_slabs = 0, cells = 1;
+  for (std::size_t n = 0; n < stack.intervals().size(); ++n) {
+    const Stack::Interval& interval = stack.intervals()[n];
+    const SharedPlane face = interval.top ? interval.top : interval.bottom;
+    auto& pattern = std::get<RepeatedIons>(body.parts[first + n].ions);
+    Reconstruction reconstruction(body, pattern, face);
+    cells = reconstruction.cells();
+    const Wide own = stack.charge_of(interval), left = own * cells + net_charge(pattern);
+    if (interval.is_finite()) {
+      on_slabs += left;
+    } else if (std::abs(left) > polar_limit) {
+      const bool polar = std::abs(own) > polar_limit;
+      if (!polar || !is_noise(bare, *face, left / cells) || std::abs(left) > 0.01 * body.largest_charge)
+        refuse_charged_layer(
+            pattern, fmt::format("the face {} {}", show_miller(face->given_miller), polar ? "polar" : "charged"), left,
+            fmt::format("This face needs {:+.6g} e{}.", polar ? static_cast<double>(-own * cells) : 0.0,
+                        !polar && !interval.extras.empty() ? ", as its polarity is compensated already" : ""));
+      reconstruction.make_up_noise(-left, notices);
+    }
+    reconstruction.lend_charge();
+  }
+  if (std::abs(on_slabs) > polar_limit)
+    refuse_charged_layer(whole, "the slab charged", on_slabs, "Add defects that cancel it, or move a cut.");
+}
+
+}  // namespace potmap

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "host/solid/body.h"
+
+namespace potmap {
+
+/// Judges the body's last part, whose defects repeat over a plane, together with the crystal under it. Refuses them if
+/// they leave a face polar or a slab charged.
+///
+/// A polar crystal and the charged pattern that cures it each have a potential that grows with depth, and their sum
+/// would lose its digits there. So the pattern lends its net charge to the crystal's outermost layer, and takes that
+/// back ion by ion. Then each of the two converges by itself.
+void balance_reconstruction(Body& body, Notices& notices);
+
+}  // namespace potmap

@@ -1,0 +1,95 @@
+#include "host/solid/solid.h"
+
+#include <algorithm>
+
+#include "host/cell/formula.h"
+#include "host/cell/lattice.h"
+
+namespace potmap {
+namespace {
+
+Scale together(const Scale& a, const Scale& b) {
+  return {a.units, a.length_unit, std::min(a.bond, b.bond), std::max(a.largest_charge, b.largest_charge)};
+}
+
+}  // namespace
+
+WideBasis Solid::lattice() const {
+  WideBasis rows = first().lattice;
+  for (Wide3& row : rows) row = first().frame.turned(row);
+  return rows;
+}
+
+Surface Solid::first_cut() const {
+  const Wide3 up = first().frame.turned(unit(first().shape.cuts.front()->normal));
+  return {up, first().top_of_first_cut() + dot(up, first().frame.shift)};
+}
+
+std::vector<Wide3> Solid::periods() const {
+  std::vector<std::vector<Wide3>> sets;
+  sets.reserve(bodies.size());
+  for (const Body& body : bodies) sets.push_back(body.frame.turned(body.periods()));
+  return common_periods(sets);
+}
+
+bool Solid::is_finite() const {
+  return std::all_of(bodies.begin(), bodies.end(), [](const Body& body) { return body.crystal().base.empty; });
+}
+
+bool Solid::has_background() const {
+  return std::any_of(bodies.begin(), bodies.end(), [](const Body& body) { return body.crystal().background != 0; });
+}
+
+void Solid::require_point_charges(std::string_view what) const {
+  for (const Body& body : bodies)
+    if (body.spec.smearing.any())
+      refuse(body.spec.smearing.where, "{} point charges. Leave out the smearing, or probe the points instead.", what);
+}
+
+double Solid::ions_per_volume(Wide volume) const {
+  double ions = 0;
+  for (const Body& body : bodies)
+    if (!body.crystal().base.empty) ions += body.ions_per_volume(volume);
+  return ions;
+}
+
+std::vector<PlacedIon> Solid::ions_in(const Box& box) const {
+  std::vector<PlacedIon> ions = placed_ions(first(), box);
+  for (std::size_t n = 1; n < bodies.size(); ++n)
+    for (PlacedIon& ion : placed_ions(bodies[n], box)) ions.push_back(std::move(ion));
+  return ions;
+}
+
+std::vector<PlacedIon> Solid::ions_near(const Wide3& position, Wide radius) const {
+  return nearest_first(ions_in(box_around({position}).grown(radius + resolution())), position, radius, resolution());
+}
+
+std::vector<PlacedIon> placed_ions(const Body& body, const Box& box) {
+  std::vector<PlacedIon> ions = body.ions_in(body.frame.to_body(box));
+  for (PlacedIon& ion : ions) ion.position = body.frame.to_solid(ion.position);
+  return ions;
+}
+
+Scale scale_of(const std::vector<BodySpec>& specs) {
+  Scale scale = scale_of(specs.front());
+  for (std::size_t n = 1; n < specs.size(); ++n) scale = together(scale, scale_of(specs[n]));
+  return scale;
+}
+
+std::string formula_of(const std::vector<BodySpec>& specs) {
+  std::string text;
+  for (const BodySpec& spec : specs) text += (text.empty() ? "" : " + ") + formula_of(spec.cell).text;
+  return text;
+}
+
+Solid make_solid(std::vector<BodySpec> specs, double tolerance, Notices& notices) {
+  Solid solid;
+  for (BodySpec& spec : specs) {
+    const Body& body = solid.bodies.emplace_back(make_body(std::move(spec), tolerance, notices));
+    static_cast<Scale&>(solid) = solid.bodies.size() == 1 ? Scale(body) : together(solid, body);
+    solid.formula += (solid.formula.empty() ? "" : " + ") + formula_of(body.spec.cell).text;
+  }
+  return solid;
+}
+
+}  // namespace potmap

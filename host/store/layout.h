@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "host/job/job.h"
+#include "host/store/hdf5.h"
+#include "host/table/model.h"
+#include "potmap/results.h"
+
+/// What a map file holds, and under which names. docs/output.md describes it.
+namespace potmap {
+
+inline constexpr int format_version = 1;
+
+/// A dataset of values, and where a plan's result holds them.
+struct Quantity {
+  const char* name;
+  int first_component, width;
+  int derivatives;
+
+  [[nodiscard]] h5::Shape shape(const Int3& points) const;
+  [[nodiscard]] h5::Shape start(const Int3& index) const;
+  [[nodiscard]] std::string units(Units units) const;
+  [[nodiscard]] std::span<const double> of_point(const Values& values, std::size_t point) const {
+    return std::span(*std::array{&values.potential, &values.field, &values.gradient}[derivatives])
+        .subspan(point * width, width);
+  }
+};
+inline constexpr std::array<Quantity, 3> all_quantities{
+    {{"potential", 0, 1, 0}, {"field", 1, 3, 1}, {"gradient", 4, 6, 2}}};
+std::vector<Quantity> quantities_of(const MapSpec& map);
+
+/// One for each quantity of a map.
+using Checksums = std::array<std::uint64_t, 3>;
+
+/// A block's share of a dataset's checksum: the sum of (2 n + 1) (b xor (b >> 32)) modulo 2^64, for the value with bits
+/// b at flat index n. The factor is odd, so any change of one value changes the sum; and blocks may come in any order.
+/// `stored` is the block in the file's own type and order.
+std::uint64_t checksum_of(std::span<const std::byte> stored, const Block& block, const Int3& points, int width);
+
+/// Everything about a map but its values.
+struct MapRecord {
+  SharedModel model;
+  MapSpec map;
+  std::string job_file;  ///< its name alone
+  std::string method;
+  std::string job;  ///< as it is stored
+};
+
+/// Writes the root attributes but `backend`, the job and the ions.
+void write_description(const h5::File& file, const MapRecord& record);
+void write_backend(const h5::File& file, bool any_on_gpu);
+h5::Handle create_values(const h5::File& file, const MapRecord& record, const Quantity& quantity, const Int3& points,
+                         hid_t properties);
+void write_checksums(const h5::File& file, const MapSpec& map, const Checksums& checksums);
+
+/// Uncompressed.
+double value_bytes(const MapSpec& map);
+double file_bytes(const MapSpec& map);
+
+}  // namespace potmap

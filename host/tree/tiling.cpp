@@ -1,0 +1,96 @@
+#include "host/tree/tiling.h"
+
+#include <algorithm>
+
+namespace potmap {
+namespace {
+
+/// Measured against the term q/r: a multiply-add of interpolation, sorting one charge into near or far, and one box.
+constexpr double multiply_add_cost = 1.0 / 14, sorting_cost = 10, box_cost = 3000;
+/// The matrices of a box that starts between grid points.
+constexpr double matrix_cost = 10'000;
+/// A leaf's matrices and intermediate values must stay in the cache.
+constexpr int longest_leaf = 512;
+constexpr double largest_leaf = 1 << 17;
+
+}  // namespace
+
+Span Span::half(int which) const {
+  if (count == 0) return {low + which * length / 2, length / 2};
+  const int lower = count / 2, own = which == 0 ? lower : count - lower;
+  return {low + which * lower, static_cast<double>(own - 1), own, 0, exact};
+}
+
+Tiling::Tiling(const Accuracy& accuracy, const Vec3& step_lengths)
+    : step_lengths_(step_lengths),
+      // The margin covers the errors of many charges and levels adding up, and the sharper poles of the derivatives.
+      digits_(std::log(5 / accuracy.tolerance) + static_cast<int>(accuracy.order)),
+      nodes_(digits_ < 15 ? max_nodes / 2 : max_nodes),
+      separation_(std::sinh(digits_ / nodes_)) {}
+
+double Tiling::choose_nodes(Spans& box) const {
+  double far = 0;
+  for (int axis = 0; axis < 3; ++axis)
+    if (interpolates(box[axis])) far = std::max(far, separation_ * box[axis].length * step_lengths_[axis] / 2);
+  for (int axis = 0; axis < 3; ++axis) {
+    Span& span = box[axis];
+    const double half = span.length * step_lengths_[axis] / 2;
+    double needed = half == 0 ? 1 : far == 0 ? span.count : std::ceil(digits_ / std::asinh(far / half) - 1e-9);
+    if (axis == 0 && half > 0) needed = std::ceil(needed / row_granule) * row_granule;  // a part row costs as much
+    if (interpolates(span)) needed = std::min<double>(needed, nodes_);
+    if (span.exact || (span.count > 0 && needed >= span.count))
+      span = span.at_points();
+    else
+      span.nodes = static_cast<int>(needed);
+  }
+  return far;
+}
+
+int Tiling::split_axis(const Spans& box, double points, double near) const {
+  int longest = -1, most_points = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (box[axis].count > box[most_points].count) most_points = axis;
+    if (!interpolates(box[axis]) || box[axis].length == 0) continue;
+    // A tie goes to the later axis, which keeps the rows long.
+    if (longest < 0 || box[axis].length * step_lengths_[axis] >= 0.98 * box[longest].length * step_lengths_[longest])
+      longest = axis;
+  }
+  if (longest < 0) return -1;
+  // Halving makes about two fifths of the near charges far, which then act on the nodes instead of the points.
+  const bool grid = box[longest].count > 0;
+  const double nodes = node_count(box), saved = 0.4 * near * (points - 2 * nodes);
+  const double carrying = 2 * nodes + (grid ? points * nodes_ / box[longest].count : 0);
+  const double spent = carrying * nodes_ * multiply_add_cost + 2 * (box_cost + near * sorting_cost);
+  if (saved > spent) return longest;
+  if (box[most_points].count > longest_leaf) return most_points;
+  return grid && points > largest_leaf ? longest : -1;
+}
+
+double Tiling::cost_per_point(Spans box, double points, double charges, double density, double sharing) const {
+  const bool grid = box[0].count > 0;
+  double cost = 0;
+  for (int depth = 0;; ++depth) {
+    const double far = choose_nodes(box), nodes = node_count(box);
+    if (nodes >= points) return cost + charges;
+    const auto near_within = [&](double stretch) {  // the box with a rounded margin of `far`
+      double count = density;
+      for (int axis = 0; axis < 3; ++axis) count *= stretch * (box[axis].length * step_lengths_[axis] + 1.7 * far);
+      return std::min(count, charges);
+    };
+    if (depth == 0 && sharing > 2) {
+      const double own = near_within(1.2);
+      cost += (4 * (charges - own) * (nodes + sorting_cost) / sharing + matrix_cost) / points;
+      charges = own;
+    }
+    const double near = near_within(1);
+    cost +=
+        ((charges - near) * nodes + charges * sorting_cost + box_cost + nodes * nodes_ * multiply_add_cost) / points;
+    const int axis = depth < 100 ? split_axis(box, points, near) : -1;
+    if (axis < 0) return cost + near + (grid ? 2 * nodes_ : nodes) * multiply_add_cost;
+    box[axis] = box[axis].half(0);
+    points /= 2;
+    charges = near;
+  }
+}
+
+}  // namespace potmap
