@@ -50,7 +50,7 @@ class Layers {
  public:
   Layers(const Body& body, const Wide3& normal, const std::optional<Int3>& bulk_miller, Notices& notices)
       : body_(body), up_(body.frame.turned_back(normal)), base_(dot(body.frame.shift, normal)) {
-    const CutCrystal& crystal = body.crystal();
+    const CutCrystal& crystal = body.crystal;
     if (bulk_miller)
       stacks_.emplace_back(crystal, *bulk_miller);
     else
@@ -59,7 +59,12 @@ class Layers {
         plane_basis(bulk_miller ? *bulk_miller : crystal.base.planes().front()->miller, crystal.motif.lattice),
         crystal.motif.lattice);
     periods_ = {cell[0], cell[1]};
-    for (std::size_t n = 1; n < body.parts.size(); ++n) add_defects(body.parts[n], notices);
+    for (const RepeatedIons& layer : body.layers)
+      if (const CutCrystal& net = net_charges_.emplace_back(layer.net_charges(body)); net.form() == Form::surface)
+        stacks_.emplace_back(net, net.base);
+    if (body.changes || !body.rows.empty())
+      notices.push_back(
+          warning("", "single defects, rows of them, pits and islands have no weight in the mean over a whole plane."));
     for (const Stack& stack : stacks_)
       if (!are_parallel(stack.up(), up_))
         refuse(body.spec.cell.where,
@@ -84,13 +89,13 @@ class Layers {
 
   /// The crystal's own ions in one cell of the plane, with their height as z.
   [[nodiscard]] std::vector<PlacedIon> crystal_ions(Wide low, Wide high) const {
-    return ions_of(body_.parts.front(), periods_, low, high).added;
+    return ions_of({&body_.crystal}, periods_, low, high).added;
   }
 
   void add_to(Average& average) const {
     const Wide window = average.window, reach = window / 2 + cloud_reach * widest_cloud();
     const std::vector<Sheet> sheets = sheets_between(average.height.front() - reach, average.height.back() + reach);
-    const CutCrystal& crystal = body_.crystal();
+    const CutCrystal& crystal = body_.crystal;
     const Wide zero = crystal.base.has_vacuum() ? 0 : crystal.shift_by_smearing();
     const Wide curvature = -4 * wide_pi * crystal.background;  // a running mean adds V'' t^2 / 24
     for (std::size_t n = 0; n < average.height.size(); ++n) {
@@ -112,16 +117,6 @@ class Layers {
   struct Sheet {
     Wide height, density, width;
   };
-
-  void add_defects(const Part& part, Notices& notices) {
-    const auto* repeated = std::get_if<RepeatedIons>(&part.ions);
-    if (!repeated || repeated->translations.size() < 2)
-      return notices.push_back(
-          warning("", "single defects, rows of them, pits and islands have no weight in the mean over a whole plane."));
-    planes_of_defects_.push_back(&part);
-    if (const CutCrystal& net = net_charges_.emplace_back(repeated->net_charges(body_)); net.is_flat())
-      stacks_.emplace_back(net, net.base);
-  }
 
   [[nodiscard]] Wide widest_cloud() const {
     const Smearing& smearing = body_.spec.smearing;
@@ -156,8 +151,8 @@ class Layers {
       for (const PlacedIon& ion : ions.added) sheets.push_back({ion.position.z, ion.charge / area, ion.width});
       for (const PlacedIon& ion : ions.removed) sheets.push_back({ion.position.z, -ion.charge / area, ion.width});
     };
-    add(body_.parts.front(), periods_);
-    for (const Part* part : planes_of_defects_) add(*part, part->periods());
+    add({&body_.crystal}, periods_);
+    for (const RepeatedIons& layer : body_.layers) add({&layer}, layer.translations);
     std::ranges::sort(sheets, {}, &Sheet::height);
     return sheets;
   }
@@ -166,7 +161,6 @@ class Layers {
   Wide3 up_;  ///< the normal in the body's frame
   Wide base_;
   std::vector<Wide3> periods_;
-  std::vector<const Part*> planes_of_defects_;
   std::list<CutCrystal> net_charges_;
   std::vector<Stack> stacks_;
 };
@@ -189,7 +183,7 @@ void note_vacuum_in_cell(const Body& body, const Layers& layers, Notices& notice
 
 Wide default_window(const Body& body, const Layers& layers, Notices& notices) {
   if (body.spec.cell.periodic_axes() == 3) {
-    if (!body.crystal().is_flat()) note_vacuum_in_cell(body, layers, notices);
+    if (body.form() != Form::surface) note_vacuum_in_cell(body, layers, notices);
     return layers.repeat();
   }
   const auto [low, high] = std::ranges::minmax(layers.landmarks());
@@ -210,8 +204,7 @@ void require_planes(const Model& model) {
   if (model.summation())
     refuse(model.summation()->where, "the paper's finite table has no mean over planes. Remove 'summation'.");
   for (const Body& body : model.solid().bodies) {
-    const Shape& base = body.crystal().base;
-    if (base.empty || base.periodicity() < 2 || (base.periodicity() == 3 && model.solid().bodies.size() > 1))
+    if (body.form() != Form::surface && (body.form() != Form::bulk || model.solid().bodies.size() > 1))
       refuse(body.spec.cell.where,
              "a mean over planes needs a bulk crystal, or flat surfaces and slabs. Use a map along a line for a step, "
              "an edge, a cluster, or a bulk crystal among several parts.");
@@ -226,14 +219,12 @@ Wide3 normal_of(const Body& body, const std::optional<Int3>& miller, Notices& no
     return normal;
   };
   if (miller) return normal_to(*miller);
-  if (body.crystal().is_flat()) {
-    const Wide3 up = Stack(body.crystal(), body.crystal().base).up();
+  if (body.form() == Form::surface) {
+    const Wide3 up = Stack(body.crystal, body.crystal.base).up();
     const bool outward = body.shape.cuts.empty() || dot(body.shape.cuts.front()->normal, up) > 0;
     return outward ? up : -up;
   }
-  for (const Part& part : body.parts)
-    if (const auto* repeated = std::get_if<RepeatedIons>(&part.ions); repeated && repeated->translations.size() == 2)
-      return repeated->up;
+  if (!body.layers.empty()) return body.layers.front().up;
   notices.push_back(note("averaging over the planes (0 0 1); {} chooses others.", option("miller")));
   return normal_to({0, 0, 1});
 }
@@ -241,7 +232,7 @@ Wide3 normal_of(const Body& body, const std::optional<Int3>& miller, Notices& no
 /// The indices of the lattice planes with this normal, in the motif's basis.
 Int3 indices_in_motif(const Body& body, const Wide3& normal) {
   constexpr int largest = 1'000'000;
-  const std::optional<Int3> indices = whole_ratios(project(body.crystal().motif.lattice, normal), largest, 1e-7L);
+  const std::optional<Int3> indices = whole_ratios(project(body.crystal.motif.lattice, normal), largest, 1e-7L);
   if (!indices)
     refuse(option("miller"), "in the primitive cell these planes have indices above {}. Give smaller ones.", largest);
   return *indices;
@@ -257,7 +248,7 @@ Average planar_average(const Model& model, const AverageRequest& request, Notice
   std::list<Layers> bodies;
   std::vector<Wide> landmarks;
   for (const Body& body : solid.bodies) {
-    const auto bulk = body.crystal().is_flat() ? std::nullopt : std::optional(indices_in_motif(body, own_normal));
+    const auto bulk = body.form() == Form::surface ? std::nullopt : std::optional(indices_in_motif(body, own_normal));
     for (const Wide height : bodies.emplace_back(body, normal, bulk, notices).landmarks()) landmarks.push_back(height);
   }
 

@@ -24,7 +24,7 @@ class CutEnergies {
 
   std::optional<double> of(const HalfSpace& cut) {
     if (gave_up()) return std::nullopt;
-    if (body_.crystal().background != 0) return std::nullopt;  // a face cannot be cut in it
+    if (body_.crystal.background != 0) return std::nullopt;  // a face cannot be cut in it
     BodySpec spec{body_.spec.cell, body_.units, {cut}};
     spec.cell.background = false;
     spec.layer_gap = body_.spec.layer_gap;
@@ -51,7 +51,7 @@ HalfSpace cut_at(const Plane& face, const Termination& cut) {
 
 std::vector<Face::Termination> listed(const Body& body, const Groups& groups, const Plane& face,
                                       CutEnergies& energies) {
-  const CutCrystal& crystal = body.crystal();
+  const CutCrystal& crystal = body.crystal;
   std::vector<Face::Termination> all;
   for (const Termination& cut : distinct_terminations(crystal, groups, body.spec.cell, face, layers_shown)) {
     throw_if_cancelled();
@@ -85,7 +85,7 @@ Face face_of(const Body& body, const Int3& miller, double tolerance, const std::
     refuse(body.spec.cell.where,
            "this is a slab, wire or cluster already. Give the bulk crystal to list its terminations.");
   const SharedPlane plane = body.plane(miller, 0, where);
-  const Groups groups = groups_of(body.crystal());
+  const Groups groups = groups_of(body.crystal);
   CutEnergies energies(body, tolerance, 1e10);
   Face face{{miller.x, miller.y, miller.z},
             static_cast<double>(1 / norm(plane->normal)),
@@ -96,13 +96,13 @@ Face face_of(const Body& body, const Int3& miller, double tolerance, const std::
   if (energies.gave_up())
     notices.push_back(
         note("some energies of this face would take long, and are left out. 'sites' gives that of one cut."));
-  const Termination best = best_termination(body.crystal(), groups, *plane);
+  const Termination best = best_termination(body.crystal, groups, *plane);
   note_lower_termination(body, cut_at(*plane, best), notices);
   return face;
 }
 
 void note_lower_termination(const Body& body, const HalfSpace& cut, Notices& notices) {
-  const CutCrystal& crystal = body.crystal();
+  const CutCrystal& crystal = body.crystal;
   if (body.spec.cell.periodic_axes() < 3 || crystal.background != 0) return;
   const Groups groups = groups_of(crystal);
   if (const SharedPlane own = body.plane(cut.miller, *cut.at, cut.where, cut.whole ? groups.centres : nullptr);

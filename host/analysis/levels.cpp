@@ -9,13 +9,12 @@ namespace {
 
 /// The part of a body whose defects repeat over a plane of the bulk, if it has one.
 const RepeatedIons* plane_in_bulk(const Body& body) {
-  const auto* layer = body.parts.size() > 1 ? std::get_if<RepeatedIons>(&body.parts[1].ions) : nullptr;
-  return layer && layer->translations.size() == 2 && !body.crystal().is_flat() ? layer : nullptr;
+  return body.layers.empty() || body.form() == Form::surface ? nullptr : &body.layers.front();
 }
 
 std::string zero_of(const Body& body) {
-  const Shape& base = body.crystal().base;
-  if (base.empty) return "the far vacuum";
+  const Shape& base = body.crystal.base;
+  if (body.form() == Form::finite) return "the far vacuum";
   if (const RepeatedIons* layer = plane_in_bulk(body))
     return "the cell average in the bulk, far from the repeated defects toward " + show(narrow(layer->up));
   return !base.has_vacuum()  ? "the cell average in the bulk"
@@ -48,17 +47,15 @@ std::optional<std::vector<Step>> steps_of(const Solid& solid) {
   std::vector<Step> steps;
   for (const Body& body : solid.bodies) {
     const auto add = [&](const CutCrystal& crystal) {
-      if (!crystal.is_flat()) return;
+      if (crystal.form() != Form::surface) return;
       const Stack stack(crystal, crystal.base);
       steps.push_back({body.frame.turned(stack.up()),
                        stack.level_far_below() + (stack.intervals().front().bottom ? 0 : crystal.shift_by_smearing()),
                        !stack.intervals().front().bottom || plane_in_bulk(body)});
     };
-    const Shape& base = body.crystal().base;
-    if (!base.empty && base.periodicity() < 2) return std::nullopt;
-    add(body.crystal());
-    for (const Part& part : body.parts)
-      if (const auto* repeated = std::get_if<RepeatedIons>(&part.ions)) add(repeated->net_charges(body));
+    if (body.form() == Form::edge || body.form() == Form::corner) return std::nullopt;
+    add(body.crystal);
+    for (const RepeatedIons& layer : body.layers) add(layer.net_charges(body));
   }
   return steps;
 }

@@ -110,11 +110,11 @@ double rock_salt_sum(const MadelungRequest& request, int p, int n, bool every_si
 
 double caesium_chloride_sum(const MadelungRequest& request, int p, int n) {
   Notices none;
-  const Body body = make_body({preset_cell("CsCl", ""), Units::reduced, {}, {}, {}}, 1e-13, none);
+  const Body body({preset_cell("CsCl", ""), Units::reduced, {}, {}, {}}, 1e-13, none);
   // The table's positions are rounded; its sites are whole multiples of half the cell, which is 1/sqrt(3).
   const Wide root3 = std::sqrt(3.L);
   Wide sum = 0;
-  for (const Charge& charge : paper_table(body.crystal(), {p, n, request.growth, option("shells")})) {
+  for (const Charge& charge : paper_table(body.crystal, {p, n, request.growth, option("shells")})) {
     const Int3 site = nearest_integers(root3 * Wide3{charge.x, charge.y, charge.z});
     if (site != Int3{}) sum -= charge.q * root3 / norm(widen(site));
   }

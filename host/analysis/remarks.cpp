@@ -11,9 +11,9 @@ namespace {
 void note_finite_part(const Body& body, const std::string& part, Notices& notices) {
   const std::optional<FiniteContent> content = finite_content({&body, 1});
   const BodySpec& spec = body.spec;
-  const bool is_particle = body.crystal().base.empty, as_in_its_file = spec.cuts.empty() && spec.carve.empty();
+  const bool is_particle = body.form() == Form::finite, as_in_its_file = spec.cuts.empty() && spec.carve.empty();
   if (!content || (as_in_its_file && content->net_charge == 0)) return;
-  if (!is_particle && corners_of_difference(body.shape, body.crystal().base).empty()) return;  // only defects
+  if (!is_particle && corners_of_difference(body.shape, body.crystal.base).empty()) return;  // only defects
 
   const std::string gained = content->composition.text(), lost = content->composition.text(-1);
   const std::string what = is_particle      ? fmt::format("the particle{} is {}", part, gained)
@@ -47,7 +47,7 @@ std::optional<FiniteContent> finite_content(std::span<const Body> bodies) {
   std::optional<FiniteContent> content;
   Wide charge = 0;
   for (const Body& body : bodies)
-    if (const auto* ions = std::get_if<FiniteIons>(&body.parts.back().ions)) {
+    if (const std::optional<FiniteIons>& ions = body.changes) {
       if (!content) content.emplace();
       for (const auto& [list, sign] : {std::pair(&ions->added, 1), std::pair(&ions->removed, -1)})
         for (const PlacedIon& ion : *list) {

@@ -40,7 +40,7 @@ void check_site_count(double count) {
 
 /// Every ion of one repeat of the surface, down to a depth. A slab is listed whole, and so is what defects have added.
 std::vector<ChosenSite> layer_sites(const Body& body, const Surface& surface, std::optional<double> reach) {
-  const Stack stack(body.crystal(), body.crystal().base);
+  const Stack stack(body.crystal, body.crystal.base);
   Wide high = surface.top, low = stack.levels_of(stack.intervals().front()).first * stack.spacing();
   const bool whole = !reach && high - low < 1000 * body.bond;
   if (!whole) low = high - (reach ? *reach : std::max<Wide>(3 * stack.spacing(), 4 * body.bond));
@@ -109,11 +109,11 @@ std::pair<Selection, std::vector<ChosenSite>> select_sites(const Body& body, std
     return {Selection::cell, std::move(sites)};
   }
   const std::optional<Surface> surface = surface_of(body);
-  const Selection selection = body.crystal().base.empty               ? Selection::cluster
+  const Selection selection = body.form() == Form::finite             ? Selection::cluster
                               : surface && body.periods().size() == 2 ? Selection::layers
                                                                       : Selection::nearby;
   if (selection == Selection::cluster)
-    for (const PlacedIon& ion : std::get<FiniteIons>(body.parts.at(1).ions).added) sites.push_back(site_at(ion, 0));
+    for (const PlacedIon& ion : body.changes.value().added) sites.push_back(site_at(ion, 0));
   else
     sites = selection == Selection::layers ? layer_sites(body, *surface, reach)
                                            : nearby_sites(body, reach.value_or(2.5 * body.bond));
@@ -153,7 +153,7 @@ std::vector<int> groups_by_values(const SitePotentials& sites, double resolution
 using SpaceGroups = std::pair<Symmetry, Symmetry>;
 
 SpaceGroups space_groups_of(const Body& body) {
-  return {symmetry_of(body.crystal().motif, body.spec.cell, exact_precision),
+  return {symmetry_of(body.crystal.motif, body.spec.cell, exact_precision),
           space_group_within(body.spec.cell, usual_precision)};
 }
 

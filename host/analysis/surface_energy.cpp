@@ -21,13 +21,13 @@ using Heights = std::vector<Wide>;
 class Column {
  public:
   Column(const Body& body, const Stack& stack)
-      : motif_(body.crystal().motif),
+      : motif_(body.crystal.motif),
         frame_(body.frame),
         up_(stack.up()),
         spacing_(stack.spacing()),
         cell_(completed(body.periods())),
         to_cell_(dual(cell_)) {
-    step_ = combine(plane_basis(body.crystal().base.planes().front()->miller, motif_.lattice)[2], motif_.lattice);
+    step_ = combine(plane_basis(body.crystal.base.planes().front()->miller, motif_.lattice)[2], motif_.lattice);
     if (dot(step_, up_) < 0) step_ = -step_;
   }
 
@@ -87,7 +87,7 @@ Wide far_interaction(const Body& body, const Stack& stack, const Column& column,
                       static_cast<double>(2 * wide_pi * (turns - std::rint(turns))));
   };
   std::vector<std::pair<Wide3, Wide3>> nearest;  // for each site: its top copy below, and its lowest above
-  for (const Site& site : body.crystal().motif.sites)
+  for (const Site& site : body.crystal.motif.sites)
     nearest.emplace_back(column.first_above(site, parting[nearest.size()]) - column.step(),
                          column.first_above(site, beyond));
 
@@ -103,7 +103,7 @@ Wide far_interaction(const Body& body, const Stack& stack, const Column& column,
       Complex below, above;
       for (std::size_t n = 0; n < nearest.size(); ++n) {
         const auto& [lower, upper] = nearest[n];
-        const double q = body.crystal().motif.sites[n].charge;
+        const double q = body.crystal.motif.sites[n].charge;
         if (const Wide depth = face - dot(lower, up); depth < reach) below += q * term(-wave, depth, lower);
         if (const Wide height = dot(upper, up) - face; height - (beyond - face) < reach)
           above += q * term(wave, height, upper);
@@ -121,16 +121,16 @@ Wide far_interaction(const Body& body, const Stack& stack, const Column& column,
 // with V the potential of the half that stays. A slab of n repeats has gamma = (E_slab - n E_bulk) / 2A.
 std::optional<double> surface_energy(Engine& engine, const SharedModel& model, Notices& notices) {
   const Body& body = model->solid().first();
-  if (model->summation() || body.parts.size() > 1 || body.spec.cell.periodic_axes() < 3 || !body.crystal().is_flat())
+  if (model->summation() || !body.is_perfect() || body.spec.cell.periodic_axes() < 3 || body.form() != Form::surface)
     return std::nullopt;
-  const Stack stack(body.crystal(), body.crystal().base);
+  const Stack stack(body.crystal, body.crystal.base);
   const Stack::Interval& solid = stack.intervals()[0];
-  const std::vector<Compensation>& compensations = body.crystal().base.compensations;
+  const std::vector<Compensation>& compensations = body.crystal.base.compensations;
   if (stack.intervals().size() != 1 || !solid.top ||
       !std::all_of(compensations.begin(), compensations.end(), [](const Compensation& each) { return each.is_noise; }))
     return std::nullopt;
   const Column column(body, stack);
-  const Motif& motif = body.crystal().motif;
+  const Motif& motif = body.crystal.motif;
   // Midway between each site's outermost copy and the next, less so many repeats.
   const auto parting = [&](Wide repeats) {
     Heights heights(motif.sites.size());
@@ -150,7 +150,7 @@ std::optional<double> surface_energy(Engine& engine, const SharedModel& model, N
     if (solid.last[site] - solid.first[site] + 1 != repeats) return std::nullopt;
   if (repeats * motif.sites.size() > limits::ions) return std::nullopt;
   if (const Wide dipole = repeat_dipole(motif, *solid.top);
-      std::abs(dipole) > polar_limit && !is_noise(body.crystal(), *solid.top, dipole)) {
+      std::abs(dipole) > polar_limit && !is_noise(body.crystal, *solid.top, dipole)) {
     notices.push_back(
         note("the slab is polar, so it has no surface energy: the energy of its own field grows with its "
              "thickness."));

@@ -113,7 +113,7 @@ std::string bulk_maps(const Body& body) {
 
 /// A square that shows the face's longer period twice, and some eight bonds at least.
 double square_side(const Body& body) {
-  const auto periods = surface_cell(body.shape.cuts.front()->miller, body.crystal().motif.lattice);
+  const auto periods = surface_cell(body.shape.cuts.front()->miller, body.crystal.motif.lattice);
   return round_up(std::max(8 * body.bond, 2 * static_cast<double>(norm(periods[1]))));
 }
 

@@ -113,7 +113,7 @@ MapEntry read_map(const Node& node, bool preview) {
 
 /// Along the face's shortest period, and across it. Of equally short periods, that nearest to the given cell's first.
 std::array<Wide3, 2> rectangle_sides(const Body& body, const Plane& face, const std::array<Wide3, 2>& given) {
-  const auto [a, b] = surface_cell(face.miller, body.crystal().motif.lattice);
+  const auto [a, b] = surface_cell(face.miller, body.crystal.motif.lattice);
   const Wide3 favoured = unit(given[0]) + 1e-3L * unit(given[1]);
   Wide3 best = a;
   for (const Wide3& period : {-a, b, -b, a + b, -a - b, a - b, b - a})

@@ -249,7 +249,7 @@ Strategy shared_out(double points, Order order, const std::function<Strategy(std
 Strategy cheapest(const Model& model, double points, Order order, Method method,
                   const std::function<Strategy(std::int64_t)>& by_tables,
                   const std::function<std::optional<MeshPlan>()>& by_mesh, std::int64_t tile_capacity) {
-  const std::size_t ions = model.solid().first().crystal().motif.sites.size();
+  const std::size_t ions = model.solid().first().crystal.motif.sites.size();
   const bool worth_trying = method == Method::mesh || (method == Method::automatic && ions >= least_ions_for_mesh);
   const std::optional<MeshPlan> mesh = worth_trying && MeshCell::can_hold(model) ? by_mesh() : std::nullopt;
   if (!mesh && method == Method::mesh)

@@ -15,12 +15,12 @@ std::int64_t quotient(std::int64_t a, std::int64_t b) { return a / b - (a % b < 
 
 bool MeshCell::can_hold(const Model& model) {
   const Solid& solid = model.solid();
-  return !model.summation() && solid.bodies.size() == 1 && solid.first().parts.size() == 1 &&
-         solid.first().crystal().base.periodicity() == 3;
+  return !model.summation() && solid.bodies.size() == 1 && solid.first().is_perfect() &&
+         solid.first().form() == Form::bulk;
 }
 
 WideBasis MeshCell::lattice_of(const Body& body, const CellChoice& choice) {
-  const WideBasis& rows = choice.as_given ? body.lattice : body.crystal().motif.lattice;
+  const WideBasis& rows = choice.as_given ? body.lattice : body.crystal.motif.lattice;
   return {body.frame.turned(rows[choice.axes[0]]), body.frame.turned(rows[choice.axes[1]]),
           body.frame.turned(rows[choice.axes[2]])};
 }
@@ -28,7 +28,7 @@ WideBasis MeshCell::lattice_of(const Body& body, const CellChoice& choice) {
 MeshCell::MeshCell(const Body& body, const CellChoice& choice, double bin_side)
     : lattice_(lattice_of(body, choice)), reciprocal_(dual(lattice_)) {
   const Cell& cell = body.spec.cell;
-  const Motif& motif = body.crystal().motif;
+  const Motif& motif = body.crystal.motif;
   for (const Ion& ion : cell.ions)
     if (std::find(widths_.begin(), widths_.end(), ion.width) == widths_.end()) widths_.push_back(ion.width);
   const std::size_t count = choice.as_given ? cell.ions.size() : motif.sites.size();

@@ -62,7 +62,7 @@ class MeshChooser {
         beta_(beta_for({model.tolerance(), order})),
         density_(body_.ions_per_volume(1)),
         term_cost_(near_term_cost(beta_, order)) {
-    const std::vector<double>& widths = body_.crystal().widths;
+    const std::vector<double>& widths = body_.crystal.widths;
     whole_tiles_ = widths.empty() && order == Order::potential;
     if (widths.empty()) return;
     least_cutoff_ =
@@ -194,7 +194,7 @@ std::optional<CellChoice> cell_along(const Body& body, const Grid& grid, bool as
 /// Between the points of a region, once they are folded into one cell.
 Vec3 steps_between(const Body& body, const Box& region, double points) {
   const Wide3 sides = region.high - region.low;
-  const double in_cell = std::cbrt(static_cast<double>(body.crystal().motif.volume()) / points);
+  const double in_cell = std::cbrt(static_cast<double>(body.crystal.motif.volume()) / points);
   double step = 0;
   for (const Wide measure : {std::max({sides.x, sides.y, sides.z}) / points,
                              std::sqrt(std::max({sides.x * sides.y, sides.y * sides.z, sides.z * sides.x}) / points),

@@ -95,7 +95,7 @@ void compensate(const CutCrystal& crystal, const SharedPlane& face, Shape& shape
 // No ion is moved, so points on ions stay on them.
 std::vector<Compensation> compensations_for_noise(const CutCrystal& crystal, Notices& notices) {
   std::vector<Compensation> found;
-  if (!crystal.is_flat()) return found;
+  if (crystal.form() != Form::surface) return found;
   const Stack stack(crystal, crystal.base);
   for (const Stack::Interval& interval : stack.intervals()) {
     const SharedPlane face = interval.top ? interval.top : interval.bottom;

@@ -22,14 +22,14 @@ Wide farthest_along(const std::vector<PlacedIon>& ions, const Wide3& direction) 
 }  // namespace
 
 std::vector<Wide3> CutCrystal::periods() const {
-  switch (base.periodicity()) {
-    case 3:
+  switch (form()) {
+    case Form::bulk:
       return {motif.lattice.begin(), motif.lattice.end()};
-    case 2: {
+    case Form::surface: {
       const IntBasis basis = plane_basis(base.planes().front()->miller, motif.lattice);
       return {combine(basis[0], motif.lattice), combine(basis[1], motif.lattice)};
     }
-    case 1:
+    case Form::edge:
       return {combine(base.edge_directions().front(), motif.lattice)};
     default:
       return {};
@@ -49,7 +49,7 @@ Wide CutCrystal::shift_by_smearing() const {
 }
 
 Wide CutCrystal::reach_along(const Wide3& direction) const {
-  Wide reach = base.empty ? -endless : endless;
+  Wide reach = form() == Form::finite ? -endless : endless;
   for (const SharedPlane& cut : base.cuts)
     if (norm(unit(cut->normal) - direction) < same_direction)
       reach = std::min(reach, cut->highest_ion / norm(cut->normal));
@@ -122,15 +122,15 @@ CutCrystal RepeatedIons::net_charges(const Scale& scale) const {
 }
 
 std::vector<Wide3> Part::periods() const {
-  return std::visit([](const auto& own) -> std::vector<Wide3> { return own.periods(); }, ions);
+  return std::visit([](const auto* own) -> std::vector<Wide3> { return own->periods(); }, ions);
 }
 
 void Part::list_ions(const Box& box, IonLists& all) const {
-  std::visit([&](const auto& own) { own.list_ions(box, all); }, ions);
+  std::visit([&](const auto* own) { own->list_ions(box, all); }, ions);
 }
 
 Wide Part::reach_along(const Wide3& direction) const {
-  return std::visit([&](const auto& own) { return own.reach_along(direction); }, ions);
+  return std::visit([&](const auto* own) { return own->reach_along(direction); }, ions);
 }
 
 }  // namespace potmap

@@ -68,8 +68,7 @@ struct CutCrystal : Scale {
   }
   /// What smearing adds to the mean potential in the bulk: -2 pi sum(q s^2) / V, as a bare sum.
   [[nodiscard]] Wide shift_by_smearing() const;
-  /// A surface, a slab, or several parallel ones.
-  [[nodiscard]] bool is_flat() const { return base.periodicity() == 2; }
+  [[nodiscard]] Form form() const { return base.form(); }
   [[nodiscard]] std::vector<Wide3> periods() const;
   void list_ions(const Box& box, IonLists& ions) const;
   [[nodiscard]] Wide reach_along(const Wide3& direction) const;
@@ -95,10 +94,14 @@ struct RepeatedIons : IonLists {
   [[nodiscard]] CutCrystal net_charges(const Scale& scale) const;
 };
 
-/// A new kind needs the three functions below, and a class of tables in table/model.cpp.
+/// A view of any of these. A new kind needs the three functions below, and a class of tables in table/model.cpp.
 struct Part {
-  std::variant<CutCrystal, FiniteIons, RepeatedIons> ions;
+  std::variant<const CutCrystal*, const FiniteIons*, const RepeatedIons*> ions;
 
+  /// Null for the other kinds.
+  [[nodiscard]] const CutCrystal* crystal() const {
+    return std::holds_alternative<const CutCrystal*>(ions) ? std::get<const CutCrystal*>(ions) : nullptr;
+  }
   /// The shortest independent translations that leave it as it is.
   [[nodiscard]] std::vector<Wide3> periods() const;
   void list_ions(const Box& box, IonLists& all) const;

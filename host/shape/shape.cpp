@@ -82,11 +82,11 @@ bool Shape::is_exposed(const Compensation& compensation, std::size_t site, const
 bool Shape::is_plain() const { return compensations.empty() && fringe() == 0; }
 
 bool Shape::has_vacuum() const {
-  if (empty || !cuts.empty() || periodicity() == 2) return true;
+  if (empty || !cuts.empty() || form() == Form::surface) return true;
   for (const Int3& edge : edge_directions())
     for (const SharedPlane& plane : planes())
       for (const Int3& away : {cross(edge, plane->miller), cross(plane->miller, edge)})
-        if (far_along(away).periodicity() < 3) return true;
+        if (far_along(away).form() != Form::bulk) return true;
   return false;
 }
 
@@ -118,10 +118,10 @@ Shape Shape::far_along(const Int3& direction) const {
   return far;
 }
 
-int Shape::periodicity() const {
-  if (planes().empty()) return empty ? 0 : 3;
+Form Shape::form() const {
+  if (cuts.empty() && carved.empty()) return empty ? Form::finite : Form::bulk;
   const std::size_t directions = edge_directions().size();
-  return directions == 0 ? 2 : directions == 1 ? 1 : 0;
+  return directions == 0 ? Form::surface : directions == 1 ? Form::edge : Form::corner;
 }
 
 std::vector<Int3> Shape::edge_directions() const {
@@ -148,7 +148,7 @@ std::vector<Wide3> Shape::edge_points(const Int3& direction) const {
 }
 
 Shape shape_at_infinity(const Shape& shape, const Motif& motif) {
-  if (shape.periodicity() >= 2) return shape;
+  if (shape.form() == Form::bulk || shape.form() == Form::surface) return shape;
   std::vector<Shape> candidates{shape.far_along({1, 0, 0}).far_along({0, 1, 0}).far_along({0, 0, 1})};
   for (const SharedPlane& plane : shape.planes()) {
     const IntBasis basis = plane_basis(plane->miller, motif.lattice);

@@ -14,6 +14,15 @@ struct Compensation {
   std::vector<SharedPlane> sealed_floors{};  ///< the sides of closed voids, which are no vacuum for it
 };
 
+/// What a shape looks like from far away.
+enum class Form : std::uint8_t {
+  bulk,     ///< it repeats along three directions
+  surface,  ///< along two: a face, a slab, or several parallel ones
+  edge,     ///< along one: also a step, a trench or a wire
+  corner,   ///< along none, and yet it has no end: also a kink
+  finite    ///< nothing is left of it
+};
+
 /// The ions inside all cuts and inside no carved region.
 struct Shape {
   std::vector<SharedPlane> cuts;
@@ -67,8 +76,8 @@ struct Shape {
   [[nodiscard]] Wide fringe() const;
   /// What is seen from infinitely far along a lattice direction: only planes that contain it remain.
   [[nodiscard]] Shape far_along(const Int3& direction) const;
-  /// How many independent lattice translations leave the shape as it is: 3 in bulk, 2 for a surface, 1 for an edge.
-  [[nodiscard]] int periodicity() const;
+  /// For a shape whose finite parts are gone; see shape_at_infinity. Any other counts as a corner.
+  [[nodiscard]] Form form() const;
   /// The lattice directions in which two of its planes meet, each in one sense.
   [[nodiscard]] std::vector<Int3> edge_directions() const;
   /// The points at which three of its planes meet.

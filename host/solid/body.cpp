@@ -42,11 +42,11 @@ void check_charges(const Cell& cell) {
            static_cast<double>(net_charge(cell)));
 }
 
-/// Lists the ions by which the shape differs from its base: a pit, an island, or a whole cluster.
-void enter_finite_part(Body& body) {
-  const CutCrystal& crystal = body.crystal();
+/// The ions by which the shape differs from its base: a pit, an island, or a whole cluster.
+std::optional<FiniteIons> finite_part_of(const Body& body) {
+  const CutCrystal& crystal = body.crystal;
   const std::vector<Wide3> corners = corners_of_difference(body.shape, crystal.base, true);
-  if (corners.empty()) return;
+  if (corners.empty()) return std::nullopt;
   // The ions that a compensation changes lie up to a repeat of layers under its face.
   Wide margin = body.resolution();
   for (const Compensation& each : body.shape.compensations)
@@ -68,11 +68,28 @@ void enter_finite_part(Body& body) {
     if (in_base) changes.removed.push_back(crystal.ion_at(position, site, *in_base));
     if (wanted) changes.added.push_back(crystal.ion_at(position, site, *wanted));
   });
-  if (!changes.added.empty() || !changes.removed.empty()) body.changes() = std::move(changes);
+  if (changes.added.empty() && changes.removed.empty()) return std::nullopt;
+  return changes;
+}
+
+CutCrystal uncut_crystal(const Scale& scale, Motif motif, const BodySpec& spec) {
+  const Cell& cell = spec.cell;
+  CutCrystal crystal{scale, std::move(motif), {}, {}, cell.where};
+  crystal.layer_gap = spec.layer_gap.value_or(usual_layer_gap) / crystal.length_unit;
+  if (cell.background && !is_neutral(cell))
+    for (const Site& site : crystal.motif.sites) crystal.background -= site.charge / crystal.motif.volume();
+  else if (cell.periodic_axes() > 0)
+    cancel_rounding_of_charges(crystal.motif);
+  for (std::size_t n = 0; n < cell.ions.size() && spec.smearing.any(); ++n)
+    crystal.widths.push_back(cell.ions[n].width);
+  crystal.elements.reserve(cell.ions.size());
+  for (const Ion& ion : cell.ions) crystal.elements.push_back(ion.element);
+  return crystal;
 }
 
 bool holds_no_ions(const CutCrystal& crystal) {
-  return crystal.base.empty || (crystal.is_flat() && Stack(crystal, crystal.base).intervals().empty());
+  return crystal.form() == Form::finite ||
+         (crystal.form() == Form::surface && Stack(crystal, crystal.base).intervals().empty());
 }
 
 /// The scale, and the shortest bond in angstrom with all of its digits.
@@ -85,20 +102,22 @@ std::pair<Scale, Wide> scale_and_bond(const Cell& stretched, Units units) {
 
 }  // namespace
 
-FiniteIons& Body::changes() {
-  if (!std::holds_alternative<FiniteIons>(parts.back().ions)) parts.push_back({FiniteIons{}});
-  return std::get<FiniteIons>(parts.back().ions);
+std::vector<Part> Body::parts() const {
+  std::vector<Part> all{{&crystal}};
+  for (const auto* repeats : {&layers, &rows})
+    for (const RepeatedIons& ions : *repeats) all.push_back({&ions});
+  if (changes) all.push_back({&*changes});
+  return all;
 }
 
 std::vector<Wide3> Body::periods() const {
   std::vector<std::vector<Wide3>> sets;
-  sets.reserve(parts.size());
-  for (const Part& part : parts) sets.push_back(part.periods());
+  for (const Part& part : parts()) sets.push_back(part.periods());
   return common_periods(sets);
 }
 
 double Body::ions_per_volume(Wide volume) const {
-  const Motif& motif = crystal().motif;
+  const Motif& motif = crystal.motif;
   return static_cast<double>(volume / motif.volume() * motif.sites.size());
 }
 
@@ -113,16 +132,15 @@ Wide Body::top_of_first_cut() const {
 SharedPlane Body::plane(const Int3& miller, Wide at, const std::string& where, GroupCentres centres) const {
   if (miller == Int3{}) refuse(where, "the Miller indices are all zero. Give a plane such as [0, 0, 1].");
   check_miller_limit(miller, where);
-  return make_plane(crystal().motif, combine(miller, dual(lattice)), at, resolution(), miller, where,
-                    std::move(centres));
+  return make_plane(crystal.motif, combine(miller, dual(lattice)), at, resolution(), miller, where, std::move(centres));
 }
 
 std::vector<PlacedIon> Body::ions_in(const Box& box) const {
   // A part takes away ions of those before it, and may put its own in their places. Each part rounds a position in its
   // own way, so all are listed a little beyond the box.
-  const Box around = parts.size() == 1 ? box : box.grown(resolution());
+  const Box around = is_perfect() ? box : box.grown(resolution());
   IonLists ions;
-  for (const Part& part : parts) {
+  for (const Part& part : parts()) {
     const auto earlier = std::ssize(ions.added);
     part.list_ions(around, ions);
     const std::vector<PlacedIon> removed = std::exchange(ions.removed, {});
@@ -161,7 +179,7 @@ std::vector<PlacedIon> nearest_first(std::vector<PlacedIon> ions, const Wide3& p
 
 Scale scale_of(const BodySpec& spec) { return scale_and_bond(with_open_axes_stretched(spec.cell), spec.units).first; }
 
-Body make_body(BodySpec spec, double tolerance, Notices& notices) {
+Body::Body(BodySpec given, double tolerance, Notices& notices) : spec(std::move(given)) {
   check_lattice(spec.cell.lattice, spec.cell.where);
   check_charges(spec.cell);
   if (spec.cell.background && (spec.cell.periodic_axes() < 3 || !spec.cuts.empty() || !spec.carve.empty()))
@@ -171,34 +189,24 @@ Body make_body(BodySpec spec, double tolerance, Notices& notices) {
   for (Ion& ion : spec.cell.ions) ion.width = spec.smearing.width_of(ion.element, ion.label);
   const Cell stretched = spec.cell.periodic_axes() < 3 ? with_open_axes_stretched(spec.cell) : Cell{};
   const Cell& cell = stretched.ions.empty() ? spec.cell : stretched;
-  const auto [scale, bond] = scale_and_bond(cell, spec.units);
-  const Wide unit = spec.units == Units::volt ? 1 : bond;
+  const auto [scale, bond_in_angstrom] = scale_and_bond(cell, spec.units);
+  static_cast<Scale&>(*this) = scale;
+  const Wide unit = spec.units == Units::volt ? 1 : bond_in_angstrom;
+  for (int axis = 0; axis < 3; ++axis) lattice[axis] = widen(spec.cell.lattice[axis]) / unit;
 
   // Folding may move an ion only by the rounding of its coordinates, whatever the tolerance. Next to an ion any larger
   // move is an error without bound, and a point on the ion as given would see the ion itself.
   const double rounding = 8 * std::numeric_limits<double>::epsilon() * half_diagonal(cell.lattice);
-  const double largest_move = std::max(rounding, 0.01 * std::min(tolerance, 1e-12) * static_cast<double>(bond));
-  CutCrystal crystal{scale, make_motif(cell, unit, largest_move), {}, {}, cell.where};
-  crystal.layer_gap = spec.layer_gap.value_or(usual_layer_gap) / crystal.length_unit;
-  if (cell.background && !is_neutral(cell))
-    for (const Site& site : crystal.motif.sites) crystal.background -= site.charge / crystal.motif.volume();
-  else if (cell.periodic_axes() > 0)
-    cancel_rounding_of_charges(crystal.motif);
-  for (std::size_t n = 0; n < cell.ions.size() && spec.smearing.any(); ++n)
-    crystal.widths.push_back(cell.ions[n].width);
-  crystal.elements.reserve(cell.ions.size());
-  for (const Ion& ion : cell.ions) crystal.elements.push_back(ion.element);
+  const double largest_move =
+      std::max(rounding, 0.01 * std::min(tolerance, 1e-12) * static_cast<double>(bond_in_angstrom));
+  crystal = uncut_crystal(scale, make_motif(cell, unit, largest_move), spec);
+  frame = frame_of(spec.placement, notices);
 
-  Body body{scale, std::move(spec), {}, {}, {}, {}};
-  body.frame = frame_of(body.spec.placement, notices);
-  body.parts.push_back({std::move(crystal)});
-  for (int axis = 0; axis < 3; ++axis) body.lattice[axis] = widen(body.spec.cell.lattice[axis]) / unit;
-  apply_cuts(body, notices);
-  enter_finite_part(body);
-  if (body.parts.size() == 1 && holds_no_ions(body.crystal()))
-    refuse(body.shape.planes().front()->where, "the shape leaves no ions. Check the signs of 'miller' and 'at'.");
-  apply_defects(body, notices);
-  return body;
+  apply_cuts(*this, notices);
+  changes = finite_part_of(*this);
+  if (!changes && holds_no_ions(crystal))
+    refuse(shape.planes().front()->where, "the shape leaves no ions. Check the signs of 'miller' and 'at'.");
+  apply_defects(*this, notices);
 }
 
 }  // namespace potmap

@@ -45,18 +45,25 @@ struct BodySpec {
 /// One crystal with its shape and defects, in the job's units: a whole job, or one entry of its `parts`. Its potential
 /// is the sum of those of its parts, and converges by itself. Everything here is in its own frame.
 struct Body : Scale {
-  BodySpec spec;      ///< with every choice made and every shorthand spelled out
-  WideBasis lattice;  ///< the user's cell
-  Shape shape;        ///< as the user cut it
-  /// First the crystal as it looks from far away, which may be empty; then repeated defects; then finite changes.
-  std::vector<Part> parts;
-  Frame frame;                             ///< where it lies in the solid
-  std::vector<std::size_t> chosen_cuts{};  ///< those of the spec whose termination potmap chose
+  /// Chooses the terminations, compensates the faces and enters the defects, or refuses.
+  Body(BodySpec given, double tolerance, Notices& notices);
 
-  [[nodiscard]] const CutCrystal& crystal() const { return std::get<CutCrystal>(parts.front().ions); }
-  [[nodiscard]] CutCrystal& crystal() { return std::get<CutCrystal>(parts.front().ions); }
-  /// The finite part, which is made if there is none yet.
-  FiniteIons& changes();
+  BodySpec spec;                         ///< with every choice made and every shorthand spelled out
+  WideBasis lattice{};                   ///< the user's cell
+  Shape shape;                           ///< as the user cut it
+  Frame frame;                           ///< where it lies in the solid
+  std::vector<std::size_t> chosen_cuts;  ///< those of the spec whose termination potmap chose
+
+  CutCrystal crystal;                 ///< as the body looks from far away; for a finite one it has no ions
+  std::vector<RepeatedIons> layers;   ///< defects that repeat over a plane, on each face or in the bulk
+  std::vector<RepeatedIons> rows;     ///< defects that repeat along a line
+  std::optional<FiniteIons> changes;  ///< single defects, pits and islands; or all ions of a finite body
+
+  /// Those four in turn. Each may take away ions of the ones before it.
+  [[nodiscard]] std::vector<Part> parts() const;
+  [[nodiscard]] Form form() const { return crystal.form(); }
+  /// Whether it is its cut crystal alone, without a defect, a pit or an island.
+  [[nodiscard]] bool is_perfect() const { return layers.empty() && rows.empty() && !changes; }
 
   /// The translations that leave all of it as it is.
   [[nodiscard]] std::vector<Wide3> periods() const;
@@ -80,8 +87,6 @@ std::vector<PlacedIon> nearest_first(std::vector<PlacedIon> ions, const Wide3& p
 
 /// It needs no body to be built.
 Scale scale_of(const BodySpec& spec);
-
-Body make_body(BodySpec spec, double tolerance, Notices& notices);
 
 /// Sets the body's shape and base from its spec, and enters there the terminations that it chose.
 void apply_cuts(Body& body, Notices& notices);

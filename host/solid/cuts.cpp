@@ -42,13 +42,13 @@ void choose_termination(const Body& body, const Groups& groups, HalfSpace& cut, 
   const auto plane_at = [&](double at) {
     return body.plane(cut.miller, at, cut.where, cut.whole ? groups.centres : nullptr);
   };
-  const Termination best = best_termination(body.crystal(), groups, *plane_at(0));
+  const Termination best = best_termination(body.crystal, groups, *plane_at(0));
   cut.at = best.at;
   cut.whole = best.whole;
   Notices naming;
   note_conventional_indices(cut.miller, cell, naming);
   if (best.is_polar() && !cut.compensate && !may_be_reconstructed(body.spec))
-    refuse_polar(body.crystal(), *plane_at(best.at), naming);
+    refuse_polar(body.crystal, *plane_at(best.at), naming);
   notices.insert(notices.end(), naming.begin(), naming.end());
   notices.push_back(note("{} is cut at {}{}, {}.", show_miller(cut.miller), best.at,
                          best.whole ? " with 'whole: true'" : "", merits_of(best, groups)));
@@ -60,7 +60,7 @@ SharedPlane plane_over_rounding(const Body& body, const Groups& groups, const Ha
   const Wide per_length = norm(given->normal), thickness = body.rounded_layer() * per_length;
   const Wide level = *side.at * given->levels_per_at, first_outside = 2 * given->threshold - given->top;
   if (first_outside - level > thickness) return given;
-  SharedPlane raised = moved_to(body.crystal().motif, *given, level + thickness);
+  SharedPlane raised = moved_to(body.crystal.motif, *given, level + thickness);
   constexpr int clear_gap = 25;  // in thicknesses; without one, as in a disordered crystal, there is no layer
   if (2 * (raised->threshold - raised->top) < clear_gap * thickness) return given;
 
@@ -77,7 +77,7 @@ SharedPlane plane_over_rounding(const Body& body, const Groups& groups, const Ha
 /// The same for the larger noise of relaxation: `at` rises to the top of a layer that would lie on it without that
 /// noise.
 void raise_over_noise(const Body& body, const Groups& groups, HalfSpace& side, Notices& notices) {
-  const CutCrystal& crystal = body.crystal();
+  const CutCrystal& crystal = body.crystal;
   const SharedPlane plane = body.plane(side.miller, *side.at, side.where, side.whole ? groups.centres : nullptr);
   const Wide per_length = norm(plane->normal), level = *side.at * plane->levels_per_at;
   const Wide first_outside = 2 * plane->threshold - plane->top;
@@ -115,7 +115,7 @@ SharedPlane plane_of(const Body& body, const Groups& groups, HalfSpace& side, No
     notices.push_back(warning(side.where,
                               "the plane {} at {} goes through covalent groups, and breaks {} {} bond{} per surface "
                               "cell. Add 'whole: true' to keep or drop each group as one.",
-                              show_miller(side.miller), *side.at, bonds.broken().in_groups, bonds.kinds(body.crystal()),
+                              show_miller(side.miller), *side.at, bonds.broken().in_groups, bonds.kinds(body.crystal),
                               bonds.broken().in_groups == 1 ? "" : "s"));
   return plane;
 }
@@ -134,7 +134,7 @@ void require_one_order(const Shape& shape) {
 
 Shape make_shape(Body& body, Notices& notices) {
   BodySpec& spec = body.spec;
-  const Groups groups = spec.cuts.empty() && spec.carve.empty() ? Groups{} : groups_of(body.crystal());
+  const Groups groups = spec.cuts.empty() && spec.carve.empty() ? Groups{} : groups_of(body.crystal);
   Shape shape;
   for (HalfSpace& cut : spec.cuts) {
     if (!cut.at) {
@@ -163,7 +163,7 @@ Shape make_shape(Body& body, Notices& notices) {
 /// A cut's compensation holds for its lower terraces too: the floors of carved regions. A closed void has no
 /// terrace, and is left as it is unless one of its own sides asks for compensation.
 void compensate_faces(Body& body, Notices& notices) {
-  const CutCrystal& crystal = body.crystal();
+  const CutCrystal& crystal = body.crystal;
   const BodySpec& spec = body.spec;
   std::vector<Int3> compensated;
   const auto add = [&](const SharedPlane& face, const std::string& where) {
@@ -202,7 +202,7 @@ void compensate_faces(Body& body, Notices& notices) {
 void apply_cuts(Body& body, Notices& notices) {
   body.shape = make_shape(body, notices);
   compensate_faces(body, notices);
-  CutCrystal& crystal = body.crystal();
+  CutCrystal& crystal = body.crystal;
   crystal.base = shape_at_infinity(body.shape, crystal.motif);
   for (const Compensation& compensation : compensations_for_noise(crystal, notices))
     for (Shape* shape : {&body.shape, &crystal.base}) shape->compensations.push_back(compensation);

@@ -51,7 +51,7 @@ void inherit(Defect& defect, const std::vector<PlacedIon>& taken) {
   if (std::exchange(defect.in_place, false)) defect.position = narrow(taken.at(0).position);
 }
 
-/// Enters defects in the lists of the body's last part. All removals come first, so that their order does not matter.
+/// Enters defects in these lists of the body. All removals come first, so that their order does not matter.
 void enter(Body& body, IonLists& lists, const std::vector<Recurrence>& recurrences) {
   std::vector<std::vector<PlacedIon>> taken(recurrences.size() + 1);  // by the defect before each
   for (std::size_t n = 0; n < recurrences.size(); ++n) {
@@ -94,7 +94,7 @@ std::vector<Pattern> patterns_of(const Body& body, std::size_t directions) {
     auto same =
         std::find_if(patterns.begin(), patterns.end(), [&](auto& other) { return lies_in(own, other.periods); });
     if (same == patterns.end()) same = patterns.insert(same, {own, {}});
-    same->periods = shared_by(same->periods, own, body.crystal().motif, defect.where).periods;
+    same->periods = shared_by(same->periods, own, body.crystal.motif, defect.where).periods;
     same->members.emplace_back(index, own);
   }
   return patterns;
@@ -104,20 +104,20 @@ const std::string& where_of(const Body& body, const Pattern& pattern) {
   return body.spec.defects[pattern.members.front().first].where;
 }
 
-void add_part(Body& body, const Pattern& pattern) {
+/// `repeats` is the body's layers or its rows.
+void add_part(Body& body, std::vector<RepeatedIons>& repeats, const Pattern& pattern) {
   const std::string where = where_of(body, pattern);
   std::vector<Recurrence> recurrences;
   std::size_t ions = 0;
   for (const auto& [defect, own] : pattern.members) {
-    recurrences.push_back({defect, shared_by(own, pattern.periods, body.crystal().motif, where).shifts});
+    recurrences.push_back({defect, shared_by(own, pattern.periods, body.crystal.motif, where).shifts});
     if (ions += recurrences.back().shifts.size(); ions > 2 * std::size_t{limits::defects})
       refuse(where,
              "the cell that these repeats share has more than the limit of {} defects. Use shorter or equal repeats.",
              limits::defects);
   }
   const Wide3 normal = pattern.periods.size() == 2 ? unit(cross(pattern.periods[0], pattern.periods[1])) : Wide3{};
-  body.parts.push_back({RepeatedIons{{}, pattern.periods, normal, where}});
-  enter(body, std::get<RepeatedIons>(body.parts.back().ions), recurrences);
+  enter(body, repeats.emplace_back(RepeatedIons{{}, pattern.periods, normal, where}), recurrences);
 }
 
 }  // namespace
@@ -131,26 +131,24 @@ void apply_defects(Body& body, Notices& notices) {
   };
   if (layers.size() > 1) refuse_crossing(layers[1]);
   if (!layers.empty()) {
-    add_part(body, layers.front());
+    add_part(body, body.layers, layers.front());
     balance_reconstruction(body, notices);
   }
 
-  const std::size_t first_row = body.parts.size();
   for (Pattern& row : rows) {
     if (!layers.empty()) {  // each repeat of the row must find the layer as the one before did
       if (!lies_in(row.periods, layers.front().periods)) refuse_crossing(row);
-      row.periods = shared_by(row.periods, layers.front().periods, body.crystal().motif, where_of(body, row)).periods;
+      row.periods = shared_by(row.periods, layers.front().periods, body.crystal.motif, where_of(body, row)).periods;
     }
-    add_part(body, row);
-    for (std::size_t other = first_row; other + 1 < body.parts.size(); ++other)
-      refuse_meeting_rows(std::get<RepeatedIons>(body.parts[other].ions),
-                          std::get<RepeatedIons>(body.parts.back().ions), body);
+    add_part(body, body.rows, row);
+    for (std::size_t other = 0; other + 1 < body.rows.size(); ++other)
+      refuse_meeting_rows(body.rows[other], body.rows.back(), body);
   }
 
   std::vector<Recurrence> single;
   for (std::size_t index = 0; index < body.spec.defects.size(); ++index)
     if (body.spec.defects[index].repeat.empty()) single.push_back({index});
-  if (!single.empty()) enter(body, body.changes(), single);
+  if (!single.empty()) enter(body, body.changes ? *body.changes : body.changes.emplace(), single);
 }
 
 }  // namespace potmap

@@ -8,7 +8,7 @@ namespace potmap {
 
 std::vector<CutCrystal> terrace_and_ledge(const CutCrystal& crystal) {
   const Shape& shape = crystal.base;
-  if (crystal.periods().size() != 1 || shape.cuts.size() != 1) return {};
+  if (crystal.form() != Form::edge || shape.cuts.size() != 1) return {};
   const Plane& top = *shape.cuts.front();
   // The terrace lies at the floor of the deepest carved region. A region without a floor reaches down for ever.
   SharedPlane deepest;

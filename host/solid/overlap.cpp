@@ -17,7 +17,7 @@ constexpr double ions_per_box = 2000, most_boxes = 3000;
 /// One part of a body, and half-spaces of the solid's frame that hold all of its ions.
 struct BoundedPart {
   const Body& body;
-  const Part& part;
+  Part part;
   std::vector<Surface> bounds{};
 
   BoundedPart(const Body& whole, const Part& own) : body(whole), part(own) {
@@ -56,7 +56,7 @@ class ClashSearch {
   ClashSearch(const Solid& solid, Wide gap) : solid_(solid), gap_(gap) {
     std::vector<BoundedPart> parts;
     for (const Body& body : solid.bodies)
-      for (const Part& part : body.parts) parts.emplace_back(body, part);
+      for (const Part& part : body.parts()) parts.emplace_back(body, part);
     for (const BoundedPart& a : parts)
       for (const BoundedPart& b : parts)
         if (&a.body < &b.body && !a.keeps_clear_of(b, gap) && !b.keeps_clear_of(a, gap)) suspects_.emplace_back(a, b);

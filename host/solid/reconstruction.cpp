@@ -45,7 +45,7 @@ class Reconstruction {
         pattern_(pattern),
         face_(std::move(face)),
         cells_(norm(cross(pattern.translations[0], pattern.translations[1])) /
-               (body.crystal().motif.volume() * norm(face_->normal))) {}
+               (body.crystal.motif.volume() * norm(face_->normal))) {}
 
   /// Of the crystal's surface cell, in one repeat.
   [[nodiscard]] Wide cells() const { return std::rint(cells_); }
@@ -82,7 +82,7 @@ class Reconstruction {
 
   /// Leaves the pattern neutral, and every ion of the body as it was.
   void lend_charge() {
-    CutCrystal& crystal = body_.crystal();
+    CutCrystal& crystal = body_.crystal;
     const Motif& motif = crystal.motif;
     const Wide charge = net_charge(pattern_);
     if (std::abs(charge) <= 1e-15L * body_.largest_charge) return;
@@ -139,24 +139,22 @@ std::vector<RepeatedIons> by_interval(const RepeatedIons& pattern, const Stack& 
 }  // namespace
 
 void balance_reconstruction(Body& body, Notices& notices) {
-  RepeatedIons whole = std::get<RepeatedIons>(body.parts.back().ions);
+  RepeatedIons whole = body.layers.front();
   fold_into_one_repeat(whole);
-  if (!body.crystal().is_flat()) {
+  if (body.form() != Form::surface) {
     if (std::abs(net_charge(whole)) > 1e-13L * body.largest_charge)
       refuse_charged_layer(whole, "a charged plane in the bulk", net_charge(whole), "Add defects that cancel it.");
     return;
   }
 
-  const CutCrystal bare = body.crystal();
+  const CutCrystal bare = body.crystal;
   const Stack stack(bare, bare.base);
-  const std::size_t first = body.parts.size() - 1;
-  body.parts.pop_back();
-  for (RepeatedIons& piece : by_interval(whole, stack)) body.parts.push_back({std::move(piece)});
+  body.layers = by_interval(whole, stack);
   Wide on_slabs = 0, cells = 1;
   for (std::size_t n = 0; n < stack.intervals().size(); ++n) {
     const Stack::Interval& interval = stack.intervals()[n];
     const SharedPlane face = interval.top ? interval.top : interval.bottom;
-    auto& pattern = std::get<RepeatedIons>(body.parts[first + n].ions);
+    RepeatedIons& pattern = body.layers[n];
     Reconstruction reconstruction(body, pattern, face);
     cells = reconstruction.cells();
     const Wide own = stack.charge_of(interval), left = own * cells + net_charge(pattern);

@@ -4,8 +4,8 @@
 
 namespace potmap {
 
-/// Judges the body's last part, whose defects repeat over a plane, together with the crystal under it. Refuses them if
-/// they leave a face polar or a slab charged.
+/// Judges the body's one layer of defects together with the crystal under it, and parts it among the faces. Refuses
+/// defects that leave a face polar or a slab charged.
 ///
 /// A polar crystal and the charged pattern that cures it each have a potential that grows with depth, and their sum
 /// would lose its digits there. So the pattern lends its net charge to the crystal's outermost layer, and takes that

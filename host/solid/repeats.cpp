@@ -34,7 +34,7 @@ std::vector<PlacedIon> all_ions(const IonLists& lists) {
 }  // namespace
 
 std::vector<Wide3> translations_of(const Body& body, const Defect& defect) {
-  const Motif& motif = body.crystal().motif;
+  const Motif& motif = body.crystal.motif;
   std::vector<Wide3> translations;
   for (const Fractional& repeat : defect.repeat) {
     const std::string shown = show(numbers_of(repeat));

@@ -33,11 +33,11 @@ std::vector<Wide3> Solid::periods() const {
 }
 
 bool Solid::is_finite() const {
-  return std::all_of(bodies.begin(), bodies.end(), [](const Body& body) { return body.crystal().base.empty; });
+  return std::all_of(bodies.begin(), bodies.end(), [](const Body& body) { return body.form() == Form::finite; });
 }
 
 bool Solid::has_background() const {
-  return std::any_of(bodies.begin(), bodies.end(), [](const Body& body) { return body.crystal().background != 0; });
+  return std::any_of(bodies.begin(), bodies.end(), [](const Body& body) { return body.crystal.background != 0; });
 }
 
 void Solid::require_point_charges(std::string_view what) const {
@@ -49,7 +49,7 @@ void Solid::require_point_charges(std::string_view what) const {
 double Solid::ions_per_volume(Wide volume) const {
   double ions = 0;
   for (const Body& body : bodies)
-    if (!body.crystal().base.empty) ions += body.ions_per_volume(volume);
+    if (body.form() != Form::finite) ions += body.ions_per_volume(volume);
   return ions;
 }
 
@@ -85,7 +85,7 @@ std::string formula_of(const std::vector<BodySpec>& specs) {
 Solid make_solid(std::vector<BodySpec> specs, double tolerance, Notices& notices) {
   Solid solid;
   for (BodySpec& spec : specs) {
-    const Body& body = solid.bodies.emplace_back(make_body(std::move(spec), tolerance, notices));
+    const Body& body = solid.bodies.emplace_back(std::move(spec), tolerance, notices);
     static_cast<Scale&>(solid) = solid.bodies.size() == 1 ? Scale(body) : together(solid, body);
     solid.formula += (solid.formula.empty() ? "" : " + ") + formula_of(body.spec.cell).text;
   }

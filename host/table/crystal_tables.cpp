@@ -80,7 +80,7 @@ double CrystalTables::corner_distance(const Wide3& centre) const {
 
 // A slab of thickness t takes pi r^2 t of a ball.
 double CrystalTables::fill(double radius) const {
-  return crystal_->base.empty ? 0 : periods_.size() == 3 ? 1 : std::min(0.5, 0.75 * thickness_ / radius);
+  return crystal_->form() == Form::finite ? 0 : periods_.size() == 3 ? 1 : std::min(0.5, 0.75 * thickness_ / radius);
 }
 
 // The table holds the ions within the shell, and 2 (p - 1)^2 charges on it for a series of degree p.

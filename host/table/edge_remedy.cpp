@@ -42,7 +42,7 @@ class EdgeDoctor {
   EdgeDoctor(const ChargedEdge& edge, const Body& body, double tolerance)
       : edge_(edge),
         body_(body),
-        crystal_(body.crystal()),
+        crystal_(body.crystal),
         direction_(coprime(nearest_integers(project(crystal_.motif.reciprocal, edge.period)))),
         tolerance_(tolerance) {}
 

@@ -24,14 +24,14 @@ struct TablesFor {
   double tolerance;
   const std::optional<Summation>& summation;
 
-  SharedTables operator()(const CutCrystal& crystal) const {
-    if (summation) return paper_tables({solid, &crystal}, tolerance, *summation);
-    return crystal.base.empty ? nullptr : crystal_tables({solid, &crystal}, tolerance);
+  SharedTables operator()(const CutCrystal* crystal) const {
+    if (summation) return paper_tables({solid, crystal}, tolerance, *summation);
+    return crystal->form() == Form::finite ? nullptr : crystal_tables({solid, crystal}, tolerance);
   }
-  SharedTables operator()(const FiniteIons& ions) const { return finite_tables({solid, &ions}, body); }
-  SharedTables operator()(const RepeatedIons& ions) const {
-    const auto charges = std::make_shared<const CutCrystal>(ions.net_charges(body));
-    return charges->base.empty ? nullptr : radial_tables(charges, tolerance);
+  SharedTables operator()(const FiniteIons* ions) const { return finite_tables({solid, ions}, body); }
+  SharedTables operator()(const RepeatedIons* ions) const {
+    const auto charges = std::make_shared<const CutCrystal>(ions->net_charges(body));
+    return charges->form() == Form::finite ? nullptr : radial_tables(charges, tolerance);
   }
 };
 
@@ -45,8 +45,7 @@ std::vector<Imbalance> imbalances_of(const std::vector<SharedTables>& parts) {
 /// The errors of the infinite parts add up, so they share the tolerance.
 double tolerance_for_each_part(const Solid& solid, double tolerance) {
   double infinite = 0;
-  for (const Body& body : solid.bodies)
-    for (const Part& part : body.parts) infinite += !std::holds_alternative<FiniteIons>(part.ions);
+  for (const Body& body : solid.bodies) infinite += static_cast<double>(1 + body.layers.size() + body.rows.size());
   return std::max(std::min(tolerance, limits::tightest_tolerance), tolerance / infinite);
 }
 
@@ -62,26 +61,16 @@ void require_plain_for_paper(const Solid& solid, const Summation& summation) {
            "the paper's finite sum knows no 'parts', 'compensate', 'whole' or 'repeat'. Remove 'summation'.");
 }
 
-/// How many ions a part takes away in a box.
-struct RemovedIn {
-  const Box& box;
-
-  double operator()(const CutCrystal& /*crystal*/) const { return 0; }
-  double operator()(const FiniteIons& ions) const {
-    return static_cast<double>(std::count_if(ions.removed.begin(), ions.removed.end(),
-                                             [&](const PlacedIon& ion) { return box.contains(ion.position); }));
-  }
-  double operator()(const RepeatedIons& ions) const {
-    const WideBasis cell = completed(ions.translations);
-    const Box span = box_around(box.corners(), cell);
-    const auto passes_through = [&](const PlacedIon& ion) {
-      for (auto open = static_cast<int>(ions.translations.size()); open < 3; ++open)
-        if (const Wide at = dot(cell[open], ion.position); at < span.low[open] || at > span.high[open]) return false;
-      return true;
-    };
-    return std::any_of(ions.removed.begin(), ions.removed.end(), passes_through) ? never : 0;
-  }
-};
+/// Whether some copy of an ion that these defects take away may lie in the box.
+bool removes_ion_in(const RepeatedIons& ions, const Box& box) {
+  const WideBasis cell = completed(ions.translations);
+  const Box span = box_around(box.corners(), cell);
+  return std::ranges::any_of(ions.removed, [&](const PlacedIon& ion) {
+    for (auto open = static_cast<int>(ions.translations.size()); open < 3; ++open)
+      if (const Wide at = dot(cell[open], ion.position); at < span.low[open] || at > span.high[open]) return false;
+    return true;
+  });
+}
 
 }  // namespace
 
@@ -91,7 +80,7 @@ Model::Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional
   const double share = tolerance_for_each_part(*solid_, tolerance_);
   for (const Body& body : solid_->bodies) {
     std::vector<SharedTables> own;
-    for (const Part& part : body.parts)
+    for (const Part& part : body.parts())
       if (const SharedTables tables = softened_tables(std::visit(TablesFor{solid_, body, share, summation_}, part.ions),
                                                       {solid_, &body}, part, share))
         own.push_back(placed_tables(tables, body.frame, body));
@@ -123,7 +112,11 @@ double Model::cancellations_near(const Box& box) const {
   for (const Body& body : solid_->bodies) {
     if (body.spec.smearing.any()) continue;  // clouds have no poles
     const Box around = body.frame.to_body(box).grown(cancellation_reach * body.bond);
-    for (const Part& part : body.parts) count += std::visit(RemovedIn{around}, part.ions);
+    for (const auto* repeats : {&body.layers, &body.rows})
+      if (std::ranges::any_of(*repeats, [&](const RepeatedIons& ions) { return removes_ion_in(ions, around); }))
+        return never;
+    if (body.changes)
+      for (const PlacedIon& ion : body.changes->removed) count += around.contains(ion.position);
   }
   return count;
 }
@@ -140,7 +133,7 @@ void Model::check_grid(const Grid& grid, const std::string& what, Notices& notic
 
 void Model::warn_near_border(const std::vector<Wide3>& points, const std::string& what, Notices& notices) const {
   if (!summation_) return;
-  const Ball core = paper_table_core(solid_->first().crystal(), *summation_);
+  const Ball core = paper_table_core(solid_->first().crystal, *summation_);
   if (std::any_of(points.begin(), points.end(),
                   [&](const Wide3& p) { return norm(p - core.centre) > core.radius / 2; }))
     notices.push_back(warning(summation_->where,

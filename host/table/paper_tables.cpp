@@ -10,7 +10,7 @@ class PaperTables final : public CrystalTables {
       : CrystalTables(crystal, tolerance),
         summation_(std::move(summation)),
         uncut_size_(estimate_paper_table(*crystal, summation_)),
-        endless_(crystal->base.empty ? nullptr : crystal_tables(crystal, tolerance)) {}
+        endless_(crystal->form() == Form::finite ? nullptr : crystal_tables(crystal, tolerance)) {}
 
   [[nodiscard]] std::vector<Wide3> periods() const override { return {}; }
   [[nodiscard]] TableEstimate estimate(double radius, Order order) const override {

@@ -29,11 +29,11 @@ Wide longest_wave_at_corner(const CutCrystal& crystal) {
   for (const Int3& edge : crystal.base.edge_directions())
     for (const Shape& far : {crystal.base.far_along(edge), crystal.base.far_along(-edge)}) {
       const Wide3 period = combine(edge, motif.lattice);
-      if (far.periodicity() == 1) {
+      if (far.form() == Form::edge) {
         if (!sites_in_charged_rows(crystal, edge).empty())
           refuse_charged("the rows of ions along its edge " + show(narrow(period)));
         longest = std::max(longest, norm(period));
-      } else if (far.periodicity() == 2) {
+      } else if (far.form() == Form::surface) {
         const SharedPlane face = far.planes().front();
         const std::vector<Layer> layers = top_repeat(motif, *face, 1e-14 * crystal.bond);
         if (!far.is_plain() || std::any_of(layers.begin(), layers.end(),

@@ -20,7 +20,7 @@ class SoftenedTables final : public PartTables {
         tolerance_(tolerance),
         widest_(body_->spec.smearing.all.value_or(0)) {
     for (const auto& entry : body_->spec.smearing.by_key) widest_ = std::max(widest_, entry.second);
-    if (const auto* crystal = std::get_if<CutCrystal>(&part.ions); crystal && !crystal->base.has_vacuum()) {
+    if (const CutCrystal* crystal = part.crystal(); crystal && !crystal->base.has_vacuum()) {
       constant_ = static_cast<double>(-crystal->shift_by_smearing());  // the zero stays the cell average
       curvature_ = static_cast<double>(-2 * wide_pi / 3 * crystal->background);
     }
@@ -84,7 +84,7 @@ class SoftenedTables final : public PartTables {
 
   SharedTables points_;  ///< null if the part's charges cancel, as where a substitution changes only the width
   std::shared_ptr<const Body> body_;
-  const Part& part_;
+  Part part_;
   double tolerance_, widest_;
   double constant_ = 0, curvature_ = 0;
 };
@@ -93,8 +93,9 @@ class SoftenedTables final : public PartTables {
 
 SharedTables softened_tables(SharedTables points, std::shared_ptr<const Body> body, const Part& part,
                              double tolerance) {
-  const auto* crystal = std::get_if<CutCrystal>(&part.ions);
-  if ((crystal && crystal->base.empty) || (!body->spec.smearing.any() && !(crystal && crystal->background != 0)))
+  const CutCrystal* crystal = part.crystal();
+  if ((crystal && crystal->form() == Form::finite) ||
+      (!body->spec.smearing.any() && !(crystal && crystal->background != 0)))
     return points;
   return std::make_shared<SoftenedTables>(std::move(points), std::move(body), part, tolerance);
 }

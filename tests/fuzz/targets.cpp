@@ -69,7 +69,7 @@ bool read_structure(std::string_view bytes) {
       spec.cell = assign_charges(
           parse_structure({"structure", plain_spacing(decode_text(std::string(bytes), "structure")), {}, notices}), {},
           NetCharge::spread, notices);
-      make_body(spec, 1e-6, notices);
+      const Body body(spec, 1e-6, notices);
     });
   });
 }

@@ -82,7 +82,7 @@ TEST(Bulk, ANearSupercellIsNeitherReducedNorWrong) {
   Random random(5);
   Cell cell = supercell(preset_cell("CsCl", ""), {3, 2, 2});
   cell.ions[5].at.x += 1e-10;
-  EXPECT_EQ(model_of(cell)->solid().first().crystal().motif.sites.size(), 24U);
+  EXPECT_EQ(model_of(cell)->solid().first().crystal.motif.sites.size(), 24U);
   expect_ewald(cell, points_and_sites(random, cell, 20, 10), {1e-7, 1e-13});
 }
 

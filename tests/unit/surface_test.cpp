@@ -197,8 +197,8 @@ TEST(Terminations, AreListedOnceWithTheirTaskerTypes) {
     const SharedModel model = model_of(preset_cell(name, ""));
     const Body& body = model->solid().first();
     std::vector<std::pair<double, int>> found;
-    for (const Termination& cut : distinct_terminations(body.crystal(), groups_of(body.crystal()), body.spec.cell,
-                                                        *body.plane(miller, 0, ""), 1))
+    for (const Termination& cut :
+         distinct_terminations(body.crystal, groups_of(body.crystal), body.spec.cell, *body.plane(miller, 0, ""), 1))
       found.emplace_back(cut.at, cut.tasker);
     return found;
   };
