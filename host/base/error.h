@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <compare>
 #include <exception>
 #include <string>
 #include <string_view>
@@ -21,6 +22,17 @@ void word_messages_for_command_line();
 std::string either(std::string_view on_command_line, std::string_view in_library = {});
 /// "--name" on the command line, and "name" in the library.
 std::string option(std::string_view name);
+
+/// The file and line, or the option, that something came from. That is no part of the thing itself, so any two are
+/// equal, and a struct that holds one can have defaulted comparisons.
+struct Where : std::string {
+  using std::string::string;
+  Where(std::string text) : std::string(std::move(text)) {}  // NOLINT(google-explicit-constructor)
+  friend bool operator==(const Where& /*a*/, const Where& /*b*/) { return true; }
+  friend std::weak_ordering operator<=>(const Where& /*a*/, const Where& /*b*/) {
+    return std::weak_ordering::equivalent;
+  }
+};
 
 /// Throws an InputError that starts with `where`: a file and line, or an option. It may be empty.
 [[noreturn]] void refuse_with(std::string_view where, std::string_view message);

@@ -49,7 +49,7 @@ fs::path default_folder(const fs::path& job_file) {
 Batch::Batch(const std::vector<fs::path>& job_files, BatchSettings settings, Method method, Notices& notices)
     : settings_(std::move(settings)), method_(method) {
   const Stopwatch watch;
-  std::map<Problem, SharedModel, ByContent> models;  // jobs of one problem share a model, and so their tables
+  std::map<Problem, SharedModel> models;  // jobs of one problem share a model, and so their tables
   for (const fs::path& file : job_files) {
     std::vector<Job> jobs = read_jobs(file, notices);
     for (Job& job : jobs) {

@@ -16,8 +16,9 @@ struct Ion {
   std::string label;
   double charge = 0;
   Fractional at;
-  std::string where;  ///< file and line, for messages
-  double width = 0;   ///< of its cloud of charge, in the job's unit of length; 0 for a point charge
+  Where where;       ///< file and line, for messages
+  double width = 0;  ///< of its cloud of charge, in the job's unit of length; 0 for a point charge
+  friend auto operator<=>(const Ion&, const Ion&) = default;
 };
 
 /// A crystal as the user gave it, in angstrom.
@@ -25,7 +26,7 @@ struct Cell {
   Basis lattice{};
   std::vector<Ion> ions;
   std::array<bool, 3> periodic{true, true, true};
-  std::string where;
+  Where where;
   /// Along which axes ions may have been wrapped into the cell, should the axis be open.
   std::array<bool, 3> wrapped{true, true, true};
   bool background = false;  ///< a uniform charge cancels its net charge
@@ -33,6 +34,7 @@ struct Cell {
   std::optional<std::string> formula{};
 
   [[nodiscard]] int periodic_axes() const { return periodic[0] + periodic[1] + periodic[2]; }
+  friend auto operator<=>(const Cell&, const Cell&) = default;
 };
 
 /// Ions closer than this overlap, in angstrom.

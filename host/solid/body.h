@@ -15,9 +15,10 @@ namespace potmap {
 struct HalfSpace {
   Int3 miller;
   std::optional<double> at;
-  std::string where;
+  Where where;
   bool whole = false;       ///< each finite covalent group goes by its centre
   bool compensate = false;  ///< the outermost layer gets the charge that cancels the face's polarity
+  friend auto operator<=>(const HalfSpace&, const HalfSpace&) = default;
 };
 
 struct Defect {
@@ -26,8 +27,9 @@ struct Defect {
   std::string element;  ///< of an added ion; empty to take that of the ion removed by the defect before
   std::optional<double> charge;
   bool in_place = false;  ///< an added ion goes exactly where that removed ion was
-  std::string where;
+  Where where;
   std::vector<Fractional> repeat{};  ///< no, one or two translations
+  friend auto operator<=>(const Defect&, const Defect&) = default;
 };
 
 /// A body as a job describes it.
@@ -40,6 +42,7 @@ struct BodySpec {
   Placement placement{};
   Smearing smearing{};
   std::optional<double> layer_gap{};  ///< in angstrom; by default usual_layer_gap
+  friend auto operator<=>(const BodySpec&, const BodySpec&) = default;
 };
 
 /// One crystal with its shape and defects, in the job's units: a whole job, or one entry of its `parts`. Its potential

@@ -17,9 +17,10 @@ struct Placement {
   std::optional<Turn> turn;
   std::optional<Basis> matrix;  ///< in place of the turn; it acts on columns
   Vec3 shift;
-  std::string where;
+  Where where;
 
   [[nodiscard]] bool moves() const { return turn || matrix || shift != Vec3{}; }
+  friend auto operator<=>(const Placement&, const Placement&) = default;
 };
 
 /// From a body's own coordinates to the solid's, and back.

@@ -16,7 +16,8 @@ struct Summation {
   int unit = 13;
   int shells = 40;
   Growth growth = Growth::cube;
-  std::string where;
+  Where where;
+  friend auto operator<=>(const Summation&, const Summation&) = default;
 };
 
 /// Reads "RU-13", or just "13".
@@ -27,11 +28,7 @@ struct Problem {
   std::vector<BodySpec> bodies;
   double tolerance = default_tolerance;
   std::optional<Summation> summation;
-};
-
-/// An order in which problems are equivalent if they differ only in where they were written down.
-struct ByContent {
-  bool operator()(const Problem& a, const Problem& b) const;
+  friend auto operator<=>(const Problem&, const Problem&) = default;
 };
 
 }  // namespace potmap

@@ -12,13 +12,14 @@ namespace potmap {
 struct Smearing {
   std::optional<double> all;
   std::map<std::string, double> by_key;  ///< an element or a site label
-  std::string where;
+  Where where;
 
   [[nodiscard]] bool any() const { return all || !by_key.empty(); }
   /// A label's width comes before its element's. Refuses an ion that has neither.
   [[nodiscard]] double width_of(const std::string& element, const std::string& label) const;
   /// For an ion that a defect adds or moves: its element's, which may follow from the cell's ions if they agree.
   [[nodiscard]] double width_of(const std::string& element, const Cell& cell) const;
+  friend auto operator<=>(const Smearing&, const Smearing&) = default;
 };
 
 }  // namespace potmap

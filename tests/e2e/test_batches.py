@@ -200,3 +200,13 @@ def test_a_terminal_gets_a_progress_bar(potmap):
     assert b"[#" in shown
     assert b" s left" in shown
     assert "left" not in potmap("run", job).stderr
+
+
+def test_jobs_that_differ_in_any_key_share_no_model(potmap):
+    cell = {"cells": [1, 1, 1], "points": 2}
+    jobs = [
+        write_job({"crystal": {"preset": "NaCl", "formula": formula}}, {"name": formula, **cell}, name=f"{formula}.yaml")
+        for formula in ("NaCl", "ClNa")
+    ]
+    potmap("run", *jobs, "-o", "out")
+    assert b'formula: "ClNa"' in read("out/ClNa.h5", "job")
