@@ -73,18 +73,18 @@ void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
     if (std::ssize(tasks_) == limits::maps)
       refuse(map.where, "the batch has more than the limit of {} maps. Split it.", limits::maps);
     const Grid grid = map.grid();
-    const Route route = route_for_grid(*model, grid, map.order(), method_);
-    check_table_sizes(route, grid.corners(), map.order());
+    const Route route = route_for(*model, {grid, map.order()}, method_);
+    for (const SharedStrategy& pass : route.passes) pass->check_size(grid.corners(), map.order());
     const double charges =
-        model->summation() ? model->parts().front()->estimate(0, map.order()).ions : route.main().charges;
+        model->summation() ? model->parts().front()->estimate(0, map.order()).ions : route.main().outline.charges;
     Workload load = route.workload(grid.points, map.order());
     load.file_bytes = file_bytes(map);
     load.packed_bytes = map.compression > 0 ? value_bytes(map) : 0;
     const bool divisible = grid.dimensions() == 3 && product(grid.points) >= shared_volume &&
-                           blocks_for(route.main(), grid.points).counts().z > 1;
+                           route.main().blocks(grid.points).counts().z > 1;
     tasks_.push_back({model, map, job.file,
-                      settings_.run.folder.value_or(default_folder(job.file)) / (map.name + ".h5"), route.main().method,
-                      charges, load, divisible});
+                      settings_.run.folder.value_or(default_folder(job.file)) / (map.name + ".h5"), route, charges,
+                      load, divisible});
   }
   const Conventions conventions = conventions_of(*model);
   if (const auto& level = conventions.level_below; level && (level->value != 0 || conventions.vacuum_level))
@@ -249,7 +249,7 @@ MapReport Batch::report_on(std::size_t index) const {
           task.file,
           outcome.status,
           outcome.backend.empty() ? idle_backend_ : outcome.backend,
-          method_name(task.method),
+          method_name(task.route.main().outline.method),
           product(task.map.points),
           outcome.charges,
           outcome.blocks_resumed,
@@ -278,7 +278,7 @@ void Batch::manifest(const std::function<void(std::string_view)>& out, const std
                {"points", product(task.map.points)},
                {"charges", outcome.charges > 0 ? outcome.charges : std::llround(task.charges)},
                {"backend", report_on(index).backend},
-               {"method", method_name(task.method)},
+               {"method", method_name(task.route.main().outline.method)},
                {"seconds", outcome.seconds}};
     std::error_code absent_file;
     const std::uintmax_t bytes = fs::file_size(task.file, absent_file);

@@ -40,7 +40,7 @@ MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int6
   const Grid grid = spec.grid();
   // The mesh method shares no table with the others, so each can tell a wrong one of the other.
   if (options.method == Method::automatic)
-    options.method = map.attribute("method") != "mesh" && MeshCell::can_hold(*model) ? Method::mesh : Method::direct;
+    options.method = map.attribute("method") != "mesh" && mesh_serves(*model) ? Method::mesh : Method::direct;
   Engine engine(options);
   MapCheck result;
   result.method = method_name(options.method);

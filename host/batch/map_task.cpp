@@ -160,7 +160,7 @@ class MapRun {
   }
 
   void compute() {
-    MapSum sum(engine_, task_.model, task_.map.grid(), task_.map.order());
+    MapSum sum(engine_, task_.model, task_.map.grid(), task_.map.order(), task_.route);
     record_ = {task_.model, task_.map, job_name(task_), method_name(sum.method()),
                describe_job(task_.model->problem(), task_.map)};
     if (cluster_.size() > 1) pieces_ = pieces_of(task_.file, record_, sum.blocks(), cluster_.size());

@@ -6,6 +6,7 @@
 
 #include "host/job/job.h"
 #include "host/map/engine.h"
+#include "host/map/route.h"
 #include "potmap/potmap.h"
 
 namespace potmap {
@@ -16,7 +17,7 @@ struct MapTask {
   MapSpec map;
   std::filesystem::path job_file;
   std::filesystem::path file;  ///< the .h5
-  Method method = Method::direct;
+  Route route;
   double charges = 0;  ///< in its table, estimated
   Workload load;
   bool divisible = false;  ///< processes may share it

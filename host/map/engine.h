@@ -8,7 +8,7 @@
 
 #include "host/device/gpus.h"
 #include "host/device/workload.h"
-#include "host/map/strategy.h"
+#include "host/map/method.h"
 #include "host/map/table_cache.h"
 
 namespace potmap {

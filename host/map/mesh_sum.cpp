@@ -106,9 +106,9 @@ struct SharedRows {
 
 }  // namespace
 
-MeshSum::MeshSum(Engine& engine, const SharedModel& model, Order order, const Strategy& strategy)
-    : ZonedSum(model, order, strategy),
-      crystal_(engine.tables().split_for(*model, strategy.mesh->setting, order, engine.threads())) {
+MeshSum::MeshSum(SharedModel model, Order order, SharedStrategy strategy, const MeshPlan& plan,
+                 std::shared_ptr<const SplitCrystal> crystal)
+    : ZonedSum(std::move(model), order, std::move(strategy)), plan_(plan), crystal_(std::move(crystal)) {
   constexpr double in_cutoffs = 2;  // a zone is so wide, so that gathering its ions costs little beside their terms
   for (int axis = 0; axis < 3; ++axis)
     zones_[axis] =
@@ -133,11 +133,11 @@ Plan MeshSum::plan_patches(const Lane& lane, const Grid& grid, const Block& bloc
   Plan plan = new_plan(grid, block);
   NearPlanner planner(plan, grid.frame(), *crystal_, lane.skips_far_terms(order_));
   const std::array<int, 3> order = grid.axis_order();
-  const bool along_cell = strategy_.mesh->along_cell;
+  const bool along_cell = plan_.along_cell;
   const Wide3 corner = grid.position(block.first), start = crystal_->steps_of(corner);
   std::array<std::vector<Stretch>, 3> stretches;
   for (int axis = 0; axis < 3; ++axis) {
-    const std::int64_t points = block.size[order[axis]], most = (*strategy_.patch)[order[axis]];
+    const std::int64_t points = block.size[order[axis]], most = (*plan_.tile)[order[axis]];
     const Wide step = dot(crystal_->cell.reciprocal()[axis], widen(plan.axes[axis])) * crystal_->setting.period[axis];
     stretches[axis] =
         along_cell ? stretches_on_mesh(plan, axis, start[axis], step, points, most) : plain_stretches(points, most);

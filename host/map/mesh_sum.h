@@ -8,7 +8,8 @@ namespace potmap {
 /// The mesh method: each tile of a grid, or each zone of a list, starts from the mesh and adds the ions around it.
 class MeshSum final : public ZonedSum {
  public:
-  MeshSum(Engine& engine, const SharedModel& model, Order order, const Strategy& strategy);
+  MeshSum(SharedModel model, Order order, SharedStrategy strategy, const MeshPlan& plan,
+          std::shared_ptr<const SplitCrystal> crystal);
 
   [[nodiscard]] std::int64_t largest_table() const override { return std::ssize(crystal_->cell.ions()); }
   [[nodiscard]] ZonedPoint in_zone(const Wide3& position, std::int64_t index) const override;
@@ -19,6 +20,7 @@ class MeshSum final : public ZonedSum {
                  std::vector<OnIon>& on_ion) override;
   [[nodiscard]] Wide3 centre_of(const Int3& zone) const;
 
+  MeshPlan plan_;
   std::shared_ptr<const SplitCrystal> crystal_;
   Int3 zones_;  ///< along each axis of the cell
 };

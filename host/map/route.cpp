@@ -8,28 +8,44 @@ namespace {
 /// In terms q/r: adding one point's value from a further pass, and the work below which no other route is looked for.
 constexpr double adding_cost = 4, small_job = 1e8;
 
-using Choose = std::function<Strategy(const std::vector<SharedTables>&)>;
+/// Of two that cost the same, the earlier is taken.
+constexpr std::array methods{offer_mesh, offer_papers_table, offer_tables};
 
-Route route_of(const std::vector<std::vector<SharedTables>>& groups, double points, const Choose& choose) {
-  Route route;
-  for (const std::vector<SharedTables>& parts : groups) {
-    const Strategy& strategy = route.passes.emplace_back(Pass{parts, choose(parts)}).strategy;
-    route.host_terms += strategy.table_cost + points * strategy.planning_per_point;
-    route.terms +=
-        strategy.table_cost + points * (strategy.cost_per_point + (route.passes.size() > 1 ? adding_cost : 0));
-  }
-  std::stable_sort(route.passes.begin(), route.passes.end(),
-                   [](const Pass& a, const Pass& b) { return a.strategy.cost_per_point > b.strategy.cost_per_point; });
-  return route;
+SharedStrategy cheapest_offer(const Request& request) {
+  const auto cost_of = [&](const SharedStrategy& strategy) { return strategy->outline.cost.of(request.targets.count); };
+  SharedStrategy best;
+  for (const auto offer : methods)
+    if (SharedStrategy own = offer(request); own && (!best || cost_of(own) < cost_of(best))) best = std::move(own);
+  return best;
 }
 
-/// `merged_share` is the part of the points at which each body must be summed from merged tables in any case.
-Route best_route(const Model& model, double points, double merged_share, const Choose& choose) {
-  Route together = route_of({model.parts()}, points, choose);
-  if (together.terms < small_job || together.main().mesh) return together;
+/// The share of the points at which each body must be summed from merged tables in any case.
+double merged_share_of(const Model& model, const Targets& targets) {
+  const double cancellations = model.cancellations_near(targets.region);
+  const std::optional<Grid>& grid = targets.grid;
+  const std::int64_t blocks = grid ? blocks_of(grid->points, grid_capacity(grid->points, targets.order)).count() : 1;
+  return std::min(1.0, cancellations / static_cast<double>(blocks));
+}
+
+}  // namespace
+
+Route route_for(const Model& model, const Targets& targets, Method asked) {
+  const auto route_of = [&](const std::vector<std::vector<SharedTables>>& groups) {
+    Route route;
+    for (const std::vector<SharedTables>& parts : groups) {
+      const Cost& cost = route.passes.emplace_back(cheapest_offer({model, parts, targets, asked}))->outline.cost;
+      route.host_terms += cost.setup + targets.count * cost.planning_per_point;
+      route.terms += cost.setup + targets.count * (cost.per_point + (route.passes.size() > 1 ? adding_cost : 0));
+    }
+    std::ranges::stable_sort(route.passes, std::greater(),
+                             [](const auto& pass) { return pass->outline.cost.per_point; });
+    return route;
+  };
+  Route together = route_of({model.parts()});
+  if (together.terms < small_job) return together;
   if (model.bodies().size() > 1)
-    if (Route by_body = route_of(model.bodies(), points, choose); by_body.terms < together.terms)
-      together = std::move(by_body);
+    if (Route by_body = route_of(model.bodies()); by_body.terms < together.terms) together = std::move(by_body);
+  const double merged_share = merged_share_of(model, targets);
   if (merged_share >= 1) return together;
 
   std::vector<std::vector<SharedTables>> whole, pieces;
@@ -42,7 +58,7 @@ Route best_route(const Model& model, double points, double merged_share, const C
   for (const auto* groups : {&whole, &pieces}) {
     if (groups->size() == (groups == &whole ? model.bodies().size() : whole.size()))
       continue;  // the same as the one before
-    Route apart = route_of(*groups, points, choose);
+    Route apart = route_of(*groups);
     apart.terms += merged_share * (together.terms - apart.terms);
     apart.host_terms += merged_share * (together.host_terms - apart.host_terms);
     if (merged_share > 0) apart.merged = together.passes;
@@ -51,37 +67,14 @@ Route best_route(const Model& model, double points, double merged_share, const C
   return best;
 }
 
-}  // namespace
-
 Workload Route::workload(const Int3& points, Order order) const {
   // A point's values come back. Its share of the plan, with its position if it is listed, goes out.
   double bytes = 0;
-  for (const Pass& pass : passes) {
-    bytes += static_cast<double>(product(points) * (component_count(order) + (pass.strategy.patch ? 1 : 6))) *
-             sizeof(double);
-    if (pass.strategy.mesh) bytes += pass.strategy.mesh->setting.bytes(order);
-  }
-  return {terms, host_terms, static_cast<double>(blocks_for(main(), points).count()), bytes};
-}
-
-Route route_for_grid(const Model& model, const Grid& grid, Order order, Method method) {
-  const double cancellations = model.cancellations_near(box_around(grid.corners(), widen(grid.frame())));
-  const auto blocks = static_cast<double>(largest_blocks(grid.points, order).count());
-  return best_route(model, static_cast<double>(product(grid.points)), std::min(1.0, cancellations / blocks),
-                    [&](const auto& parts) { return strategy_for_grid(model, parts, grid, order, method); });
-}
-
-Route route_for_list(const Model& model, const Box& region, std::int64_t points, Order order, Method method) {
-  return best_route(
-      model, static_cast<double>(points), model.cancellations_near(region) > 0 ? 1 : 0,
-      [&](const auto& parts) { return strategy_for_list(model, parts, region.corners(), points, order, method); });
-}
-
-void check_table_sizes(const Route& route, const std::vector<Wide3>& points, Order order) {
-  for (const auto& [parts, strategy] : route.passes)
-    for (const SharedTables& part : parts)
-      for (const Wide3& point : points)
-        if (!strategy.mesh) part->check_size(strategy.zones.ball(strategy.zones.zone_of(point)), order);
+  for (const SharedStrategy& pass : passes)
+    bytes += static_cast<double>(product(points) * (component_count(order) + (pass->outline.patch ? 1 : 6))) *
+                 sizeof(double) +
+             pass->shared_bytes(order);
+  return {terms, host_terms, static_cast<double>(main().blocks(points).count()), bytes};
 }
 
 }  // namespace potmap

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <numeric>
 
-#include "host/map/mesh_sum.h"
-#include "host/map/table_sum.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
@@ -16,13 +14,9 @@ constexpr double listing_doubles = 20;
 /// A lane holds a block's values, and the far fields of its tree.
 constexpr double lane_copies = 1.3;
 
-Passes sums_for(const std::vector<Pass>& passes, Engine& engine, const SharedModel& model, Order order) {
+Passes sums_for(const std::vector<SharedStrategy>& passes, Engine& engine, const SharedModel& model, Order order) {
   Passes sums;
-  for (const Pass& pass : passes)
-    if (pass.strategy.mesh)
-      sums.push_back(std::make_unique<MeshSum>(engine, model, order, pass.strategy));
-    else
-      sums.push_back(std::make_unique<TableSum>(engine, model, order, pass));
+  for (const SharedStrategy& pass : passes) sums.push_back(pass->start(engine, model, order));
   return sums;
 }
 
@@ -37,12 +31,11 @@ std::array<std::int64_t, 4> samples_of(std::int64_t count) {
 
 }  // namespace
 
-MapSum::MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order)
+MapSum::MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order, const Route& route)
     : engine_(engine), model_(model), grid_(grid), order_(order) {
-  const Route route = route_for_grid(*model, grid, order, engine.method());
   passes_ = sums_for(route.passes, engine, model, order);
   merged_ = sums_for(route.merged, engine, model, order);
-  blocks_ = blocks_for(route.main(), grid.points);
+  blocks_ = route.main().blocks(grid.points);
   workload_ = route.workload(grid.points, order);
 }
 
@@ -84,7 +77,7 @@ void MapSum::run(std::span<const std::int64_t> indices, double copies,
                  const std::function<void(const BlockValues&)>& take) {
   const Solid& solid = model_->solid();
   const double shown = solid.coulomb() / on_ion_distance(solid, grid_);
-  const auto is_listed = [](const auto& pass) { return !pass->strategy().patch; };
+  const auto is_listed = [](const auto& pass) { return !pass->strategy().outline.patch; };
   const bool listed =
       std::any_of(passes_.begin(), passes_.end(), is_listed) || std::any_of(merged_.begin(), merged_.end(), is_listed);
   const double doubles =
@@ -123,7 +116,7 @@ Basis PointValues::gradient(std::int64_t point) const {
 
 PointSum::PointSum(Engine& engine, const SharedModel& model, const Box& region, std::int64_t points, Order order)
     : engine_(engine), order_(order) {
-  const Route route = route_for_list(*model, region, points, order, engine.method());
+  const Route route = route_for(*model, {region, points, order}, engine.method());
   passes_ = sums_for(route.passes, engine, model, order);
   engine.choose(route.workload({points, 1, 1}, order));
 }
@@ -140,7 +133,7 @@ PointValues PointSum::operator()(std::span<const Wide3> points) {
 
 PointValues PointSum::sum_pass(ZonedSum& pass, std::span<const Wide3> points) const {
   const std::int64_t count = std::ssize(points);
-  PointValues result{count, std::vector<double>(count * component_count(order_)), {}, pass.strategy().method};
+  PointValues result{count, std::vector<double>(count * component_count(order_)), {}, pass.strategy().outline.method};
   if (count == 0) return result;
   std::vector<ZonedSum::ZonedPoint> zoned(count);
   parallel_ranges(points.size(), [&](std::size_t first, std::size_t end) {
@@ -148,7 +141,7 @@ PointValues PointSum::sum_pass(ZonedSum& pass, std::span<const Wide3> points) co
   });
   ZonedSum::sort_by_zone(zoned);
 
-  const Blocks blocks = blocks_for(pass.strategy(), {count, 1, 1});
+  const Blocks blocks = pass.strategy().blocks({count, 1, 1});
   std::vector<std::vector<OnIon>> on_ion(blocks.count());
   const int workers = engine_.workers_for(listing_doubles * sizeof(double) * static_cast<double>(blocks.size.x));
   parallel_for(blocks.count(), workers, [&](std::int64_t index, int worker) {

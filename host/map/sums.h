@@ -24,9 +24,11 @@ struct BlockValues {
 /// Streams a map block by block through all of an engine's lanes.
 class MapSum {
  public:
-  MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order);
+  MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order, const Route& route);
+  MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order)
+      : MapSum(engine, model, grid, order, route_for(*model, {grid, order}, engine.method())) {}
 
-  [[nodiscard]] Method method() const { return passes_.front()->strategy().method; }
+  [[nodiscard]] Method method() const { return passes_.front()->strategy().outline.method; }
   [[nodiscard]] const Blocks& blocks() const { return blocks_; }
   [[nodiscard]] std::int64_t largest_table() const;
 

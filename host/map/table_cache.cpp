@@ -38,12 +38,12 @@ PlacedTable TableCache::table_for(const SharedTables& part, TableRequest request
   return {table, request.ball.centre + shift};
 }
 
-std::shared_ptr<const SplitCrystal> TableCache::split_for(const Model& model, const MeshSetting& setting, Order order,
-                                                          int threads) {
+std::shared_ptr<const SplitCrystal> TableCache::split_for(const SharedTables& part, const MeshSource& source,
+                                                          const MeshSetting& setting, Order order, int threads) {
   constexpr double most_kept_bytes = 30e6;
-  const std::pair key(model.parts().front(), order);
+  const std::pair key(part, order);
   if (const std::lock_guard lock(mutex_); split_ && split_key_ == key && split_->setting == setting) return split_;
-  auto split = std::make_shared<const SplitCrystal>(model, setting, order, threads);
+  auto split = std::make_shared<const SplitCrystal>(source, setting, order, threads);
   ++built_;
   if (const std::lock_guard lock(mutex_); setting.bytes(order) <= most_kept_bytes) {
     split_key_ = key;

@@ -29,9 +29,9 @@ class TableCache {
   static double served_radius(double radius, double bond);
 
   PlacedTable table_for(const SharedTables& part, TableRequest request, double bond);
-  /// The last one is kept, unless it is large.
-  std::shared_ptr<const SplitCrystal> split_for(const Model& model, const MeshSetting& setting, Order order,
-                                                int threads);
+  /// The last one is kept, unless it is large. `part` tells one source from another.
+  std::shared_ptr<const SplitCrystal> split_for(const SharedTables& part, const MeshSource& source,
+                                                const MeshSetting& setting, Order order, int threads);
   [[nodiscard]] std::int64_t tables_built() const { return built_; }
 
  private:

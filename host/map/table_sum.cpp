@@ -13,22 +13,22 @@ void require_served(const ChargeTable& table, const Vec3& position) {
 
 }  // namespace
 
-TableSum::TableSum(Engine& engine, SharedModel model, Order order, Pass pass)
-    : ZonedSum(std::move(model), order, pass.strategy), engine_(engine), parts_(std::move(pass.parts)) {
-  for (const SharedTables& part : parts_)
-    worth_keeping_.push_back(part->estimate(strategy_.zones.radius(), order_).work > 0);
+TableSum::TableSum(Engine& engine, SharedModel model, Order order, SharedStrategy strategy, TableZoning zoning)
+    : ZonedSum(std::move(model), order, std::move(strategy)), engine_(engine), zoning_(std::move(zoning)) {
+  for (const SharedTables& part : zoning_.parts)
+    worth_keeping_.push_back(part->estimate(zoning_.zones.radius(), order_).work > 0);
 }
 
 PlacedTable TableSum::table_for(const Int3& zone) {
   const Solid& solid = model_->solid();
-  TableRequest request{strategy_.zones.ball(zone), order_, engine_.threads(),
-                       strategy_.whole_table ? std::optional(never) : std::nullopt};
+  TableRequest request{zoning_.zones.ball(zone), order_, engine_.threads(),
+                       zoning_.whole_table ? std::optional(never) : std::nullopt};
   PlacedTable placed;
-  for (std::size_t n = 0; n < parts_.size(); ++n) {
+  for (std::size_t n = 0; n < zoning_.parts.size(); ++n) {
     const PlacedTable own =
         worth_keeping_[n]
-            ? engine_.tables().table_for(parts_[n], request, solid.bond)
-            : PlacedTable{std::make_shared<const ChargeTable>(parts_[n]->build(request)), request.ball.centre};
+            ? engine_.tables().table_for(zoning_.parts[n], request, solid.bond)
+            : PlacedTable{std::make_shared<const ChargeTable>(zoning_.parts[n]->build(request)), request.ball.centre};
     if (n == 0)
       placed = own;
     else
@@ -42,17 +42,15 @@ PlacedTable TableSum::table_for(const Int3& zone) {
 }
 
 std::optional<Tiling> TableSum::tiling_for(const Plan& plan) const {
-  if (strategy_.method == Method::direct) return std::nullopt;
+  if (strategy_->outline.method == Method::direct) return std::nullopt;
   return Tiling({model_->tolerance(), order_}, {norm(plan.axes[0]), norm(plan.axes[1]), norm(plan.axes[2])});
 }
 
-Int3 TableSum::home_of(const Int3& zone) const {
-  return strategy_.zones_repeat ? strategy_.zones.first_copy(zone) : zone;
-}
+Int3 TableSum::home_of(const Int3& zone) const { return zoning_.zones_repeat ? zoning_.zones.first_copy(zone) : zone; }
 
 ZonedSum::ZonedPoint TableSum::in_zone(const Wide3& position, std::int64_t index) const {
-  const Int3 zone = strategy_.zones.zone_of(position);
-  return {home_of(zone), {narrow(position - strategy_.zones.ball(zone).centre), index}};
+  const Int3 zone = zoning_.zones.zone_of(position);
+  return {home_of(zone), {narrow(position - zoning_.zones.ball(zone).centre), index}};
 }
 
 Plan TableSum::plan_patches(const Lane& /*lane*/, const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) {
@@ -63,17 +61,17 @@ Plan TableSum::plan_patches(const Lane& /*lane*/, const Grid& grid, const Block&
   Planner planner(plan, frame, tiling_for(plan));
   const OnIonFinder finder(plan, frame);
 
-  const Blocks patches{block.size, *strategy_.patch};
+  const Blocks patches{block.size, *strategy_->outline.patch};
   std::map<Int3, std::vector<Patch>> by_zone;
   std::map<Int3, PlacedTable> tables;
   for (std::int64_t index = 0; index < patches.count(); ++index) {
     const Block patch = patches[index];
     const Int3 first = block.first + patch.first;
-    const Int3 zone = strategy_.zones.zone_of(grid.position(widen(first) + widen(patch.size - Int3{1, 1, 1}) / 2));
+    const Int3 zone = zoning_.zones.zone_of(grid.position(widen(first) + widen(patch.size - Int3{1, 1, 1}) / 2));
     const Int3 home = home_of(zone);
     if (!tables.contains(home)) tables[home] = table_for(home);
     const PlacedTable& placed = tables[home];
-    const Wide3 shift = strategy_.zones.shift(zone - home);
+    const Wide3 shift = zoning_.zones.shift(zone - home);
     const Patch& added = by_zone[home].emplace_back(Patch{narrow(grid.position(first) - shift - placed.centre),
                                                           ordered(patch.size), flatten(patch.first, block.size)});
     for (const Wide3& corner : Grid{added.origin, plan.axes, added.size}.corners())
@@ -95,7 +93,7 @@ Plan TableSum::plan_list(std::span<const ZonedPoint> points, std::vector<ListedP
     const std::size_t first = listed.size();
     const Int3 zone = points[first].zone;
     const PlacedTable& placed = tables.emplace_back(table_for(zone));
-    const Vec3 centre = narrow(strategy_.zones.ball(zone).centre - placed.centre);
+    const Vec3 centre = narrow(zoning_.zones.ball(zone).centre - placed.centre);
     while (listed.size() < points.size() && points[listed.size()].zone == zone) {
       const ListedPoint& point = points[listed.size()].point;
       listed.push_back({centre + point.position, point.index});

@@ -3,13 +3,22 @@
 #include <atomic>
 
 #include "host/map/zoned_sum.h"
+#include "host/tree/zones.h"
 
 namespace potmap {
+
+/// Which tables a sum builds.
+struct TableZoning {
+  std::vector<SharedTables> parts;  ///< each table holds them all
+  Zones zones;                      ///< by the periods that the parts have in common, or else by the first one's
+  bool zones_repeat;                ///< by the former, so that zones a period apart have the same table
+  bool whole_table;                 ///< the paper's, with nothing condensed
+};
 
 /// The direct and the tiled method: each zone is summed from its charge table.
 class TableSum final : public ZonedSum {
  public:
-  TableSum(Engine& engine, SharedModel model, Order order, Pass pass);
+  TableSum(Engine& engine, SharedModel model, Order order, SharedStrategy strategy, TableZoning zoning);
 
   [[nodiscard]] std::int64_t largest_table() const override { return largest_table_; }
   [[nodiscard]] ZonedPoint in_zone(const Wide3& position, std::int64_t index) const override;
@@ -25,7 +34,7 @@ class TableSum final : public ZonedSum {
   [[nodiscard]] std::optional<Tiling> tiling_for(const Plan& plan) const;
 
   Engine& engine_;
-  std::vector<SharedTables> parts_;
+  TableZoning zoning_;
   std::vector<bool> worth_keeping_;  ///< for each part, its tables
   std::atomic<std::int64_t> largest_table_{0};
 };

@@ -57,7 +57,7 @@ std::span<double> ZonedSum::sum_block(Lane& lane, const Grid& grid, const Block&
                                       std::vector<OnIon>& on_ion) {
   on_ion.clear();
   const std::int64_t count = product(block.size);
-  if (!strategy_.patch) {
+  if (!strategy_->outline.patch) {
     std::vector<ZonedPoint> points(count);
     for (std::int64_t n = 0; n < count; ++n)
       points[n] = in_zone(grid.position(block.first + unflatten(n, block.size)), n);

@@ -32,11 +32,11 @@ class OnIonFinder {
 /// at once. Results hold one component after another. An ion that a point is on is left out there, and reported.
 class ZonedSum {
  public:
-  ZonedSum(SharedModel model, Order order, const Strategy& strategy)
-      : model_(std::move(model)), order_(order), strategy_(strategy) {}
+  ZonedSum(SharedModel model, Order order, SharedStrategy strategy)
+      : model_(std::move(model)), order_(order), strategy_(std::move(strategy)) {}
   virtual ~ZonedSum() = default;
 
-  [[nodiscard]] const Strategy& strategy() const { return strategy_; }
+  [[nodiscard]] const Strategy& strategy() const { return *strategy_; }
   [[nodiscard]] virtual std::int64_t largest_table() const = 0;
 
   /// The result lies in the lane or in `spare`.
@@ -67,7 +67,7 @@ class ZonedSum {
 
   SharedModel model_;
   Order order_;
-  Strategy strategy_;
+  SharedStrategy strategy_;
 
  private:
   std::span<double> sum_halves(Lane& lane, const Grid& grid, const Block& block, std::vector<double>& spare,

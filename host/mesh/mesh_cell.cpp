@@ -13,25 +13,10 @@ std::int64_t quotient(std::int64_t a, std::int64_t b) { return a / b - (a % b < 
 
 }  // namespace
 
-bool MeshCell::can_hold(const Model& model) {
-  const Solid& solid = model.solid();
-  return !model.summation() && solid.bodies.size() == 1 && solid.first().is_perfect() &&
-         solid.first().form() == Form::bulk;
-}
-
-WideBasis MeshCell::lattice_of(const Body& body, const CellChoice& choice) {
-  const WideBasis& rows = choice.as_given ? body.lattice : body.crystal.motif.lattice;
-  return {body.frame.turned(rows[choice.axes[0]]), body.frame.turned(rows[choice.axes[1]]),
-          body.frame.turned(rows[choice.axes[2]])};
-}
-
-MeshCell::MeshCell(const Body& body, const CellChoice& choice, double bin_side)
-    : lattice_(lattice_of(body, choice)), reciprocal_(dual(lattice_)) {
-  const Cell& cell = body.spec.cell;
-  const Motif& motif = body.crystal.motif;
-  for (const Ion& ion : cell.ions)
-    if (std::find(widths_.begin(), widths_.end(), ion.width) == widths_.end()) widths_.push_back(ion.width);
-  const std::size_t count = choice.as_given ? cell.ions.size() : motif.sites.size();
+MeshCell::MeshCell(const MeshSource& source, const CellChoice& choice, double bin_side)
+    : lattice_(source.lattice(choice)), reciprocal_(dual(lattice_)), widths_(source.widths) {
+  const PeriodicCharges& charges = source.charges(choice);
+  const std::size_t count = charges.count;
   for (int axis = 0; axis < 3; ++axis)
     bins_[axis] = std::clamp<std::int64_t>(std::llrint(1 / (norm(reciprocal_[axis]) * bin_side)), 1,
                                            static_cast<std::int64_t>(count));
@@ -40,9 +25,8 @@ MeshCell::MeshCell(const Body& body, const CellChoice& choice, double bin_side)
   std::vector<std::int64_t> bin_of(count);
   bin_starts_.resize(product(bins_) + 1);
   const auto place = [&](std::size_t n) {
-    const Ion& ion = cell.ions[choice.as_given ? n : motif.sites[n].ion];
-    Wide3 position =
-        body.frame.to_solid(choice.as_given ? orthogonalize(ion.at, body.lattice) : motif.position(motif.sites[n], {}));
+    const PeriodicCharges::Cloud ion = charges.at(n);
+    Wide3 position = ion.position;
     const Vec3 at = narrow(project(reciprocal_, position));
     Int3 bin;
     for (int axis = 0; axis < 3; ++axis) {

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <array>
+#include <functional>
 #include <vector>
 
 #include "host/base/extent.h"
-#include "host/table/model.h"
+#include "host/base/grid.h"
+#include "host/table/charge_table.h"
 
 namespace potmap {
 
@@ -14,13 +17,36 @@ struct CellChoice {
   friend bool operator==(const CellChoice&, const CellChoice&) = default;
 };
 
-/// The ions of that cell in the solid's frame, sorted into bins.
+/// Charges that repeat along three vectors.
+struct PeriodicCharges {
+  struct Cloud {
+    Wide3 position;
+    double charge, width;  ///< the width is 0 for a point charge
+  };
+  WideBasis lattice;
+  std::size_t count;
+  std::function<Cloud(std::size_t)> at;  ///< so that a large cell is not copied
+};
+
+/// All that the mesh method knows of a solid.
+struct MeshSource {
+  PeriodicCharges primitive, as_given;  ///< the same charges, on two cells
+  std::vector<double> widths;           ///< the distinct ones
+  double density;                       ///< in charges per volume
+  double bond, coulomb, tolerance;
+
+  [[nodiscard]] const PeriodicCharges& charges(const CellChoice& cell) const {
+    return cell.as_given ? as_given : primitive;
+  }
+  [[nodiscard]] WideBasis lattice(const CellChoice& cell) const {
+    const WideBasis& rows = charges(cell).lattice;
+    return {rows[cell.axes[0]], rows[cell.axes[1]], rows[cell.axes[2]]};
+  }
+};
+
+/// The charges of one cell, sorted into bins.
 class MeshCell {
  public:
-  /// Whether the solid is one bulk crystal without defects, for which the mesh method is made.
-  static bool can_hold(const Model& model);
-  static WideBasis lattice_of(const Body& body, const CellChoice& choice);
-
   struct BinnedIon {
     /// Its position within the cell at the origin, as a sum of two doubles, which are quicker than a Wide.
     Vec3 rounded, rest;
@@ -31,7 +57,7 @@ class MeshCell {
   };
 
   /// A search costs least for a radius of about two sides of a bin.
-  MeshCell(const Body& body, const CellChoice& choice, double bin_side);
+  MeshCell(const MeshSource& source, const CellChoice& choice, double bin_side);
 
   [[nodiscard]] const WideBasis& lattice() const { return lattice_; }
   [[nodiscard]] const WideBasis& reciprocal() const { return reciprocal_; }

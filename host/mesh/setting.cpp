@@ -54,19 +54,18 @@ double volume_around(const Vec3& sides, double cutoff) {
 
 class MeshChooser {
  public:
-  MeshChooser(const Model& model, double points, Order order)
-      : body_(model.solid().first()),
+  MeshChooser(const MeshSource& source, double points, Order order)
+      : source_(source),
         points_(points),
         order_(order),
-        tolerance_(model.tolerance()),
-        beta_(beta_for({model.tolerance(), order})),
-        density_(body_.ions_per_volume(1)),
+        tolerance_(source.tolerance),
+        beta_(beta_for({source.tolerance, order})),
+        density_(source.density),
         term_cost_(near_term_cost(beta_, order)) {
-    const std::vector<double>& widths = body_.crystal.widths;
-    whole_tiles_ = widths.empty() && order == Order::potential;
-    if (widths.empty()) return;
-    least_cutoff_ =
-        cloud_radius(*std::max_element(widths.begin(), widths.end()), {model.tolerance(), order}, body_.bond);
+    const double widest = std::ranges::max(source.widths);
+    whole_tiles_ = widest == 0 && order == Order::potential;
+    if (widest == 0) return;
+    least_cutoff_ = cloud_radius(widest, {source.tolerance, order}, source.bond);
     term_cost_ *= 2.3;  // the cloud, less the smooth part
   }
 
@@ -84,7 +83,7 @@ class MeshChooser {
 
   void try_tiles(const Grid& grid, const CellChoice& cell, bool along_cell) {
     const std::array<int, 3> order = grid.axis_order();
-    const Basis lattice = narrow(MeshCell::lattice_of(body_, cell));
+    const Basis lattice = narrow(source_.lattice(cell));
     for_each_setting(cell, [&](const MeshSetting& setting) {
       // Positions within a tile are rounded to doubles, so it stays within a few cutoffs. Thin tiles make thin blocks,
       // which stay in the cache and share out evenly.
@@ -144,10 +143,10 @@ class MeshChooser {
 
   template <class PlanFor>
   void for_each_setting(const CellChoice& cell, PlanFor&& plan_for) {
-    const Basis lattice = narrow(MeshCell::lattice_of(body_, cell));
+    const Basis lattice = narrow(source_.lattice(cell));
     const double ions = density_ * std::abs(determinant(lattice)), spacing = std::cbrt(1 / density_);
-    const double shortest = std::max({least_cutoff_, spacing / 2, body_.bond / 2});
-    const double window_beta = window_beta_for({tolerance_, order_}, lattice, density_, body_.bond);
+    const double shortest = std::max({least_cutoff_, spacing / 2, source_.bond / 2});
+    const double window_beta = window_beta_for({tolerance_, order_}, lattice, density_, source_.bond);
     constexpr double next_trial = 1.07;
     for (double cutoff = shortest; cutoff < shortest + 30 * spacing; cutoff *= next_trial)
       for (const double oversampling : oversamplings) {
@@ -167,7 +166,7 @@ class MeshChooser {
       }
   }
 
-  const Body& body_;
+  const MeshSource& source_;
   double points_;
   Order order_;
   double tolerance_, beta_, density_, term_cost_;
@@ -178,11 +177,11 @@ class MeshChooser {
 };
 
 /// The order of a cell's axes in which they run along a grid's, to within the rounding of its steps.
-std::optional<CellChoice> cell_along(const Body& body, const Grid& grid, bool as_given) {
+std::optional<CellChoice> cell_along(const MeshSource& source, const Grid& grid, bool as_given) {
   CellChoice cell{as_given, {0, 1, 2}};
   const std::array<int, 3> order = grid.axis_order();
   do {
-    const WideBasis lattice = MeshCell::lattice_of(body, cell);
+    const WideBasis lattice = source.lattice(cell);
     bool parallel = true;
     for (int axis = 0; axis < grid.dimensions(); ++axis)
       parallel = parallel && norm(cross(unit(lattice[axis]), unit(widen(grid.steps[order[axis]])))) < 3e-16L;
@@ -192,15 +191,15 @@ std::optional<CellChoice> cell_along(const Body& body, const Grid& grid, bool as
 }
 
 /// Between the points of a region, once they are folded into one cell.
-Vec3 steps_between(const Body& body, const Box& region, double points) {
+Vec3 steps_between(const MeshSource& source, const Box& region, double points) {
   const Wide3 sides = region.high - region.low;
-  const double in_cell = std::cbrt(static_cast<double>(body.crystal.motif.volume()) / points);
+  const double in_cell = std::cbrt(static_cast<double>(std::abs(determinant(source.primitive.lattice))) / points);
   double step = 0;
   for (const Wide measure : {std::max({sides.x, sides.y, sides.z}) / points,
                              std::sqrt(std::max({sides.x * sides.y, sides.y * sides.z, sides.z * sides.x}) / points),
                              std::cbrt(region.volume() / points)})
     step = std::max(step, static_cast<double>(measure));
-  step = points < row_granule ? 1e3 * body.bond : std::min(step, in_cell);
+  step = points < row_granule ? 1e3 * source.bond : std::min(step, in_cell);
   return {step, step, step};
 }
 
@@ -224,20 +223,19 @@ double near_term_cost(double beta, Order order) {
   return (18 + 9 * derivatives + (derivatives + 1) * 0.6 * beta) / 14;
 }
 
-std::optional<MeshPlan> mesh_for_grid(const Model& model, const Grid& grid, Order order) {
-  const Body& body = model.solid().first();
+std::optional<MeshPlan> mesh_for_grid(const MeshSource& source, const Grid& grid, Order order) {
   const auto points = static_cast<double>(product(grid.points));
-  MeshChooser chooser(model, points, order);
-  chooser.try_list(steps_between(body, box_around(grid.corners(), widen(grid.frame())), points));
+  MeshChooser chooser(source, points, order);
+  chooser.try_list(steps_between(source, box_around(grid.corners(), widen(grid.frame())), points));
   chooser.try_tiles(grid, {}, false);
   for (const bool as_given : {false, true})
-    if (const std::optional<CellChoice> cell = cell_along(body, grid, as_given)) chooser.try_tiles(grid, *cell, true);
+    if (const std::optional<CellChoice> cell = cell_along(source, grid, as_given)) chooser.try_tiles(grid, *cell, true);
   return chooser.best();
 }
 
-std::optional<MeshPlan> mesh_for_list(const Model& model, const Box& region, double points, Order order) {
-  MeshChooser chooser(model, points, order);
-  chooser.try_list(steps_between(model.solid().first(), region, points));
+std::optional<MeshPlan> mesh_for_list(const MeshSource& source, const Box& region, double points, Order order) {
+  MeshChooser chooser(source, points, order);
+  chooser.try_list(steps_between(source, region, points));
   return chooser.best();
 }
 

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "host/mesh/mesh_cell.h"
+#include "host/shape/ions.h"
 
 namespace potmap {
 
@@ -33,8 +34,8 @@ struct MeshPlan {
 };
 
 /// The cheapest. Nothing if any mesh would pass the limit.
-std::optional<MeshPlan> mesh_for_grid(const Model& model, const Grid& grid, Order order);
-std::optional<MeshPlan> mesh_for_list(const Model& model, const Box& region, double points, Order order);
+std::optional<MeshPlan> mesh_for_grid(const MeshSource& source, const Grid& grid, Order order);
+std::optional<MeshPlan> mesh_for_list(const MeshSource& source, const Box& region, double points, Order order);
 
 /// The work of one near term, and of setting up one box of points with so many ions near it; in terms q/r.
 double near_term_cost(double beta, Order order);

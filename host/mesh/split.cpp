@@ -233,9 +233,9 @@ std::vector<Softening> terms_of(const SplitCrystal& crystal, const Accuracy& acc
 
 }  // namespace
 
-SplitCrystal::SplitCrystal(const Model& model, const MeshSetting& chosen, Order order, int threads)
-    : setting(chosen), cell(model.solid().first(), chosen.cell, chosen.cutoff / 2) {
-  terms = terms_of(*this, {model.tolerance(), order}, model.solid().bond);
+SplitCrystal::SplitCrystal(const MeshSource& source, const MeshSetting& chosen, Order order, int threads)
+    : setting(chosen), cell(source, chosen.cell, chosen.cutoff / 2) {
+  terms = terms_of(*this, {source.tolerance, order}, source.bond);
   const int components = component_count(order);
   const auto filled = std::make_shared<Mesh>();
   const MeshLayout& layout = filled->layout = layout_of(setting, cell);
@@ -252,7 +252,7 @@ SplitCrystal::SplitCrystal(const Model& model, const MeshSetting& chosen, Order 
   });
   spread_ions(*this, *filled, threads);
   to_waves(layout, setting.stored(), highest, filled->nodes, threads);
-  const double coulomb = model.solid().coulomb();
+  const double coulomb = source.coulomb;
   PoissonSolver(*this, *filled, highest, components, coulomb).solve(threads);
   filled->nodes[0] =
       -coulomb * mean_of_near_terms(*this) / std::pow(layout.width, 3);  // a window's weights add up to its width

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <numbers>
 #include <span>
 #include <vector>
@@ -9,6 +10,9 @@
 #include "kernels/plan.h"
 
 namespace potmap {
+
+/// A distance that is never reached, or a cost that is never paid.
+inline constexpr double never = std::numeric_limits<double>::infinity();
 
 /// What a table must deliver.
 struct Accuracy {

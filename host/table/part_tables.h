@@ -21,7 +21,6 @@ struct TableRequest {
 };
 /// In radii of the ball. Any closer, and the shell would need more degrees than the kernels have.
 inline constexpr double closest_shell = 1.5;
-inline constexpr double never = std::numeric_limits<double>::infinity();
 
 struct TableEstimate {
   double condense_beyond;  ///< the radius that makes the table smallest

@@ -48,7 +48,7 @@ bool read_job(std::string_view bytes) {
       for (const Job& job : parse_jobs(text, "job.yaml", {}, notices)) {
         const SharedModel model = make_model(job.problem, notices);
         for (const MapSpec& map : place_maps(job, model->solid()))
-          route_for_grid(*model, map.grid(), map.order(), Method::automatic);
+          route_for(*model, {map.grid(), map.order()}, Method::automatic);
       }
     });
   });

@@ -143,7 +143,7 @@ TEST(Mesh, HasTheSameBitsOnAnyNumberOfThreads) {
   const Cell cell = random_cell(random, 60, {11, 12, 13});
   const SharedModel model = model_of(cell, 1e-6);
   const Grid grid = grid_of_cell(cell, {}, {71, 65, 67});
-  EXPECT_EQ(route_for_grid(*model, grid, Order::field, Method::automatic).main().method, Method::mesh);
+  EXPECT_EQ(route_for(*model, {grid, Order::field}, Method::automatic).main().outline.method, Method::mesh);
   EXPECT_EQ(map_values(model, grid, Order::field, {Backend::cpu, Method::mesh, 1}),
             map_values(model, grid, Order::field, {Backend::cpu, Method::mesh, 5}));
 }

@@ -25,7 +25,7 @@ TEST(Parts, ATwistedFilmAndItsSubstrateAddUpAsTheirEwaldSums) {
   EXPECT_EQ(job.solid().potential(), coulomb_constant * 2 / 2.1056);
 
   const Grid grid{{-90, -80, 7}, {{{0.31, 0, 0}, {0, 0.29, 0}, {}}}, {601, 523, 1}};
-  EXPECT_EQ(route_for_grid(*job.model, grid, Order::potential, Method::automatic).passes.size(), 2U);
+  EXPECT_EQ(route_for(*job.model, {grid, Order::potential}, Method::automatic).passes.size(), 2U);
   const std::vector<double> map = map_values(job.model, grid, Order::potential, {Backend::cpu});
   for (int sample = 0; sample < 6; ++sample) {
     const Int3 index{whole(random, 0, 600), whole(random, 0, 522), 0};
@@ -86,7 +86,7 @@ TEST(Parts, OverlapsAreRefusedWhereValuesAreAskedFor) {
 /// A map that is large enough to be summed part by part, against single points, which come from merged tables.
 void expect_passes_agree(const std::string& yaml, const Grid& grid, const std::vector<Int3>& special) {
   const ReadyJob job = job_from(yaml);
-  ASSERT_GT(route_for_grid(*job.model, grid, Order::potential, Method::automatic).passes.size(), 1U);
+  ASSERT_GT(route_for(*job.model, {grid, Order::potential}, Method::automatic).passes.size(), 1U);
   const std::vector<double> map = map_values(job.model, grid, Order::potential, {Backend::cpu});
   Random random(5);
   std::vector<Int3> indices = special;

@@ -96,10 +96,8 @@ TEST(Tiled, WideDistantAndCoarseMapsFoldByThePeriods) {
 TEST(Tiled, AWideMapNeedsNoLargerTableThanANarrowOne) {
   const ReadyJob job = job_from("{crystal: {preset: NaCl}, units: reduced, shape: {cuts: [{miller: [0, 0, 1]}]}}");
   const auto charges = [&](double step) {
-    return strategy_for_grid(*job.model, job.model->parts(),
-                             {{0, 0, 1}, {{{step, 0, 0}, {0, step, 0}, {}}}, {4096, 4096, 1}}, Order::potential,
-                             Method::automatic)
-        .charges;
+    const Grid grid{{0, 0, 1}, {{{step, 0, 0}, {0, step, 0}, {}}}, {4096, 4096, 1}};
+    return route_for(*job.model, {grid, Order::potential}, Method::automatic).main().outline.charges;
   };
   EXPECT_LT(charges(0.05), 2 * charges(0.0015));
   EXPECT_LT(charges(50), 2 * charges(0.0015));

@@ -1,11 +1,9 @@
-#include "host/map/strategy.h"
-
+// The offers of the methods that sum charge tables: which zones to build tables for, and whether to sum them directly.
 #include <algorithm>
 #include <limits>
 
-#include "host/base/limits.h"
 #include "host/cell/lattice.h"
-#include "host/map/table_cache.h"
+#include "host/map/table_sum.h"
 #include "host/tree/tiling.h"
 
 namespace potmap {
@@ -20,25 +18,41 @@ constexpr double few_points = 64, lasting_table_cost = 1.6, lasting_call_cost = 
 /// Bounds the tables that one block of patches can hold.
 constexpr std::int64_t smallest_patch = 256;
 
-constexpr std::int64_t list_capacity = 1 << 17;
-/// Each block pays for a whole table at its root, and a volume's root has many nodes. One that processes may share
-/// still comes in four blocks or more.
-std::int64_t grid_capacity(const Int3& points, Order order) {
-  const bool volume = points.y > 1 && points.z > 1;
-  const std::int64_t most = (volume ? 1 << 21 : 1 << 20) / component_count(order);
-  return volume && product(points) >= shared_volume ? std::min(most, product(points) / 4) : most;
-}
 /// A sum with more terms than this for each value takes longer than writing them does, so more cores would help it.
 constexpr double heavy_cost_per_value = 24, least_heavy_work = 2e8;
 /// Such a sum comes in so many blocks, if the model puts that at no more than so many times the work. Smaller trees
 /// share less of their far fields, though 1.8 by the model is about 1.25 by the clock.
 constexpr std::array<std::pair<double, double>, 2> tree_sharings{{{64, 1.15}, {32, 1.8}}};
 /// Of the work for each point, the share that is planning: about what benchmarks/gpu_work.py finds.
-constexpr double tiled_planning = 0.45, mesh_planning = 0.25, mesh_list_planning = 0.5;
+constexpr double tiled_planning = 0.45;
+/// Up to so many terms, the values of the paper's sum are worth having from its table as it is.
+constexpr double few_terms_of_paper = 1e9;
 
-double total_cost(const Strategy& strategy, double points) {
-  return strategy.table_cost + points * strategy.cost_per_point;
-}
+/// Which ways of summing a table are open.
+enum class Summing : std::uint8_t { direct, tiled, either, whole_table };
+
+class TableStrategy final : public Strategy {
+ public:
+  TableStrategy(const Outline& own, TableZoning zoning) : Strategy(own), zoning_(std::move(zoning)) {}
+
+  [[nodiscard]] std::unique_ptr<ZonedSum> start(Engine& engine, const SharedModel& model, Order order) const override {
+    return std::make_unique<TableSum>(engine, model, order, shared_from_this(), zoning_);
+  }
+  [[nodiscard]] Blocks blocks(const Int3& points) const override {
+    // A block of the direct sum fills a GPU, and a long sum's blocks are up to a second of one core's time.
+    const double total = outline.cost.per_point * static_cast<double>(product(points));
+    if (outline.method == Method::direct) return blocks_of(points, points_for(std::clamp(total / 512, 3e7, 1e9)));
+    return outline.patch ? blocks_of_patches(points, *outline.patch, 2e8) : blocks_of(points, outline.block_points);
+  }
+  [[nodiscard]] double shared_bytes(Order /*order*/) const override { return 0; }
+  void check_size(const std::vector<Wide3>& points, Order order) const override {
+    for (const SharedTables& part : zoning_.parts)
+      for (const Wide3& point : points) part->check_size(zoning_.zones.ball(zoning_.zones.zone_of(point)), order);
+  }
+
+ private:
+  TableZoning zoning_;
+};
 
 double term_cost(Order order) { return order == Order::potential ? 1 : order == Order::field ? 1.4 : 2.2; }
 
@@ -49,25 +63,33 @@ std::vector<Wide3> periods_of(const std::vector<SharedTables>& parts) {
   return common_periods(sets);
 }
 
-class Chooser {
+/// Finds the cheapest zones, patches and way of summing, for blocks of at most so many points.
+class ZoningSearch {
  public:
-  Chooser(const Model& model, const std::vector<SharedTables>& parts, std::vector<Wide3> corners, double points,
-          Order order, Method method)
-      : model_(model),
-        parts_(parts),
-        periods_(periods_of(parts)),
-        zones_repeat_(periods_.size() == parts.front()->periods().size()),
-        corners_(std::move(corners)),
+  ZoningSearch(const Request& request, Summing summing, std::int64_t most_points)
+      : model_(request.model),
+        parts_(request.parts),
+        periods_(periods_of(parts_)),
+        zones_repeat_(periods_.size() == parts_.front()->periods().size()),
+        corners_(request.targets.corners),
         whole_(corners_),
-        points_(points),
-        order_(order),
-        method_(method) {
-    if (!zones_repeat_) periods_ = parts.front()->periods();
-    // A few values of the paper's sum are worth having from the table as it is.
-    if (method == Method::automatic && model.summation() && points * parts.front()->estimate(0, order).ions < 1e9)
-      method_ = Method::direct;
+        points_(request.targets.count),
+        order_(request.targets.order),
+        summing_(summing) {
+    if (!zones_repeat_) periods_ = parts_.front()->periods();
+    const std::int64_t listed = std::min(most_points, list_capacity);
+    if (const std::optional<Grid>& grid = request.targets.grid) {
+      try_patches(*grid, std::min(most_points, grid_capacity(grid->points, order_)));
+      try_lists(static_cast<double>(blocks_of(grid->points, listed).count()), listed);
+    } else {
+      try_lists(1, listed);
+      prefer_lasting_zones();
+    }
   }
 
+  [[nodiscard]] const SharedStrategy& best() const { return best_; }
+
+ private:
   /// `blocks` is how often the zones are visited over again.
   void try_lists(double blocks, std::int64_t capacity) {
     block_points_ = capacity;
@@ -115,9 +137,6 @@ class Chooser {
     }
   }
 
-  [[nodiscard]] Strategy best() const { return *best_; }
-
- private:
   [[nodiscard]] bool merges() const { return parts_.size() > 1; }
 
   void try_list(const Zones& zones, const TableEstimate& table, double blocks) {
@@ -191,24 +210,17 @@ class Chooser {
     const double builds = std::min(uses, zones.distinct() * (cached || zones.distinct() == 1 ? 1 : blocks));
     const double unshared = unshared_work(zones);
     for (const Method method : {Method::direct, Method::tiled}) {
-      if (method_ != Method::automatic && method != method_) continue;
-      const bool whole = method == Method::direct && model_.summation();
+      if (summing_ != Summing::either && (method == Method::tiled) != (summing_ == Summing::tiled)) continue;
+      const bool whole = summing_ == Summing::whole_table;
       const double charges = whole ? table.ions : table.charges;
-      const Strategy candidate{method,
-                               zones,
-                               patch,
-                               whole,
-                               charges,
-                               overhead + term_cost(order_) * (method == Method::tiled ? tiled : charges),
-                               builds * table.work + std::max(0.0, std::min(uses, zones.count()) - builds) * unshared,
-                               zones_repeat_,
-                               overhead + (method == Method::tiled ? tiled_planning * tiled : 0),
-                               block_points_};
+      const Cost cost{builds * table.work + std::max(0.0, std::min(uses, zones.count()) - builds) * unshared,
+                      overhead + term_cost(order_) * (method == Method::tiled ? tiled : charges),
+                      overhead + (method == Method::tiled ? tiled_planning * tiled : 0)};
       // Tables that would strain the memory come last, whatever their speed.
-      const double total = (candidate.table_cost + points_ * candidate.cost_per_point) *
-                           std::max(1.0, std::pow(table.charges / TableCache::most_charges, 3));
+      const double total = cost.of(points_) * std::max(1.0, std::pow(table.charges / TableCache::most_charges, 3));
       if (best_ && total >= best_total_) continue;
-      best_ = candidate;
+      best_ = std::make_shared<TableStrategy>(Strategy::Outline{method, cost, charges, patch, block_points_},
+                                              TableZoning{parts_, zones, zones_repeat_, whole});
       best_total_ = total;
     }
   }
@@ -221,113 +233,46 @@ class Chooser {
   Zones whole_;
   double points_;
   Order order_;
-  Method method_;
+  Summing summing_;
   std::int64_t block_points_ = list_capacity;
-  std::optional<Strategy> best_;
+  SharedStrategy best_;
   double best_total_ = 0;
 };
 
-/// Under this many ions in the primitive cell, tables are cheap at any size, and they are kept for later calls.
-constexpr std::size_t least_ions_for_mesh = 24;
-
-/// `by_tables` chooses for blocks of at most so many points.
-Strategy shared_out(double points, Order order, const std::function<Strategy(std::int64_t)>& by_tables) {
-  const Strategy best = by_tables(std::numeric_limits<std::int64_t>::max());
-  if (best.method == Method::direct || best.cost_per_point < heavy_cost_per_value * component_count(order) ||
-      total_cost(best, points) < least_heavy_work)
+/// The cheapest, or for a heavy sum one of smaller blocks that is not much dearer.
+SharedStrategy shared_out(const Request& request, Summing summing) {
+  const double points = request.targets.count;
+  SharedStrategy best = ZoningSearch(request, summing, std::numeric_limits<std::int64_t>::max()).best();
+  const Strategy::Outline& own = best->outline;
+  if (own.method == Method::direct ||
+      own.cost.per_point < heavy_cost_per_value * component_count(request.targets.order) ||
+      own.cost.of(points) < least_heavy_work)
     return best;
   for (const auto& [blocks, dearest] : tree_sharings) {
-    if (blocks * static_cast<double>(best.block_points) <= points) break;
-    if (Strategy finer = by_tables(std::llround(std::ceil(points / blocks)));
-        total_cost(finer, points) < dearest * total_cost(best, points))
+    if (blocks * static_cast<double>(own.block_points) <= points) break;
+    if (SharedStrategy finer = ZoningSearch(request, summing, std::llround(std::ceil(points / blocks))).best();
+        finer->outline.cost.of(points) < dearest * own.cost.of(points))
       return finer;
   }
   return best;
 }
 
-/// The cheaper of tables and a mesh, as far as the method allows each.
-Strategy cheapest(const Model& model, double points, Order order, Method method,
-                  const std::function<Strategy(std::int64_t)>& by_tables,
-                  const std::function<std::optional<MeshPlan>()>& by_mesh, std::int64_t tile_capacity) {
-  const std::size_t ions = model.solid().first().crystal.motif.sites.size();
-  const bool worth_trying = method == Method::mesh || (method == Method::automatic && ions >= least_ions_for_mesh);
-  const std::optional<MeshPlan> mesh = worth_trying && MeshCell::can_hold(model) ? by_mesh() : std::nullopt;
-  if (!mesh && method == Method::mesh)
-    refuse(option("method"), "{}. Use auto, or tiled.",
-           MeshCell::can_hold(model)
-               ? fmt::format("the mesh for this cell would pass the limit of {:g} GB", limits::mesh_bytes / 1e9)
-               : "the mesh method is for one bulk crystal, without a shape, defects or 'summation'");
-  if (method != Method::mesh)
-    if (Strategy tables = shared_out(points, order, by_tables);
-        !mesh || total_cost(tables, points) < mesh->mesh_cost + points * mesh->cost_per_point)
-      return tables;
-  return {.method = Method::mesh,
-          .zones = Zones({Wide3{}}),
-          .patch = mesh->tile,
-          .whole_table = false,
-          .charges = static_cast<double>(ions),
-          .cost_per_point = mesh->cost_per_point,
-          .table_cost = mesh->mesh_cost,
-          .zones_repeat = true,
-          .planning_per_point = (mesh->tile ? mesh_planning : mesh_list_planning) * mesh->cost_per_point,
-          .block_points = mesh->tile ? tile_capacity : list_capacity,
-          .mesh = mesh};
-}
-
 }  // namespace
 
-Strategy strategy_for_grid(const Model& model, const std::vector<SharedTables>& parts, const Grid& grid, Order order,
-                           Method method) {
-  const auto points = static_cast<double>(product(grid.points));
-  const std::int64_t capacity = grid_capacity(grid.points, order);
-  const auto by_tables = [&](std::int64_t most) {
-    Chooser chooser(model, parts, grid.corners(), points, order, method);
-    chooser.try_patches(grid, std::min(most, capacity));
-    const std::int64_t listed = std::min(most, list_capacity);
-    chooser.try_lists(static_cast<double>(blocks_of(grid.points, listed).count()), listed);
-    return chooser.best();
-  };
-  return cheapest(
-      model, points, order, method, by_tables, [&] { return mesh_for_grid(model, grid, order); }, capacity);
-}
-
-Strategy strategy_for_list(const Model& model, const std::vector<SharedTables>& parts,
-                           const std::vector<Wide3>& corners, std::int64_t points, Order order, Method method) {
-  const auto count = static_cast<double>(points);
-  const auto by_tables = [&](std::int64_t most) {
-    Chooser chooser(model, parts, corners, count, order, method);
-    chooser.try_lists(1, std::min(most, list_capacity));
-    chooser.prefer_lasting_zones();
-    return chooser.best();
-  };
-  return cheapest(
-      model, count, order, method, by_tables, [&] { return mesh_for_list(model, box_around(corners), count, order); },
-      list_capacity);
-}
-
-Blocks largest_blocks(const Int3& points, Order order) { return blocks_of(points, grid_capacity(points, order)); }
-
-Blocks blocks_for(const Strategy& strategy, const Int3& points) {
-  const Blocks largest = blocks_of(points, strategy.block_points);
-  // In terms q/r. A block of the direct sum fills a GPU, and a long sum's blocks are up to a second of one core's time.
-  constexpr double mesh_block_points = 1 << 18;  // fewer would reach the disk in small pieces
-  const double total = strategy.cost_per_point * static_cast<double>(product(points));
-  const double work = strategy.method == Method::direct ? std::clamp(total / 512, 3e7, 1e9)
-                      : strategy.method == Method::tiled
-                          ? 2e8
-                          : std::clamp(total / 128, std::min(3e7, mesh_block_points * strategy.cost_per_point), 3e7);
-  const auto wanted = static_cast<std::int64_t>(
-      std::max(64.0, std::min(work / strategy.cost_per_point, static_cast<double>(strategy.block_points))));
-  if (strategy.method == Method::direct) return blocks_of(points, wanted);
-  if (strategy.mesh && !strategy.patch) return blocks_of(points, std::max<std::int64_t>(wanted, 2048));
-  // A tree is cheap only at the size that it was chosen for, so blocks shrink by whole patches.
-  if (!strategy.patch) return largest;
-  Blocks blocks = largest;
-  for (int axis = 2; axis >= 0; --axis) {
-    const std::int64_t each = (*strategy.patch)[axis], room = wanted / (product(blocks.size) / blocks.size[axis]);
-    if (room < blocks.size[axis]) blocks.size[axis] = std::max(each, room / each * each);
+SharedStrategy offer_tables(const Request& request) {
+  bool direct = request.allows(Method::direct), tiled = request.allows(Method::tiled);
+  if (request.model.summation()) {
+    const double terms = request.targets.count * request.parts.front()->estimate(0, request.targets.order).ions;
+    tiled = tiled && (!direct || terms >= few_terms_of_paper);
+    direct = false;
   }
-  return blocks;
+  if (!direct && !tiled) return nullptr;
+  return shared_out(request, !tiled ? Summing::direct : !direct ? Summing::tiled : Summing::either);
+}
+
+SharedStrategy offer_papers_table(const Request& request) {
+  return request.model.summation() && request.allows(Method::direct) ? shared_out(request, Summing::whole_table)
+                                                                     : nullptr;
 }
 
 }  // namespace potmap
