@@ -17,6 +17,7 @@ shellcheck --external-sources scripts/*.sh .ci/run
 
 # clang-tidy cannot read files for nvcc. It sees the kernel through the emulator.
 cmake -S . -B build-lint -G Ninja -DPOTMAP_TESTS=ON -DPOTMAP_BENCHMARKS=ON >/dev/null
+.venv/bin/python scripts/compile_alone.py build-lint
 sed -i 's/ -fschedule-insns//' build-lint/compile_commands.json
 sed -n 's/^ *"file": "\(.*\.c[px][px]\)".*/\1/p' build-lint/compile_commands.json | sort -u |
   xargs -d '\n' -P "$(nproc)" -n 1 clang-tidy --quiet -p build-lint 2> >(grep -v "warnings\? generated" >&2)
