@@ -205,7 +205,9 @@ def test_a_terminal_gets_a_progress_bar(potmap):
 def test_jobs_that_differ_in_any_key_share_no_model(potmap):
     cell = {"cells": [1, 1, 1], "points": 2}
     jobs = [
-        write_job({"crystal": {"preset": "NaCl", "formula": formula}}, {"name": formula, **cell}, name=f"{formula}.yaml")
+        write_job(
+            {"crystal": {"preset": "NaCl", "formula": formula}}, {"name": formula, **cell}, name=f"{formula}.yaml"
+        )
         for formula in ("NaCl", "ClNa")
     ]
     potmap("run", *jobs, "-o", "out")
