@@ -160,7 +160,7 @@ SpaceGroups space_groups_of(const Body& body) {
 void add_bulk_summary(const Body& body, const SpaceGroups& groups, SitePotentials& sites) {
   sites.groups = groups.first.first_equivalent;
   const std::set<double> charges(sites.charges.begin(), sites.charges.end());
-  const int units = formula_of(body.spec.cell).units;
+  const int units = formula_units(body.spec.cell);
   const double madelung = -sites.energy / units * body.bond / body.coulomb();
   sites.bulk = {groups.first.space_group,
                 groups.second.space_group,

@@ -47,12 +47,6 @@ std::vector<std::string> names_with_hydrogen(const Cell& cell) {
   return names;
 }
 
-std::int64_t formula_units(const Cell& cell) {
-  Composition elements;
-  for (const Ion& ion : cell.ions) elements.add(ion.element, ion.charge);
-  return std::max<std::int64_t>(1, elements.units());
-}
-
 /// Those names, if each formula unit has whole groups; or else nothing.
 std::vector<std::string> names_in_formula(const Cell& cell, const std::vector<bool>& is_shared, std::int64_t units) {
   constexpr std::size_t most_for_groups = 2000;  // in a larger cell, the search for bonds would rival the sum
@@ -103,9 +97,13 @@ std::string Composition::text(std::int64_t divisor) const {
   return text;
 }
 
-Formula formula_of(const Cell& cell) {
-  return {cell.formula ? *cell.formula : formula_with(cell, {}), static_cast<int>(formula_units(cell))};
+int formula_units(const Cell& cell) {
+  Composition elements;
+  for (const Ion& ion : cell.ions) elements.add(ion.element, ion.charge);
+  return static_cast<int>(std::max<std::int64_t>(1, elements.units()));
 }
+
+std::string formula_of(const Cell& cell) { return cell.formula ? *cell.formula : formula_with(cell, {}); }
 
 std::string formula_with(const Cell& cell, const std::vector<SiteShare>& shares) {
   const std::int64_t units = formula_units(cell);

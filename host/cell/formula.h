@@ -30,11 +30,10 @@ class Composition {
   std::map<std::string, Tally> tallies_;
 };
 
-struct Formula {
-  std::string text;  ///< "TiO2", "Mg(OH)2"
-  int units = 1;     ///< in the cell
-};
-Formula formula_of(const Cell& cell);
+/// "TiO2", "Mg(OH)2"
+std::string formula_of(const Cell& cell);
+/// How many of those the cell holds. A partial or mixed site counts as one ion of its main element.
+int formula_units(const Cell& cell);
 
 /// Atoms of one element on a partial or mixed site.
 struct SiteShare {

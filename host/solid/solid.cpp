@@ -78,7 +78,7 @@ Scale scale_of(const std::vector<BodySpec>& specs) {
 
 std::string formula_of(const std::vector<BodySpec>& specs) {
   std::string text;
-  for (const BodySpec& spec : specs) text += (text.empty() ? "" : " + ") + formula_of(spec.cell).text;
+  for (const BodySpec& spec : specs) text += (text.empty() ? "" : " + ") + formula_of(spec.cell);
   return text;
 }
 
@@ -87,7 +87,7 @@ Solid make_solid(std::vector<BodySpec> specs, double tolerance, Notices& notices
   for (BodySpec& spec : specs) {
     const Body& body = solid.bodies.emplace_back(std::move(spec), tolerance, notices);
     static_cast<Scale&>(solid) = solid.bodies.size() == 1 ? Scale(body) : together(solid, body);
-    solid.formula += (solid.formula.empty() ? "" : " + ") + formula_of(body.spec.cell).text;
+    solid.formula += (solid.formula.empty() ? "" : " + ") + formula_of(body.spec.cell);
   }
   return solid;
 }
