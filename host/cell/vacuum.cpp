@@ -74,15 +74,17 @@ std::array<bool, 3> periodic_without_vacuum(const Cell& cell) {
 void warn_of_vacuum(const Cell& cell, Notices& notices) {
   const std::array<double, 3> vacuum = vacuum_in(cell);
   std::vector<std::string> found;
+  std::array<bool, 3> periodic = cell.periodic;
   bool polar = false;
   for (int axis = 0; axis < 3; ++axis) {
     if (vacuum[axis] == 0) continue;
+    periodic[axis] = false;
     found.push_back(fmt::format("{:.3g} A along {}", vacuum[axis], "abc"[axis]));
     constexpr double least_dipole = 0.01;
     polar = polar || (is_neutral(cell) && std::abs(dipole_along(cell, axis)) > least_dipole);
   }
   if (found.empty()) return;
-  const std::string flags = fmt::format("[{}]", fmt::join(periodic_without_vacuum(cell), ", "));
+  const std::string flags = fmt::format("[{}]", fmt::join(periodic, ", "));
   notices.push_back(warning(cell.where,
                             "the cell holds vacuum ({}), and is summed with its periodic copies{}. For its contents "
                             "alone, add 'periodic: {}' under 'crystal' in a job{}.",
