@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import yaml
 from compounds import build, corundum, fluorite, perovskite, rock_salt, rutile, wurtzite, zinc_blende
-from helpers import VOLT, above_sheets, crystal_of, probe, write_problem
+from helpers import VOLT, above_sheets, crystal_of, probe, read, write_problem
 from minerals import write_mineral
 
 ZINC_OXIDE = wurtzite("Zn", "O", 3.25, 5.207), {"Zn": 2, "O": -2}
@@ -115,6 +115,8 @@ def test_mica_keeps_half_its_potassium_and_a_weak_potential(potmap):
     done = potmap("init", write_mineral("muscovite"), "--miller", 0, 0, 1, "--charges", charges, "-o", "mica.yaml")
     assert re.search(r"outermost layer, K, gets -0\.5 e", done.stderr)
     assert "KAl3Si3O12" in Path("mica.yaml").read_text()
+    potmap("run", "mica.yaml")
+    assert abs(read("mica/above.h5")).max() < 1  # volts; a cut through the aluminium sheet gives over 3
 
 
 def test_a_pyroxene_parts_between_its_chains(potmap):
