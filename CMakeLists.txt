@@ -22,7 +22,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(cmake/dependencies.cmake)
 include(cmake/cuda.cmake)
-include(cmake/font.cmake)
+include(cmake/embed.cmake)
 include(cmake/unity.cmake)
 
 # What every target of the project compiles with.

@@ -1,5 +1,5 @@
 # Everything but the command line and the public interface. Whatever links it also names a GPU backend.
-set(folders base cell shape solid structure charges job table mesh tree device map analysis store plot export batch)
+set(folders base cell shape solid structure charges job table mesh tree device map analysis store plot view export batch)
 list(TRANSFORM folders APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB host_sources CONFIGURE_DEPENDS ${patterns})
 add_library(potmap_host STATIC ${host_sources})
@@ -14,7 +14,9 @@ target_link_libraries(potmap_host
           potmap_gemmi)
 
 compile_by_folder(potmap_host)
-compile_font_into(potmap_host)
+# Pictures are lettered in a font that is compiled in, so that they look the same on a machine that has none.
+embed_file(potmap_host font_file ${POTMAP_FONT})
+embed_file(potmap_host scene_script ${CMAKE_CURRENT_SOURCE_DIR}/view/build_scene.py)
 
 file(GLOB api_sources CONFIGURE_DEPENDS api/*.cpp)
 add_library(potmap_api OBJECT ${api_sources})
@@ -30,7 +32,7 @@ target_link_options(potmap PRIVATE LINKER:--exclude-libs,ALL)  # only the public
 if(NOT POTMAP_SANITIZE)
   target_link_options(potmap PRIVATE LINKER:--no-undefined)
 endif()
-set_target_properties(potmap PROPERTIES SOVERSION 6)  # raised whenever a public struct changes its layout
+set_target_properties(potmap PROPERTIES SOVERSION 7)  # raised whenever a public struct changes its layout
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(potmap_cli OBJECT ${cli_sources})

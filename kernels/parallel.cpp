@@ -14,7 +14,7 @@
 namespace potmap {
 namespace {
 thread_local const std::atomic<bool>* cancel_flag = nullptr;
-thread_local int scope_threads = 0;
+thread_local int threads_of_scope = 0;
 thread_local TaskLog* task_log = nullptr;
 
 /// The threads of one parallel_for. Each starts two more, so that all are at work after a few starts' time.
@@ -57,7 +57,7 @@ class Team {
   int workers_;
   const std::function<void(std::int64_t, int)>& task_;
   const std::atomic<bool>* flag_ = cancel_flag;
-  int threads_ = scope_threads;
+  int threads_ = threads_of_scope;
   std::atomic<std::int64_t> next_{0};
   std::mutex mutex_;
   std::int64_t failed_index_;
@@ -75,8 +75,10 @@ void throw_if_cancelled() {
 
 const std::atomic<bool>* current_cancel_flag() { return cancel_flag; }
 
-ThreadScope::ThreadScope(int threads) : outer_(std::exchange(scope_threads, threads)) {}
-ThreadScope::~ThreadScope() { scope_threads = outer_; }
+int scope_threads() { return threads_of_scope > 0 ? threads_of_scope : available_cores(); }
+
+ThreadScope::ThreadScope(int threads) : outer_(std::exchange(threads_of_scope, threads)) {}
+ThreadScope::~ThreadScope() { threads_of_scope = outer_; }
 
 void parallel_for(std::int64_t count, int workers, const std::function<void(std::int64_t, int)>& task) {
   workers = static_cast<int>(std::max<std::int64_t>(1, std::min<std::int64_t>(workers, count)));
@@ -86,7 +88,7 @@ void parallel_for(std::int64_t count, int workers, const std::function<void(std:
 
 void parallel_ranges(std::size_t count, const std::function<void(std::size_t, std::size_t)>& task) {
   const auto ranges = static_cast<std::int64_t>((count + range_length - 1) / range_length);
-  const int threads = ranges <= 2 ? 1 : scope_threads > 0 ? scope_threads : available_cores();
+  const int threads = ranges <= 2 ? 1 : scope_threads();
   parallel_for(ranges, threads, [&](std::size_t range, int) {
     task(range * range_length, std::min(count, (range + 1) * range_length));
   });

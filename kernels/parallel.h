@@ -41,6 +41,9 @@ class ThreadScope {
   int outer_;
 };
 
+/// Those of this thread's innermost ThreadScope.
+int scope_threads();
+
 /// Calls task(index, worker) for every index below `count`, on at most `workers` threads. Worker 0 is the caller's.
 /// After an exception no more tasks start, and that of the lowest index is thrown again here.
 void parallel_for(std::int64_t count, int workers, const std::function<void(std::int64_t, int)>& task);

@@ -74,6 +74,8 @@ constexpr const char* check_for() {
   if (std::same_as<Value, std::filesystem::path>) return "path";
   if (std::same_as<Value, Triple>) return "triple";
   if (std::same_as<Value, std::array<double, 2>>) return "interval";
+  if (std::same_as<Value, std::array<int, 2>>) return "pixels";
+  if (std::same_as<Value, std::vector<std::string>>) return "names";
   if (std::same_as<Value, std::vector<Triple>>) return "triples";
   if (std::same_as<Value, std::vector<double>>) return "reals";
   if (std::same_as<Value, std::vector<int>> || std::same_as<Value, std::vector<std::int64_t>>) return "indices";

@@ -4,6 +4,7 @@
 #include <cstring>
 #include <future>
 
+#include "host/api/plot_data.h"
 #include "kernels/parallel.h"
 #include "python/convert.h"
 
@@ -132,16 +133,28 @@ void add_crystal_makers(nb::class_<Crystal>& crystal) {
       nb::arg(), nb::arg().none(), nb::arg());
 }
 
+std::vector<Triple> triples_in(const Points& array) {
+  std::vector<Triple> points(array.shape(0));
+  if (!points.empty()) std::memcpy(points.data(), array.data(), points.size() * sizeof(Triple));
+  return points;
+}
+
 void add_crystal_sums(nb::class_<Crystal>& crystal) {
   crystal.def("at", [](const Crystal& self, const Points& array, int derivatives, const Keys& compute) {
-    std::vector<Triple> points(array.shape(0));
-    if (!points.empty()) std::memcpy(points.data(), array.data(), points.size() * sizeof(Triple));
+    const std::vector<Triple> points = triples_in(array);
     return computed(compute, [&](const auto& how) { return self.at(points, derivatives, how); });
   });
   crystal.def("map", [](const Crystal& self, const Triple& origin, const std::vector<Triple>& axes,
                         const Indices& points, bool endpoint, int derivatives, const Keys& compute) {
     return computed(compute,
                     [&](const auto& how) { return self.map(origin, axes, points, endpoint, derivatives, how); });
+  });
+  crystal.def("clearance", [](const Crystal& self, const Points& array, const Keys& compute) {
+    return computed(compute, [&, points = triples_in(array)](const auto& how) { return self.clearance(points, how); });
+  });
+  crystal.def("clearance_map", [](const Crystal& self, const Triple& origin, const std::vector<Triple>& axes,
+                                  const Indices& points, bool endpoint, const Keys& compute) {
+    return computed(compute, [&](const auto& how) { return self.clearance_map(origin, axes, points, endpoint, how); });
   });
   crystal.def("save_map",
               [](const Crystal& self, const Path& file, const std::string& keys, bool force, const Keys& compute) {
@@ -186,6 +199,31 @@ void add_crystal_files(nb::class_<Crystal>& crystal) {
   });
 }
 
+/// Its first panel, as _axes.py takes it.
+nb::dict panel_keys(Plot plot) {
+  const auto rgb = [](const Colour& colour) { return Triple{colour.red, colour.green, colour.blue}; };
+  Panel& panel = plot.panels.front();
+  const Vec3 start = panel.start(), along = panel.edge(0), across = panel.edge(1);
+  nb::list marks, colours;
+  for (const Mark& mark : panel.marks)
+    if (!plot.is_graph() && panel.shows(mark))
+      marks.append(nb::make_tuple(static_cast<int>(mark.kind), as_text(mark.name), rgb(element_colour(mark.element)),
+                                  start.x + mark.at.x, start.y + mark.at.y, mark.radius));
+  for (int n = 0; n <= 512; ++n)
+    colours.append(rgb(plot.scale(std::lerp(plot.scale.low(), plot.scale.high(), n / 512.0))));
+  nb::dict keys;
+  keys["title"] = nb::make_tuple(as_text(plot.title.formula), as_text(plot.title.rest));
+  keys["labels"] = nb::make_tuple(panel.axis_labels[0], panel.axis_labels[1], plot.value_label);
+  keys["frame"] =
+      std::array{std::array{start.x, start.y}, std::array{along.x, along.y}, std::array{across.x, across.y}};
+  keys["values"] = to_python(std::move(panel.values)).attr("reshape")(panel.grid.points.y, panel.grid.points.x);
+  keys["limits"] = plot.scale.limits;
+  keys["levels"] = plot.levels;
+  keys["colours"] = colours;
+  keys["marks"] = marks;
+  return keys;
+}
+
 void add_stored_maps(nb::module_& module) {
   nb::class_<MapFile>(module, "MapFile")
       .def_static("open", [](const Path& map) { return waiting([&] { return MapFile(map); }); })
@@ -203,6 +241,18 @@ void add_stored_maps(nb::module_& module) {
     return computed(
         {}, [&, plot = from_python<PlotSettings>(keys)](const auto& how) { return plot_map(map, file, plot, how); });
   });
+  module.def("panel", [](const Path& map, const Keys& keys) {
+    return panel_keys(
+        interruptibly([&, plot = from_python<PlotSettings>(keys)](auto*) { return plot_data(map, plot); }));
+  });
+  module.def(
+      "view",
+      [](const Path& map, const std::optional<Path>& file, const Keys& keys) {
+        return computed({}, [&, view = from_python<ViewSettings>(keys)](const auto& how) {
+          return view_map(map, file.value_or(""), view, how);
+        });
+      },
+      nb::arg(), nb::arg().none(), nb::arg());
   module.def("export", [](const Path& map, const Path& file, const Keys& keys) {
     return computed({}, [&, what = from_python<ExportSettings>(keys)](const auto& how) {
       return export_map(map, file, what, how);

@@ -9,6 +9,7 @@
 #include "host/base/eigen.h"
 #include "host/base/lists.h"
 #include "host/map/sums.h"
+#include "host/solid/clearance.h"
 #include "host/solid/overlap.h"
 #include "kernels/parallel.h"
 
@@ -270,16 +271,22 @@ std::vector<SpecialPoint> points_of_zero_field(Engine& engine, const SharedModel
 
 Extremes extremes_clear_of_ions(Engine& engine, const SharedModel& model, double clearance, Notices& notices) {
   const Solid& solid = model->solid();
-  Search search(engine, model, 2 * solid.bond + clearance, notices);
+  Search search(engine, model, 2 * solid.bond + clearance + Clearance(solid).largest_radius(), notices);
+  constexpr double least_distance = 0.01;
+  if (clearance + search.region().smallest_radius() < least_distance)
+    refuse(option("clearance"), "an ion without a radius has its pole there. Give {:g} or more.", least_distance);
   const Constraint allow = [&](const Wide3& point) { return search.region().clear_of_ions(point, clearance); };
   const std::vector<Wide3> seeds = allowed_seeds(search.region(), allow, solid.bond / 4);
   if (seeds.empty())
-    refuse(option("clearance"), "no point is {:g} {} from every ion. Use less.", clearance, solid.length_name());
+    refuse(option("clearance"), "no point is {:g} {} from every ion{}. Use less.", clearance, solid.length_name(),
+           solid.radii().any() ? "'s surface" : "");
   Extremes found = search.extremes(seeds, allow);
   if (solid.has_background()) return found;
   // A harmonic function has its extremes on the border. Anything else stalled where the field is too weak to follow.
   for (auto* points : {&found.highest, &found.lowest})
-    std::erase_if(*points, [&](const SpecialPoint& point) { return point.distance > clearance + 1e-5 * solid.bond; });
+    std::erase_if(*points, [&](const SpecialPoint& point) {
+      return search.region().has_clearance(widen(vector_of(point.position)), clearance + 1e-5 * solid.bond);
+    });
   return found;
 }
 

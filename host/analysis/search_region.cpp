@@ -15,21 +15,35 @@ constexpr double most_seeds = 60'000;
 
 Wide squared(const Wide3& v) { return dot(v, v); }
 
-/// Adds the points nearest to `position` on the circle where two spheres meet, and those where a third cuts it.
-void add_meetings(const std::vector<Wide3>& centres, std::size_t i, std::size_t j, const Wide3& position, Wide radius,
+/// The points that are too near to an ion.
+struct Exclusion {
+  Wide3 centre;
+  Wide radius;
+
+  [[nodiscard]] Wide depth(const Wide3& point) const {
+    return radius * radius * (1 - 2e-16L) - squared(point - centre);
+  }
+};
+
+/// Adds the points nearest to `position` on the circle where two spheres meet, and those where a third cuts it. From
+/// the first centre, the points x that lie on two spheres have a . x = (a . a + r1^2 - r2^2) / 2, with a to the second.
+void add_meetings(const std::vector<Exclusion>& spheres, std::size_t i, std::size_t j, const Wide3& position,
                   std::vector<Wide3>& candidates) {
-  const Wide3 middle = (centres[i] + centres[j]) / 2, a = centres[j] - centres[i];
-  const Wide circle2 = radius * radius - dot(a, a) / 4;
+  const auto& [centre, radius] = spheres[i];
+  const auto plane_to = [&, own = spheres[i]](const Exclusion& other) {
+    return (squared(other.centre - own.centre) + (own.radius - other.radius) * (own.radius + other.radius)) / 2;
+  };
+  const Wide3 a = spheres[j].centre - centre, to_middle = plane_to(spheres[j]) / dot(a, a) * a;
+  const Wide circle2 = radius * radius - squared(to_middle);
   if (circle2 <= 0) return;
-  const Wide3 outward = position - middle - dot(position - middle, a) / dot(a, a) * a;
+  const Wide3 middle = centre + to_middle, outward = position - middle - dot(position - middle, a) / dot(a, a) * a;
   if (norm(outward) > 0) candidates.push_back(middle + std::sqrt(circle2) * unit(outward));
   for (std::size_t k = 0; k < j; ++k) {
-    const Wide3 b = centres[k] - centres[i], normal = cross(a, b);
+    const Wide3 b = spheres[k].centre - centre, normal = cross(a, b);
     if (dot(normal, normal) < 1e-12L * dot(a, a) * dot(b, b)) continue;
-    const Wide3 circumcentre = cross(dot(a, a) * b - dot(b, b) * a, normal) / (2 * dot(normal, normal));
-    if (const Wide height2 = radius * radius - dot(circumcentre, circumcentre); height2 > 0)
-      for (const Wide side : {-1, 1})
-        candidates.push_back(centres[i] + circumcentre + side * std::sqrt(height2) * unit(normal));
+    const Wide3 foot = cross(plane_to(spheres[j]) * b - plane_to(spheres[k]) * a, normal) / dot(normal, normal);
+    if (const Wide height2 = radius * radius - dot(foot, foot); height2 > 0)
+      for (const Wide side : {-1, 1}) candidates.push_back(centre + foot + side * std::sqrt(height2) * unit(normal));
   }
 }
 
@@ -65,6 +79,8 @@ void SearchRegion::find_ions(const Solid& solid) {
   if (ions_.empty())
     refuse(solid.first().spec.cell.where, "there are no ions near the shape's edges to search around. Check the cuts.");
   const std::vector<Vec3> positions = mapped(ions_, [](const PlacedIon& ion) { return narrow(ion.position); });
+  radii_ = mapped(ions_, [&](const PlacedIon& ion) { return solid.radii().of(ion, solid); });
+  largest_radius_ = std::ranges::max(radii_);
   const Vec3 sides = narrow(around.high - around.low);
   search_.emplace(Basis{{{sides.x, 0, 0}, {0, sides.y, 0}, {0, 0, sides.z}}}, positions);
 }
@@ -99,6 +115,15 @@ bool SearchRegion::has_ion_within(const Wide3& position, double radius) const {
   return found;
 }
 
+bool SearchRegion::has_clearance(const Wide3& position, double clearance) const {
+  bool clear = true;
+  search_->within(narrow(position), clearance + largest_radius_,
+                  [&](int index, const Vec3& offset) { clear = clear && norm(offset) > clearance + radii_[index]; });
+  return clear;
+}
+
+double SearchRegion::smallest_radius() const { return std::ranges::min(radii_); }
+
 const PlacedIon& SearchRegion::nearest_ion(const Wide3& position) const {
   const auto distance = [&](const PlacedIon& ion) { return norm(ion.position - position); };
   const PlacedIon* best = nullptr;
@@ -113,25 +138,25 @@ const PlacedIon& SearchRegion::nearest_ion(const Wide3& position) const {
 // The nearest point outside a union of spheres lies on one of them, or where two or three meet. Few spheres matter, so
 // they are taken up one by one: each time that in which the best point so far lies deepest.
 std::optional<Wide3> SearchRegion::clear_of_ions(const Wide3& position, Wide clearance) const {
-  const Wide farthest_move = std::min<Wide>(clearance / 2, margin_ / 6), inside = clearance * clearance * (1 - 2e-16L);
-  std::vector<Wide3> around, binding, candidates;
-  search_->within(narrow(position), static_cast<double>(clearance + farthest_move),
-                  [&](int index, const Vec3&) { around.push_back(ions_[index].position); });
+  const Wide reach = clearance + largest_radius_, farthest_move = std::min<Wide>(reach / 2, margin_ / 6);
+  std::vector<Exclusion> around, binding;
+  std::vector<Wide3> candidates;
+  search_->within(narrow(position), static_cast<double>(reach + farthest_move), [&](int index, const Vec3&) {
+    around.push_back({ions_[index].position, clearance + radii_[index]});
+  });
   Wide3 best = position;
   while (true) {
-    const auto depth_order = [&](const Wide3& a, const Wide3& b) { return squared(best - a) < squared(best - b); };
-    const auto deepest = std::min_element(around.begin(), around.end(), depth_order);
-    if (deepest == around.end() || squared(best - *deepest) >= inside) return best;
-    binding.push_back(*deepest);
+    const auto deepest = std::ranges::max_element(around, {}, [&](const Exclusion& each) { return each.depth(best); });
+    if (deepest == around.end() || deepest->depth(best) <= 0) return best;
+    const auto [centre, radius] = binding.emplace_back(*deepest);
     around.erase(deepest);
 
-    if (position != binding.back()) candidates.push_back(binding.back() + clearance * unit(position - binding.back()));
+    if (position != centre) candidates.push_back(centre + radius * unit(position - centre));
     for (std::size_t j = 0; j + 1 < binding.size(); ++j)
-      add_meetings(binding, binding.size() - 1, j, position, clearance, candidates);
+      add_meetings(binding, binding.size() - 1, j, position, candidates);
     std::erase_if(candidates, [&](const Wide3& point) {
       return squared(point - position) >= farthest_move * farthest_move ||
-             std::any_of(binding.begin(), binding.end(),
-                         [&](const Wide3& centre) { return squared(point - centre) < inside; });
+             std::ranges::any_of(binding, [&](const Exclusion& each) { return each.depth(point) > 0; });
     });
     if (candidates.empty()) return std::nullopt;
     best = *std::min_element(candidates.begin(), candidates.end(), [&](const Wide3& a, const Wide3& b) {

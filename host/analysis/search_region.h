@@ -24,7 +24,9 @@ class SearchRegion {
 
   [[nodiscard]] bool has_ion_within(const Wide3& position, double radius) const;
   [[nodiscard]] const PlacedIon& nearest_ion(const Wide3& position) const;
-  /// The nearest point that is at least `clearance`, which is at most the margin, from every ion.
+  [[nodiscard]] double smallest_radius() const;
+  [[nodiscard]] bool has_clearance(const Wide3& position, double clearance) const;
+  /// The nearest point that has this clearance. With any ion's radius, that is at most the margin.
   [[nodiscard]] std::optional<Wide3> clear_of_ions(const Wide3& position, Wide clearance) const;
 
  private:
@@ -35,6 +37,8 @@ class SearchRegion {
   Wide3 origin_;
   WideBasis edges_{}, dual_{};
   std::vector<PlacedIon> ions_;
+  std::vector<double> radii_;
+  double largest_radius_ = 0;
   std::optional<NeighbourSearch> search_;
 };
 

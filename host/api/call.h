@@ -74,10 +74,6 @@ std::optional<PictureFormat> picture_format(const std::filesystem::path& file);
 double checked(double value, double low, double high, std::string_view name);
 Vec3 checked(const Triple& triple, std::string_view name);
 
-inline std::vector<std::string> choices_of(const Declaration& option) {
-  return mapped(split(option.choices, "|"), [](std::string_view word) { return std::string(word); });
-}
-
 /// Refuses a value that is not as its option is declared. An empty word stands for the default.
 template <class Value>
 void check_option(const Value& value, const Declaration& declared) {

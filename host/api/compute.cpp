@@ -14,6 +14,7 @@
 #include "host/base/text.h"
 #include "host/cell/miller.h"
 #include "host/map/values.h"
+#include "host/solid/clearance.h"
 
 namespace potmap {
 namespace {
@@ -43,6 +44,20 @@ std::vector<Wide3> checked_points(const std::vector<Triple>& points, std::string
   return mapped(points, [&](const Triple& point) { return widen(checked(point, name)); });
 }
 
+Grid checked_grid(const Triple& origin, const std::vector<Triple>& axes, const std::vector<std::int64_t>& points,
+                  bool endpoint) {
+  if (axes.empty() || axes.size() > 3 || points.size() != axes.size())
+    refuse("map", "found {} axes and {} numbers of points. Give one, two or three of each.", axes.size(),
+           points.size());
+  MapSpec spec{"", "map", checked(origin, "origin"), {}, {1, 1, 1}, endpoint};
+  for (int axis = 0; axis < std::ssize(axes); ++axis) {
+    spec.axes.push_back(checked(axes[axis], "axes"));
+    spec.points[axis] = points[axis];
+  }
+  check_grid(spec);
+  return spec.grid();
+}
+
 }  // namespace
 
 Values Crystal::at(const std::vector<Triple>& points, int derivatives, const ComputeSettings& settings) const {
@@ -55,19 +70,25 @@ Values Crystal::at(const std::vector<Triple>& points, int derivatives, const Com
 
 Values Crystal::map(const Triple& origin, const std::vector<Triple>& axes, const std::vector<std::int64_t>& points,
                     bool endpoint, int derivatives, const ComputeSettings& settings) const {
-  if (axes.empty() || axes.size() > 3 || points.size() != axes.size())
-    refuse("map", "found {} axes and {} numbers of points. Give one, two or three of each.", axes.size(),
-           points.size());
-  MapSpec spec{"", "map", checked(origin, "origin"), {}, {1, 1, 1}, endpoint};
-  for (int axis = 0; axis < std::ssize(axes); ++axis) {
-    spec.axes.push_back(checked(axes[axis], "axes"));
-    spec.points[axis] = points[axis];
-  }
-  check_grid(spec);
+  const Grid grid = checked_grid(origin, axes, points, endpoint);
   return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
-    data_->model->check_grid(spec.grid(), "the map reaches", notices);
-    return map_in_memory(engine, data_->model, spec.grid(), order_of(derivatives));
+    data_->model->check_grid(grid, "the map reaches", notices);
+    return map_in_memory(engine, data_->model, grid, order_of(derivatives));
   });
+}
+
+std::vector<double> Crystal::clearance(const std::vector<Triple>& points, const ComputeSettings& settings) const {
+  const ThreadScope threads(settings.threads);
+  return call(settings.interrupt, {},
+              [&](Notices&) { return Clearance(data_->model->solid()).at(checked_points(points, "points")); });
+}
+
+std::vector<double> Crystal::clearance_map(const Triple& origin, const std::vector<Triple>& axes,
+                                           const std::vector<std::int64_t>& points, bool endpoint,
+                                           const ComputeSettings& settings) const {
+  const Grid grid = checked_grid(origin, axes, points, endpoint);
+  const ThreadScope threads(settings.threads);
+  return call(settings.interrupt, {}, [&](Notices&) { return Clearance(data_->model->solid()).on(grid); });
 }
 
 SitePotentials Crystal::sites(int derivatives, const ComputeSettings& settings, std::optional<double> within) const {
@@ -83,7 +104,7 @@ std::vector<SpecialPoint> Crystal::zero_field(const ComputeSettings& settings) c
 }
 
 Extremes Crystal::extremes_at_clearance(double clearance, const ComputeSettings& settings) const {
-  checked(clearance, least_distance, most_distance, "clearance");
+  checked(clearance, 0, most_distance, "clearance");
   return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
     return extremes_clear_of_ions(engine, data_->model, clearance, notices);
   });

@@ -126,6 +126,8 @@ Crystal Crystal::with_part(const Crystal& part, const std::optional<std::array<T
     const Smearing& smearing = problem.bodies.front().smearing;
     if (body.smearing.all != smearing.all || body.smearing.by_key != smearing.by_key)
       refuse(where, "the parts differ in their smearing. Give both the same widths, by name for all of their ions.");
+    if (body.radii != problem.bodies.front().radii)
+      refuse(where, "the parts differ in their radii. Give both the same, for all of their elements.");
     if (std::ssize(problem.bodies) == limits::parts) refuse(where, "the limit is {} parts. Use fewer.", limits::parts);
     body.placement = {{}, {}, checked(shift, "shift"), where};
     if (rotation)

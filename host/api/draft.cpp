@@ -21,7 +21,8 @@ namespace fs = std::filesystem;
 std::string charges_line(const CrystalSettings& settings, const Cell& cell, bool by_element) {
   std::map<std::string, double> charges;
   if (by_element)
-    for (const Ion& ion : cell.ions) charges.emplace(ion.element, ion.charge);
+    for (const auto* ions : {&cell.ions, &cell.omitted.ions})
+      for (const Ion& ion : *ions) charges.emplace(ion.element, ion.charge);
   else
     charges = settings.charges;
   std::vector<std::string> entries;
@@ -34,7 +35,7 @@ std::string charges_line(const CrystalSettings& settings, const Cell& cell, bool
 }
 
 std::string option_lines(const CrystalSettings& settings) {
-  std::string text;
+  std::string text = describe_omit(settings.omit);
   if (!settings.block.empty()) text += fmt::format("  block: {}\n", yaml_string(settings.block));
   if (!settings.charge_column.empty())
     text += fmt::format("  charge_column: {}\n", yaml_string(settings.charge_column));
@@ -49,7 +50,8 @@ bool reads_back(const std::string& section, const Cell& cell) {
   try {
     Notices said_before;
     const Node crystal = parse_yaml(section, "job").at("crystal", "");
-    return describe_cell(read_crystal(crystal, {}, {}, said_before).front().value) == describe_cell(cell);
+    Sweep none;
+    return describe_cell(read_crystal(crystal, {}, {}, none, said_before).front().value) == describe_cell(cell);
   } catch (const InputError&) {
     return false;
   }
@@ -107,7 +109,7 @@ std::string bulk_maps(const Body& body) {
       "# shape:   # for a surface; 'potmap surfaces' lists the terminations of a face\n"
       "#   cuts: [{{miller: [0, 0, 1]}}]\n"
       "maps:\n  - name: cell\n    cells: [1, 1, 1]   # a volume of whole cells\n    spacing: {:g}\n"
-      "    # quantities: [potential, field, gradient]\n"
+      "    # quantities: [potential, field, gradient, clearance]\n"
       "  # - name: above   # needs a cut\n  #   above: {{height: 2, size: [20, 20]}}\n  #   spacing: 0.04\n",
       cell_spacing(body));
 }
@@ -147,7 +149,7 @@ std::string surface_maps(const std::vector<std::int64_t>& miller, Problem proble
       "# defects:\n#   - {{remove: {{element: {7}, layer: 1}}}}   # then add 'centre: feature' under 'above'\n"
       "maps:\n  - name: above\n    above: {{height: {2}, size: [{3:g}, {3:g}]}}   # over the outermost ions; "
       "'thickness' makes a volume\n"
-      "    spacing: {4:g}\n    # quantities: [potential, field, gradient]\n",
+      "    spacing: {4:g}\n    # quantities: [potential, field, gradient, clearance]\n",
       comments, cut_text(cut.miller, cut.at, cut.whole, !body.shape.compensations.empty()),
       spec.units == Units::volt ? 2 : 1, square_side(body), square_side(body) / steps_along, upright_line(body.spec),
       show_direction(plane_basis(coprime(cut.miller), body.lattice)[0]),
@@ -199,7 +201,9 @@ std::string draft_job(const fs::path& structure, const std::vector<std::int64_t>
         "tolerance: {}   # 1e-13 to 1e-3\npreview: true   # a PNG beside each map\n{}{}",
         formula_of(cell), crystal_section(structure.string(), folder, settings, cell, opened),
         problem.bodies.front().units == Units::volt ? "volt" : "reduced", yaml_number(problem.tolerance),
-        describe_smearing(smearing_in(options)),
+        describe_smearing(smearing_in(options)) + (radii_in(options).any()
+                                                       ? describe_radii(radii_in(options))
+                                                       : "# radii: ionic   # or vdw; for the clearance\n"),
         !miller.empty() ? surface_maps(miller, problem, notices)
                         : (cell.periodic_axes() == 2 ? slab_maps : bulk_maps)(bulk->solid().first()));
   });

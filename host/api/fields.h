@@ -36,6 +36,7 @@ POTMAP_FIELDS(PointCharges, positions, charges, elements, centre, radius, error,
 POTMAP_FIELDS(Average, height, potential, macroscopic, normal, window);
 POTMAP_FIELDS(MapDescription, name, formula, job, origin, steps, points, axes, quantities, reduced_units, tolerance,
               zero_of_potential);
+POTMAP_FIELDS(SceneReport, scene, levels, limits);
 POTMAP_FIELDS(MapCheck, samples, method, worst_error, worst_point, tolerance, faults);
 POTMAP_FIELDS(MapReport, name, file, points, charges, method, bytes, seconds);
 POTMAP_FIELDS(Gpu, device, name, compute_capability, memory_bytes, unusable_because);

@@ -56,6 +56,8 @@ BatchReport run_checked(const std::function<Batch(Method, Notices&)>& check, con
 /// Throws the error of the first map that failed.
 std::vector<fs::path> files_of(const BatchReport& report, const ComputeSettings& settings) {
   for (const std::string& error : report.side_errors) pass_on({warning("", "{}", error)}, settings.notify);
+  for (const SkippedInput& input : report.skipped_inputs)
+    pass_on({warning("", "skipped {}", input.error)}, settings.notify);
   if (settings.interrupt && *settings.interrupt) throw Interrupted();
   std::vector<fs::path> files;
   for (const MapReport& map : report.maps) {
@@ -87,7 +89,7 @@ void Crystal::save_map(const fs::path& file, const std::string& keys, bool force
     const Node entry = parse_yaml(keys, "save_map", false);
     if (file.extension() != ".h5" || entry.find("name"))
       refuse("file", "a map is named after its file, which ends in .h5. Give such a file, and no name.");
-    const Job job{"save_map.yaml", {}, {read_map(entry, file.stem().string(), "save_map", false)}, "save_map"};
+    const Job job{"save_map.yaml", {}, {read_map(entry, file.stem().string(), "save_map", {})}, "save_map"};
     if (job.maps.front().listed_heights())
       refuse("height", "a list would give several maps. Save each in a call of its own.");
     return Batch(job, data_->model, batch, method, notices);

@@ -1,11 +1,13 @@
 // Stored maps: checking, reading, drawing and exporting them.
 #include "host/analysis/levels.h"
 #include "host/api/call.h"
+#include "host/api/plot_data.h"
 #include "host/base/text.h"
 #include "host/batch/check.h"
 #include "host/export/export.h"
 #include "host/export/volume_files.h"
 #include "host/plot/picture.h"
+#include "host/view/paraview.h"
 
 namespace potmap {
 namespace {
@@ -35,6 +37,13 @@ VolumeOptions volume_options(const ExportSettings& how, ExportFormat format) {
                   : how.upright   ? "upright"
                                   : "unit"),
            "this is for cube, XSF and LOCPOT files. Leave it out, or choose one of those.");
+  if (!how.quantity.empty() && place_among_choices(how, &ExportSettings::quantity) == 1) {
+    if ((format != ExportFormat::cube && format != ExportFormat::xsf) || !how.as.empty() || !how.unit.empty())
+      refuse(option("quantity"),
+             "the clearance goes into a cube or XSF file, without {} or {}. A CSV file has it anyway.", option("as"),
+             option("unit"));
+    return {.upright = how.upright, .quantity = stored_clearance};
+  }
   VolumeOptions options{vasp, Unit::of_job, how.upright};
   if (!how.as.empty()) options.electron_energy = place_among_choices(how, &ExportSettings::as) == 1;
   if (options.electron_energy) options.unit = Unit::volt;
@@ -51,12 +60,17 @@ void require_all_pieces(const StoredMap& map) {
     refuse(map.path().string(), "a piece of this map is missing. Keep its .pieces folder beside it.");
 }
 
-/// Of the first `count` quantities.
-void require_checksums(const StoredMap& map, std::size_t count) {
-  for (const Quantity& quantity : std::span(map.quantities()).first(count))
+void require_checksums(const StoredMap& map, const std::vector<StoredQuantity>& quantities) {
+  for (const StoredQuantity& quantity : quantities)
     if (!map.checksum_holds(quantity))
       refuse(map.path().string(), "/{} is damaged: its values do not match their checksum. Run its job again.",
              quantity.name);
+}
+
+void require_drawable(const StoredMap& map, const std::vector<StoredQuantity>& quantities) {
+  constexpr std::int64_t most_verified = 1 << 26;  // a picture of a larger map reads only a small part of it
+  require_all_pieces(map);
+  if (product(map.grid().points) <= most_verified) require_checksums(map, quantities);
 }
 
 const PlotSettings& checked_plot(const PlotSettings& plot) {
@@ -98,7 +112,8 @@ fs::path export_map(const fs::path& map, fs::path file, const ExportSettings& ho
     const InputLog inputs({map, stored.path()});
     check_output_file(file);
     require_all_pieces(stored);
-    require_checksums(stored, kind == ExportFormat::csv ? stored.quantities().size() : 1);
+    stored.require(options.quantity);
+    require_checksums(stored, kind == ExportFormat::csv ? stored.quantities() : std::vector{options.quantity});
     write_whole(file, [&](const TextSink& out) {
       if (kind == ExportFormat::png) return out(draw_map(stored));
       if (kind == ExportFormat::csv) return export_csv(stored, out);
@@ -114,18 +129,44 @@ fs::path plot_map(const fs::path& map, fs::path file, const PlotSettings& plot, 
   if (!format)
     refuse(either("-o", "file"), "the picture is a PNG, PDF or SVG. Give a name that ends in .png, .pdf or .svg.");
   const auto lock = lock_hdf5(settings.interrupt);
-  return call(settings.interrupt, settings.notify, [&](Notices&) {
+  return call(settings.interrupt, settings.notify, [&](Notices& notices) {
     const StoredMap stored(map);
     if (file.empty()) file = fs::path(stored.path()).replace_extension("png");
-    require_all_pieces(stored);
-    constexpr std::int64_t most_verified = 1 << 26;  // a picture of a larger map reads only a small part of it
-    if (product(stored.grid().points) <= most_verified)
-      require_checksums(stored, lowercase(plot.quantity) == "potential" ? 1 : stored.quantities().size());
-    const std::string bytes = draw_map(stored, checked_plot(plot), *format);
+    require_drawable(stored,
+                     lowercase(plot.quantity) == "potential" ? std::vector{stored_potential} : stored.quantities());
+    const std::string bytes = draw_map(stored, checked_plot(plot), *format, notices);
     const InputLog inputs({map, stored.path()});
     check_output_file(file);
     write_whole(file, bytes);
     return file;
+  });
+}
+
+Plot plot_data(const fs::path& map, const PlotSettings& plot) {
+  const auto lock = lock_hdf5();
+  return call(nullptr, {}, [&](Notices&) { return plot_of(StoredMap(map), checked_plot(plot)); });
+}
+
+SceneReport view_map(const fs::path& map, const fs::path& file, const ViewSettings& view,
+                     const ComputeSettings& settings) {
+  const std::string ending = lowercase(file.extension().string());
+  if (!file.empty() && ending != ".png" && ending != ".pvsm")
+    refuse(either("-o", "file"), "the scene is saved as a picture or a state. Give a name that ends in .png or .pvsm.");
+  return call(settings.interrupt, settings.notify, [&](Notices& notices) {
+    const Scene scene = [&] {
+      const auto lock = lock_hdf5(settings.interrupt);
+      const StoredMap stored(map);
+      const InputLog inputs({map, stored.path()});
+      if (!file.empty()) check_output_file(file);
+      require_drawable(stored, {stored_potential});
+      return scene_of(stored, checked(view), notices);
+    }();
+    const ParaView paraview;
+    if (file.empty()) pass_on(std::exchange(notices, {}), settings.notify);
+    file.empty()       ? paraview.open(scene)
+    : ending == ".png" ? write_whole(file, paraview.picture(scene))
+                       : paraview.save_state(scene, file);
+    return scene.report();
   });
 }
 
@@ -171,7 +212,7 @@ MapDescription MapFile::description() const {
                                map.units() != "V",
                                job.problem.tolerance,
                                map.attribute("zero_of_potential")};
-    for (const Quantity& quantity : map.quantities()) description.quantities.emplace_back(quantity.name);
+    for (const StoredQuantity& quantity : map.quantities()) description.quantities.emplace_back(quantity.name);
     return description;
   });
 }
@@ -184,7 +225,7 @@ std::vector<double> MapFile::read(const std::string& quantity, const std::array<
                                   const std::array<std::int64_t, 3>& count,
                                   const std::array<std::int64_t, 3>& stride) const {
   return data_->with_map([&](const StoredMap& map) {
-    const auto stored = std::ranges::find(map.quantities(), quantity, &Quantity::name);
+    const auto stored = std::ranges::find(map.quantities(), quantity, &StoredQuantity::name);
     if (stored == map.quantities().end())
       refuse(map.path().string(), "the map holds no '{}'. Ask for one of its job's 'quantities'.", excerpt(quantity));
     for (int axis = 0; axis < 3; ++axis)
@@ -198,7 +239,10 @@ std::vector<double> MapFile::read(const std::string& quantity, const std::array<
 }
 
 std::string MapFile::picture(const PlotSettings& plot) const {
-  return data_->with_map([&](const StoredMap& map) { return draw_map(map, checked_plot(plot)); });
+  return data_->with_map([&](const StoredMap& map) {
+    Notices unheard;
+    return draw_map(map, checked_plot(plot), PictureFormat::png, unheard);
+  });
 }
 
 }  // namespace potmap

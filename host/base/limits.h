@@ -34,11 +34,13 @@ inline constexpr double streamed_ions = 1e10;
 inline constexpr std::int64_t grid_points = std::int64_t{1} << 40;
 inline constexpr int maps = 100'000;
 inline constexpr int contour_lines = 200;
+inline constexpr int fewest_pixels = 64, most_pixels = 16384;  ///< along a side of a picture
 inline constexpr int name_bytes = 200;
 inline constexpr double coordinate = 1e9, map_reach = 4 * coordinate;
 inline constexpr double cell_length = 1e5;                          ///< angstrom
 inline constexpr double bond = 100;                                 ///< angstrom
 inline constexpr double narrowest_cloud = 1e-3, widest_cloud = 10;  ///< in the job's unit of length
+inline constexpr double radius = 10;                                ///< of an ion, in the same
 inline constexpr double mesh_bytes = 16e9;
 inline constexpr double charge = 1e3;
 inline constexpr double finest_symmetry = 1e-8, coarsest_symmetry = 0.3;  ///< angstrom

@@ -17,6 +17,7 @@
 #include "host/map/route.h"
 #include "host/store/file.h"
 #include "host/store/layout.h"
+#include "host/view/scene.h"
 #include "kernels/costs.h"
 #include "kernels/parallel.h"
 #include "kernels/stopwatch.h"
@@ -44,18 +45,25 @@ fs::path default_folder(const fs::path& job_file) {
 }  // namespace
 
 Batch::Batch(const std::vector<fs::path>& job_files, BatchSettings settings, Method method, Notices& notices)
-    : settings_(std::move(settings)), method_(method) {
+    : settings_(std::move(settings)), method_(method), sweep_(settings_.run.keep_going) {
   const Stopwatch watch;
   std::map<Problem, SharedModel> models;  // jobs of one problem share a model, and so their tables
+  const auto add_job = [&](Job& job, bool only_one) {
+    SharedModel own;  // spares a copy of a large cell
+    SharedModel& model = only_one ? own : models[job.problem];
+    if (!model) model = make_model_with_remarks(std::move(job.problem), notices);
+    add(job, model, notices);
+  };
   for (const fs::path& file : job_files) {
-    std::vector<Job> jobs = read_jobs(file, notices);
-    for (Job& job : jobs) {
-      SharedModel only_one;  // spares a copy of a large cell
-      SharedModel& model = job_files.size() * jobs.size() == 1 ? only_one : models[job.problem];
-      if (!model) model = make_model_with_remarks(std::move(job.problem), notices);
-      add(job, model, notices);
-    }
+    const std::string member = job_files.size() > 1 ? file.string() : "";
+    std::vector<Job> jobs;
+    sweep_.attempt(member, notices, [&] { jobs = read_jobs(file, sweep_, notices); });
+    for (Job& job : jobs)
+      sweep_.attempt(job.swept_file.empty() && jobs.size() * job_files.size() > 1 ? file.string() : job.swept_file,
+                     notices, [&] { add_job(job, job_files.size() * jobs.size() == 1); });
   }
+  if (tasks_.empty())
+    refuse("", "no input is left to go on with. The first of those skipped: {}", sweep_.skipped().at(0).error);
   check_paths(notices);
   checking_seconds_ = watch.seconds();
 }
@@ -70,11 +78,13 @@ void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
   if (job.maps.empty())
     refuse(job.file.string() + ":1",
            "the job has no maps. Add one, as in 'maps: [{{name: cell, cells: [1, 1, 1], points: [64, 64, 64]}}]'.");
+  std::vector<MapTask> tasks;  // all of the job's, or none
   for (const MapSpec& map : place_checked_maps(job, *model, notices)) {
     throw_if_cancelled();
-    if (std::ssize(tasks_) == limits::maps)
+    if (std::ssize(tasks_) + std::ssize(tasks) == limits::maps)
       refuse(map.where, "the batch has more than the limit of {} maps. Split it.", limits::maps);
     const Grid grid = map.grid();
+    for (const ViewSettings& view : map.pictures.views) check_scene(view, grid.dimensions(), map.where);
     const Route route = route_for(*model, {grid, map.order()}, method_);
     for (const SharedStrategy& pass : route.passes) pass->check_size(grid.corners(), map.order());
 
@@ -83,10 +93,11 @@ void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
     load.packed_bytes = map.compression > 0 ? value_bytes(map) : 0;
     const bool divisible = grid.dimensions() == 3 && product(grid.points) >= shared_volume &&
                            route.main().blocks(grid.points).counts().z > 1;
-    tasks_.push_back({model, map, job.file, job.where,
-                      settings_.run.folder.value_or(default_folder(job.file)) / (map.name + ".h5"), route, load,
-                      divisible});
+    tasks.push_back({model, map, job.file, job.where,
+                     settings_.run.folder.value_or(default_folder(job.file)) / (map.name + ".h5"), route, load,
+                     divisible});
   }
+  append(tasks_, tasks);
   const Conventions conventions = conventions_of(*model);
   if (const auto& level = conventions.level_below; level && (level->value != 0 || conventions.vacuum_level))
     notices.push_back(note("{}: {}.", job.where, level->sentence));
@@ -159,7 +170,7 @@ BatchReport Batch::run(Engine& engine, const Cluster& cluster, const Listener& l
     estimate(engine, listener);
   if (settings_.manifest && cluster.rank() == 0) manifest(settings_.manifest);
 
-  BatchReport report;
+  BatchReport report{.skipped_inputs = sweep_.skipped()};
   report.maps.reserve(tasks_.size());
   for (std::size_t index = 0; index < tasks_.size(); ++index) {
     report.maps.push_back(report_on(index));
@@ -297,8 +308,12 @@ void Batch::manifest(const std::function<void(std::string_view)>& out, const std
   Json summary;
   for (int status = 0; status < std::ssize(counts); ++status)
     summary[status_name(static_cast<MapStatus>(status))] = counts[status];
-  out(fmt::format("\n], \"summary\": {}, \"tables_built\": {}, \"version\": \"{}\"}}\n", json_text(summary),
-                  tables_built_, POTMAP_VERSION));
+  Json skipped;
+  for (const auto& [file, error] : sweep_.skipped()) skipped.push_back({{"file", file}, {"error", error}});
+  out("\n], ");
+  if (!skipped.empty()) out(fmt::format("\"skipped_inputs\": {}, ", json_text(skipped)));
+  out(fmt::format("\"summary\": {}, \"tables_built\": {}, \"version\": \"{}\"}}\n", json_text(summary), tables_built_,
+                  POTMAP_VERSION));
 }
 
 void Batch::write_manifests() {

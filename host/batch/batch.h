@@ -41,6 +41,7 @@ class Batch {
 
   BatchSettings settings_;
   Method method_;
+  Sweep sweep_;
   std::vector<MapTask> tasks_;
   std::vector<MapOutcome> outcomes_;
   std::vector<std::string> manifest_errors_;

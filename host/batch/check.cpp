@@ -9,6 +9,7 @@
 #include "host/base/lists.h"
 #include "host/device/agreement.h"
 #include "host/map/sums.h"
+#include "host/solid/clearance.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
@@ -29,6 +30,46 @@ std::vector<Int3> sample_points(const StoredMap& map, std::int64_t count) {
   return mapped(flat, [&](std::int64_t index) { return unflatten(index, n); });
 }
 
+/// Also enters the potential's worst error in the result.
+std::int64_t count_wrong_sums(const Model& model, const Quantity& quantity, const std::vector<double>& stored,
+                              const PointValues& right, const std::vector<Wide3>& points,
+                              const std::vector<Int3>& indices, MapCheck& result) {
+  std::int64_t wrong = 0;
+  for (std::int64_t n = 0; n < right.points; ++n) {
+    double size = 0, error = 0;
+    for (int c = 0; c < quantity.width; ++c) {
+      const double value = right.component(n, quantity.first_component + c),
+                   difference = std::abs(stored[n * quantity.width + c] - value);
+      size = std::max(size, std::abs(value));
+      error = std::max(error, std::isfinite(difference) ? difference : std::numeric_limits<double>::max());
+    }
+    const double storage = result.single_precision ? size * std::numeric_limits<float>::epsilon() : 0;
+    wrong += error >
+             storage + allowed_difference(model, quantity.first_component, size, static_cast<double>(norm(points[n])));
+    const double relative = error / std::max({size, model.solid().potential(), error * 1e-300});
+    if (quantity.derivatives > 0 || relative <= result.worst_error) continue;
+    result.worst_error = relative;
+    result.worst_point = {indices[n].x, indices[n].y, indices[n].z};
+  }
+  return wrong;
+}
+
+/// By a plain search of all ions in reach.
+std::int64_t count_wrong_clearances(const Solid& solid, const std::vector<double>& stored,
+                                    const std::vector<Wide3>& points, bool single_precision) {
+  const Clearance clearance(solid);
+  std::atomic<std::int64_t> wrong = 0;
+  parallel_items(points.size(), [&](std::size_t n) {
+    double right = clearance.cap();
+    for (const PlacedIon& ion : solid.ions_in(box_around({points[n]}).grown(right + clearance.largest_radius())))
+      right = std::min(right, static_cast<double>(norm(ion.position - points[n])) - clearance.radius_of(ion));
+    const double allowed =
+        (single_precision ? 1e-7 : 1e-11) * clearance.cap() + 1e-15 * static_cast<double>(norm(points[n]));
+    wrong += !(std::abs(stored[n] - right) <= allowed);
+  });
+  return wrong;
+}
+
 }  // namespace
 
 MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int64_t samples, Notices& notices) {
@@ -46,7 +87,7 @@ MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int6
   result.method = method_name(options.method);
   result.single_precision = map.single_precision();
   result.tolerance = model->tolerance();
-  for (const Quantity& quantity : map.quantities())
+  for (const StoredQuantity& quantity : map.quantities())
     if (!map.checksum_holds(quantity)) {
       result.checksums_hold = false;
       result.faults.push_back(fmt::format("/{} is damaged: its values do not match their checksum", quantity.name));
@@ -65,25 +106,11 @@ MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int6
     right.values[point.index] += solid.coulomb() * point.charge / on_ion_distance(solid, grid);
   result.samples = right.points;
 
-  for (const Quantity& quantity : map.quantities()) {
+  for (const StoredQuantity& quantity : map.quantities()) {
     const std::vector<double> stored = map.read_points(quantity, indices);
-    std::int64_t wrong = 0;
-    for (std::int64_t n = 0; n < right.points; ++n) {
-      double size = 0, error = 0;
-      for (int c = 0; c < quantity.width; ++c) {
-        const double value = right.component(n, quantity.first_component + c),
-                     difference = std::abs(stored[n * quantity.width + c] - value);
-        size = std::max(size, std::abs(value));
-        error = std::max(error, std::isfinite(difference) ? difference : std::numeric_limits<double>::max());
-      }
-      const double storage = map.single_precision() ? size * std::numeric_limits<float>::epsilon() : 0;
-      wrong += error > storage + allowed_difference(*model, quantity.first_component, size,
-                                                    static_cast<double>(norm(points[n])));
-      const double relative = error / std::max({size, solid.potential(), error * 1e-300});
-      if (quantity.derivatives > 0 || relative <= result.worst_error) continue;
-      result.worst_error = relative;
-      result.worst_point = {indices[n].x, indices[n].y, indices[n].z};
-    }
+    const std::int64_t wrong =
+        quantity.summed() ? count_wrong_sums(*model, *quantity.summed(), stored, right, points, indices, result)
+                          : count_wrong_clearances(solid, stored, points, map.single_precision());
     if (wrong > 0)
       result.faults.push_back(
           fmt::format("/{} is beyond its tolerance at {} of {} points", quantity.name, wrong, right.points));

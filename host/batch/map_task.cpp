@@ -4,13 +4,16 @@
 #include <algorithm>
 #include <fstream>
 #include <map>
+#include <mutex>
 
 #include "host/base/text.h"
 #include "host/device/agreement.h"
 #include "host/plot/picture.h"
 #include "host/plot/picture_mark.h"
+#include "host/solid/clearance.h"
 #include "host/store/pieces.h"
 #include "host/store/xdmf.h"
+#include "host/view/paraview.h"
 #include "kernels/parallel.h"
 #include "kernels/stopwatch.h"
 
@@ -42,6 +45,10 @@ std::string job_name(const MapTask& task) {
   return is_utf8(name) ? name : decode_text(" " + name, name).substr(1);
 }
 
+fs::path view_file(const MapTask& task, const std::string& scene) {
+  return task.beside(fmt::format(".{}{}", scene.empty() ? "view" : scene, picture_ending));
+}
+
 enum class Earlier : std::uint8_t { other, sound, damaged };
 
 /// What the map under the task's name is, if any. Telling a sound one takes a reading of all its values.
@@ -49,7 +56,7 @@ Earlier earlier_map(const MapTask& task, const std::string& job) {
   try {
     const StoredMap stored(task.file);
     if (stored.job_text() != job || !stored.has_all_pieces()) return Earlier::other;
-    const auto is_sound = [&](const Quantity& quantity) { return stored.checksum_holds(quantity); };
+    const auto is_sound = [&](const StoredQuantity& quantity) { return stored.checksum_holds(quantity); };
     return std::ranges::all_of(stored.quantities(), is_sound) ? Earlier::sound : Earlier::damaged;
   } catch (const std::runtime_error&) {
     return Earlier::other;
@@ -69,11 +76,37 @@ std::vector<Sidecar> sidecars_of(const MapTask& task, const std::string& job, bo
   sidecars.push_back({task.beside(grid_ending), [&](const StoredMap& map) { return grid_xdmf(map, task.map.name); }});
   sidecars.push_back({task.beside(ions_ending), [&](const StoredMap& map) { return ions_xdmf(map, task.map.name); }});
   const PictureOf picture = picture_at(task.beside(picture_ending), job);
-  if (task.map.preview && (fresh || picture == PictureOf::nothing || picture == PictureOf::another_map))
+  if (task.map.pictures.preview && (fresh || picture == PictureOf::nothing || picture == PictureOf::another_map))
     sidecars.push_back({task.beside(picture_ending), [](const StoredMap& map) { return draw_map(map); }});
   else if (picture == PictureOf::another_map)
     sidecars.push_back({task.beside(picture_ending), [](const StoredMap&) { return ""; }});
+  std::vector<std::string> scenes{scene_names.begin(), scene_names.end()};
+  scenes.emplace_back();
+  for (const std::string& scene : scenes)
+    if (picture_at(view_file(task, scene), job) == PictureOf::another_map &&
+        !present(view_file(task, scene).replace_extension(".h5")))
+      sidecars.push_back({view_file(task, scene), [](const StoredMap&) { return ""; }});
   return sidecars;
+}
+
+std::string not_made(const fs::path& path, const std::string& why) {
+  return fmt::format("the map is whole, but {} was not made: {}", path.string(), why);
+}
+
+/// Has ParaView draw those that are not there as the job wants them. They take seconds, so they follow the map, and can
+/// be interrupted.
+void draw_views(const MapTask& task, std::vector<std::string>& errors) {
+  for (const ViewSettings& view : task.map.pictures.views) {
+    const fs::path path = view_file(task, view.scene);
+    try {
+      const StoredMap map(task.file);
+      if (is_drawn_as(path, map.job_text(), describe_view(view))) continue;
+      Notices unheard;
+      write_whole(path, ParaView().picture(scene_of(map, view, unheard), describe_view(view)));
+    } catch (const std::exception& error) {
+      errors.push_back(not_made(path, explain(error)));
+    }
+  }
 }
 
 /// Gives the map its name, if it is new, and brings the files beside it up to date. A file that describes the old map
@@ -109,8 +142,7 @@ std::vector<std::string> publish(const MapTask& task, const std::string& job, co
 
   std::vector<std::string> messages;
   messages.reserve(failures.size());
-  for (const auto& [path, why] : failures)
-    messages.push_back(fmt::format("the map is whole, but {} was not made: {}", path.string(), why));
+  for (const auto& [path, why] : failures) messages.push_back(not_made(path, why));
   return messages;
 }
 
@@ -157,6 +189,7 @@ class MapRun {
     if (earlier == Earlier::damaged) remove_stale_pieces(task_.file, {});  // or they would be taken as finished
     if (earlier != Earlier::sound) return;
     outcome_.side_errors = publish(task_, job, *pending_, false);
+    draw_views(task_, outcome_.side_errors);
     outcome_.status = MapStatus::skipped;
   }
 
@@ -188,10 +221,7 @@ class MapRun {
       engine_.choose(task_.load, writer.backend());
       note_backend(false);
       options_.progress(share * static_cast<double>(writer.blocks_done()));
-      sum.run(writer.missing_blocks(), MapWriter::copies(task_.map), [&](const BlockValues& block) {
-        writer.write(block);
-        options_.progress(share);
-      });
+      write_blocks(sum, writer, [&] { options_.progress(share); });
       note_backend(writer.backend() == Backend::cuda);
       writer.finish();
     } catch (const NoSpaceError&) {
@@ -209,6 +239,27 @@ class MapRun {
     outcome_.charges = std::max(sum.largest_table(), task_.model->pieces().front()->finite_size());
   }
 
+  void write_blocks(MapSum& sum, MapWriter& writer, const std::function<void()>& written) const {
+    const MapSpec& map = task_.map;
+    const std::optional<Clearance> clearance =
+        map.clearance ? std::optional(Clearance(task_.model->solid())) : std::nullopt;
+    std::map<int, std::vector<double>> buffers;  // by worker
+    std::mutex mutex;
+    const auto clearance_of = [&](const BlockValues& block) -> std::span<const double> {
+      std::unique_lock lock(mutex);
+      std::vector<double>& values = buffers[block.worker];
+      lock.unlock();
+      values.resize(product(block.block.size));
+      clearance->fill(map.grid(), block.block, values);
+      return values;
+    };
+    const double copies = MapWriter::copies(map) + (clearance ? 1.0 / component_count(map.order()) : 0);
+    sum.run(writer.missing_blocks(), copies, [&](const BlockValues& block) {
+      writer.write(block, clearance ? clearance_of(block) : std::span<const double>());
+      written();
+    });
+  }
+
   void note_backend(bool any_on_gpu) {
     outcome_.backend = any_on_gpu ? "cuda" : engine_.backend_name();
     outcome_.backend_reason = outcome_.backend == engine_.backend_name()
@@ -219,9 +270,9 @@ class MapRun {
   void commit() {
     if (!pending_) return;
     if (!pieces_.empty()) join_pieces(*pending_, record_, pieces_);
-    const CancelScope uninterrupted(nullptr);
     outcome_.side_errors = publish(task_, record_.job, *pending_, true);
     remove_stale_pieces(task_.file, pieces_);
+    draw_views(task_, outcome_.side_errors);
   }
 
   const MapTask& task_;
@@ -261,13 +312,16 @@ void check_replaceable(const MapTask& task) {
       refuse_to_replace(task.beside(ending), "potmap did not write it");
     ours = true;
   }
-  if (task.map.preview && !ours && present(task.beside(picture_ending)))
+  if (task.map.pictures.preview && !ours && present(task.beside(picture_ending)))
     refuse_to_replace(task.beside(picture_ending), "belongs to no map");
+  for (const ViewSettings& view : task.map.pictures.views)
+    if (picture_at(view_file(task, view.scene), "") == PictureOf::unknown)
+      refuse_to_replace(view_file(task, view.scene), "potmap did not draw it");
 }
 
 void warn_of_unknown_picture(const MapTask& task, Notices& notices) {
   const fs::path picture = task.beside(picture_ending);
-  if (task.map.preview || picture_at(picture, "") != PictureOf::unknown || !present(task.file)) return;
+  if (task.map.pictures.preview || picture_at(picture, "") != PictureOf::unknown || !present(task.file)) return;
   try {
     if (StoredMap(task.file).job_text() == describe_job(task.model->problem(), task.map)) return;
   } catch (const std::runtime_error&) {  // it is replaced all the same

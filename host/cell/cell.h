@@ -23,6 +23,13 @@ struct Ion {
   friend auto operator<=>(const Ion&, const Ion&) = default;
 };
 
+/// What the user left out of a crystal. Only pictures and the stored job know of it.
+struct Omitted {
+  std::vector<std::string> names;  ///< elements or site labels
+  std::vector<Ion> ions;
+  friend auto operator<=>(const Omitted&, const Omitted&) = default;
+};
+
 /// A crystal as the user gave it, in angstrom.
 struct Cell {
   Basis lattice{};
@@ -34,6 +41,7 @@ struct Cell {
   bool background = false;  ///< a uniform charge cancels its net charge
   /// Where the ions do not tell it, since each partial or mixed site is one ion of its main element.
   std::optional<std::string> formula{};
+  Omitted omitted{};
 
   [[nodiscard]] int periodic_axes() const { return periodic[0] + periodic[1] + periodic[2]; }
   friend auto operator<=>(const Cell&, const Cell&) = default;

@@ -1,4 +1,4 @@
-// Symbols and covalent radii come from gemmi. The table of nonmetals is on Pauling's scale.
+// Symbols, covalent and van der Waals radii come from gemmi. The table of nonmetals is on Pauling's scale.
 #include "host/cell/elements.h"
 
 #include <gemmi/elem.hpp>
@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <cmath>
 
 #include "host/base/text.h"
 
@@ -54,6 +55,11 @@ std::optional<std::string> leading_element(std::string_view label) {
 }
 
 double covalent_radius(int element) { return gemmi::Element(element).covalent_r(); }
+
+// gemmi keeps two decimals in a float.
+double van_der_waals_radius(int element) {
+  return element == 0 ? 0 : std::round(100 * double{gemmi::Element(element).vdw_r()}) / 100;
+}
 
 double electronegativity(int element) { return nonmetals()[element].electronegativity; }
 

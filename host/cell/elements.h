@@ -19,6 +19,11 @@ inline constexpr int hydrogen = 1, boron = 5, carbon = 6, nitrogen = 7, oxygen =
 
 /// In angstrom, for a single bond.
 double covalent_radius(int element);
+/// In angstrom; 0 for a bare charge.
+double van_der_waals_radius(int element);
+/// In angstrom, of the oxidation state of that sign which is nearest to the charge. An atom without such a state has
+/// its van der Waals radius. So have H, C and N with less than half of that state's charge, as in a molecule.
+double ionic_radius(int element, double charge);
 
 /// Pauling's scale, with ties broken as textbooks assign electrons. It is 0 for the metals, which are never anions.
 double electronegativity(int element);

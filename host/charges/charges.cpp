@@ -12,6 +12,7 @@
 #include "host/cell/elements.h"
 #include "host/cell/formula.h"
 #include "host/charges/guess.h"
+#include "host/charges/omit.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
@@ -239,12 +240,17 @@ void settle_net_charge(Cell& cell, const Structure& structure, const Residue& re
                                   either(" (--background)")));
 }
 
-std::vector<SiteShare> shares_of(const Structure& structure) {
+/// Among the sites that are kept.
+std::vector<SiteShare> shares_of(const Structure& structure, const Omission& omission) {
   std::vector<SiteShare> shares;
-  for (std::size_t n = 0; n < structure.sites.size(); ++n)
-    for (const std::vector<Occupant>& occupants = structure.sites[n].occupants; const Occupant& each : occupants)
+  std::size_t kept = 0;
+  for (const auto& [at, occupants] : structure.sites) {
+    if (omission.takes(occupants.front().element, occupants.front().label)) continue;
+    for (const Occupant& each : occupants)
       if (each.occupancy != 1 || occupants.size() > 1)
-        shares.push_back({n, each.element, *each.charge, each.occupancy});
+        shares.push_back({kept, each.element, *each.charge, each.occupancy});
+    ++kept;
+  }
   return shares;
 }
 
@@ -281,8 +287,8 @@ std::vector<GivenCharge> parse_charges(const std::string& text) {
   return charges;
 }
 
-Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, NetCharge net_charge,
-                    Notices& notices) {
+Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, NetCharge net_charge, Notices& notices,
+                    const std::vector<std::string>& omit) {
   Cell cell{structure.lattice,  {},
             structure.periodic, structure.where,
             structure.wrapped,  net_charge == NetCharge::background};
@@ -306,12 +312,14 @@ Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, 
   if (!partial.empty())
     notices.push_back(note("the partial or mixed sites {} are given their mean charges.",
                            show_list(distinct(partial, &Occupant::label))));
-  const std::vector<SiteShare> shares = shares_of(structure);
+  const Omission omission(omit, structure, notices);
+  omission.part_sites(structure);
+  const std::vector<SiteShare> shares = shares_of(structure, omission);
   cell.ions.resize(structure.sites.size());
   parallel_items(cell.ions.size(), [&](std::size_t n) { cell.ions[n] = mean_ion(std::move(structure.sites[n])); });
-  if (!shares.empty()) cell.formula = formula_with(cell, shares);
-
   settle_net_charge(cell, structure, residue, net_charge == NetCharge::spread, notices);
+  omission.apply(cell, notices);
+  if (!shares.empty()) cell.formula = formula_with(cell, shares);
   return cell;
 }
 

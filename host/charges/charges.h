@@ -22,7 +22,8 @@ std::vector<GivenCharge> parse_charges(const std::string& text);
 enum class NetCharge : std::uint8_t { refused, spread, background };
 
 /// Takes each charge from the user, else from the file, else from the oxidation states that the bonding leaves no doubt
-/// about. A partial or mixed site gets its mean charge.
-Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, NetCharge net_charge, Notices& notices);
+/// about. A partial or mixed site gets its mean charge. The elements and labels in `omit` are left out after that.
+Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, NetCharge net_charge, Notices& notices,
+                    const std::vector<std::string>& omit = {});
 
 }  // namespace potmap

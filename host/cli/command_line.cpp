@@ -90,7 +90,10 @@ class CommandLine {
     crystal_input();
     face_options();
     add("--clearance",
-        {.name = "clearance", .help = "Find the extremes at least this far from all ions", .low = 0.01, .high = 100},
+        {.name = "clearance",
+         .help = "Find the extremes at least this far from all ions, beyond their radii",
+         .low = 0,
+         .high = 100},
         a_.clearance);
     add("--height",
         {.name = "height",
@@ -172,6 +175,12 @@ class CommandLine {
     text("-o,--output", a_.output, "The picture (default: a PNG beside the map)", "FILE");
     bind(a_.plot);
 
+    start("view", view, "Open a map in ParaView on a finished scene, or save its picture or state",
+          "view out/cell.h5 --scene slices -o out/scene.png");
+    input("MAP", "A map's .h5 file");
+    text("-o,--output", a_.output, "A .png picture, or a .pvsm state (default: open ParaView)", "FILE");
+    bind(a_.view);
+
     start("export", export_map, "Write a map as a Gaussian cube, XSF, LOCPOT or CSV file",
           "export out/cell.h5 -o out/cell.cube");
     input("MAP", "A map's .h5 file");
@@ -214,7 +223,9 @@ class CommandLine {
       const auto take = [&member, flags, words = choices_of(declared)](const std::string& word) {
         member = words[choice_of(word, words, flags)];
       };
-      return command_->add_option_function<std::string>(flags, take, declared.help)->type_name(declared.choices);
+      CLI::Option* added =
+          command_->add_option_function<std::string>(flags, take, declared.help)->type_name(declared.choices);
+      return declared.alone ? added->expected(0, 1)->default_str(declared.alone) : added;
     } else if constexpr (std::same_as<Value, std::optional<double>>) {
       const auto take = [&member, flags, declared](const std::string& word) {
         member = parse_number(word);
@@ -234,6 +245,15 @@ class CommandLine {
       return command_->add_option(flags, member, declared.help)->delimiter(',')->expected(3, 4)->allow_extra_args();
     } else if constexpr (std::same_as<Value, std::vector<int>> || std::same_as<Value, std::vector<double>>) {
       return command_->add_option(flags, member, declared.help)->delimiter(',')->allow_extra_args(false);
+    } else if constexpr (std::same_as<Value, std::optional<std::string>>) {
+      return command_->add_option_function<std::string>(flags, set, declared.help)->type_name(declared.value);
+    } else if constexpr (std::same_as<Value, std::vector<std::string>>) {
+      return command_->add_option(flags, member, declared.help)
+          ->delimiter(',')
+          ->allow_extra_args(false)
+          ->type_name(declared.value);
+    } else if constexpr (std::same_as<Value, std::optional<std::array<int, 2>>>) {
+      return command_->add_option_function<std::array<int, 2>>(flags, set, declared.help)->type_name("W H");
     } else {
       throw std::logic_error("no flag has this type");
     }
@@ -254,6 +274,7 @@ class CommandLine {
     text("--charges", a_.charges, "By element or site label", "Na=1,Cl=-1");
     text("--smearing", a_.smearing, "Make each ion a Gaussian cloud of this width, or by element or site label",
          "S|O=0.8,Ti=0.4");
+    text("--radii", a_.radii, "For the clearance: a table, or by element", "ionic|vdw|O=1.4,Ti=0.6");
     bind(a_.crystal);
   }
 

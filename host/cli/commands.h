@@ -19,12 +19,13 @@ struct Arguments {
   ComputeSettings compute;
   RunSettings run;
 
-  std::string charges, smearing;
+  std::string charges, smearing, radii;
   CrystalSettings crystal;
 
   MadelungSettings madelung;
   AverageSettings average;
   PlotSettings plot;
+  ViewSettings view;
   ExportSettings exporting;
 
   std::vector<std::int64_t> miller, step;
@@ -49,6 +50,7 @@ int madelung(const Arguments& arguments);
 int table(const Arguments& arguments);
 int check(const Arguments& arguments);
 int plot(const Arguments& arguments);
+int view(const Arguments& arguments);
 int export_map(const Arguments& arguments);
 int init(const Arguments& arguments);
 int devices(const Arguments& arguments);

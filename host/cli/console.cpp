@@ -13,6 +13,21 @@
 #include "host/store/file.h"
 
 namespace potmap::cli {
+namespace {
+
+/// Reads "O=0.8,Ti=0.4". `other` is what else the flag takes.
+std::map<std::string, double> numbers_by_name(const std::string& text, const char* flag, const char* other) {
+  std::map<std::string, double> numbers;
+  for (const std::string_view entry : split(text, ",;")) {
+    const std::vector<std::string_view> sides = split(entry, "=:");
+    const std::optional<double> number = sides.size() == 2 ? parse_number(sides[1]) : std::nullopt;
+    if (!number || !numbers.emplace(trim(sides[0]), *number).second)
+      refuse(flag, "found '{}'. Give {}, or a number for each name, as in O=0.8,Ti=0.4.", excerpt(entry), other);
+  }
+  return numbers;
+}
+
+}  // namespace
 
 void print(std::string_view text) {
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() && errno != EPIPE)
@@ -35,13 +50,12 @@ Caller::Caller(const Arguments& arguments)
   for (const GivenCharge& given : parse_charges(arguments.charges))
     if (!crystal_.charges.emplace(given.key, given.charge).second)
       refuse("--charges", "'{}' is given twice. Keep one of the two.", given.key);
-  if ((crystal_.smearing = parse_number(plain_spacing(arguments.smearing)))) return;
-  for (const std::string_view entry : split(arguments.smearing, ",;")) {
-    const std::vector<std::string_view> sides = split(entry, "=:");
-    const std::optional<double> width = sides.size() == 2 ? parse_number(sides[1]) : std::nullopt;
-    if (!width || !crystal_.smearing_by_name.emplace(trim(sides[0]), *width).second)
-      refuse("--smearing", "found '{}'. Give one width, or one for each name, as in O=0.8,Ti=0.4.", excerpt(entry));
-  }
+  crystal_.smearing = parse_number(plain_spacing(arguments.smearing));
+  if (!crystal_.smearing) crystal_.smearing_by_name = numbers_by_name(arguments.smearing, "--smearing", "one width");
+  if (arguments.radii.find_first_of("=:") == std::string::npos)
+    crystal_.radii = arguments.radii;
+  else
+    crystal_.radii_by_element = numbers_by_name(arguments.radii, "--radii", "ionic or vdw");
 }
 
 Crystal Caller::load(bool bulk_only) const {

@@ -1,4 +1,4 @@
-// The commands that turn a map into another kind of file: plot and export.
+// The commands that turn a map into another kind of file: plot, view and export.
 #include "host/cli/console.h"
 
 namespace potmap::cli {
@@ -18,6 +18,18 @@ int report_file(const std::filesystem::path& file, Caller& caller, const Argumen
 int plot(const Arguments& arguments) {
   Caller caller(arguments);
   return report_file(plot_map(arguments.input, arguments.output, arguments.plot, caller.compute()), caller, arguments);
+}
+
+int view(const Arguments& arguments) {
+  Caller caller(arguments);
+  Json report = as_json(view_map(arguments.input, arguments.output, arguments.view, caller.compute()));
+  caller.print_notices();
+  if (!arguments.output.empty()) report["file"] = arguments.output;
+  if (arguments.json)
+    print_json(report);
+  else if (!arguments.quiet && !arguments.output.empty())
+    print(arguments.output + '\n');
+  return 0;
 }
 
 int export_map(const Arguments& arguments) {

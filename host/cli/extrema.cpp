@@ -60,7 +60,7 @@ int extrema(const Arguments& arguments) {
     report.add_extremes("height", *height, fmt::format("{:g} {} above the surface", *height, length),
                         crystal.extremes_at_height(*height, caller.compute()));
   if (const auto clearance = arguments.clearance)
-    report.add_extremes("clearance", *clearance, fmt::format("at least {:g} {} from all ions", *clearance, length),
+    report.add_extremes("clearance", *clearance, fmt::format("at least {:g} {} clear of all ions", *clearance, length),
                         crystal.extremes_at_clearance(*clearance, caller.compute()));
   if (!arguments.height && !arguments.clearance) report.add_zero_field(crystal.zero_field(caller.compute()));
   caller.print_notices();

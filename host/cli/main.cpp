@@ -41,8 +41,8 @@ int main(int argc, char** argv) {
     cli::Arguments arguments;
     arguments.compute.interrupt = &interrupted;
     const cli::Command command = cli::parse_command_line(argc, argv, arguments);
-    const bool writes =
-        command == cli::run || command == cli::plot || command == cli::export_map || !arguments.output.empty();
+    const bool writes = command == cli::run || command == cli::plot || command == cli::view ||
+                        command == cli::export_map || !arguments.output.empty();
     if (writes) stop_on_signals();                           // the others leave nothing to tidy
     if (command == cli::run) std::signal(SIGPIPE, SIG_IGN);  // a batch goes on when nobody reads its reports any more
     const InputLog inputs;

@@ -50,10 +50,9 @@ int probe(const Arguments& arguments) {
   const Values values = crystal.at(points, arguments.derivatives(), caller.compute());
   caller.print_notices();
 
-  MapSpec wanted;
-  wanted.field = arguments.field;
-  wanted.gradient = arguments.gradient;
-  const std::vector<Quantity> quantities = quantities_of(wanted);
+  std::vector<Quantity> quantities{quantity_of(Order::potential)};
+  if (arguments.field) quantities.push_back(quantity_of(Order::field));
+  if (arguments.gradient) quantities.push_back(quantity_of(Order::gradient));
   if (!arguments.output.empty())
     write_whole(arguments.output, [&](const TextSink& out) { export_probes(points, values, quantities, ',', out); });
   if (arguments.json) {

@@ -79,7 +79,9 @@ int run(const Arguments& arguments) {
   bar.clear();
   if (!leader) return 0;
   for (const std::string& error : report.side_errors) print_aside(fmt::format("error: {}\n", error));
-  return print_summary(report.maps, arguments) > 0 || !report.side_errors.empty() ? 1 : 0;
+  for (const SkippedInput& input : report.skipped_inputs) print_aside(fmt::format("skipped {}\n", input.error));
+  return print_summary(report.maps, arguments) > 0 || !report.side_errors.empty() || !report.skipped_inputs.empty() ? 1
+                                                                                                                    : 0;
 }
 
 }  // namespace potmap::cli

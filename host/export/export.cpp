@@ -13,7 +13,7 @@ std::string header_row(const std::vector<Quantity>& quantities, char separator) 
     for (const Component& component : std::span(all_components).subspan(quantity.first_component, quantity.width))
       text += fmt::format(",{}", component.name);
   std::replace(text.begin(), text.end(), ',', separator);
-  return text + '\n';
+  return text;
 }
 
 std::string joined(const Vec3& v, char separator) { return fmt::format("{1}{0}{2}{0}{3}", separator, v.x, v.y, v.z); }
@@ -22,7 +22,10 @@ std::string joined(const Vec3& v, char separator) { return fmt::format("{1}{0}{2
 
 void export_csv(const StoredMap& map, const TextSink& out) {
   const Grid& grid = map.grid();
-  out(header_row(map.quantities(), ','));
+  std::vector<Quantity> sums;
+  for (const StoredQuantity& quantity : map.quantities())
+    if (quantity.summed()) sums.push_back(*quantity.summed());
+  out(header_row(sums, ',') + (map.quantities().back() == stored_clearance ? ",clearance\n" : "\n"));
   constexpr std::int64_t most = 1 << 18;
   const Blocks blocks{
       grid.points,
@@ -30,7 +33,7 @@ void export_csv(const StoredMap& map, const TextSink& out) {
   for (std::int64_t index = 0; index < blocks.count(); ++index) {
     const Block block = blocks[index];
     std::vector<std::vector<double>> values;
-    for (const Quantity& quantity : map.quantities()) values.push_back(map.read(quantity, block));
+    for (const StoredQuantity& quantity : map.quantities()) values.push_back(map.read(quantity, block));
     for (std::int64_t n = 0; n < product(block.size); ++n) {
       std::string row = joined(narrow(grid.position(block.first + unflatten(n, block.size))), ',');
       for (std::size_t q = 0; q < values.size(); ++q) {
@@ -44,7 +47,7 @@ void export_csv(const StoredMap& map, const TextSink& out) {
 
 void export_probes(const std::vector<Triple>& points, const Values& values, const std::vector<Quantity>& quantities,
                    char separator, const TextSink& out) {
-  out(header_row(quantities, separator));
+  out(header_row(quantities, separator) + '\n');
   for (std::size_t n = 0; n < points.size(); ++n) {
     std::string text = joined({points[n][0], points[n][1], points[n][2]}, separator);
     for (const Quantity& quantity : quantities)

@@ -93,6 +93,8 @@ class Volume {
   }
 
   [[nodiscard]] std::string meaning() const {
+    if (options_.quantity == stored_clearance)
+      return fmt::format("clearance in {}", solid_.units == Units::volt ? "angstrom" : "reduced units");
     const bool in_hartree = options_.unit == VolumeOptions::Unit::hartree;
     if (options_.electron_energy) return fmt::format("an electron's energy in {}", in_hartree ? "hartree" : "eV");
     const bool own = options_.unit == VolumeOptions::Unit::of_job;
@@ -100,7 +102,7 @@ class Volume {
   }
 
   [[nodiscard]] std::vector<double> values(const Block& block) const {
-    std::vector<double> all = map_.read(all_quantities[0], block);
+    std::vector<double> all = map_.read(options_.quantity, block);
     for (double& value : all) value *= factor_;
     return all;
   }
@@ -225,7 +227,7 @@ void export_xsf(const StoredMap& map, const VolumeOptions& options, const TextSi
   for (const PlacedIon& ion : ions)
     out(fmt::format("{:3} {}\n", atomic_number(ion.element), columns(volume.placed(narrow(ion.position)))));
   out(fmt::format("BEGIN_BLOCK_DATAGRID_3D\n {0}\n BEGIN_DATAGRID_3D_{0}\n{1} {2} {3}\n{4}\n",
-                  options.electron_energy ? "electron_energy" : "potential", written.x, written.y, written.z,
+                  options.electron_energy ? "electron_energy" : options.quantity.name, written.x, written.y, written.z,
                   columns(volume.placed(grid.origin))));
   for (const Vec3& span : volume.cell_of(written - Int3{1, 1, 1})) out(columns(volume.placed(span)) + '\n');
   for (std::int64_t k = 0; k < written.z; ++k) {

@@ -10,6 +10,7 @@ struct VolumeOptions {
   bool electron_energy = false;  ///< minus the potential
   enum class Unit : std::uint8_t { of_job, volt, hartree } unit = Unit::of_job;
   bool upright = false;  ///< turned so that the first axis is along x, and the second in the xy plane
+  StoredQuantity quantity = stored_potential;
 };
 
 /// Gaussian's cube: bohr, the third index fastest, and a cell of N steps.

@@ -106,7 +106,7 @@ Cell finish_cell(Structure structure, const CrystalSettings& options, const std:
     return GivenCharge{each.first, each.second, option("charges")};
   });
   append(charges, in_job);
-  Cell cell = assign_charges(std::move(structure), charges, net, notices);
+  Cell cell = assign_charges(std::move(structure), charges, net, notices, options.omit);
   unwrap_open_axes(cell, notices);
   if (!options.unwrap && looks_wrapped(cell))
     notices.push_back(warning(cell.where,
@@ -127,7 +127,7 @@ std::string element_named(std::string_view symbol, const std::string& where) {
 }
 
 std::vector<Variant<Cell>> read_crystal(const Node& crystal, const fs::path& folder, const CrystalSettings& overrides,
-                                        Notices& notices) {
+                                        Sweep& sweep, Notices& notices) {
   const CrystalSettings options = with_keys_of(crystal, overrides);
   const std::optional<Node> preset = crystal.find("preset"), files = crystal.find("file");
   if (preset.has_value() + files.has_value() + (crystal.find("lattice") || crystal.find("ions")) != 1)
@@ -135,23 +135,26 @@ std::vector<Variant<Cell>> read_crystal(const Node& crystal, const fs::path& fol
   const std::vector<GivenCharge> charges = listed_charges(crystal, options);
 
   std::vector<Variant<Cell>> cells;
-  const auto add = [&](Structure structure, std::string suffix) {
-    cells.push_back({finish_cell(std::move(structure), options, charges, notices), std::move(suffix)});
+  const auto add = [&](Structure structure, const std::string& suffix, const std::string& file) {
+    cells.push_back({finish_cell(std::move(structure), options, charges, notices), suffix, file});
     if (const auto formula = crystal.find("formula")) cells.back().value.formula = formula_in(*formula);
   };
   if (!files) {
-    add(preset ? structure_of(preset_cell(preset->text(), preset->where())) : inline_structure(crystal), "");
+    add(preset ? structure_of(preset_cell(preset->text(), preset->where())) : inline_structure(crystal), "", "");
     return cells;
   }
-  const bool sweep = files->is_list() || is_pattern(folder, files->text());
+  const bool several = files->is_list() || is_pattern(folder, files->text());
   for (const Node& entry : files->one_or_more())
     for (const fs::path& file : matching_files(folder, entry)) {
       // VASP's files all have one name, and are told apart by their folders.
       const fs::path name = without_gz(file.filename());
       const bool generic = (name == "POSCAR" || name == "CONTCAR") && file.parent_path() != folder;
       const std::string stem = generic ? file.parent_path().filename().string() : name.stem().string();
-      add(read_structure(file, {options.block, options.charge_column}, entry.where(), notices),
-          sweep ? "-" + stem : "");
+      const std::string member = several ? file.string() : "";
+      sweep.attempt(member, notices, [&] {
+        add(read_structure(file, {options.block, options.charge_column}, entry.where(), notices),
+            several ? "-" + stem : "", member);
+      });
     }
   return cells;
 }

@@ -17,6 +17,11 @@ std::string exact(const Basis& rows) {
   return fmt::format("[{}, {}, {}]", exact(rows[0]), exact(rows[1]), exact(rows[2]));
 }
 
+std::string mapping_text(const std::map<std::string, double>& numbers) {
+  const auto entry = [](const auto& each) { return yaml_string(each.first) + ": " + yaml_number(each.second); };
+  return fmt::format("{{{}}}", fmt::join(mapped(numbers, entry), ", "));
+}
+
 std::string half_space(const HalfSpace& side) { return cut_text(side.miller, side.at, side.whole, side.compensate); }
 
 std::string repeat_text(const Defect& defect) {
@@ -108,9 +113,13 @@ std::string yaml_string(std::string_view text) {
   return quoted + '"';
 }
 
+std::string describe_omit(const std::vector<std::string>& names) {
+  return names.empty() ? "" : fmt::format("  omit: [{}]\n", fmt::join(mapped(names, yaml_string), ", "));
+}
+
 std::string describe_cell(const Cell& cell) {
   const auto add_ion = [&](std::string& text, std::size_t n) {  // piece by piece, which is quick for a large cell
-    const Ion& ion = cell.ions[n];
+    const Ion& ion = n < cell.ions.size() ? cell.ions[n] : cell.omitted.ions[n - cell.ions.size()];
     text.append("    - {element: ")
         .append(yaml_string(ion.element))
         .append(", charge: ")
@@ -118,20 +127,24 @@ std::string describe_cell(const Cell& cell) {
     for (int axis = 0; axis < 3; ++axis) text.append(axis == 0 ? ", at: [" : ", ").append(yaml_number(ion.at[axis]));
     text.append(ion.label == ion.element ? "]" : "], label: " + yaml_string(ion.label)).append("}\n");
   };
-  return fmt::format("crystal:\n  lattice: {}\n  periodic: [{}]\n{}{}{}  ions:\n", exact(cell.lattice),
+  return fmt::format("crystal:\n  lattice: {}\n  periodic: [{}]\n{}{}{}{}  ions:\n", exact(cell.lattice),
                      fmt::join(cell.periodic, ", "), looks_wrapped(cell) ? "  unwrap: false\n" : "",
                      cell.background ? "  background: true\n" : "",
-                     cell.formula ? fmt::format("  formula: {}\n", yaml_string(*cell.formula)) : "") +
-         parallel_text(cell.ions.size(), add_ion);
+                     cell.formula ? fmt::format("  formula: {}\n", yaml_string(*cell.formula)) : "",
+                     describe_omit(cell.omitted.names)) +
+         parallel_text(cell.ions.size() + cell.omitted.ions.size(), add_ion);
 }
 
 std::string describe_smearing(const Smearing& smearing) {
   if (smearing.by_key.empty()) return smearing.all ? fmt::format("smearing: {}\n", yaml_number(*smearing.all)) : "";
-  std::vector<std::string> entries;
-  entries.reserve(smearing.by_key.size());
-  for (const auto& [key, width] : smearing.by_key)
-    entries.push_back(fmt::format("{}: {}", yaml_string(key), yaml_number(width)));
-  return fmt::format("smearing: {{{}}}\n", fmt::join(entries, ", "));
+  return fmt::format("smearing: {}\n", mapping_text(smearing.by_key));
+}
+
+std::string describe_radii(const Radii& radii) {
+  if (!radii.any()) return "";
+  return fmt::format("radii: {}\n", radii.table == Radii::Table::none  ? mapping_text(radii.by_element)
+                                    : radii.table == Radii::Table::vdw ? "vdw"
+                                                                       : "ionic");
 }
 
 std::string describe_problem(const Problem& problem) {
@@ -146,7 +159,7 @@ std::string describe_problem(const Problem& problem) {
     text = settings + "parts:\n";
     for (const BodySpec& body : bodies) text += part_text(body);
   }
-  text += describe_smearing(first.smearing);
+  text += describe_smearing(first.smearing) + describe_radii(first.radii);
   if (summation)
     text += fmt::format("summation: {{unit: RU-{}, shells: {}, growth: {}}}\n", summation->unit, summation->shells,
                         summation->growth == Growth::cube ? "cube" : "sphere");
@@ -165,10 +178,10 @@ std::string describe_map(const MapSpec& map) {
   }
   return fmt::format(
       "  - name: {}\n    origin: {}\n    axes: [{}]\n    points: [{}]\n    endpoint: {}\n"
-      "    precision: {}\n    compression: {}\n    quantities: [potential{}{}]\n",
+      "    precision: {}\n    compression: {}\n    quantities: [potential{}{}{}]\n",
       yaml_string(map.name), exact(map.origin), fmt::join(axes, ", "), fmt::join(points, ", "), map.endpoint,
       map.single_precision ? "float32" : "float64", map.compression, map.field ? ", field" : "",
-      map.gradient ? ", gradient" : "");
+      map.gradient ? ", gradient" : "", map.clearance ? ", clearance" : "");
 }
 
 }  // namespace potmap

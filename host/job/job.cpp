@@ -2,7 +2,6 @@
 #include "host/job/job.h"
 
 #include <algorithm>
-#include <set>
 
 #include "host/base/limits.h"
 #include "host/base/text.h"
@@ -27,45 +26,17 @@ std::optional<Summation> read_summation(const std::optional<Node>& node) {
   return summation;
 }
 
-Smearing read_smearing(const std::optional<Node>& node) {
-  Smearing smearing;
-  if (!node || node->is_null()) return smearing;
-  smearing.where = node->where();
-  if (!node->is_mapping()) {
-    smearing.all = node->number(limits::narrowest_cloud, limits::widest_cloud);
-    return smearing;
-  }
-  for (const Node& entry : node->entries())
-    if (!smearing.by_key.emplace(entry.key(), entry.number(limits::narrowest_cloud, limits::widest_cloud)).second)
-      refuse(entry.where(), "'{}' is given twice. Keep one of the two.", excerpt(entry.key()));
-  if (!smearing.any()) refuse(node->where(), "'smearing' names no ion. Give a width, as in 'smearing: 0.7'.");
-  return smearing;
-}
-
-/// A key that names no ion is most likely a slip for a label, whose ions would then get their element's width.
-void warn_of_unused_widths(const Smearing& smearing, const std::vector<BodySpec>& bodies, Notices& notices) {
-  if (smearing.by_key.empty()) return;
-  std::set<std::string> names;
-  for (const BodySpec& body : bodies) {
-    for (const Ion& ion : body.cell.ions) names.insert({lowercase(ion.element), lowercase(ion.label)});
-    for (const Defect& defect : body.defects) names.insert(lowercase(defect.element));
-  }
-  for (const auto& entry : smearing.by_key)
-    if (!names.contains(lowercase(entry.first)))
-      notices.push_back(warning(smearing.where, "no ion has the element or label '{}', so its width is not used.",
-                                excerpt(entry.first)));
-}
-
 using Bodies = std::vector<BodySpec>;
 
 /// The crystal, shape and defects of a job or of one of its parts: one body for each member of a sweep.
 std::vector<Variant<BodySpec>> read_body(const Node& node, const fs::path& folder, const CrystalSettings& options,
-                                         Notices& notices) {
+                                         Sweep& sweep, Notices& notices) {
   std::vector<Variant<BodySpec>> bodies;
-  for (Variant<Cell>& cell : read_crystal(node.at("crystal", "{preset: NaCl}"), folder, options, notices)) {
-    const auto shapes = options.bulk_only ? std::vector<Variant<BodySpec>>(1) : read_shape(node, cell.value, notices);
+  for (Variant<Cell>& cell : read_crystal(node.at("crystal", "{preset: NaCl}"), folder, options, sweep, notices)) {
+    std::vector<Variant<BodySpec>> shapes(options.bulk_only ? 1 : 0);
+    if (!options.bulk_only) sweep.attempt(cell.file, notices, [&] { shapes = read_shape(node, cell.value, notices); });
     for (const Variant<BodySpec>& shape : shapes) {
-      bodies.push_back({shape.value, cell.suffix + shape.suffix});
+      bodies.push_back({shape.value, cell.suffix + shape.suffix, cell.file});
       if (&shape == &shapes.back())
         bodies.back().value.cell = std::move(cell.value);
       else
@@ -88,11 +59,11 @@ void check_parts_stand_alone(const Node& root, const Node& parts, Units units, c
 
 /// Every combination of the parts' sweeps. For the bulk alone, the first part's crystal.
 std::vector<Variant<Bodies>> read_parts(const std::vector<Node>& parts, bool placed, const fs::path& folder,
-                                        const CrystalSettings& options, Notices& notices) {
+                                        const CrystalSettings& options, Sweep& sweep, Notices& notices) {
   std::vector<Variant<Bodies>> solids(1);
   for (const Node& part : parts) {
     if (placed) part.allow_keys({"crystal", "shape", "defects", "upright", "rotate", "shift"});
-    std::vector<Variant<BodySpec>> bodies = read_body(part, folder, options, notices);
+    std::vector<Variant<BodySpec>> bodies = read_body(part, folder, options, sweep, notices);
     if (solids.size() * bodies.size() > limits::maps)
       refuse(part.where(), "the sweeps make more than the limit of {} solids. Split the job.", limits::maps);
     for (Variant<BodySpec>& body : bodies)
@@ -100,7 +71,8 @@ std::vector<Variant<Bodies>> read_parts(const std::vector<Node>& parts, bool pla
     std::vector<Variant<Bodies>> longer;
     for (const Variant<Bodies>& solid : solids)
       for (Variant<BodySpec>& body : bodies) {
-        longer.push_back({solid.value, solid.suffix + body.suffix});
+        const char* joint = solid.file.empty() || body.file.empty() ? "" : " with ";
+        longer.push_back({solid.value, solid.suffix + body.suffix, solid.file + joint + body.file});
         if (&solid == &solids.back())
           longer.back().value.push_back(std::move(body.value));
         else
@@ -164,14 +136,10 @@ std::optional<Units> units_in(const CrystalSettings& options) {
   return options.reduced_units ? std::optional(Units::reduced) : std::nullopt;
 }
 
-Smearing smearing_in(const CrystalSettings& options) {
-  return {options.smearing, options.smearing_by_name, option("smearing")};
-}
-
-std::vector<Job> read_jobs(const fs::path& file, Notices& notices) {
+std::vector<Job> read_jobs(const fs::path& file, Sweep& sweep, Notices& notices) {
   const std::string text = read_text(file, limits::job_bytes);
   try {
-    return parse_jobs(text, file, {}, notices);
+    return parse_jobs(text, file, {}, sweep, notices);
   } catch (const InputError&) {
     if (!looks_like_job(file, text) && other_format(file, text)) refuse_other_format(file, text);
     if (looks_like_job(file, text) || structure_format({}, text) == StructureFormat::unknown) throw;
@@ -182,9 +150,15 @@ std::vector<Job> read_jobs(const fs::path& file, Notices& notices) {
 
 std::vector<Job> parse_jobs(const std::string& text, const fs::path& file, const CrystalSettings& options,
                             Notices& notices) {
+  Sweep refusing;
+  return parse_jobs(text, file, options, refusing, notices);
+}
+
+std::vector<Job> parse_jobs(const std::string& text, const fs::path& file, const CrystalSettings& options, Sweep& sweep,
+                            Notices& notices) {
   const Node root = parse_yaml(text, file.string());
   root.allow_keys({"crystal", "parts", "units", "tolerance", "upright", "shape", "defects", "summation", "smearing",
-                   "maps", "preview"});
+                   "radii", "maps", "preview", "view"});
   const auto units = root.find("units"), tolerance = root.find("tolerance"), maps = root.find("maps");
   const Units job_units = units ? static_cast<Units>(units->keyword({"volt", "reduced"})) : Units::volt;
   const std::optional<Summation> summation = options.bulk_only ? std::nullopt : read_summation(root.find("summation"));
@@ -192,30 +166,30 @@ std::vector<Job> parse_jobs(const std::string& text, const fs::path& file, const
   const double usual = summation ? limits::tightest_tolerance : default_tolerance;
   const double job_tolerance =
       tolerance ? tolerance->number(limits::tightest_tolerance, limits::loosest_tolerance) : usual;
-  const bool preview = root.find("preview") && root.find("preview")->boolean();
   if (units_in(options).value_or(job_units) != job_units && !options.bulk_only)
     refuse(option("units"), "a job's lengths are in its own units. Change 'units' in {} instead.", file.string());
 
   const std::optional<Node> parts = root.find("parts");
   if (parts) check_parts_stand_alone(root, *parts, job_units, options);
   std::vector<Variant<Bodies>> solids = read_parts(parts ? parts->list(1, limits::parts) : std::vector{root},
-                                                   parts.has_value(), file.parent_path(), options, notices);
-  const std::vector<MapEntry> entries =
-      maps && !maps->is_null() && !options.bulk_only ? read_maps(*maps, preview) : std::vector<MapEntry>{};
-  const Smearing smearing =
-      smearing_in(options).any() || options.bulk_only ? smearing_in(options) : read_smearing(root.find("smearing"));
+                                                   parts.has_value(), file.parent_path(), options, sweep, notices);
+  const std::vector<MapEntry> entries = maps && !maps->is_null() && !options.bulk_only
+                                            ? read_maps(*maps, read_pictures(root, {}))
+                                            : std::vector<MapEntry>{};
+  const IonSizes sizes(options, root);
   std::vector<Job> jobs;
-  for (auto& [bodies, suffix] : solids) {
-    for (BodySpec& body : bodies) {
-      body.units = units_in(options).value_or(job_units);
-      body.smearing = smearing;
-    }
-    warn_of_unused_widths(smearing, bodies, notices);
-    settle_uprights(bodies, parts && !options.bulk_only ? root.find("upright") : std::nullopt, notices);
-    jobs.push_back({file, {std::move(bodies), options.tolerance.value_or(job_tolerance), summation}, entries});
-    cut_as_asked(jobs.back().problem, options, notices);
-    for (MapEntry& entry : jobs.back().maps) entry.spec.name += suffix;
-  }
+  for (Variant<Bodies>& solid : solids)
+    sweep.attempt(solid.file, notices, [&] {
+      Bodies& bodies = solid.value;
+      for (BodySpec& body : bodies) body.units = units_in(options).value_or(job_units);
+      sizes.give_to(bodies, notices);
+      settle_uprights(bodies, parts && !options.bulk_only ? root.find("upright") : std::nullopt, notices);
+      Job job{file, {std::move(bodies), options.tolerance.value_or(job_tolerance), summation}, entries};
+      job.swept_file = solid.file;
+      cut_as_asked(job.problem, options, notices);
+      for (MapEntry& entry : job.maps) entry.spec.name += solid.suffix;
+      jobs.push_back(std::move(job));
+    });
   return jobs;
 }
 
@@ -245,8 +219,7 @@ Problem bulk_problem(Structure structure, const CrystalSettings& options, Notice
   Problem problem{{}, options.tolerance.value_or(default_tolerance), {}};
   problem.bodies.push_back(
       {finish_cell(std::move(structure), options, {}, notices), units_in(options).value_or(Units::volt)});
-  problem.bodies.front().smearing = smearing_in(options);
-  warn_of_unused_widths(smearing_in(options), problem.bodies, notices);
+  IonSizes(options, {}).give_to(problem.bodies, notices);
   cut_as_asked(problem, options, notices);
   return problem;
 }

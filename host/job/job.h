@@ -9,12 +9,19 @@
 
 #include "host/base/grid.h"
 #include "host/charges/charges.h"
+#include "host/job/stored_quantity.h"
+#include "host/job/sweep.h"
 #include "host/solid/problem.h"
 #include "kernels/charge.h"
-#include "kernels/quantity.h"
 #include "potmap/potmap.h"
 
 namespace potmap {
+
+/// Those that a batch draws beside a map.
+struct Pictures {
+  bool preview = false;
+  std::vector<ViewSettings> views;  ///< by ParaView
+};
 
 /// A map with its place settled.
 struct MapSpec {
@@ -25,8 +32,8 @@ struct MapSpec {
   bool endpoint = true;
   bool single_precision = false;
   int compression = 0;
-  bool field = false, gradient = false;
-  bool preview = false;
+  bool field = false, gradient = false, clearance = false;
+  Pictures pictures{};
   bool is_plane_above = false;  ///< it was placed by its height over the first cut
 
   [[nodiscard]] Grid grid() const;
@@ -91,16 +98,21 @@ struct Job {
   Problem problem;
   std::vector<MapEntry> maps;
   std::string where = file.string();  ///< for messages
+  std::string swept_file{};           ///< its structure file, if that is one of several
 };
 
 /// The job's maps in its solid.
 std::vector<MapSpec> place_maps(const Job& job, const Solid& solid, Notices& notices);
 
-/// What the caller says about a crystal overrides the job. These two are in the job's own terms.
+/// What the caller says about a crystal overrides the job. These are in the job's own terms.
 std::optional<Units> units_in(const CrystalSettings& options);
 Smearing smearing_in(const CrystalSettings& options);
+Radii radii_in(const CrystalSettings& options);
 
-std::vector<Job> read_jobs(const std::filesystem::path& file, Notices& notices);
+std::vector<Job> read_jobs(const std::filesystem::path& file, Sweep& sweep, Notices& notices);
+std::vector<Job> parse_jobs(const std::string& text, const std::filesystem::path& file, const CrystalSettings& options,
+                            Sweep& sweep, Notices& notices);
+/// It refuses any bad member of a sweep.
 std::vector<Job> parse_jobs(const std::string& text, const std::filesystem::path& file, const CrystalSettings& options,
                             Notices& notices);
 /// A job file without a sweep, a structure file, or a preset's name.
@@ -115,8 +127,10 @@ std::string describe_job(const Problem& problem, const MapSpec& map);
 std::string describe_map(const MapSpec& map);
 /// Its 'crystal' section alone.
 std::string describe_cell(const Cell& cell);
-/// Its line, or nothing for point charges.
+/// Each gives its line, or nothing if the job needs none.
 std::string describe_smearing(const Smearing& smearing);
+std::string describe_radii(const Radii& radii);
+std::string describe_omit(const std::vector<std::string>& names);
 /// As a double-quoted YAML string.
 std::string yaml_string(std::string_view text);
 

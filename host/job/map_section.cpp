@@ -11,19 +11,19 @@ namespace {
 
 const std::vector<std::string> map_keys{"name",     "origin",    "axes",        "points",     "spacing",
                                         "endpoint", "precision", "compression", "quantities", "above",
-                                        "side",     "plane",     "cells",       "preview"};
+                                        "side",     "plane",     "cells",       "preview",    "view"};
 
 void read_storage(const Node& node, MapSpec& map) {
   if (const auto endpoint = node.find("endpoint")) map.endpoint = endpoint->boolean();
   if (const auto precision = node.find("precision"))
     map.single_precision = precision->keyword({"float64", "float32"}) == 1;
   if (const auto compression = node.find("compression")) map.compression = static_cast<int>(compression->integer(0, 9));
-  if (const auto preview = node.find("preview")) map.preview = preview->boolean();
   if (const auto quantities = node.find("quantities"))
     for (const Node& quantity : quantities->one_or_more()) {
-      const int which = quantity.keyword({"potential", "field", "gradient"});
+      const int which = quantity.keyword({"potential", "field", "gradient", "clearance"});
       map.field = map.field || which == 1;
       map.gradient = map.gradient || which == 2;
+      map.clearance = map.clearance || which == 3;
     }
 }
 
@@ -135,6 +135,21 @@ void read_sampling(const Node& node, std::size_t dimensions, MapEntry& entry) {
   entry.grid_where = points.where();
 }
 
+/// A scene's name, its settings, or whether to draw the one that suits the map.
+std::optional<ViewSettings> read_view(const Node& node) {
+  ViewSettings view;
+  if (node.is_mapping()) {
+    node.allow_keys(keys_of(view));
+    read_options(node, view);
+  } else if (std::ranges::count(std::array{"true", "yes", "on", "false", "no", "off"}, lowercase(node.text())) == 0) {
+    view.scene = value_in<std::string>(node, {.choices = scene_choices});
+  } else if (!node.boolean()) {
+    return std::nullopt;
+  }
+  if (view.scene == "auto") view.scene.clear();
+  return view;
+}
+
 }  // namespace
 
 // ParaView reads a colon or a bar as the end of the file's name, and trims the spaces around it.
@@ -185,14 +200,28 @@ void check_grid(const MapSpec& map) {
       refuse(map.where, "the map reaches past the limit of {:g} from the origin. Move it nearer.", limits::map_reach);
 }
 
-MapEntry read_map(const Node& node, const std::string& name, const std::string& where, bool preview) {
+Pictures read_pictures(const Node& node, Pictures pictures) {
+  if (const auto preview = node.find("preview")) pictures.preview = preview->boolean();
+  if (const auto views = node.find("view")) {
+    pictures.views.clear();
+    for (const Node& entry : views->is_list() ? views->list() : std::vector{*views})
+      if (const std::optional<ViewSettings> view = read_view(entry)) {
+        if (std::ranges::count(pictures.views, view->scene, &ViewSettings::scene) > 0)
+          refuse(entry.where(), "two pictures of one scene would have one name. Keep one of the two.");
+        pictures.views.push_back(*view);
+      }
+  }
+  return pictures;
+}
+
+MapEntry read_map(const Node& node, const std::string& name, const std::string& where, const Pictures& pictures) {
   node.allow_keys(map_keys);
   MapEntry entry;
   MapSpec& map = entry.spec;
   map.name = name;
   map.where = where;
   check_name(map);
-  map.preview = preview;
+  map.pictures = read_pictures(node, pictures);
   const std::size_t dimensions = read_place(node, entry);
   read_storage(node, map);
   read_sampling(node, dimensions, entry);
@@ -200,13 +229,13 @@ MapEntry read_map(const Node& node, const std::string& name, const std::string& 
   return entry;
 }
 
-std::vector<MapEntry> read_maps(const Node& maps, bool preview) {
+std::vector<MapEntry> read_maps(const Node& maps, const Pictures& pictures) {
   std::vector<MapEntry> entries;
   std::size_t count = 0;
   for (const Node& node : maps.list(0, limits::maps)) {
     node.allow_keys(map_keys);  // first, since a misspelt name is no missing one
     const Node name = node.at("name", "above");
-    const MapEntry& entry = entries.emplace_back(read_map(node, name.text(), name.where(), preview));
+    const MapEntry& entry = entries.emplace_back(read_map(node, name.text(), name.where(), pictures));
     if (count += entry.listed_heights() ? entry.listed_heights()->size() : 1; count > limits::maps)
       refuse(entry.spec.where, "the job has more than the limit of {} maps. Split it.", limits::maps);
   }

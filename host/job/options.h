@@ -2,10 +2,18 @@
 #pragma once
 
 #include "host/base/limits.h"
+#include "host/base/lists.h"
 #include "host/base/members.h"
+#include "host/base/text.h"
 #include "potmap/potmap.h"
 
 namespace potmap {
+
+inline std::vector<std::string> choices_of(const Declaration& option) {
+  return mapped(split(option.choices, "|"), [](std::string_view word) { return std::string(word); });
+}
+
+inline constexpr const char* scene_choices = "auto|relief|plane|isosurfaces|slices|surface";
 
 #define POTMAP_OPTION(Settings, member, ...)                        \
   Member {                                                          \
@@ -30,6 +38,10 @@ inline constexpr auto members<CrystalSettings> = std::tuple{
                   .low = limits::tightest_tolerance, .high = limits::loosest_tolerance),
     POTMAP_OPTION(CrystalSettings, smearing, .low = limits::narrowest_cloud, .high = limits::widest_cloud),
     POTMAP_OPTION(CrystalSettings, smearing_by_name),
+    POTMAP_OPTION(CrystalSettings, omit, .help = "Leave out these elements or site labels, as in Li,Na", .value = "NAME",
+                  .in_job = true),
+    POTMAP_OPTION(CrystalSettings, radii, .choices = "ionic|vdw"),
+    POTMAP_OPTION(CrystalSettings, radii_by_element, .low = 0, .high = limits::radius),
     POTMAP_OPTION(CrystalSettings, periodic, .in_job = true),
     POTMAP_OPTION(CrystalSettings, unwrap, .in_job = true),
     POTMAP_OPTION(CrystalSettings, unwrap_unasked),
@@ -49,7 +61,9 @@ template <>
 inline constexpr auto members<RunSettings> = std::tuple{
     POTMAP_OPTION(RunSettings, folder),
     POTMAP_OPTION(RunSettings, force, .help = "Replace files that another job made"),
-    POTMAP_OPTION(RunSettings, resume, .help = "Skip finished maps, and continue half-written ones")};
+    POTMAP_OPTION(RunSettings, resume, .help = "Skip finished maps, and continue half-written ones"),
+    POTMAP_OPTION(RunSettings, keep_going, .help = "Skip a bad job, or a bad file of a sweep, and name it",
+                  .flags = "--keep-going")};
 
 template <>
 inline constexpr auto members<AverageSettings> = std::tuple{
@@ -68,7 +82,26 @@ inline constexpr auto members<PlotSettings> = std::tuple{
     POTMAP_OPTION(PlotSettings, contours, .help = "About so many contour lines, at round values",
                   .low = 0, .high = limits::contour_lines),
     POTMAP_OPTION(PlotSettings, levels, .help = "Contour lines at these values, as in -1,0,1", .low = -1e100, .high = 1e100),
-    POTMAP_OPTION(PlotSettings, slice, .help = "One slice of a volume, by axis and index from 0", .value = "i=N|j=N|k=N")};
+    POTMAP_OPTION(PlotSettings, slice, .help = "One slice of a volume: by index from 0, position or fraction of the cell",
+                  .value = "k=N|z=Z|c=F"),
+    POTMAP_OPTION(PlotSettings, mask, .help = "Hide the points with less clearance (alone: those within ions)",
+                  .low = -limits::radius, .high = limits::radius, .alone = "0"),
+    POTMAP_OPTION(PlotSettings, title, .help = "In place of the formula, face and height", .value = "TEXT"),
+    POTMAP_OPTION(PlotSettings, colormap, .help = "blue-red, coolwarm, viridis, gray and others; _r reverses one",
+                  .value = "NAME"),
+    POTMAP_OPTION(PlotSettings, size, .help = "In pixels", .low = limits::fewest_pixels, .high = limits::most_pixels),
+    POTMAP_OPTION(PlotSettings, ions, .help = "Default: auto, which leaves out marks that would be too small",
+                  .choices = "auto|all|top|none", .alone = "all"),
+    POTMAP_OPTION(PlotSettings, native, .help = "Only the plane, with one pixel for each point")};
+
+template <>
+inline constexpr auto members<ViewSettings> = std::tuple{
+    POTMAP_OPTION(ViewSettings, scene, .help = "Default: the one that suits the map", .choices = scene_choices, .in_job = true),
+    POTMAP_OPTION(ViewSettings, level, .help = "The potentials of isosurfaces or lines, as in -1,1; or a surface's clearance",
+                  .low = -1e100, .high = 1e100, .in_job = true),
+    POTMAP_OPTION(ViewSettings, limits, .help = "The ends of the colour scale", .low = -1e100, .high = 1e100, .in_job = true),
+    POTMAP_OPTION(ViewSettings, size, .help = "In pixels (default: 1600 1200)", .low = limits::fewest_pixels,
+                  .high = limits::most_pixels, .in_job = true)};
 
 template <>
 inline constexpr auto members<ExportSettings> = std::tuple{
@@ -76,6 +109,8 @@ inline constexpr auto members<ExportSettings> = std::tuple{
     POTMAP_OPTION(ExportSettings, as, .help = "Default: the potential, but for a LOCPOT",
                   .choices = "potential|electron-energy"),
     POTMAP_OPTION(ExportSettings, unit, .help = "Default: the job's, and eV for an energy", .choices = "volt|hartree"),
+    POTMAP_OPTION(ExportSettings, quantity, .help = "For a cube or XSF file (default: the potential)",
+                  .choices = "potential|clearance"),
     POTMAP_OPTION(ExportSettings, upright, .help = "Turn the volume so that its first two axes lie in the xy plane")};
 
 template <>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include "host/base/lists.h"
 #include "host/job/job.h"
 #include "host/job/options.h"
 #include "host/job/yaml_tree.h"
@@ -27,11 +28,21 @@ Value value_in(const Node& node, const Declaration& option) {
   } else if constexpr (std::same_as<Value, double>) {
     return node.number(option.low, option.high);
   } else if constexpr (std::same_as<Value, std::string>) {
-    return node.text();
+    if (!option.choices) return node.text();
+    return choices_of(option)[node.keyword(choices_of(option))];
+  } else if constexpr (std::same_as<Value, int>) {
+    return static_cast<int>(node.integer(std::llround(option.low), std::llround(option.high)));
+  } else if constexpr (std::same_as<Value, std::vector<double>>) {
+    return mapped(node.one_or_more(), [&](const Node& each) { return value_in<double>(each, option); });
+  } else if constexpr (std::same_as<Value, std::vector<std::string>>) {
+    return mapped(node.is_list() ? node.list() : std::vector{node}, &Node::text);
   } else if constexpr (requires { std::tuple_size<Value>::value; }) {
     Value all;
     std::ranges::transform(node.list(all.size(), all.size()), all.begin(),
                            [&](const Node& each) { return value_in<typename Value::value_type>(each, option); });
+    if constexpr (std::same_as<Value, std::array<double, 2>>)
+      if (all[0] >= all[1])
+        refuse(node.where(), "found {:g} and {:g}. Give a lower and a higher number.", all[0], all[1]);
     return all;
   } else {
     throw std::logic_error("no job key has this type");
@@ -52,6 +63,16 @@ template <class T>
 struct Variant {
   T value;
   std::string suffix;
+  std::string file{};  ///< its structure file, if that is one of several
+};
+
+/// The keys that say how large the ions are. The options override the job's.
+struct IonSizes {
+  IonSizes(const CrystalSettings& options, const std::optional<Node>& job);
+  void give_to(std::vector<BodySpec>& bodies, Notices& notices) const;
+
+  Smearing smearing;
+  Radii radii;
 };
 
 /// Settles a structure's charges, and moves its ions if the options ask for that.
@@ -59,7 +80,7 @@ Cell finish_cell(Structure structure, const CrystalSettings& options, const std:
                  Notices& notices);
 
 std::vector<Variant<Cell>> read_crystal(const Node& crystal, const std::filesystem::path& folder,
-                                        const CrystalSettings& overrides, Notices& notices);
+                                        const CrystalSettings& overrides, Sweep& sweep, Notices& notices);
 
 /// Fills in the shape, the defects and the frame. There is one spec for each face of a sweep. The cell gives the
 /// Miller indices their meaning, and is not copied.
@@ -81,9 +102,11 @@ Placement read_placement(const Node& part);
 
 void check_shape_limits(const BodySpec& spec, const std::string& where);
 
-std::vector<MapEntry> read_maps(const Node& maps, bool preview);
+/// The keys `preview` and `view` of a job or a map, over those that hold so far.
+Pictures read_pictures(const Node& node, Pictures pictures);
+std::vector<MapEntry> read_maps(const Node& maps, const Pictures& pictures);
 /// An entry of `maps` whose name is given apart.
-MapEntry read_map(const Node& node, const std::string& name, const std::string& where, bool preview);
+MapEntry read_map(const Node& node, const std::string& name, const std::string& where, const Pictures& pictures);
 
 /// The symbol in its usual spelling.
 std::string element_named(std::string_view symbol, const std::string& where);

@@ -86,7 +86,7 @@ void MapSum::run(std::span<const std::int64_t> indices, double copies,
   const int busy = static_cast<int>(std::clamp<std::int64_t>(std::ssize(indices), 1, workers));
   std::vector<Buffers> buffers(workers);
   parallel_for(std::ssize(indices), workers, [&](std::int64_t n, int worker) {
-    BlockValues result{indices[n], blocks_[indices[n]], {}, {}, false, (engine_.threads() + busy - 1) / busy};
+    BlockValues result{indices[n], blocks_[indices[n]], {}, {}, false, worker, (engine_.threads() + busy - 1) / busy};
     const Block& block = result.block;
     std::vector<OnIon> on_ion;
     std::span<double> values;

@@ -19,6 +19,7 @@ struct BlockValues {
   std::span<const double> values;
   std::vector<Int3> on_ion;  ///< indices in the grid
   bool on_gpu = false;
+  int worker = 0;   ///< no two blocks of one worker are under way at once
   int threads = 1;  ///< that whoever takes the block may use, as those beyond the lanes are idle
 };
 

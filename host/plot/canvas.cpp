@@ -13,7 +13,7 @@
 
 namespace potmap {
 
-/// The bytes of a TrueType file; see cmake/font.cmake.
+/// The bytes of a TrueType file; see cmake/embed.cmake.
 std::string_view font_file();
 
 namespace {
@@ -51,10 +51,11 @@ cairo_surface_t* new_surface(int width, int height, PictureFormat format, std::s
 
 }  // namespace
 
-Canvas::Canvas(int width, int height, PictureFormat format)
+Canvas::Canvas(int width, int height, PictureFormat format, double zoom)
     : surface_(new_surface(width, height, format, bytes_), cairo_surface_destroy),
       context_(cairo_create(surface_.get()), cairo_destroy) {
   if (format != PictureFormat::png) cairo_scale(context_.get(), points_per_pixel, points_per_pixel);
+  cairo_scale(context_.get(), zoom, zoom);
   cairo_set_line_cap(context_.get(), CAIRO_LINE_CAP_ROUND);
   cairo_set_source_rgb(context_.get(), 1, 1, 1);
   cairo_paint(context_.get());
@@ -77,6 +78,13 @@ void Canvas::text(const std::string& words, Pixel at, double align, double size,
   cairo_restore(cairo);
 }
 
+double Canvas::width_of(const std::string& words, double size) {
+  cairo_set_font_size(context_.get(), size);
+  cairo_text_extents_t extents;
+  cairo_text_extents(context_.get(), words.c_str(), &extents);
+  return extents.x_advance;
+}
+
 void Canvas::line(const std::vector<Pixel>& points, Colour colour, double width) {
   cairo_t* cairo = context_.get();
   for (const Pixel& point : points) cairo_line_to(cairo, point.x, point.y);
@@ -95,22 +103,31 @@ void Canvas::strokes(const std::vector<Pixel>& ends, Colour colour, double width
   }
 }
 
-void Canvas::disc(Pixel centre, double radius, Colour fill) {
+void Canvas::paint_path(const Paint& paint) {
   cairo_t* cairo = context_.get();
-  cairo_arc(cairo, centre.x, centre.y, radius, 0, 2 * std::numbers::pi);
-  cairo_set_source_rgb(cairo, fill.red, fill.green, fill.blue);
-  cairo_fill_preserve(cairo);
-  line({}, ink, std::fmin(1, radius / 4));
+  cairo_close_path(cairo);
+  if (paint.fill) {
+    cairo_set_source_rgba(cairo, paint.fill->red, paint.fill->green, paint.fill->blue, paint.opacity);
+    cairo_fill_preserve(cairo);
+  }
+  cairo_set_source_rgba(cairo, paint.outline.red, paint.outline.green, paint.outline.blue, paint.opacity);
+  cairo_set_line_width(cairo, paint.width);
+  cairo_stroke(cairo);
 }
 
-void Canvas::image(const std::vector<Colour>& colours, int columns, Pixel origin, Pixel along, Pixel across) {
-  const int rows = static_cast<int>(colours.size()) / columns;
+void Canvas::disc(Pixel centre, double radius, const Paint& paint) {
+  cairo_arc(context_.get(), centre.x, centre.y, radius, 0, 2 * std::numbers::pi);
+  paint_path(paint);
+}
+
+void Canvas::polygon(const std::vector<Pixel>& corners, const Paint& paint) {
+  for (const Pixel& corner : corners) cairo_line_to(context_.get(), corner.x, corner.y);
+  paint_path(paint);
+}
+
+void Canvas::image(std::vector<std::uint32_t> packed, int columns, Pixel origin, Pixel along, Pixel across) {
+  const int rows = static_cast<int>(packed.size()) / columns;
   if (std::abs(along.x * across.y - along.y * across.x) < 1e-3) return;  // thinner than anything that could show
-  std::vector<std::uint32_t> packed;
-  packed.reserve(colours.size());
-  const auto level = [](double share) { return static_cast<std::uint32_t>(std::lround(255 * share)); };
-  for (const Colour& colour : colours)
-    packed.push_back(level(colour.red) << 16 | level(colour.green) << 8 | level(colour.blue));
   cairo_surface_t* source = cairo_image_surface_create_for_data(reinterpret_cast<unsigned char*>(packed.data()),
                                                                 CAIRO_FORMAT_RGB24, columns, rows, 4 * columns);
   cairo_t* cairo = context_.get();
@@ -125,17 +142,18 @@ void Canvas::image(const std::vector<Colour>& colours, int columns, Pixel origin
   cairo_set_source_surface(cairo, source, -0.5, -0.5);
   if (cairo_surface_get_type(surface_.get()) == CAIRO_SURFACE_TYPE_IMAGE)
     cairo_pattern_set_extend(cairo_get_source(cairo), CAIRO_EXTEND_PAD);
-  cairo_rectangle(cairo, 0, 0, columns - 1, rows - 1);
+  const double rim = along.x == columns - 1 ? 0.5 : 0;  // at one pixel a sample, the outermost fill theirs too
+  cairo_rectangle(cairo, -rim, -rim, columns - 1 + 2 * rim, rows - 1 + 2 * rim);
   cairo_fill(cairo);
   cairo_restore(cairo);
   cairo_surface_finish(source);  // a PDF takes its own copy now
   cairo_surface_destroy(source);
 }
 
-void Canvas::clip(Pixel corner, Pixel opposite) {
+void Canvas::clip(const std::vector<Pixel>& corners) {
   cairo_reset_clip(context_.get());
-  cairo_rectangle(context_.get(), corner.x, corner.y, opposite.x - corner.x, opposite.y - corner.y);
-  cairo_clip(context_.get());
+  for (const Pixel& corner : corners) cairo_line_to(context_.get(), corner.x, corner.y);
+  if (!corners.empty()) cairo_clip(context_.get());
 }
 
 std::string Canvas::finish() {
@@ -147,17 +165,6 @@ std::string Canvas::finish() {
   if (status != CAIRO_STATUS_SUCCESS)
     throw std::runtime_error(std::string("cannot draw the picture: ") + cairo_status_to_string(status));
   return std::move(bytes_);
-}
-
-std::vector<double> ticks_between(double low, double high, int count) {
-  const double rough = (high - low) / count;
-  if (!(rough > 1e-14 * std::abs(high))) return {low};
-  const double power = std::pow(10, std::floor(std::log10(rough))), leading = rough / power;
-  const double step = power * (leading < 1.5 ? 1 : leading < 3.5 ? 2 : leading < 7.5 ? 5 : 10);
-  std::vector<double> ticks;
-  for (auto n = std::llround(std::ceil(low / step - 1e-9)); static_cast<double>(n) <= high / step + 1e-9; ++n)
-    ticks.push_back(static_cast<double>(n) * step);
-  return ticks;
 }
 
 }  // namespace potmap

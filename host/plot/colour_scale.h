@@ -1,25 +1,47 @@
 // The colours that stand for values.
 #pragma once
 
+#include <array>
 #include <vector>
 
-#include "host/plot/canvas.h"
+#include "host/plot/colour.h"
 
 namespace potmap {
 
-/// Blue through white to red, with equal ranges on either side; or, for a strength, white to red.
-struct ColourScale {
-  double centre = 0, half_range = 1;
-  bool one_sided = false;
-  bool clipped = false;  ///< some values lie beyond it
+struct Colormap {
+  bool two_sided;             ///< its middle stands for zero
+  std::vector<Colour> stops;  ///< evenly spaced
 
-  [[nodiscard]] double low() const { return centre - half_range; }
-  [[nodiscard]] double high() const { return centre + half_range; }
+  /// For a share from 0 to 1.
+  [[nodiscard]] Colour at(double share) const;
+};
+
+/// An empty name gives blue through white to red. Refuses one that it does not know.
+Colormap colormap_named(const std::string& name);
+
+using Limits = std::array<double, 2>;
+
+/// Of a two-sided colormap, negative values take only the first half and positive ones the second, at equal rates.
+struct ColourScale {
+  Limits limits{-1, 1};
+  Colormap colormap;
+
+  [[nodiscard]] double low() const { return limits[0]; }
+  [[nodiscard]] double high() const { return limits[1]; }
+  /// NaN is grey.
   [[nodiscard]] Colour operator()(double value) const;
 };
 
-/// Centred on zero if the values are, roughly, and else on their median. With `poles`, the values near ions are left
-/// beyond its ends.
-ColourScale scale_for(std::vector<double> values, bool poles, bool one_sided);
+/// The value that has this share of the others below it. There must be some.
+double quantile(std::vector<double>& values, double share);
+
+/// Round limits that hold the values but for this share at each end. They lie evenly about zero if the values do,
+/// roughly.
+Limits limits_for(std::vector<double> values, double tail);
+
+/// The nearest of 1, 2 and 5 times a power of ten.
+double round_step(double rough);
+/// Round numbers from low to high, about `count` of them.
+std::vector<double> ticks_between(double low, double high, int count);
 
 }  // namespace potmap

@@ -2,6 +2,7 @@
 #include "host/plot/figure.h"
 
 #include <algorithm>
+#include <numbers>
 
 namespace potmap {
 namespace {
@@ -18,22 +19,66 @@ std::vector<double> upright_ticks(const Ruler& y) { return ticks_of(y, 70); }
 
 }  // namespace
 
-Figure::Figure(double width, double height, PictureFormat format, const std::string& title, const std::string& subtitle,
-               const std::vector<Ion>& ions)
-    : canvas_(static_cast<int>(width), static_cast<int>(height), format), width_(width), height_(height) {
-  canvas_.text(title, {margin_left, 24}, 0, 19);
-  canvas_.text(subtitle, {margin_left, 48}, 0, 13);
-  for (const Ion& ion : ions) colour_of(ion.element, ion.charge);
+void draw_symbol(Canvas& canvas, Mark::Kind kind, Colour colour, Pixel at, double radius) {
+  const auto corners = [&](int count, double size, double first_degrees) {
+    std::vector<Pixel> all;
+    for (int n = 0; n < count; ++n) {
+      const double angle = std::numbers::pi * (first_degrees / 180 + 2.0 * n / count);
+      all.push_back({at.x + size * radius * std::cos(angle), at.y - size * radius * std::sin(angle)});
+    }
+    return all;
+  };
+  const double thin = std::min(1.0, radius / 4);
+  switch (kind) {
+    case Mark::Kind::buried:
+      return canvas.disc(at, 0.7 * radius, {colour.toward(white, 0.3), ink, thin, 0.4});
+    case Mark::Kind::top:
+    case Mark::Kind::core:
+      return canvas.disc(at, radius, {colour, ink, thin});
+    case Mark::Kind::omitted:
+      canvas.disc(at, radius, {{}, white, 4 * thin});
+      return canvas.disc(at, radius, {{}, colour.toward(ink, 0.35), 2 * thin});
+    case Mark::Kind::vacancy:
+      canvas.polygon(corners(4, 1.6, 45), {{}, white, 4});
+      return canvas.polygon(corners(4, 1.6, 45), {{}, ink, 1.8});
+    case Mark::Kind::substitute:
+      return canvas.polygon(corners(4, 1.7, 0), {colour, ink, 1.8});
+    case Mark::Kind::added:
+      return canvas.polygon(corners(3, 1.8, 90), {colour, ink, 1.8});
+  }
+}
+
+Figure::Figure(double width, double height, double zoom, PictureFormat format, const Title& title,
+               const std::string& subtitle)
+    : canvas_(static_cast<int>(std::lround(zoom * width)), static_cast<int>(std::lround(zoom * height)), format, zoom),
+      width_(width),
+      height_(height) {
+  heading(title);
+  canvas_.text(subtitle, {margin_left, 48}, 0,
+               13 * std::min(1.0, (width - margin_left - 12) / canvas_.width_of(subtitle, 13)));
+}
+
+void Figure::heading(const Title& title) {
+  const double size =
+      19 * std::min(1.0, (width_ - margin_left - 12) / canvas_.width_of(title.formula + title.rest, 19));
+  double x = margin_left;
+  for (const char letter : title.formula) {
+    const bool is_count = std::isdigit(static_cast<unsigned char>(letter)) || letter == '.';
+    const double own = is_count ? 0.74 * size : size;
+    canvas_.text({letter}, {x, is_count ? 24 + 0.24 * size : 24}, 0, own);
+    x += canvas_.width_of({letter}, own);
+  }
+  canvas_.text(title.rest, {x, 24}, 0, size);
 }
 
 void Figure::axes(const Ruler& x, const Ruler& y, const std::string& x_label, const std::string& y_label) {
-  canvas_.line({{x.first, y.last}, {x.first, y.first}, {x.last, y.first}}, Canvas::ink);
+  canvas_.line({{x.first, y.last}, {x.first, y.first}, {x.last, y.first}}, ink);
   for (const double tick : ticks_of(x, 90)) {
-    canvas_.line({{x(tick), y.first}, {x(tick), y.first + 6}}, Canvas::ink);
+    canvas_.line({{x(tick), y.first}, {x(tick), y.first + 6}}, ink);
     canvas_.text(fmt::format("{:.9g}", tick), {x(tick), y.first + 19}, 0.5, 13);
   }
   for (const double tick : upright_ticks(y)) {
-    canvas_.line({{x.first - 6, y(tick)}, {x.first, y(tick)}}, Canvas::ink);
+    canvas_.line({{x.first - 6, y(tick)}, {x.first, y(tick)}}, ink);
     canvas_.text(fmt::format("{:.9g}", tick), {x.first - 10, y(tick)}, 1, 13);
   }
   canvas_.text(x_label, {(x.first + x.last) / 2, y.first + 44}, 0.5);
@@ -43,7 +88,7 @@ void Figure::axes(const Ruler& x, const Ruler& y, const std::string& x_label, co
 std::pair<Ruler, Ruler> Figure::graph(std::array<double, 2> across, std::array<double, 2> up,
                                       const std::string& x_label, const std::string& y_label) {
   const Ruler x{across[0], across[1], margin_left, width_ - 30}, y{up[0], up[1], bottom(), margin_top};
-  for (const double tick : upright_ticks(y)) canvas_.line({{x.first, y(tick)}, {x.last, y(tick)}}, Canvas::faint);
+  for (const double tick : upright_ticks(y)) canvas_.line({{x.first, y(tick)}, {x.last, y(tick)}}, faint);
   axes(x, y, x_label, y_label);
   return {x, y};
 }
@@ -51,51 +96,55 @@ std::pair<Ruler, Ruler> Figure::graph(std::array<double, 2> across, std::array<d
 void Figure::curve(const Ruler& x, const Ruler& y, const std::vector<double>& values, const std::string& name) {
   static constexpr std::array<Colour, 2> colours{{{0.19, 0.47, 0.74}, {0.80, 0.29, 0.24}}};
   const Colour colour = colours[curves_++ % colours.size()];
-  if (!name.empty()) legend_[name] = colour;
+  if (!name.empty()) legend_.push_back({Mark::Kind::top, colour, name});
   const double step = (x.last - x.first) / std::max(1.0, static_cast<double>(values.size()) - 1);
+  canvas_.clip({{x.first - 8, y.last}, {x.last + 8, y.last}, {x.last + 8, y.first}, {x.first - 8, y.first}});
   std::vector<Pixel> points;
-  for (std::size_t n = 0; n < values.size(); ++n)
-    points.push_back({x.first + step * static_cast<double>(n), std::clamp(y(values[n]), y.last - 50, y.first + 50)});
-  canvas_.clip({x.first - 8, y.last}, {x.last + 8, y.first});
-  canvas_.line(points, colour, 2);
-  if (points.size() == 1) canvas_.disc(points[0], 4, colour);
-  canvas_.clip({0, 0}, {width_, height_});
+  for (std::size_t n = 0; n <= values.size(); ++n)
+    if (n < values.size() && !std::isnan(values[n]))
+      points.push_back({x.first + step * static_cast<double>(n), std::clamp(y(values[n]), y.last - 50, y.first + 50)});
+    else if (points.size() == 1)
+      canvas_.disc(std::exchange(points, {}).front(), 4, {colour});
+    else
+      canvas_.line(std::exchange(points, {}), colour, 2);
+  canvas_.clip({});
 }
 
-void Figure::colour_bar(const ColourScale& scale, const std::vector<double>& levels, const std::string& label) {
-  const double left = width_ - bar_room + 24;
-  const Ruler y{scale.low(), scale.high(), bottom(), margin_top};
-  std::vector<Colour> colours;
-  for (int n = 0; n <= 240; ++n) colours.insert(colours.end(), 2, scale(std::lerp(y.low, y.high, n / 240.0)));
+void Figure::colour_bar(const ColourScale& scale, const std::vector<double>& levels, const std::string& label,
+                        double from, double height) {
+  const double left = from + 24;
+  const Ruler y{scale.low(), scale.high(), bottom(), bottom() - height};
+  std::vector<std::uint32_t> colours;
+  for (int n = 0; n <= 240; ++n) colours.insert(colours.end(), 2, scale(std::lerp(y.low, y.high, n / 240.0)).packed());
   canvas_.image(colours, 2, {left, y.first}, {20, 0}, {0, y.last - y.first});
+  canvas_.polygon({{left, y.first}, {left + 20, y.first}, {left + 20, y.last}, {left, y.last}}, {{}, ink, 0.8});
   for (const double level : levels)
-    if (level >= y.low && level <= y.high) canvas_.line({{left, y(level)}, {left + 20, y(level)}}, Canvas::ink, 0.8);
+    if (level >= y.low && level <= y.high) canvas_.line({{left, y(level)}, {left + 20, y(level)}}, ink, 0.8);
   for (const double tick : ticks_between(y.low, y.high, 7)) {
-    canvas_.line({{left + 20, y(tick)}, {left + 25, y(tick)}}, Canvas::ink);
+    canvas_.line({{left + 20, y(tick)}, {left + 25, y(tick)}}, ink);
     canvas_.text(fmt::format("{:g}", tick), {left + 28, y(tick)}, 0, 13);
   }
-  canvas_.text(label, {width_ - 16, (y.first + y.last) / 2}, 0.5, 14, true);
+  canvas_.text(label, {from + bar_room - 16, (y.first + y.last) / 2}, 0.5, 14, true);
 }
 
-Colour Figure::colour_of(const std::string& element, double charge) {
-  static constexpr std::array<Colour, 4> cations{{{1.0, 0.82, 0.2}, {0.72, 0.5, 0.9}, {1, 1, 1}, {0.45, 0.45, 0.45}}};
-  static constexpr std::array<Colour, 2> anions{{{0.35, 0.78, 0.42}, {0.3, 0.85, 0.85}}};
-  if (!elements_.contains(element))
-    elements_[element] = charge < 0 ? anions[anions_++ % anions.size()] : cations[cations_++ % cations.size()];
-  return elements_[element];
-}
-
-void Figure::mark(const PlacedIon& ion, Pixel at, double radius) {
-  legend_[ion.element] = colour_of(ion.element, static_cast<double>(ion.charge));
-  canvas_.disc(at, radius, legend_[ion.element]);
+void Figure::mark(const Mark& mark, Pixel at, double radius) {
+  const Colour colour = element_colour(mark.element);
+  draw_symbol(canvas_, mark.kind, colour, at, radius);
+  if (std::ranges::count(legend_, mark.name, &LegendEntry::name) == 0)
+    legend_.push_back({mark.kind <= Mark::Kind::core ? Mark::Kind::top : mark.kind, colour, mark.name});
 }
 
 std::string Figure::finish() {
+  constexpr double symbol_room = 16, between = 22, lettering = 14;
+  std::ranges::sort(legend_, {}, [](const LegendEntry& entry) { return std::tie(entry.kind, entry.name); });
+  double length = 0;
+  for (const LegendEntry& entry : legend_) length += symbol_room + canvas_.width_of(entry.name, lettering) + between;
+  const double scale = std::min(1.0, (width_ - margin_left) / length);
   double x = margin_left + 6;
-  for (const auto& [name, colour] : legend_) {
-    canvas_.disc({x, height_ - 20}, 6, colour);
-    canvas_.text(name, {x + 12, height_ - 20}, 0);
-    x += 44 + 8 * static_cast<double>(std::max<std::size_t>(2, name.size()));
+  for (const auto& [kind, colour, name] : legend_) {
+    draw_symbol(canvas_, kind, colour, {x, height_ - 20}, 6 * scale);
+    canvas_.text(name, {x + symbol_room * scale, height_ - 20}, 0, lettering * scale);
+    x += (symbol_room + canvas_.width_of(name, lettering) + between) * scale;
   }
   return canvas_.finish();
 }

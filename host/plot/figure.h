@@ -1,11 +1,9 @@
 // The furniture of a scientific figure.
 #pragma once
 
-#include <map>
-
-#include "host/cell/cell.h"
+#include "host/plot/canvas.h"
 #include "host/plot/colour_scale.h"
-#include "host/shape/piece.h"
+#include "host/plot/marks.h"
 
 namespace potmap {
 
@@ -15,14 +13,18 @@ struct Ruler {
   [[nodiscard]] double operator()(double value) const { return first + (value - low) / (high - low) * (last - first); }
 };
 
+/// A disc for an ion, a hollow square for a vacancy, a diamond for a substitute, a triangle for an added ion, and a
+/// ring for an omitted one.
+void draw_symbol(Canvas& canvas, Mark::Kind kind, Colour colour, Pixel at, double radius);
+
 /// A canvas with a title, and the furniture of a scientific figure: axes, curves, a colour bar and a legend.
 class Figure {
  public:
   static constexpr double margin_left = 84, margin_top = 84, margin_bottom = 92, bar_room = 140;
 
-  /// Elements get their colours in the order of the crystal's `ions`, so that all figures of one crystal agree.
-  Figure(double width, double height, PictureFormat format, const std::string& title, const std::string& subtitle,
-         const std::vector<Ion>& ions = {});
+  /// It is laid out for this width and height, and then enlarged by `zoom`.
+  Figure(double width, double height, double zoom, PictureFormat format, const Title& title,
+         const std::string& subtitle);
 
   [[nodiscard]] Canvas& canvas() { return canvas_; }
   [[nodiscard]] double bottom() const { return height_ - margin_bottom; }
@@ -33,20 +35,27 @@ class Figure {
                                 const std::string& y_label);
   /// For values evenly spread over `x`. It enters the legend if it has a name.
   void curve(const Ruler& x, const Ruler& y, const std::vector<double>& values, const std::string& name = "");
-  /// It marks the levels of contour lines too.
-  void colour_bar(const ColourScale& scale, const std::vector<double>& levels, const std::string& label);
-  void mark(const PlacedIon& ion, Pixel at, double radius);
+  /// It takes `bar_room` to the right of `from`, and marks the levels of contour lines too.
+  void colour_bar(const ColourScale& scale, const std::vector<double>& levels, const std::string& label, double from,
+                  double height);
+  /// It enters the legend.
+  void mark(const Mark& mark, Pixel at, double radius);
 
   /// Adds the legend, and gives the file's bytes.
   [[nodiscard]] std::string finish();
 
  private:
-  Colour colour_of(const std::string& element, double charge);
+  struct LegendEntry {
+    Mark::Kind kind;
+    Colour colour;
+    std::string name;
+  };
+  void heading(const Title& title);
 
   Canvas canvas_;
   double width_, height_;
-  std::map<std::string, Colour> legend_, elements_;
-  std::size_t cations_ = 0, anions_ = 0, curves_ = 0;
+  std::vector<LegendEntry> legend_;
+  std::size_t curves_ = 0;
 };
 
 }  // namespace potmap

@@ -11,7 +11,9 @@
 namespace potmap {
 
 /// A graph for a line, a coloured plane, or slices through a volume.
-std::string draw_map(const StoredMap& map, const PlotSettings& plot = {}, PictureFormat format = PictureFormat::png);
+std::string draw_map(const StoredMap& map, const PlotSettings& plot, PictureFormat format, Notices& notices);
+/// As a PNG, with no option.
+std::string draw_map(const StoredMap& map);
 
 std::string draw_average(const Average& average, const Model& model, PictureFormat format);
 

@@ -7,10 +7,11 @@
 
 namespace potmap {
 
-/// `job` is the map's stored job.
-std::string with_mark(std::string png, const std::string& job);
+/// `job` is the map's stored job, and `how` stands for the settings that it was drawn with.
+std::string with_mark(std::string png, const std::string& job, const std::string& how = {});
 
 enum class PictureOf : std::uint8_t { nothing, this_map, another_map, unknown };
 PictureOf picture_at(const std::filesystem::path& path, const std::string& job);
+bool is_drawn_as(const std::filesystem::path& path, const std::string& job, const std::string& how);
 
 }  // namespace potmap

@@ -4,13 +4,13 @@
 #include <string>
 #include <vector>
 
-#include "host/store/stored_map.h"
+#include "host/plot/subject.h"
 
 namespace potmap {
 
 /// One number at each point: a component of a quantity, or the field's strength or its part along a direction.
 struct Scalar {
-  Quantity quantity;
+  StoredQuantity quantity;
   std::optional<int> component;
   std::string label;  ///< with its unit
   std::optional<Vec3> direction{};
@@ -20,21 +20,16 @@ struct Scalar {
 /// By the name of its CSV column, or "field" or "field_normal". Refuses one that the map lacks.
 Scalar scalar_named(const std::string& name, const StoredMap& map, const std::optional<Wide3>& outward_normal);
 
-/// A line or plane of the map, thinned to what a picture can show, in a frame along its own axes.
+/// A line or plane of the map, thinned to what a picture can show.
 struct Slice {
   Grid grid;  ///< with its axes of one point last
   std::vector<double> values;
-  Basis frame;
-  std::vector<PlacedIon> ions;  ///< in the frame, relative to the grid's origin
-  bool poles = false;
   std::string caption;
 };
 
-/// The map itself if it is a line or plane. Of a volume, the slice that is named, as in "k=10", or else the three
-/// through its middle.
-std::vector<Slice> slices_of(const StoredMap& map, const Scalar& scalar, const std::string& named, double bond);
-
-/// The ends of the strokes that make up a contour line in a plane, as fractions of its two axes in x and y.
-std::vector<Vec3> contour_of(const Slice& slice, double level);
+/// The map itself if it is a line or plane. Of a volume, the slice that is named, as in "k=10", or else three through
+/// one point. A plane keeps at most `most` points along each axis.
+std::vector<Slice> slices_of(const StoredMap& map, const Subject& subject, const Scalar& scalar,
+                             const std::string& named, std::int64_t most);
 
 }  // namespace potmap

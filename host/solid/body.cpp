@@ -201,8 +201,9 @@ UncutBody::UncutBody(BodySpec given, double tolerance, Notices& notices) : spec(
   check_lattice(spec.cell.lattice, spec.cell.where);
   check_charges(spec.cell);
   if (spec.cell.background && (spec.cell.periodic_axes() < 3 || spec.has_shape()))
-    refuse(spec.cell.where,
-           "a background fills all space, so it is for the bulk only. Remove it, or the shape and open axes.");
+    refuse(spec.cell.where, "{}, so it is for the bulk only. Remove it, or the shape and open axes.",
+           spec.cell.omitted.ions.empty() ? "a background fills all space"
+                                          : "this 'omit' leaves a charge, for a background that fills all space");
   unwrap_open_axes(spec.cell, notices);
   for (Ion& ion : spec.cell.ions) ion.cloud = spec.smearing.cloud_of(ion.element, ion.label);
   const Cell stretched = spec.cell.periodic_axes() < 3 ? with_open_axes_stretched(spec.cell) : Cell{};

@@ -9,6 +9,7 @@
 #include "host/cell/cell.h"
 #include "host/shape/piece.h"
 #include "host/solid/frame.h"
+#include "host/solid/radii.h"
 #include "host/solid/smearing.h"
 
 namespace potmap {
@@ -106,6 +107,7 @@ struct BodySpec {
   std::optional<double> layer_gap{};  ///< in angstrom; by default usual_layer_gap
   Feature feature{};
   std::optional<Upright> upright{};
+  Radii radii{};
 
   [[nodiscard]] bool has_feature() const { return !std::holds_alternative<std::monostate>(feature); }
   /// Whether it is more than the crystal of its file, defects apart.

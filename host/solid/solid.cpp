@@ -74,6 +74,14 @@ Scale scale_of(const std::vector<BodySpec>& specs) {
   return scale;
 }
 
+std::set<std::string> elements_of(const BodySpec& spec) {
+  std::set<std::string> elements;
+  for (const Ion& ion : spec.cell.ions) elements.insert(ion.element);
+  for (const Defect& defect : spec.defects)
+    if (!defect.element.empty()) elements.insert(defect.element);
+  return elements;
+}
+
 std::string formula_of(const std::vector<BodySpec>& specs) {
   std::string text;
   for (const BodySpec& spec : specs) text += (text.empty() ? "" : " + ") + formula_of(spec.cell);

@@ -1,6 +1,7 @@
 // A solid: one body, or several.
 #pragma once
 
+#include <set>
 #include <vector>
 
 #include "host/solid/body.h"
@@ -21,6 +22,8 @@ struct Solid : Scale {
 
   /// The one that `above` and `cells` follow.
   [[nodiscard]] const Body& first() const { return bodies.front(); }
+  /// All bodies have the same.
+  [[nodiscard]] const Radii& radii() const { return first().spec.radii; }
   /// The first body's cell.
   [[nodiscard]] WideBasis lattice() const { return first().frame.turned(first().lattice); }
   /// The outermost ions of the first body's first cut. There must be one.
@@ -45,6 +48,8 @@ std::vector<PlacedIon> placed_ions(const Body& body, const Box& box);
 
 /// Neither needs a solid to be built.
 Scale scale_of(const std::vector<BodySpec>& specs);
+/// Those of its cell and its defects.
+std::set<std::string> elements_of(const BodySpec& spec);
 /// "MgO + NaCl"
 std::string formula_of(const std::vector<BodySpec>& specs);
 

@@ -92,7 +92,7 @@ std::optional<std::array<int, 3>> cartesian_axes(const Grid& grid) {
 }
 
 void write_coordinates(const h5::File& file, const Grid& grid) {
-  constexpr Quantity coordinates{"coordinates", 0, 3, 0};
+  constexpr StoredQuantity coordinates{.name = "coordinates", .width = 3};
   if (cartesian_axes(grid) || file.has(coordinates.name)) return;
   const Blocks chunks = chunks_of(grid);
   h5::Shape chunk = dataset_shape(coordinates, chunks.size);

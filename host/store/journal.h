@@ -17,7 +17,7 @@ namespace potmap {
 class Journal {
  public:
   /// The parts of a record: the points on ions, then the chunks of each quantity.
-  static constexpr int parts = 4;
+  static constexpr int parts = 1 + stored_quantities.size();
   struct Entry {
     std::int64_t block;
     std::int64_t on_gpu;  ///< 1 or 0

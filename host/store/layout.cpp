@@ -88,22 +88,23 @@ void write_ions(const h5::File& file, const Solid& solid, const Grid& grid) {
 
 }  // namespace
 
-h5::Shape dataset_shape(const Quantity& quantity, const Int3& points) {
+h5::Shape dataset_shape(const StoredQuantity& quantity, const Int3& points) {
   h5::Shape all = dataset_start(quantity, points);
   if (quantity.width > 1) all.back() = quantity.width;
   return all;
 }
 
-h5::Shape dataset_start(const Quantity& quantity, const Int3& index) {
+h5::Shape dataset_start(const StoredQuantity& quantity, const Int3& index) {
   h5::Shape all{static_cast<hsize_t>(index.z), static_cast<hsize_t>(index.y), static_cast<hsize_t>(index.x)};
   if (quantity.width > 1) all.push_back(0);
   return all;
 }
 
-std::vector<Quantity> quantities_of(const MapSpec& map) {
-  std::vector<Quantity> quantities{all_quantities[0]};
-  if (map.field) quantities.push_back(all_quantities[1]);
-  if (map.gradient) quantities.push_back(all_quantities[2]);
+std::vector<StoredQuantity> quantities_of(const MapSpec& map) {
+  std::vector<StoredQuantity> quantities{stored_potential};
+  if (map.field) quantities.push_back(stored_field);
+  if (map.gradient) quantities.push_back(stored_gradient);
+  if (map.clearance) quantities.push_back(stored_clearance);
   return quantities;
 }
 
@@ -141,24 +142,23 @@ void write_backend(const h5::File& file, bool any_on_gpu) {
   file.write_attribute(file, "backend", any_on_gpu ? "cuda" : "cpu");
 }
 
-h5::Handle create_values(const h5::File& file, const MapRecord& record, const Quantity& quantity, const Int3& points,
-                         hid_t properties) {
+h5::Handle create_values(const h5::File& file, const MapRecord& record, const StoredQuantity& quantity,
+                         const Int3& points, hid_t properties) {
   const hid_t type = record.map.single_precision ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
   h5::Handle dataset = file.create_dataset(quantity.name, type, dataset_shape(quantity, points), properties);
   const bool volt = record.model->solid().units == Units::volt;
-  file.write_attribute(dataset, "units", volt ? std::array{"V", "V/A", "V/A^2"}[quantity.derivatives] : "reduced");
+  file.write_attribute(dataset, "units", volt ? quantity.unit : "reduced");
   return dataset;
 }
 
 void write_checksums(const h5::File& file, const MapSpec& map, const Checksums& checksums) {
-  for (const Quantity& quantity : quantities_of(map))
-    file.write_attribute(file.dataset(quantity.name), "checksum", H5T_NATIVE_UINT64, {},
-                         &checksums[quantity.derivatives]);
+  for (const StoredQuantity& quantity : quantities_of(map))
+    file.write_attribute(file.dataset(quantity.name), "checksum", H5T_NATIVE_UINT64, {}, &checksums[quantity.index]);
 }
 
 double value_bytes(const MapSpec& map) {
   double numbers = 0;
-  for (const Quantity& quantity : quantities_of(map)) numbers += quantity.width;
+  for (const StoredQuantity& quantity : quantities_of(map)) numbers += quantity.width;
   return numbers * static_cast<double>(product(map.points)) * (map.single_precision ? 4 : 8);
 }
 

@@ -16,13 +16,13 @@ namespace potmap {
 inline constexpr int format_version = 1;
 
 /// The shape of a quantity's dataset, and the place of a point in it.
-h5::Shape dataset_shape(const Quantity& quantity, const Int3& points);
-h5::Shape dataset_start(const Quantity& quantity, const Int3& index);
+h5::Shape dataset_shape(const StoredQuantity& quantity, const Int3& points);
+h5::Shape dataset_start(const StoredQuantity& quantity, const Int3& index);
 
-std::vector<Quantity> quantities_of(const MapSpec& map);
+std::vector<StoredQuantity> quantities_of(const MapSpec& map);
 
 /// One for each quantity of a map.
-using Checksums = std::array<std::uint64_t, 3>;
+using Checksums = std::array<std::uint64_t, stored_quantities.size()>;
 
 /// A block's share of a dataset's checksum: the sum of (2 n + 1) (b xor (b >> 32)) modulo 2^64, for the value with bits
 /// b at flat index n. The factor is odd, so any change of one value changes the sum; and blocks may come in any order.
@@ -41,8 +41,8 @@ struct MapRecord {
 /// Writes the root attributes but `backend`, the job and the ions.
 void write_description(const h5::File& file, const MapRecord& record);
 void write_backend(const h5::File& file, bool any_on_gpu);
-h5::Handle create_values(const h5::File& file, const MapRecord& record, const Quantity& quantity, const Int3& points,
-                         hid_t properties);
+h5::Handle create_values(const h5::File& file, const MapRecord& record, const StoredQuantity& quantity,
+                         const Int3& points, hid_t properties);
 void write_checksums(const h5::File& file, const MapSpec& map, const Checksums& checksums);
 
 /// Uncompressed.

@@ -17,7 +17,7 @@ constexpr double checkpoint_seconds = 1;
 /// computing, and the last sync finds little left.
 constexpr std::int64_t flush_bytes = 4 << 20;
 /// Raised when the journal's records change.
-constexpr int journal_version = 2;
+constexpr int journal_version = 3;
 /// Enough to keep the disk busy, and little enough that an interrupt can sync it within a second.
 constexpr std::int64_t most_in_flight = 48 << 20;
 
@@ -30,10 +30,9 @@ void interleave(const double* values, std::int64_t count, int width, std::vector
 }
 
 /// A quantity's values in the file's type and order.
-std::span<const std::byte> as_stored(const BlockValues& block, const Quantity& quantity, bool single,
+std::span<const std::byte> as_stored(std::span<const double> values, const StoredQuantity& quantity, bool single,
                                      std::vector<std::byte>& spare) {
-  const std::int64_t count = product(block.block.size);
-  const std::span<const double> values = block.values.subspan(quantity.first_component * count, quantity.width * count);
+  const std::int64_t count = std::ssize(values) / quantity.width;
   if (quantity.width == 1 && !single) return std::as_bytes(values);
   (single ? interleave<float> : interleave<double>)(values.data(), count, quantity.width, spare);
   return spare;
@@ -112,7 +111,7 @@ h5::File MapWriter::create_file() const {
   // Coordinates that pack small are left to the end, like the description, while the disk takes the last values.
   const Grid grid = record_.map.grid();
   if (range_.whole() && coordinate_bytes(grid) > value_bytes(record_.map) / 3) write_coordinates(file, grid);
-  for (const Quantity& quantity : quantities_) {
+  for (const StoredQuantity& quantity : quantities_) {
     const h5::Handle properties = file.dataset_properties();
     if (compressed()) {
       const h5::Shape chunk = dataset_shape(quantity, chunking_.size());
@@ -129,25 +128,29 @@ h5::File MapWriter::create_file() const {
 }
 
 void MapWriter::find_offsets(const h5::File& file) {
-  for (const Quantity& quantity : quantities_)
-    offsets_[quantity.derivatives] = file.check(static_cast<std::int64_t>(H5Dget_offset(file.dataset(quantity.name))));
+  for (const StoredQuantity& quantity : quantities_)
+    offsets_[quantity.index] = file.check(static_cast<std::int64_t>(H5Dget_offset(file.dataset(quantity.name))));
 }
 
-void MapWriter::write(const BlockValues& block) {
+void MapWriter::write(const BlockValues& block, std::span<const double> clearance) {
   Checksums checksums{};
   std::array<std::span<const std::byte>, Journal::parts> parts{std::as_bytes(std::span(block.on_ion))};
-  std::array<std::vector<std::byte>, 3> chunks;
+  std::array<std::vector<std::byte>, stored_quantities.size()> chunks;
   std::vector<std::byte> spare;
   const int value_size = record_.map.single_precision ? sizeof(float) : sizeof(double);
   std::int64_t bytes = 0;
-  for (const Quantity& quantity : quantities_) {
-    const std::span<const std::byte> stored = as_stored(block, quantity, record_.map.single_precision, spare);
+  for (const StoredQuantity& quantity : quantities_) {
+    const Quantity* summed = quantity.summed();
+    const std::int64_t count = product(block.block.size);
+    const std::span<const std::byte> stored =
+        as_stored(summed ? block.values.subspan(summed->first_component * count, summed->width * count) : clearance,
+                  quantity, record_.map.single_precision, spare);
     if (compressed())
-      parts[1 + quantity.derivatives] = chunks[quantity.derivatives] =
+      parts[1 + quantity.index] = chunks[quantity.index] =
           chunking_.pack(block.block.size, stored, value_size, block.threads);
     else
       write_plain(quantity, block.block, stored);
-    checksums[quantity.derivatives] = checksum_of(stored, block.block, record_.map.points, quantity.width);
+    checksums[quantity.index] = checksum_of(stored, block.block, record_.map.points, quantity.width);
     bytes += std::ssize(stored);
   }
   journal_.append(block.index, block.on_gpu, checksums, parts);
@@ -169,13 +172,12 @@ void MapWriter::flush_if_due(std::int64_t bytes) {
                       [this, record] { record ? record_checkpoint() : values_->sync(); });
 }
 
-void MapWriter::write_plain(const Quantity& quantity, const Block& block, std::span<const std::byte> stored) {
+void MapWriter::write_plain(const StoredQuantity& quantity, const Block& block, std::span<const std::byte> stored) {
   const Int3& size = block.size;
   const std::int64_t count = product(size), point_bytes = std::ssize(stored) / count;
   const std::int64_t run = size.x < box_.size.x ? size.x : size.y < box_.size.y ? size.x * size.y : count;
   const auto offset_of = [&](std::int64_t n) {
-    return offsets_[quantity.derivatives] +
-           flatten(block.first - box_.first + unflatten(n, size), box_.size) * point_bytes;
+    return offsets_[quantity.index] + flatten(block.first - box_.first + unflatten(n, size), box_.size) * point_bytes;
   };
   // Each part starts for the disk at once, so that the disk works while the next is copied and computed.
   constexpr std::int64_t part_bytes = 1 << 20, worth_starting = 64 << 10;
@@ -228,16 +230,15 @@ void MapWriter::copy_from_journal(const h5::File& file) const {
   });
   if (!compressed()) return;
   const File raw(pending_.partial(), O_RDWR, pending_.path());
-  for (const Quantity& quantity : quantities_) {
+  for (const StoredQuantity& quantity : quantities_) {
     const h5::Handle dataset = file.dataset(quantity.name);
     journal_.for_each([&](const Journal::Entry& entry) {
       throw_if_cancelled();
       const Block block = range_.blocks[entry.block];
-      chunking_.for_each(
-          block.size, journal_.read(entry, 1 + quantity.derivatives), [&](const Int3& first, auto chunk) {
-            const h5::Shape start = dataset_start(quantity, block.first + first - box_.first);
-            file.check(H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, start.data(), chunk.size(), chunk.data()));
-          });
+      chunking_.for_each(block.size, journal_.read(entry, 1 + quantity.index), [&](const Int3& first, auto chunk) {
+        const h5::Shape start = dataset_start(quantity, block.first + first - box_.first);
+        file.check(H5Dwrite_chunk(dataset, H5P_DEFAULT, 0, start.data(), chunk.size(), chunk.data()));
+      });
       raw.write_back(0, 0, false);
     });
   }

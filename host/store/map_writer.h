@@ -40,8 +40,8 @@ class MapWriter {
   /// How many copies of a block's values `write` holds.
   [[nodiscard]] static double copies(const MapSpec& map);
 
-  /// Thread-safe.
-  void write(const BlockValues& block);
+  /// Thread-safe. The clearance is empty unless the map stores it.
+  void write(const BlockValues& block, std::span<const double> clearance);
   void checkpoint();
   /// Completes and syncs the partial file.
   void finish();
@@ -50,7 +50,7 @@ class MapWriter {
   [[nodiscard]] bool compressed() const { return record_.map.compression > 0; }
   [[nodiscard]] h5::File create_file() const;
   void find_offsets(const h5::File& file);
-  void write_plain(const Quantity& quantity, const Block& block, std::span<const std::byte> stored);
+  void write_plain(const StoredQuantity& quantity, const Block& block, std::span<const std::byte> stored);
   void record_checkpoint();
   void flush_if_due(std::int64_t bytes);
   void copy_from_journal(const h5::File& file) const;
@@ -59,11 +59,11 @@ class MapWriter {
   MapRecord record_;
   BlockRange range_;
   Block box_;
-  std::vector<Quantity> quantities_;
+  std::vector<StoredQuantity> quantities_;
   Chunking chunking_;
   Journal journal_;
   std::unique_ptr<File> values_;
-  std::array<std::int64_t, 3> offsets_{};
+  std::array<std::int64_t, stored_quantities.size()> offsets_{};
 
   struct Flight {
     std::int64_t offset, span, bytes;

@@ -20,7 +20,7 @@ std::string source_of(const fs::path& piece) {
   return h5::source_pattern((piece.parent_path().filename() / piece.filename()).string());
 }
 
-void create_virtual(const h5::File& file, const MapRecord& record, const Quantity& quantity,
+void create_virtual(const h5::File& file, const MapRecord& record, const StoredQuantity& quantity,
                     const std::vector<PieceFile>& pieces) {
   const h5::Handle properties = file.dataset_properties();
   const double missing = std::numeric_limits<double>::quiet_NaN();  // so that a lost piece cannot pass for zeros
@@ -55,10 +55,10 @@ void join_pieces(const PendingFile& pending, const MapRecord& record, const std:
   bool on_gpu = false;
   for (const PieceFile& piece : pieces) {
     const h5::File source(piece.file, h5::File::Mode::read, piece.file);
-    for (const Quantity& quantity : quantities_of(record.map)) {
+    for (const StoredQuantity& quantity : quantities_of(record.map)) {
       std::uint64_t share = 0;
       source.read_attribute(source.dataset(quantity.name), "checksum", H5T_NATIVE_UINT64, 1, &share);
-      checksums[quantity.derivatives] += share;
+      checksums[quantity.index] += share;
     }
     on_gpu = on_gpu || source.read_text_attribute(source, "backend") == "cuda";
     const auto indices = source.read_dataset<std::int64_t>("on_ion", H5T_NATIVE_INT64);
@@ -69,7 +69,7 @@ void join_pieces(const PendingFile& pending, const MapRecord& record, const std:
   write_description(file, record);
   write_backend(file, on_gpu);
   write_coordinates(file, record.map.grid());
-  for (const Quantity& quantity : quantities_of(record.map)) create_virtual(file, record, quantity, pieces);
+  for (const StoredQuantity& quantity : quantities_of(record.map)) create_virtual(file, record, quantity, pieces);
   write_checksums(file, record.map, checksums);
   file.write_dataset("on_ion", H5T_NATIVE_INT64, {on_ion.size() / 3, 3}, on_ion.data());
   file.close();

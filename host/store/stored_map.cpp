@@ -30,7 +30,7 @@ StoredMap::StoredMap(fs::path path) : path_(data_file(std::move(path))), file_(p
            version, format_version);
   file_.read_attribute(file_, "origin", H5T_NATIVE_DOUBLE, 3, &grid_.origin);
   file_.read_attribute(file_, "steps", H5T_NATIVE_DOUBLE, 9, grid_.steps.data());
-  for (const Quantity& quantity : all_quantities) {
+  for (const StoredQuantity& quantity : stored_quantities) {
     if (!file_.has(quantity.name)) continue;
     const h5::Shape shape = file_.shape_of(file_.dataset(quantity.name));
     if (quantities_.empty() && shape.size() == 3) grid_.points = points_in(shape);
@@ -62,7 +62,7 @@ void StoredMap::open_slabs() {
 }
 
 template <class Value>
-std::vector<Value> StoredMap::read_as(hid_t type, const Quantity& quantity, const Block& block,
+std::vector<Value> StoredMap::read_as(hid_t type, const StoredQuantity& quantity, const Block& block,
                                       const Int3& stride) const {
   throw_if_cancelled();
   const std::int64_t layer = block.size.x * block.size.y * quantity.width;
@@ -84,6 +84,12 @@ std::vector<Value> StoredMap::read_as(hid_t type, const Quantity& quantity, cons
   return values;
 }
 
+void StoredMap::require(const StoredQuantity& quantity) const {
+  if (std::ranges::count(quantities_, quantity) == 0)
+    refuse(path_.string(), "the map holds no {0}. Add '{0}' to its 'quantities', and run its job again.",
+           quantity.name);
+}
+
 bool StoredMap::single_precision() const {
   return H5Tget_size(file_.own(H5Dget_type(file_.dataset("potential")))) == sizeof(float);
 }
@@ -98,11 +104,11 @@ Job StoredMap::job() const {
   return std::move(jobs[0]);
 }
 
-std::vector<double> StoredMap::read(const Quantity& quantity, const Block& block, const Int3& stride) const {
+std::vector<double> StoredMap::read(const StoredQuantity& quantity, const Block& block, const Int3& stride) const {
   return read_as<double>(H5T_NATIVE_DOUBLE, quantity, block, stride);
 }
 
-std::vector<double> StoredMap::read_points(const Quantity& quantity, const std::vector<Int3>& indices) const {
+std::vector<double> StoredMap::read_points(const StoredQuantity& quantity, const std::vector<Int3>& indices) const {
   const h5::Handle access = file_.own(H5Pcreate(H5P_DATASET_ACCESS));
   file_.check(H5Pset_chunk_cache(access, 521, std::size_t{128} << 20, 0));
   std::vector<double> values(indices.size() * quantity.width, std::numeric_limits<double>::quiet_NaN());
@@ -144,7 +150,7 @@ std::vector<Int3> StoredMap::on_ion(std::int64_t most) const {
   return indices;
 }
 
-bool StoredMap::checksum_holds(const Quantity& quantity) const {
+bool StoredMap::checksum_holds(const StoredQuantity& quantity) const {
   if (!has_all_pieces_ || slabs_.empty()) return false;
   const h5::Handle properties = file_.own(H5Dget_create_plist(slabs_.front().file->dataset(quantity.name)));
   Blocks blocks = blocks_of(grid_.points, (1 << 21) / quantity.width);

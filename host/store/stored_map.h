@@ -19,7 +19,9 @@ class StoredMap {
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] const Grid& grid() const { return grid_; }
-  [[nodiscard]] const std::vector<Quantity>& quantities() const { return quantities_; }
+  [[nodiscard]] const std::vector<StoredQuantity>& quantities() const { return quantities_; }
+  /// Refuses one that the map lacks.
+  void require(const StoredQuantity& quantity) const;
   [[nodiscard]] bool single_precision() const;
   [[nodiscard]] std::string attribute(const char* name) const { return file_.read_text_attribute(file_, name); }
   [[nodiscard]] std::string units() const { return file_.read_text_attribute(file_.dataset("potential"), "units"); }
@@ -28,9 +30,9 @@ class StoredMap {
   [[nodiscard]] Job job() const;
 
   /// `block.size` points, `stride` apart, with a point's components together.
-  [[nodiscard]] std::vector<double> read(const Quantity& quantity, const Block& block,
+  [[nodiscard]] std::vector<double> read(const StoredQuantity& quantity, const Block& block,
                                          const Int3& stride = {1, 1, 1}) const;
-  [[nodiscard]] std::vector<double> read_points(const Quantity& quantity, const std::vector<Int3>& indices) const;
+  [[nodiscard]] std::vector<double> read_points(const StoredQuantity& quantity, const std::vector<Int3>& indices) const;
   [[nodiscard]] std::vector<PlacedIon> ions() const;
   [[nodiscard]] std::int64_t ion_count() const;
   /// At most `most` of the points on ions.
@@ -39,7 +41,7 @@ class StoredMap {
   /// False if the map lies in pieces and one of them is gone.
   [[nodiscard]] bool has_all_pieces() const { return has_all_pieces_; }
   /// Reads all of a dataset's values, and compares them with its checksum.
-  [[nodiscard]] bool checksum_holds(const Quantity& quantity) const;
+  [[nodiscard]] bool checksum_holds(const StoredQuantity& quantity) const;
 
  private:
   /// The layers from `first` to before `end`, and the file that holds them: the map's own, or a piece.
@@ -50,7 +52,7 @@ class StoredMap {
   void open_slabs();
   /// What lies in a missing piece is NaN.
   template <class Value>
-  [[nodiscard]] std::vector<Value> read_as(hid_t type, const Quantity& quantity, const Block& block,
+  [[nodiscard]] std::vector<Value> read_as(hid_t type, const StoredQuantity& quantity, const Block& block,
                                            const Int3& stride) const;
 
   std::filesystem::path path_;
@@ -59,7 +61,7 @@ class StoredMap {
   std::vector<Slab> slabs_;
   bool has_all_pieces_ = true;
   Grid grid_;
-  std::vector<Quantity> quantities_;
+  std::vector<StoredQuantity> quantities_;
 };
 
 }  // namespace potmap

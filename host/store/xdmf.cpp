@@ -25,7 +25,7 @@ std::string stored(const std::string& name, std::string_view dataset, const std:
       bytes, dimensions, escaped(name), dataset);
 }
 
-std::string dimensions_of(const Quantity& quantity, const Int3& points) {
+std::string dimensions_of(const StoredQuantity& quantity, const Int3& points) {
   // No plain form of six components suits all readers. As a Tensor6 the older reader reorders them. As a Matrix, from
   // VTK 9.7 on, it takes the last two of its four dimensions for the matrix, so those must be 1 and 6. The Xdmf3 reader
   // accepts a shape that is not the dataset's only if its rank differs. It sees five numbers here, and the older one
@@ -60,7 +60,7 @@ std::string grid_mesh(const Grid& grid, const std::string& name) {
   const std::optional<std::array<int, 3>> axes = cartesian_axes(grid);
   if (!axes)
     return mesh(topology("3DSMesh", grid.points), "XYZ",
-                stored(name, "coordinates", dimensions_of(all_quantities[1], grid.points)));
+                stored(name, "coordinates", dimensions_of(stored_field, grid.points)));
   Int3 points{1, 1, 1};
   Vec3 spacing{1, 1, 1};
   for (int direction = 0; direction < 3; ++direction)
@@ -79,9 +79,12 @@ std::string grid_mesh(const Grid& grid, const std::string& name) {
 
 std::string grid_xdmf(const StoredMap& map, const std::string& name) {
   std::string contents = grid_mesh(map.grid(), name);
-  for (const Quantity& quantity : map.quantities())
+  for (const StoredQuantity& quantity : map.quantities())
     contents += attribute(
-        quantity.name, std::array{"Scalar", "Vector", "Matrix"}[quantity.derivatives],
+        quantity.name,
+        quantity.width == 1   ? "Scalar"
+        : quantity.width == 3 ? "Vector"
+                              : "Matrix",
         stored(name, quantity.name, dimensions_of(quantity, map.grid().points), map.single_precision() ? 4 : 8));
   return document(name, contents);
 }

@@ -42,6 +42,11 @@ struct CrystalSettings {
   /// For a crystal without a shape of its own: the face to cut it along, and whether to take that face's frame.
   std::vector<std::int64_t> miller{};
   bool upright = false;
+  /// Elements or site labels to leave out, once the charges are known. A background takes up what they carried.
+  std::vector<std::string> omit{};
+  /// For the clearance: "ionic" or "vdw", or else a radius for each element. Without either, they are 0.
+  std::string radii{};
+  std::map<std::string, double> radii_by_element{};
 };
 
 struct ComputeSettings {
@@ -168,6 +173,12 @@ class Crystal {
   [[nodiscard]] Values map(const Triple& origin, const std::vector<Triple>& axes,
                            const std::vector<std::int64_t>& points, bool endpoint = true, int derivatives = 0,
                            const ComputeSettings& settings = {}) const;
+  /// The least, over all ions, of the distance less that ion's radius; at most 10 angstrom.
+  [[nodiscard]] std::vector<double> clearance(const std::vector<Triple>& points,
+                                              const ComputeSettings& settings = {}) const;
+  [[nodiscard]] std::vector<double> clearance_map(const Triple& origin, const std::vector<Triple>& axes,
+                                                  const std::vector<std::int64_t>& points, bool endpoint = true,
+                                                  const ComputeSettings& settings = {}) const;
   /// Computes a map into an .h5 file, as a job would. `keys` are those of an entry of `maps`, but for its name, as YAML
   /// or JSON. With `force`, it replaces a file that a job made.
   void save_map(const std::filesystem::path& file, const std::string& keys, bool force = false,
@@ -178,7 +189,7 @@ class Crystal {
 
   /// The potential is harmonic, so all of these are saddles.
   [[nodiscard]] std::vector<SpecialPoint> zero_field(const ComputeSettings& settings = {}) const;
-  /// The local extremes among the points at least this far from every ion.
+  /// The local extremes among the points that have at least this clearance.
   [[nodiscard]] Extremes extremes_at_clearance(double clearance, const ComputeSettings& settings = {}) const;
   /// The local extremes on the plane this far over the first cut's outermost ions.
   [[nodiscard]] Extremes extremes_at_height(double height, const ComputeSettings& settings = {}) const;
@@ -232,6 +243,7 @@ struct RunSettings {
   std::optional<std::filesystem::path> folder;
   bool force = false, resume = false;
   bool write_manifests = true;
+  bool keep_going = false;  ///< leave out a job, or a structure file of a sweep, that is refused
 };
 
 /// Does what 'potmap run' does, and returns the path of each map's .h5 file. If a map fails, the others are finished
@@ -275,10 +287,11 @@ std::string draft_job(const std::filesystem::path& structure, const std::vector<
 MapCheck check_map(const std::filesystem::path& map, std::int64_t samples = 200, ComputeSettings settings = {});
 
 struct ExportSettings {
-  std::string format{};  ///< "cube", "xsf", "locpot" or "csv"; by default after the file's name
-  std::string as{};      ///< "potential", or "electron-energy", which is minus that
-  std::string unit{};    ///< "volt" or "hartree"; by default the job's
-  bool upright = false;  ///< turn the volume so that its first axis is along x, and its second in the xy plane
+  std::string format{};    ///< "cube", "xsf", "locpot" or "csv"; by default after the file's name
+  std::string as{};        ///< "potential", or "electron-energy", which is minus that
+  std::string unit{};      ///< "volt" or "hartree"; by default the job's
+  bool upright = false;    ///< turn the volume so that its first axis is along x, and its second in the xy plane
+  std::string quantity{};  ///< "potential", or for a cube or XSF file "clearance"
 };
 
 /// Writes a stored map for another program. Without a file, it goes beside the map. Returns its path.
@@ -290,12 +303,31 @@ struct PlotSettings {
   std::optional<std::array<double, 2>> limits{};  ///< of the colours, or of a graph
   int contours = 0;                               ///< about so many lines, at round values
   std::vector<double> levels{};                   ///< or lines at these
-  std::string slice{};                            ///< of a volume, by axis and index: "k=10"
+  std::string slice{};  ///< of a volume: by index, "k=10"; by position, "z=2.5"; or by fraction, "c=0.25"
+  /// Hides the points with less clearance. With 0, it hides the ions, at their ionic radii if the job has none.
+  std::optional<double> mask{};
+  std::optional<std::string> title{};
+  std::string colormap{};                    ///< "blue-red", or one of Matplotlib's that the manual lists
+  std::optional<std::array<int, 2>> size{};  ///< in pixels
+  std::string ions{};                        ///< "auto", "all", "top" or "none"
+  bool native = false;                       ///< only the plane, with one pixel for each point
 };
 
 /// Draws a stored map as PNG, PDF or SVG, after the file's ending. Without a file, it goes beside the map.
 std::filesystem::path plot_map(const std::filesystem::path& map, std::filesystem::path file = {},
                                const PlotSettings& plot = {}, const ComputeSettings& settings = {});
+
+struct ViewSettings {
+  std::string scene{};  ///< "relief", "plane", "isosurfaces", "slices" or "surface"; by default what suits the map
+  std::vector<double> level{};  ///< the potentials of isosurfaces or contour lines, or the clearance of a surface
+  std::optional<std::array<double, 2>> limits{};  ///< of the colours
+  std::optional<std::array<int, 2>> size{};       ///< in pixels
+};
+
+/// Has ParaView build a finished scene of a stored map. A file that ends in .png gets its picture, and one that ends in
+/// .pvsm its state. Without a file, ParaView opens on the scene, and this returns once it is closed.
+SceneReport view_map(const std::filesystem::path& map, const std::filesystem::path& file = {},
+                     const ViewSettings& view = {}, const ComputeSettings& settings = {});
 
 /// A stored map, open for reading. Values are read only when they are asked for.
 class MapFile {

@@ -172,10 +172,17 @@ struct MapDescription {
   std::array<Triple, 3> steps{};  ///< zero for an axis of one point
   std::array<std::int64_t, 3> points{};
   int axes = 0;                         ///< that its job gave
-  std::vector<std::string> quantities;  ///< of "potential", "field" and "gradient"
+  std::vector<std::string> quantities;  ///< of "potential", "field", "gradient" and "clearance"
   bool reduced_units = false;
   double tolerance = 0;
   std::string zero_of_potential;
+};
+
+/// What was chosen for a scene in ParaView.
+struct SceneReport {
+  std::string scene;
+  std::vector<double> levels;
+  std::array<double, 2> limits{};
 };
 
 enum class MapStatus : std::uint8_t { pending, planned, done, skipped, failed, interrupted };
@@ -193,9 +200,15 @@ struct MapReport {
   std::string error;
 };
 
+/// A job, or a structure file of a sweep, that was left out.
+struct SkippedInput {
+  std::string file, error;
+};
+
 struct BatchReport {
   std::vector<MapReport> maps;
   std::vector<std::string> side_errors;  ///< for each picture, ParaView file or manifest that could not be made
+  std::vector<SkippedInput> skipped_inputs{};
 };
 
 struct MapCheck {
@@ -275,6 +288,11 @@ struct Unpacked<Face::Termination> {
                                       &Of::coverage};
 };
 
+template <>
+struct Unpacked<BatchReport> {
+  static constexpr std::tuple members{&BatchReport::maps, &BatchReport::side_errors};
+};
+
 template <class Result>
 using UnpackedSize = std::tuple_size<decltype(Unpacked<Result>::members)>;
 template <std::size_t Index, class Result>
@@ -307,3 +325,7 @@ struct std::tuple_size<potmap::Face::Termination> : potmap::detail::UnpackedSize
 template <std::size_t Index>
 struct std::tuple_element<Index, potmap::Face::Termination>
     : potmap::detail::UnpackedElement<Index, potmap::Face::Termination> {};
+template <>
+struct std::tuple_size<potmap::BatchReport> : potmap::detail::UnpackedSize<potmap::BatchReport> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, potmap::BatchReport> : potmap::detail::UnpackedElement<Index, potmap::BatchReport> {};

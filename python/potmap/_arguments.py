@@ -10,7 +10,7 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import by_name, instance, items, text, wrong_kind
+from ._checks import by_name, instance, items, reals, text, wrong_kind
 from ._core import InputError
 
 Units = Literal["volt", "reduced"]
@@ -124,6 +124,8 @@ class CrystalOptions(TypedDict, total=False):
     symmetrize: float | None
     unwrap: bool | None
     smearing: Smearing
+    omit: str | Sequence[str]
+    radii: Literal["ionic", "vdw"] | Mapping[str, float]
 
 
 class FileOptions(CrystalOptions, total=False):
@@ -133,10 +135,37 @@ class FileOptions(CrystalOptions, total=False):
     charge_column: int | str
 
 
-def crystal_keys(options: Mapping[str, Any], known: type, charges: object, **fixed: Any) -> dict[str, Any]:
-    """As the core names them. It checks their values."""
+class PlotOptions(TypedDict, total=False):
+    """Those of 'potmap plot'. contours is about how many lines to draw, or their values."""
+
+    quantity: str
+    limits: ArrayLike | None
+    contours: int | Sequence[float]
+    slice: str
+    mask: float | None
+    title: str | None
+    colormap: str
+    size: Sequence[int] | None
+    ions: Literal["auto", "all", "top", "none"]
+    native: bool
+
+
+def _require_known(options: Mapping[str, Any], known: type) -> None:
     if unknown := options.keys() - known.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument '{min(unknown)}'. Use {', '.join(known.__annotations__)}.")
+
+
+def plot_keys(options: Mapping[str, Any]) -> dict[str, Any]:
+    _require_known(options, PlotOptions)
+    keys = dict(options)
+    if not isinstance(keys.get("contours", 0), int | np.integer):
+        keys["levels"] = reals(items(keys.pop("contours"), "contours", "values, or a whole number of lines"), "contours")
+    return keys
+
+
+def crystal_keys(options: Mapping[str, Any], known: type, charges: object, **fixed: Any) -> dict[str, Any]:
+    """As the core names them. It checks their values."""
+    _require_known(options, known)
     keys = {**options, **fixed, "charges": charges}
     units = text(keys.pop("units", "volt"), "units")
     if units not in ("volt", "reduced"):
@@ -144,6 +173,8 @@ def crystal_keys(options: Mapping[str, Any], known: type, charges: object, **fix
     keys |= {name: str(keys[name]) for name in ("block", "charge_column") if name in keys}
     if isinstance(keys.get("smearing"), Mapping):
         keys["smearing_by_name"] = by_name(keys.pop("smearing"), "smearing")
+    if isinstance(keys.get("radii"), Mapping):
+        keys["radii_by_element"] = by_name(keys.pop("radii"), "radii")
     return keys | {"reduced_units": units == "reduced"}
 
 

@@ -82,6 +82,18 @@ def indices(values: object, name: str) -> list[int]:
     return [whole(index, name) for index in items(values, name, "whole numbers")]
 
 
+def pixels(values: object, name: str) -> list[int]:
+    sides = indices(values, name)
+    if len(sides) != 2:
+        raise InputError(f"{name}: found {len(sides)} numbers. Give a width and a height.")
+    return sides
+
+
+def names(values: object, name: str) -> list[str]:
+    listed = [values] if isinstance(values, str) else items(values, name, "elements or site labels")
+    return [text(each, name) for each in listed]
+
+
 def by_name(values: object, name: str) -> dict[str, float]:
     if values is not None and not isinstance(values, Mapping):
         raise wrong_kind(values, name, "a dict of numbers by element or site label")

@@ -3,7 +3,12 @@
 from __future__ import annotations
 
 import json
+import os
+import shutil
+import tempfile
+import weakref
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -18,6 +23,7 @@ from ._arguments import (
     FileOptions,
     Particle,
     PathLike,
+    PlotOptions,
     Side,
     Step,
     compute_keys,
@@ -47,6 +53,7 @@ from ._checks import (
 )
 from ._core import InputError
 from ._notices import tell
+from ._optional import optional_package
 from ._results import (
     Average,
     Conventions,
@@ -60,7 +67,7 @@ from ._results import (
     Termination,
     made,
 )
-from ._stored import Map, optional_package
+from ._stored import Map
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -82,6 +89,8 @@ class Crystal:
     symmetrize  moves ions and cell onto the symmetry that holds to that many angstrom
     unwrap      says whether ions were wrapped along open axes
     smearing    makes each ion a Gaussian cloud, of one width or of one for each element or site label
+    omit        leaves out these elements or site labels, and a background takes up their charge
+    radii       for the clearance: "ionic", "vdw", or one for each element
     """
 
     def __init__(self, core: _core.Crystal, notices_given: int = 0) -> None:
@@ -283,6 +292,11 @@ class Crystal:
         """The potential's second derivatives xx yy zz xy yz xz, of shape (..., 6)."""
         return self._at(points, 2, compute)
 
+    def clearance(self, points: ArrayLike, compute: Compute | None = None) -> Array:
+        """The least, over all ions, of the distance less that ion's radius; at most 10 angstrom."""
+        rows, shape = _rows_of(points)
+        return call(self._core.clearance, rows, compute_keys(compute)).reshape(shape)
+
     def map(
         self,
         origin: ArrayLike,
@@ -290,28 +304,45 @@ class Crystal:
         points: Sequence[int],
         *,
         endpoint: bool = True,
-        quantity: Literal["potential", "field", "gradient"] = "potential",
+        quantity: Literal["potential", "field", "gradient", "clearance"] = "potential",
         compute: Compute | None = None,
     ) -> Array:
         """A line, plane or volume of shape (nx,), (ny, nx) or (nz, ny, nx), with the values that a job would store."""
-        if text(quantity, "quantity") not in _QUANTITIES:
-            raise InputError(f"quantity: '{quantity}' is not a choice. Use potential, field or gradient.")
-        order = _QUANTITIES.index(quantity)
+        if text(quantity, "quantity") not in (*_QUANTITIES, "clearance"):
+            raise InputError(f"quantity: '{quantity}' is not a choice. Use potential, field, gradient or clearance.")
         counts = indices(points, "points")
         start, edges = numbers(origin, "origin", (3,)), numbers(axes, "axes", (len(counts), 3))
         ends = flag(endpoint, "endpoint")
-        values = call(self._core.map, start.tolist(), edges.tolist(), counts, ends, order, compute_keys(compute))
+        grid = start.tolist(), edges.tolist(), counts, ends
+        if quantity == "clearance":
+            return call(self._core.clearance_map, *grid, compute_keys(compute)).reshape(counts[::-1])
+        order = _QUANTITIES.index(quantity)
+        values = call(self._core.map, *grid, order, compute_keys(compute))
         return _shaped(values[quantity], counts[::-1], order)
 
-    def save_map(self, file: PathLike, *, force: bool = False, compute: Compute | None = None, **keys: Any) -> Map:
+    def save_map(self, file: PathLike | None = None, *, force: bool = False, compute: Compute | None = None, **keys: Any) -> Map:
         """Computes a map into this .h5 file, and opens it. The keys are those of a map in a job.
 
         For example: save_map("top.h5", above={"height": 2, "size": [20, 20]}, spacing=0.05)
+        Without a file, it gets a temporary one, which lasts as long as the Map.
         """
+        if file is None:
+            folder = _TemporaryFolder()
+            stored = self.save_map(folder.path / "map.h5", compute=compute, **keys)
+            stored._keep_alive = folder
+            return stored
         path = _checks.path(file, "file")
         entry = json.dumps(_plain(keys, "keys"), ensure_ascii=False).replace("\ufeff", "\\ufeff")
         call(self._core.save_map, path, entry, flag(force, "force"), compute_keys(compute))
         return Map(path)
+
+    def plot(self, *, ax: Any = None, compute: Compute | None = None, **keys: Any) -> Any:
+        """Computes a map and draws it, and keeps no file. It takes the keys of save_map and those of Map.plot.
+
+        For example: plot(above={"height": 2, "size": 20}, spacing=0.05, contours=8)
+        """
+        options = {name: keys.pop(name) for name in PlotOptions.__annotations__ if name in keys}
+        return self.save_map(compute=compute, **keys).plot(ax=ax, **options)
 
     def sites(
         self,
@@ -391,11 +422,27 @@ class Crystal:
         return made(PointCharges, fields, cluster=cluster, capped=capped, _has_caps=has_caps, _crystal=self._core)
 
     def _at(self, points: ArrayLike, order: int, compute: Compute | None) -> Array:
-        given = array(points, "points")
-        rows = np.ascontiguousarray(numbers(given, "points", (*given.shape[:-1], 3)).reshape(-1, 3))
-        return _shaped(
-            call(self._core.at, rows, order, compute_keys(compute))[_QUANTITIES[order]], given.shape[:-1], order
-        )
+        rows, shape = _rows_of(points)
+        return _shaped(call(self._core.at, rows, order, compute_keys(compute))[_QUANTITIES[order]], shape, order)
+
+
+class _TemporaryFolder:
+    """It goes with this object, but not with a copy of that in a forked process."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="potmap-"))
+        weakref.finalize(self, self._remove, self.path, os.getpid())
+
+    @staticmethod
+    def _remove(path: Path, owner: int) -> None:
+        if os.getpid() == owner:
+            shutil.rmtree(path, ignore_errors=True)
+
+
+def _rows_of(points: ArrayLike) -> tuple[Array, tuple[int, ...]]:
+    """With the shape that they came in."""
+    given = array(points, "points")
+    return np.ascontiguousarray(numbers(given, "points", (*given.shape[:-1], 3)).reshape(-1, 3)), given.shape[:-1]
 
 
 def _plain(value: Any, name: str) -> Any:

@@ -28,11 +28,15 @@ def run(
     *,
     force: bool = False,
     resume: bool = False,
+    keep_going: bool = False,
     compute: Compute | None = None,
 ) -> list[Path]:
-    """Does what 'potmap run' does, and returns each map's .h5 file. Its notes are Notice warnings."""
+    """Does what 'potmap run' does, and returns each map's .h5 file. Its notes are Notice warnings.
+
+    With keep_going, a bad job or a bad file of a sweep is skipped, and is such a warning too.
+    """
     how = {"folder": None if output is None else path(output, "output"), "force": force, "resume": resume}
-    return call(_core.run, _listed(jobs), how, compute_keys(compute))
+    return call(_core.run, _listed(jobs), how | {"keep_going": keep_going}, compute_keys(compute))
 
 
 def estimate(

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import dataclasses
+import html
+import tempfile
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,8 +17,10 @@ from . import _core
 from ._arguments import PathLike, Units
 from ._calls import call, restored
 from ._checks import Array, path, text
+from ._optional import optional_package
 
 _Result = TypeVar("_Result")
+_MOST_ROWS = 60
 
 
 def made(kind: type[_Result], fields: dict[str, Any], **more: Any) -> _Result:
@@ -77,6 +81,13 @@ class Ions:
         crystal = restored(self._source, [], []) if isinstance(self._source, str) else self._source
         call(crystal.write_charges, vars(self) | {"summary": f"{len(self)} ions"}, name, chosen)
 
+    def to_pyvista(self) -> Any:
+        """A PolyData of points, with their charge and element."""
+        points = optional_package("pyvista").PolyData(self.positions)
+        if len(self):
+            points.point_data["charge"], points.point_data["element"] = self.charges, self.elements
+        return points
+
     def _each(self) -> list[dict[str, Any]]:
         rows = zip(self.elements, self.charges, self.positions, strict=True)
         return [{"element": element, "charge": charge, "position": position} for element, charge, position in rows]
@@ -124,6 +135,20 @@ class Sites(Brief):
     space_group: str | None = None
     formula_units: int | None = None
     net_charge: float | None = None
+
+    def _repr_html_(self) -> str:
+        """A row for each group of equivalent sites, up to a page of them."""
+        counts = Counter(self.groups or range(len(self.elements)))
+        rows = [["site", "count", "charge", "x", "y", "z", "potential"]]
+        for site, count in list(counts.items())[:_MOST_ROWS]:
+            numbers = [f"{self.charges[site]:+.6g}", *(f"{x:.5f}" for x in self.positions[site].round(5) + 0.0)]
+            rows.append([(self.labels or self.elements)[site], str(count), *numbers, f"{self.potential[site]:.9f}"])
+        lines = (
+            "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row)
+            for row, tag in zip(rows, ["th", *["td"] * len(counts)], strict=False)
+        )
+        more = f", and {len(counts) - _MOST_ROWS} more rows" if len(counts) > _MOST_ROWS else ""
+        return f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table><p>energy {self.energy:.10g}{more}</p>"
 
 
 @dataclass(frozen=True, repr=False)
@@ -187,6 +212,11 @@ class Average(Brief):
     def write(self, file: PathLike) -> None:
         """As CSV, or as a graph in PNG, PDF or SVG."""
         call(self._crystal.write_average, vars(self), path(file, "file"))
+
+    def _repr_png_(self) -> bytes:
+        with tempfile.TemporaryDirectory() as folder:
+            self.write(Path(folder, "average.png"))
+            return Path(folder, "average.png").read_bytes()
 
 
 @dataclass(frozen=True, repr=False, eq=False)

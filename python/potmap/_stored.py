@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import functools
-import importlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from . import _checks, _core
-from ._arguments import Compute, PathLike, Units, compute_keys
-from ._calls import call
-from ._checks import Array, items, reals, text, whole
+from ._arguments import Compute, PathLike, PlotOptions, Units, compute_keys, plot_keys
+from ._axes import draw_into
+from ._calls import call, restored
+from ._checks import Array, text, whole
 from ._core import InputError
+from ._optional import optional_package
 from ._results import Check, Ions, made
 
-_COMPONENTS = {"potential": [], "field": ["x", "y", "z"], "gradient": ["xx", "yy", "zz", "xy", "yz", "xz"]}
-_UNITS = {"potential": "V", "field": "V/Å", "gradient": "V/Å²"}
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+_COMPONENTS = {"potential": [], "field": ["x", "y", "z"], "gradient": ["xx", "yy", "zz", "xy", "yz", "xz"], "clearance": []}
+_UNITS = {"potential": "V", "field": "V/Å", "gradient": "V/Å²", "clearance": "Å"}
 
 
 class LazyArray:
@@ -85,6 +89,7 @@ class Map:
         self.path = Path(name).absolute()
         self._file = call(_core.MapFile.open, name)
         about = call(self._file.description)
+        self._keep_alive: object = None  # the folder of a map that was given no file
         self.name: str = about["name"]
         self.formula: str = about["formula"]
         self.job: str = about["job"]
@@ -110,6 +115,11 @@ class Map:
         return self._values("gradient")
 
     @property
+    def clearance(self) -> LazyArray:
+        """The least, over all ions, of the distance less that ion's radius."""
+        return self._values("clearance")
+
+    @property
     def coordinates(self) -> LazyArray:
         """The Cartesian position of each point."""
 
@@ -120,27 +130,32 @@ class Map:
         """Those in and near the map."""
         return Ions(*call(self._file.ions), _source=self.job)
 
-    def plot(
+    def plot(self, file: PathLike | None = None, *, ax: Any = None, **options: Unpack[PlotOptions]) -> Any:
+        """As 'potmap plot', with its options. It returns a Picture, and with a file also writes a PNG, PDF or SVG.
+
+        With Matplotlib's axes, it draws one line or plane into those instead, and returns the line or the mesh.
+        """
+        keys = plot_keys(options)
+        if file is not None:
+            call(_core.plot, self.path, _checks.path(file, "file"), keys)
+        if ax is not None:
+            return draw_into(ax, call(_core.panel, self.path, keys))
+        return Picture(call(self._file.picture, keys))
+
+    def view(
         self,
         file: PathLike | None = None,
         *,
-        quantity: str = "potential",
+        scene: Literal["auto", "relief", "plane", "isosurfaces", "slices", "surface"] = "auto",
+        level: float | Sequence[float] = (),
         limits: ArrayLike | None = None,
-        contours: int | Sequence[float] = 0,
-        slice: str = "",
-    ) -> Picture:
-        """As 'potmap plot'. With a file, it also goes there as PNG, PDF or SVG.
-
-        contours is about how many lines to draw, or their values. slice picks one of a volume, as in "k=10".
-        """
-        plot: dict[str, Any] = {"quantity": quantity, "limits": limits, "slice": slice}
-        if isinstance(contours, int | np.integer):
-            plot["contours"] = contours
-        else:
-            plot["levels"] = reals(items(contours, "contours", "values, or a whole number of lines"), "contours")
-        if file is not None:
-            call(_core.plot, self.path, _checks.path(file, "file"), plot)
-        return Picture(call(self._file.picture, plot))
+        size: Sequence[int] | None = None,
+    ) -> Picture | None:
+        """As 'potmap view': it opens ParaView, or saves a .pvsm state, or a .png picture, which it also returns."""
+        name = None if file is None else _checks.path(file, "file")
+        keys = {"scene": scene, "level": np.atleast_1d(level), "limits": limits, "size": size}
+        call(_core.view, self.path, name, keys)
+        return Picture(Path(name).read_bytes()) if name and name.lower().endswith(".png") else None
 
     def export(
         self,
@@ -150,9 +165,10 @@ class Map:
         as_: Literal["", "potential", "electron-energy"] = "",
         unit: Literal["", "volt", "hartree"] = "",
         upright: bool = False,
+        quantity: Literal["", "potential", "clearance"] = "",
     ) -> Path:
         """As 'potmap export'."""
-        how = {"format": format, "as": text(as_, "as_"), "unit": unit, "upright": upright}
+        how = {"format": format, "as": text(as_, "as_"), "unit": unit, "upright": upright, "quantity": quantity}
         return call(_core.export, self.path, _checks.path(file, "file"), how)
 
     def check(self, samples: int = 200, compute: Compute | None = None) -> Check:
@@ -186,14 +202,31 @@ class Map:
         return xarray.Dataset(variables, coordinates, {"name": self.name, "zero_of_potential": self.zero_of_potential})
 
     def to_pyvista(self) -> Any:
-        """A StructuredGrid with all values, which is right for tilted and sheared maps too."""
+        """A StructuredGrid with all values, which is right for tilted and sheared maps too.
+
+        It has the clearance even if the map does not. Its field data have the ions, as ion_position, ion_charge and
+        ion_element; ions.to_pyvista() gives them as points.
+        """
         grid = optional_package("pyvista").StructuredGrid()
         grid.points = self.coordinates[...].reshape(-1, 3)
         grid.dimensions = [*self.shape[::-1], 1, 1][:3]
         for quantity in self.quantities:
             values = self._values(quantity)[...]
             grid.point_data[quantity] = values.reshape(-1, *values.shape[len(self.shape) :])
+        if "clearance" not in self.quantities:
+            grid.point_data["clearance"] = self._computed_clearance()
+        if len(self.ions):
+            grid.field_data["ion_position"], grid.field_data["ion_charge"] = self.ions.positions, self.ions.charges
+            grid.field_data["ion_element"] = self.ions.elements
         return grid
+
+    def _computed_clearance(self) -> Array:
+        crystal = restored(self.job, [], [])
+        moving = [(count, count * step) for count, step in zip(self.shape[::-1], self.steps, strict=True) if count > 1]
+        if not moving:
+            return call(crystal.clearance, self.origin.reshape(1, 3), {})
+        counts, axes = zip(*moving, strict=True)
+        return call(crystal.clearance_map, self.origin.tolist(), np.array(axes).tolist(), counts, False, {})
 
     def _values(self, quantity: str) -> LazyArray:
         if quantity not in self.quantities:
@@ -217,7 +250,7 @@ class Map:
         return Map, (self.path,)
 
     def _repr_png_(self) -> bytes:
-        return self.plot().png
+        return call(self._file.picture, {})
 
     def __repr__(self) -> str:
         points = " x ".join(map(str, self.shape[::-1]))
@@ -228,13 +261,6 @@ class Map:
 
 class _NotStored(InputError, AttributeError):
     """Also an AttributeError, so that hasattr works."""
-
-
-def optional_package(module: str) -> Any:
-    try:
-        return importlib.import_module(module)
-    except ModuleNotFoundError as error:
-        raise ModuleNotFoundError(f"this needs {module}. Install it with 'pip install {module}'.") from error
 
 
 def open(path: PathLike) -> Map:

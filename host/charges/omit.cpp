@@ -1,0 +1,68 @@
+// Matches the names, and moves the ions out.
+#include "host/charges/omit.h"
+
+#include <algorithm>
+#include <set>
+
+#include "host/base/lists.h"
+#include "host/base/text.h"
+#include "host/cell/elements.h"
+
+namespace potmap {
+namespace {
+
+bool is_named(const std::string& name, const std::string& element, const std::string& label) {
+  return lowercase(name) == lowercase(element) || lowercase(name) == lowercase(label);
+}
+
+}  // namespace
+
+Omission::Omission(const std::vector<std::string>& names, const Structure& structure, Notices& notices) {
+  if (names.empty()) return;
+  std::set<std::pair<std::string, std::string>> kinds;
+  for (const StructureSite& site : structure.sites)
+    for (const Occupant& occupant : site.occupants) kinds.emplace(occupant.element, occupant.label);
+  for (const std::string& given : names) {
+    const std::string name(trim(given));
+    if (std::ranges::any_of(kinds, [&](const auto& kind) { return is_named(name, kind.first, kind.second); }))
+      names_.push_back(name);
+    else if (atomic_number(name) > 0)
+      notices.push_back(
+          warning(structure.where, "the crystal has no {} to omit.", element_symbol(atomic_number(name))));
+    else
+      refuse(structure.where, "'{}' in 'omit' is neither an element nor a site label. {}", excerpt(name),
+             suggest(name, mapped(kinds, [](const auto& kind) { return kind.second; })));
+  }
+}
+
+bool Omission::takes(const std::string& element, const std::string& label) const {
+  return std::ranges::any_of(names_, [&](const std::string& name) { return is_named(name, element, label); });
+}
+
+void Omission::part_sites(Structure& structure) const {
+  if (names_.empty()) return;
+  std::vector<StructureSite> parted;
+  for (StructureSite& site : structure.sites) {
+    const auto gone = std::ranges::stable_partition(
+        site.occupants, [&](const Occupant& occupant) { return !takes(occupant.element, occupant.label); });
+    if (gone.empty() || gone.size() == site.occupants.size()) continue;
+    parted.push_back({site.at, {gone.begin(), gone.end()}});
+    site.occupants.erase(gone.begin(), gone.end());
+  }
+  append(structure.sites, parted);
+}
+
+void Omission::apply(Cell& cell, Notices& notices) const {
+  if (names_.empty()) return;
+  const auto gone =
+      std::ranges::stable_partition(cell.ions, [&](const Ion& ion) { return !takes(ion.element, ion.label); });
+  cell.omitted = {names_, {gone.begin(), gone.end()}};
+  cell.ions.erase(gone.begin(), gone.end());
+  if (cell.ions.empty()) refuse(cell.where, "'omit' leaves no ions. Omit fewer.");
+  if (is_neutral(cell) || cell.periodic_axes() == 0) return;
+  cell.background = true;
+  notices.push_back(note("without {}, the cell has a charge of {:+.6g} e, which a uniform background cancels.",
+                         show_list(names_), static_cast<double>(net_charge(cell))));
+}
+
+}  // namespace potmap

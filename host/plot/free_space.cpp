@@ -1,0 +1,72 @@
+// Sorts points by their clearance.
+#include "host/plot/free_space.h"
+
+#include <algorithm>
+
+#include "host/plot/colour_scale.h"
+
+namespace potmap {
+
+double free_from(std::span<const double> clearances, const Scale& scale) {
+  std::vector<double> outside;
+  std::ranges::copy_if(clearances, std::back_inserter(outside), [](double each) { return each > 0; });
+  if (outside.size() > clearances.size() / 50) return std::min(0.5 / scale.length_unit, quantile(outside, 0.5));
+  outside.assign(clearances.begin(), clearances.end());  // the radii leave next to nothing
+  return quantile(outside, 0.9);
+}
+
+std::vector<double> free_values(std::span<const double> values, std::span<const double> clearances,
+                                const Scale& scale) {
+  constexpr double shell = 2;  // in angstrom
+  const double least = std::max(free_from(clearances, scale), std::ranges::min(clearances));
+  std::vector<double> free;
+  for (std::size_t n = 0; n < values.size(); ++n)
+    if (clearances[n] >= least && clearances[n] <= least + shell / scale.length_unit) free.push_back(values[n]);
+  if (free.empty()) free.assign(values.begin(), values.end());
+  return free;
+}
+
+Int3 point_to_slice_through(const Subject& subject, const Grid& grid) {
+  const Solid& solid = subject.solid();
+  const Int3 middle = grid.points / std::int64_t{2};
+  if (solid.periods().size() < 3) return middle;
+
+  // About one cell around the middle is searched, at points that include the middle.
+  const WideBasis lattice = solid.lattice();
+  constexpr std::int64_t most_each_way = 24;
+  Block part;
+  Int3 stride;
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto steps =
+        static_cast<std::int64_t>(std::min<Wide>(middle[axis], half_diagonal(lattice) / norm(grid.steps[axis])));
+    stride[axis] = std::max<std::int64_t>(1, divide_up(steps, most_each_way));
+    const std::int64_t reach = steps / stride[axis] * stride[axis];
+    part.first[axis] = middle[axis] - reach;
+    part.size[axis] = std::min(2 * reach + 1, grid.points[axis] - part.first[axis]);
+  }
+  const Thinned searched(grid, part, stride);
+  const std::vector<double> room = subject.free_space().on(searched.grid);
+  const double enough = std::ranges::max(room) - 0.05 * solid.bond;
+  std::optional<Int3> best;
+  const auto distance = [&](const Int3& index) { return norm(combine(index - middle, grid.steps)); };
+  for (std::int64_t n = 0; n < std::ssize(room); ++n) {
+    const Int3 at = unflatten(n, searched.grid.points);
+    const Int3 index = part.first + Int3{at.x * stride.x, at.y * stride.y, at.z * stride.z};
+    if (room[n] >= enough && (!best || distance(index) < distance(*best))) best = index;
+  }
+  return best.value_or(middle);
+}
+
+Thinned::Thinned(const Grid& whole, const Block& part, std::int64_t most)
+    : Thinned(whole, part,
+              Int3{divide_up(part.size.x, most), divide_up(part.size.y, most), divide_up(part.size.z, most)}) {}
+
+Thinned::Thinned(const Grid& whole, const Block& part, const Int3& each)
+    : stride(each), block(part), grid{narrow(whole.position(part.first))} {
+  for (int axis = 0; axis < 3; ++axis) {
+    grid.points[axis] = block.size[axis] = divide_up(part.size[axis], stride[axis]);
+    grid.steps[axis] = static_cast<double>(stride[axis]) * whole.steps[axis];
+  }
+}
+
+}  // namespace potmap
