@@ -10,7 +10,7 @@ from pathlib import Path
 from calls import calls, extrema, kernels
 from gpu_work import gpu_work
 from harness import BUILD, Benchmark, output_of, table
-from large_cells import forces, large, mesh, sites
+from large_cells import clearance, forces, large, mesh, sites
 from many_cores import cores
 from maps import interrupts, maps, parts, scaling
 from peers import fft, peers
@@ -24,7 +24,8 @@ def costs(bench: Benchmark) -> None:
 Parts = dict[str, Callable[[Benchmark], None]]
 WITH_OWN_TABLES: Parts = {"maps": maps, "cores": cores, "gpu": gpu_work, "costs": costs}
 COMPARISONS: Parts = {
-    part.__name__: part for part in (parts, calls, extrema, kernels, scaling, interrupts, sites, large, forces, peers)
+    part.__name__: part
+    for part in (parts, calls, extrema, kernels, scaling, interrupts, sites, large, clearance, forces, peers)
 }
 
 

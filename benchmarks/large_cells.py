@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from harness import BUILD, Benchmark, installed, output_of, ratio_row, row, seconds_of
-from jobs import VOLT, displaced_salt
+from jobs import CASES, VOLT, displaced_salt
 
 
 def sites(bench: Benchmark) -> None:
@@ -76,6 +76,18 @@ def large(bench: Benchmark) -> None:
         ratio_row(f"Ten times the {what}, from 168^3 over 1,728 ions", figures, seconds / small[0], target)
     seconds, memory = bench.run(bench.salt_job((29, 29, 29), 400))
     ratio_row("Peak MB for 400^3 over 195,112 ions", f"{seconds:.1f} s", memory, 2000)
+
+
+def clearance(bench: Benchmark) -> None:
+    salt = json.loads(bench.salt_job((14, 14, 14), 252).read_text())
+    for what, job in (("256^3 of pyrope", CASES["pyrope"].job()), ("252^3 over 21,952 ions", salt)):
+        both = {**job, "radii": "ionic", "maps": [{**job["maps"][0], "quantities": ["potential", "clearance"]}]}
+        jobs = bench.save("alone", job), bench.save("both", both)
+        (alone, _), (seconds, memory) = bench.side_by_side(*(partial(bench.run, each) for each in jobs))
+        ratio_row(
+            f"{what} with the clearance, against without", f"{seconds:.2f} and {alone:.2f} s", seconds / alone, 2.2
+        )
+        ratio_row("  its peak memory in MB", "", memory, 256)
 
 
 def forces(bench: Benchmark) -> None:

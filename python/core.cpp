@@ -207,7 +207,7 @@ nb::dict panel_keys(Plot plot) {
   nb::list marks, colours;
   for (const Mark& mark : panel.marks)
     if (!plot.is_graph() && panel.shows(mark))
-      marks.append(nb::make_tuple(static_cast<int>(mark.kind), as_text(mark.name), rgb(element_colour(mark.element)),
+      marks.append(nb::make_tuple(static_cast<int>(mark.kind), as_text(mark.name), rgb(mark.colour),
                                   start.x + mark.at.x, start.y + mark.at.y, mark.radius));
   for (int n = 0; n <= 512; ++n)
     colours.append(rgb(plot.scale(std::lerp(plot.scale.low(), plot.scale.high(), n / 512.0))));

@@ -4,6 +4,7 @@ import argparse
 import io
 import json
 import re
+import shutil
 import subprocess
 import tempfile
 from itertools import takewhile
@@ -15,11 +16,12 @@ from PIL import Image
 from scipy.interpolate import CubicSpline
 
 ROOT = Path(__file__).resolve().parents[1]
+OPTIONS = {"lifepo4_channels": ["--slice", "c=0.5"]}
 INTRODUCTION = """\
 # Gallery
 
 The first map of each example job, as `potmap plot` draws it. `potmap run configs/NAME.yaml` computes one, and
-`scripts/draw_manual.py` makes this page.
+`scripts/draw_manual.py` makes this page. [Pictures](pictures.md#scenes-in-paraview) has scenes in ParaView.
 
 | Job | Map |
 | --- | --- |
@@ -51,6 +53,25 @@ def draw_tutorial(potmap: Path, folder: Path) -> None:
         draw_job(potmap, job, folder / "terrace.png", 620)
     step = ROOT / "configs" / "calcite_step.yaml"
     draw_job(potmap, step, folder / "step.png", 620, "--limits", "-3", "3", "--contours", "6")
+
+
+def draw_scenes(potmap: Path, folder: Path) -> None:
+    """Each of a map in its example's solid."""
+    scenes = {
+        "relief": ("nacl_001", "{above: {height: 1, cells: [3, 3]}, points: 241}"),
+        "channels": ("lifepo4_channels", "{cells: [1, 2, 1], spacing: 0.08}"),
+        "step": ("calcite_step", "{above: {height: -5, thickness: 10, size: [30, 24], centre: feature}, spacing: 0.2}"),
+        "pores": ("sodalite_framework", "{cells: [1, 1, 1], spacing: 0.1}"),
+    }
+    folder.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as work:
+        shutil.copytree(ROOT / "configs", work, dirs_exist_ok=True)
+        for name, (example, keys) in scenes.items():
+            job = Path(work, f"{example}.yaml")
+            solid = job.read_text().partition("\nmaps:")[0]
+            job.write_text(f"{solid}\nview: true\nmaps: [{{name: {name}, {keys[1:]}]\n")
+            subprocess.run([potmap, "run", job, "-o", work, "--quiet"], check=True)
+            save_small(Path(work, f"{name}.view.png"), folder / f"{name}.png", 720)
 
 
 def draw_taper(file: Path) -> None:
@@ -90,19 +111,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--potmap", type=Path, default=ROOT / "build" / "potmap")
     parser.add_argument("--docs", type=Path, default=ROOT / "docs", help="the folder to write to")
+    parser.add_argument("--scenes", action="store_true", help="also those of ParaView, which must be installed")
     arguments = parser.parse_args()
     folder = arguments.docs / "gallery"
     folder.mkdir(parents=True, exist_ok=True)
 
     page = INTRODUCTION
     for job in sorted((ROOT / "configs").glob("*.yaml")):
-        draw_job(arguments.potmap, job, folder / f"{job.stem}.png", 480)
+        draw_job(arguments.potmap, job, folder / f"{job.stem}.png", 480, *OPTIONS.get(job.stem, []))
         page += (
             f"| [{job.stem}](../configs/{job.name}): {first_sentence(job)} | ![{job.stem}](gallery/{job.stem}.png) |\n"
         )
     (arguments.docs / "gallery.md").write_text(page)
     draw_tutorial(arguments.potmap, folder)
     draw_taper(folder / "taper.png")
+    if arguments.scenes:
+        draw_scenes(arguments.potmap, arguments.docs / "scenes")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,8 @@
 
     pvpython paraview_view.py MAP.xmf [--screenshot FILE.png] [--state FILE.pvsm]
 
+'potmap view' makes better scenes. This script is kept for those who call it.
+
 With neither option it opens a window. A saved state opens in the full program, by File > Load State.
 """
 

@@ -78,8 +78,10 @@ Limits limits_for(std::vector<double> values, double tail) {
   if (std::min(-low, high) > 0.15 * (high - low)) std::tie(low, high) = std::pair(-farthest, farthest);
   if (high - low < least_range) std::tie(low, high) = std::pair(low - least_range, high + least_range);
   const double step = round_step((high - low) / 16);
-  return {step * std::floor(low / step + 1e-3) + 0.0, step * std::ceil(high / step - 1e-3) + 0.0};
+  return {as_decimal(step * std::floor(low / step + 1e-3)), as_decimal(step * std::ceil(high / step - 1e-3))};
 }
+
+double as_decimal(double value) { return parse_number(fmt::format("{:.15g}", value)).value_or(value) + 0.0; }
 
 double round_step(double rough) {
   const double power = std::pow(10, std::floor(std::log10(rough))), leading = rough / power;

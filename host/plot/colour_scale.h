@@ -39,6 +39,8 @@ double quantile(std::vector<double>& values, double share);
 /// roughly.
 Limits limits_for(std::vector<double> values, double tail);
 
+/// Without what rounding added to a short decimal: 2.4 for 3 times 0.8.
+double as_decimal(double value);
 /// The nearest of 1, 2 and 5 times a power of ten.
 double round_step(double rough);
 /// Round numbers from low to high, about `count` of them.

@@ -33,8 +33,10 @@ void draw_symbol(Canvas& canvas, Mark::Kind kind, Colour colour, Pixel at, doubl
     case Mark::Kind::buried:
       return canvas.disc(at, 0.7 * radius, {colour.toward(white, 0.3), ink, thin, 0.4});
     case Mark::Kind::top:
-    case Mark::Kind::core:
       return canvas.disc(at, radius, {colour, ink, thin});
+    case Mark::Kind::core:  // paler, with a white rim, so that red oxygen does not pass for a positive potential
+      canvas.disc(at, radius, {{}, white, 4 * thin});
+      return canvas.disc(at, radius, {colour.toward(white, 0.2), ink, 1.2 * thin});
     case Mark::Kind::omitted:
       canvas.disc(at, radius, {{}, white, 4 * thin});
       return canvas.disc(at, radius, {{}, colour.toward(ink, 0.35), 2 * thin});
@@ -128,10 +130,9 @@ void Figure::colour_bar(const ColourScale& scale, const std::vector<double>& lev
 }
 
 void Figure::mark(const Mark& mark, Pixel at, double radius) {
-  const Colour colour = element_colour(mark.element);
-  draw_symbol(canvas_, mark.kind, colour, at, radius);
+  draw_symbol(canvas_, mark.kind, mark.colour, at, radius);
   if (std::ranges::count(legend_, mark.name, &LegendEntry::name) == 0)
-    legend_.push_back({mark.kind <= Mark::Kind::core ? Mark::Kind::top : mark.kind, colour, mark.name});
+    legend_.push_back({mark.kind <= Mark::Kind::core ? Mark::Kind::top : mark.kind, mark.colour, mark.name});
 }
 
 std::string Figure::finish() {

@@ -6,22 +6,39 @@
 #include "host/plot/colour_scale.h"
 
 namespace potmap {
+namespace {
 
-double free_from(std::span<const double> clearances, const Scale& scale) {
+std::optional<Int3> omitted_site_near(const Subject& subject, const Grid& grid, const Int3& middle) {
+  const Wide3 centre = grid.position(middle);
+  std::vector<MarkedSite> sites =
+      subject.marked_sites(box_around({centre}).grown(half_diagonal(subject.solid().lattice())));
+  std::ranges::stable_sort(sites, {}, [&](const MarkedSite& site) { return norm(site.ion.position - centre); });
+  for (const MarkedSite& site : sites) {
+    const Int3 index = nearest_integers(project(dual(grid.steps), narrow(site.ion.position) - grid.origin));
+    if (site.kind == MarkedSite::Kind::omitted && largest(-index) <= 0 && largest(index - grid.points) < 0)
+      return index;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+double free_from(std::span<const double> clearances, const Solid& solid) {
+  const double enough = (solid.form() == Form::bulk ? 1.2 : 0.6) / solid.length_unit;
   std::vector<double> outside;
   std::ranges::copy_if(clearances, std::back_inserter(outside), [](double each) { return each > 0; });
-  if (outside.size() > clearances.size() / 50) return std::min(0.5 / scale.length_unit, quantile(outside, 0.5));
+  if (outside.size() > clearances.size() / 50) return std::min(enough, quantile(outside, 0.5));
   outside.assign(clearances.begin(), clearances.end());  // the radii leave next to nothing
   return quantile(outside, 0.9);
 }
 
 std::vector<double> free_values(std::span<const double> values, std::span<const double> clearances,
-                                const Scale& scale) {
+                                const Solid& solid) {
   constexpr double shell = 2;  // in angstrom
-  const double least = std::max(free_from(clearances, scale), std::ranges::min(clearances));
+  const double least = std::max(free_from(clearances, solid), std::ranges::min(clearances));
   std::vector<double> free;
   for (std::size_t n = 0; n < values.size(); ++n)
-    if (clearances[n] >= least && clearances[n] <= least + shell / scale.length_unit) free.push_back(values[n]);
+    if (clearances[n] >= least && clearances[n] <= least + shell / solid.length_unit) free.push_back(values[n]);
   if (free.empty()) free.assign(values.begin(), values.end());
   return free;
 }
@@ -30,6 +47,8 @@ Int3 point_to_slice_through(const Subject& subject, const Grid& grid) {
   const Solid& solid = subject.solid();
   const Int3 middle = grid.points / std::int64_t{2};
   if (solid.periods().size() < 3) return middle;
+
+  if (const std::optional<Int3> site = omitted_site_near(subject, grid, middle)) return *site;
 
   // About one cell around the middle is searched, at points that include the middle.
   const WideBasis lattice = solid.lattice();
@@ -46,7 +65,7 @@ Int3 point_to_slice_through(const Subject& subject, const Grid& grid) {
   }
   const Thinned searched(grid, part, stride);
   const std::vector<double> room = subject.free_space().on(searched.grid);
-  const double enough = std::ranges::max(room) - 0.05 * solid.bond;
+  const double most = std::ranges::max(room), enough = most - 0.12 * std::abs(most);
   std::optional<Int3> best;
   const auto distance = [&](const Int3& index) { return norm(combine(index - middle, grid.steps)); };
   for (std::int64_t n = 0; n < std::ssize(room); ++n) {

@@ -8,15 +8,19 @@
 
 namespace potmap {
 
-/// The clearance from which on a point counts as free: half an angstrom, or in a dense crystal the median of the
-/// positive ones.
-double free_from(std::span<const double> clearances, const Scale& scale);
+/// Where a map passes through ions, this share of the free values may lie beyond each end of its colours.
+inline constexpr double pole_tail = 0.03;
+
+/// The clearance from which on a point counts as free: the median of the positive ones, but no more than 1.2 A in the
+/// pores of a bulk crystal, and 0.6 A elsewhere.
+double free_from(std::span<const double> clearances, const Solid& solid);
 
 /// The values at the free points that are still near the ions. A wide vacuum beside those does not count.
-std::vector<double> free_values(std::span<const double> values, std::span<const double> clearances, const Scale& scale);
+std::vector<double> free_values(std::span<const double> values, std::span<const double> clearances, const Solid& solid);
 
 /// The grid point that the slices of a volume go through unless others are asked for. In a perfect bulk crystal it is
-/// the roomiest one nearest to the middle, and else the middle.
+/// the omitted site, or else one of the roomiest points, that is nearest to the middle. In any other solid it is the
+/// middle.
 Int3 point_to_slice_through(const Subject& subject, const Grid& grid);
 
 /// Every stride-th point of a block of a grid, with at most so many along each axis.

@@ -61,6 +61,7 @@ class MarkFinder {
           sites = box_around(joined(own_.corners(), substrate->box.corners()), own_.frame).grown(spacing_ / 3);
       }
     if (is_plane) mark_sites(sites);
+    if (!is_plane && listed && !marks_.through_cores) mark_nearest_row();
     std::ranges::stable_sort(marks_.all, {}, &Mark::kind);
     return std::move(marks_);
   }
@@ -85,13 +86,13 @@ class MarkFinder {
       if (distance >= core) continue;
       const double radius = std::sqrt(core * core - distance * distance);
       if (own_.grown(core).contains(ion.position))
-        marks_.all.push_back({Mark::Kind::core, at, ion.element, ion.element, radius});
+        marks_.all.push_back({Mark::Kind::core, at, subject_.colour_of(ion.element), ion.element, radius});
     }
   }
 
   /// An ion is on top unless another stands over it and nearly in line. That holds for each terrace by itself.
   void mark_substrate(const Substrate& substrate) {
-    constexpr double beside = 0.85, top_layer = 0.42, next_layer = 1.05;  // in spacings
+    constexpr double beside = 0.97, top_layer = 0.42, next_layer = 1.05;  // in spacings
     const double upward = dot(substrate.up, frame_[2]);
     const std::vector<PlacedIon> ions = subject_.solid().ions_in(substrate.box);
     if (ions.empty()) return;
@@ -102,16 +103,30 @@ class MarkFinder {
     const std::vector<double> depths = depths_under_neighbours(positions, beside * spacing_);
     for (std::size_t n = 0; n < ions.size(); ++n)
       if (depths[n] < next_layer * spacing_ && std::abs(positions[n].z) >= subject_.core_radius(ions[n]))
-        marks_.all.push_back({depths[n] < top_layer * spacing_ ? Mark::Kind::top : Mark::Kind::buried, positions[n],
-                              ions[n].element, ions[n].element});
-    std::ranges::stable_sort(marks_.all, {}, [](const Mark& mark) { return mark.at.z; });
+        marks_.all.push_back({depths[n] < top_layer * spacing_ ? Mark::Kind::top : Mark::Kind::buried,
+                              in_frame(ions[n].position), subject_.colour_of(ions[n].element), ions[n].element});
+    std::ranges::stable_sort(marks_.all, {}, [&](const Mark& mark) { return upward * mark.at.z; });
+  }
+
+  void mark_nearest_row() {
+    const std::vector<PlacedIon> ions = subject_.solid().ions_in(own_.grown(3 * spacing_));
+    const std::vector<double> distances =
+        mapped(ions, [&](const PlacedIon& ion) { return distance_of(in_frame(ion.position)); });
+    const double nearest = ions.empty() ? 0 : std::ranges::min(distances);
+    for (std::size_t n = 0; n < ions.size(); ++n)
+      if (distances[n] < nearest + spacing_ / 4)
+        marks_.all.push_back(
+            {Mark::Kind::top, in_frame(ions[n].position), subject_.colour_of(ions[n].element), ions[n].element});
   }
 
   void mark_sites(const Box& box) {
     constexpr std::array kinds{Mark::Kind::vacancy, Mark::Kind::substitute, Mark::Kind::added, Mark::Kind::omitted};
-    for (const MarkedSite& site : subject_.marked_sites(box))
-      marks_.all.push_back(
-          {kinds[static_cast<int>(site.kind)], in_frame(site.ion.position), site.ion.element, site.name});
+    for (const MarkedSite& site : subject_.marked_sites(box)) {
+      const Vec3 at = in_frame(site.ion.position);
+      std::erase_if(marks_.all,
+                    [&](const Mark& ion) { return ion.kind < Mark::Kind::core && norm(ion.at - at) < 1e-6; });
+      marks_.all.push_back({kinds[static_cast<int>(site.kind)], at, subject_.colour_of(site.ion.element), site.name});
+    }
   }
 
   const Subject& subject_;

@@ -12,7 +12,8 @@ struct Mark {
   enum class Kind : std::uint8_t { buried, top, core, omitted, vacancy, substitute, added };
   Kind kind;
   Vec3 at;  ///< in the grid's frame, from its origin
-  std::string element, name;
+  Colour colour;
+  std::string name;
   double radius = 0;  ///< of the disc that the plane cuts from a core
 };
 
@@ -21,7 +22,8 @@ struct Marks {
   bool through_cores = false;  ///< the grid passes through some, whether or not they are too many to list
 };
 
-/// The cores that a plane cuts, the ions under it that face it, and the defects. For a line, the ions that it meets.
+/// The cores that a plane cuts, the ions under it that face it, and the defects. For a line, the ions that it meets, or
+/// else the nearest row.
 Marks marks_of(const Subject& subject, const Grid& grid, bool with_ions);
 
 /// The ions under a plane, from the nearest layer to a little under the lowest terrace.

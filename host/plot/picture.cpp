@@ -87,10 +87,9 @@ class MapPicture {
     const Panel& panel = plot_.panels.front();
     const Vec3 points = narrow(panel.grid.points);
     Canvas canvas(static_cast<int>(points.x), static_cast<int>(points.y), format_);
-    draw_panel(canvas, panel, {{0.5, points.y - 0.5}, {points.x - 1, 0}, {0, 1 - points.y}},
-               [&](const Mark& mark, Pixel at, double radius) {
-                 draw_symbol(canvas, mark.kind, element_colour(mark.element), at, radius);
-               });
+    draw_panel(
+        canvas, panel, {{0.5, points.y - 0.5}, {points.x - 1, 0}, {0, 1 - points.y}},
+        [&](const Mark& mark, Pixel at, double radius) { draw_symbol(canvas, mark.kind, mark.colour, at, radius); });
     return canvas.finish();
   }
 

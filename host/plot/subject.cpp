@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "host/base/lists.h"
+#include "host/cell/elements.h"
 #include "host/cell/lattice.h"
 #include "host/solid/features.h"
 #include "host/solid/upright.h"
@@ -20,6 +21,25 @@ double spacing_in(const Solid& solid) {
   const double each = std::cbrt(1 / solid.first().ions_per_volume(1));
   return solid.first().spec.cell.periodic_axes() == 3 ? each
                                                       : std::min(each, std::max(solid.bond, 2.2 / solid.length_unit));
+}
+
+std::map<std::string, Colour> distinct_colours(const Solid& solid) {
+  std::set<std::string> present;
+  for (const Body& body : solid.bodies) present.merge(elements_of(body.spec));
+  std::vector<std::string> elements(present.begin(), present.end());
+  std::ranges::stable_sort(elements, std::greater(),
+                           [](const std::string& each) { return electronegativity(atomic_number(each)); });
+  std::map<std::string, Colour> colours;
+  for (const std::string& element : elements) {
+    const Colour own = element == "H" ? Colour::of(0xE8E8E8) : element_colour(element);  // white would vanish
+    const auto is_alike = [&](const auto& other) {
+      const Colour& theirs = other.second;
+      return element != "H" &&
+             std::hypot(own.red - theirs.red, (own.green - theirs.green) * 1.6, (own.blue - theirs.blue) / 2) < 0.42;
+    };
+    colours[element] = std::ranges::any_of(colours, is_alike) ? own.toward({0, 0, 0.1}, 0.45) : own;
+  }
+  return colours;
 }
 
 /// The ion that the uncut crystal has there.
@@ -91,11 +111,17 @@ Subject::Subject(Job job)
     : spec_(job.maps.front().spec),
       solid_(solid_of(std::move(job.problem))),
       spacing_(spacing_in(solid_)),
-      free_space_(solid_, solid_.radii().any() ? solid_.radii() : Radii{Radii::Table::drawn}) {}
+      free_space_(solid_, solid_.radii().any() ? solid_.radii() : Radii{Radii::Table::drawn}),
+      colours_(distinct_colours(solid_)) {}
+
+Colour Subject::colour_of(const std::string& element) const {
+  return colours_.contains(element) ? colours_.at(element) : element_colour(element);
+}
 
 double Subject::core_radius(const PlacedIon& ion) const {
-  constexpr double share = 0.65;
-  return share * Radii{Radii::Table::drawn}.of(ion, solid_);
+  constexpr double least = 0.4, share = 0.4;  // so that it hides the pole of a small cation too
+  const double radius = least / solid_.length_unit + share * Radii{Radii::Table::drawn}.of(ion, solid_);
+  return ion.element == "H" ? radius / 2 : radius;
 }
 
 std::optional<Surface> Subject::surface_along(const Vec3& first, const Vec3& second) const {

@@ -1,10 +1,12 @@
 // The solid that a stored map is of, as pictures need to know it.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "host/plot/colour.h"
 #include "host/solid/clearance.h"
 #include "host/store/stored_map.h"
 
@@ -29,11 +31,13 @@ class Subject {
 
   [[nodiscard]] const Solid& solid() const { return solid_; }
   [[nodiscard]] const MapSpec& spec() const { return spec_; }
-  /// The edge of a cube that holds one ion of the crystal, or a bond and a half if the crystal is mostly vacuum.
+  /// The edge of a cube that holds one ion of the crystal. A cell with an open axis gives no more than a usual bond.
   [[nodiscard]] double spacing() const { return spacing_; }
   [[nodiscard]] const char* length_unit() const { return solid_.units == Units::volt ? "Å" : "d"; }
   /// By the job's radii, or else by those that pictures take.
   [[nodiscard]] const Clearance& free_space() const { return free_space_; }
+  /// Its usual one; but darker if that of a more electronegative element of the solid is much the same.
+  [[nodiscard]] Colour colour_of(const std::string& element) const;
   /// The part of an ion that a picture covers.
   [[nodiscard]] double core_radius(const PlacedIon& ion) const;
 
@@ -56,6 +60,7 @@ class Subject {
   Solid solid_;
   double spacing_;
   Clearance free_space_;
+  std::map<std::string, Colour> colours_;
 };
 
 /// "4 2 −1"

@@ -15,7 +15,7 @@ constexpr double most_balls = 3e4;
 /// In angstrom. A ball grows with its ion, but far less, so that the map shows between them.
 double ball_radius(const PlacedIon& ion) {
   const int element = atomic_number(ion.element);
-  return element == hydrogen ? 0.2 : 0.26 + 0.14 * ionic_radius(element, ion.charge);
+  return element == hydrogen ? 0.2 : 0.22 + 0.12 * ionic_radius(element, ion.charge);
 }
 
 /// Whether a metal touches an anion. The large cations have many neighbours, of which only the nearest are drawn.
@@ -44,7 +44,7 @@ int species_of(BallAndStick& model, const std::string& name, Colour colour) {
 
 /// The ions inside, and the anions and hydrogen that complete their groups.
 void add_atoms(const std::vector<PlacedIon>& ions, const std::vector<bool>& inside, const Neighbourhood& atoms,
-               double length_unit, BallAndStick& model) {
+               const Subject& subject, BallAndStick& model) {
   constexpr double longest_ionic = 3.9;  // in angstrom
   const Bonds covalent = covalent_bonds(atoms);
   std::vector<std::optional<int>> ball_of(ions.size());
@@ -54,8 +54,8 @@ void add_atoms(const std::vector<PlacedIon>& ions, const std::vector<bool>& insi
         !(is_ligand && std::ranges::any_of(covalent[n], [&](const Contact& bond) { return inside[bond.to]; })))
       continue;
     ball_of[n] = model.balls.size();
-    model.balls.push_back({narrow(ions[n].position), ball_radius(ions[n]) / length_unit,
-                           species_of(model, ions[n].element, element_colour(ions[n].element))});
+    model.balls.push_back({narrow(ions[n].position), ball_radius(ions[n]) / subject.solid().length_unit,
+                           species_of(model, ions[n].element, subject.colour_of(ions[n].element))});
   }
   const auto join = [&](const std::optional<int>& one, const std::optional<int>& other) {
     if (one && other) model.bonds.push_back({*one, *other});
@@ -74,7 +74,7 @@ void mark_sites(const Subject& subject, const std::vector<MarkedSite>& sites, Ba
   const Solid& solid = subject.solid();
   for (const auto& [kind, ion, name] : sites) {
     const Vec3 position = narrow(ion.position);
-    const Colour colour = element_colour(ion.element);
+    const Colour colour = subject.colour_of(ion.element);
     if (kind == MarkedSite::Kind::vacancy || kind == MarkedSite::Kind::omitted) {
       model.sites.push_back({position, ball_radius(ion) / solid.length_unit,
                              species_of(model, name, kind == MarkedSite::Kind::vacancy ? ink : colour)});
@@ -122,7 +122,7 @@ BallAndStick ball_and_stick(const Subject& subject, const Region& region, Notice
   const double margin = rim / solid.length_unit;
   const Box box = box_around(corners_of(widen(region.origin), widen(region.sides)), widen(frame_along(region.sides, 2)))
                       .grown(longest_covalent / solid.length_unit);
-  BallAndStick model{.bond_radius = 0.085 / solid.length_unit};
+  BallAndStick model{.bond_radius = 0.07 / solid.length_unit};
   std::vector<PlacedIon> ions;
   const bool listed = solid.ions_per_volume(box.volume()) < 10 * most_balls;
   if (listed) ions = solid.ions_in(box);
@@ -133,7 +133,7 @@ BallAndStick ball_and_stick(const Subject& subject, const Region& region, Notice
     ions.clear();
   }
 
-  if (!ions.empty()) add_atoms(ions, inside, without_images(ions, box, solid.length_unit), solid.length_unit, model);
+  if (!ions.empty()) add_atoms(ions, inside, without_images(ions, box, solid.length_unit), subject, model);
   std::vector<MarkedSite> sites = subject.marked_sites(box);
   std::erase_if(sites, [&](const MarkedSite& site) { return !region.holds(narrow(site.ion.position), margin); });
   mark_sites(subject, sites, model);

@@ -40,8 +40,11 @@ def contour(source: Any, name: str, array: str, levels: list[float]) -> Any:
 
 
 def clip(source: Any, name: str, array: str, value: float, keep_below: bool = False) -> Any:
-    part = simple.Clip(Input=source, registrationName=name)
-    part.ClipType, part.Scalars, part.Value, part.Invert = "Scalar", ["POINTS", array], value, keep_below
+    # Clip overwrites the active array with the one that it clips by, so that must be the active one.
+    excess = simple.Calculator(Input=source, registrationName=f"{name}: {array} less {value:.3g}")
+    excess.ResultArrayName, excess.Function = "excess", f"{array} - ({value:.17g})"
+    part = simple.Clip(Input=excess, registrationName=name)
+    part.ClipType, part.Scalars, part.Value, part.Invert = "Scalar", ["POINTS", "excess"], 0, keep_below
     return part
 
 
@@ -122,7 +125,9 @@ class Scene:
         for axis, index in enumerate(self.choices["slices_through"]):
             one = simple.ExtractSubset(Input=self.map, registrationName=f"Slice across {'ijk'[axis]}")
             one.VOI = [*extent[: 2 * axis], index, index, *extent[2 * axis + 2 :]]
-            free = clip(one, f"Slice across {'ijk'[axis]}, outside the ions", "clearance", min(0, self.choices["free_from"]))
+            free = clip(
+                one, f"Slice across {'ijk'[axis]}, outside the ions", "clearance", min(0, self.choices["free_from"])
+            )
             self.show_potential(free, lit=False)
             rim = simple.FeatureEdges(Input=simple.ExtractSurface(Input=free, registrationName=f"Skin {'ijk'[axis]}"))
             simple.RenameSource(f"Rim of the slice across {'ijk'[axis]}", rim)
@@ -130,21 +135,21 @@ class Scene:
             self.contour_lines(free, f"Contour lines across {'ijk'[axis]}")
 
     def isosurfaces(self) -> None:
-        """Where one runs into an ion, the wall of the free space closes it."""
+        """Where a single one runs into an ion, the wall of the free space closes it."""
         levels, free_from = self.choices["levels"], self.choices["free_from"]
         surfaces = contour(self.map, "Isosurfaces", "potential", levels)
         self.show_potential(clip(surfaces, "Isosurfaces in the free space", "clearance", free_from))
-        if len(levels) > 1:
+        if len(levels) == 1:
             wall = contour(self.map, "Wall of the free space", "clearance", [free_from])
-            self.show_potential(clip(wall, "Wall under the lowest level", "potential", levels[0], keep_below=True))
-            self.show_potential(clip(wall, "Wall over the highest level", "potential", levels[-1]))
+            self.show_potential(
+                clip(wall, "Wall within the level", "potential", levels[0], self.choices["encloses_lower"])
+            )
 
     def surface(self) -> None:
-        """Within a crystal the pores are bodies, which the faces of the map close."""
         (level,) = self.choices["levels"]
         surface = contour(self.map, f"Surface at a clearance of {level:g}", "clearance", [level])
-        self.show_potential(surface)
-        if self.choices["is_interior"]:
+        self.show_potential(surface, self.choices["opacity"])
+        if self.choices["closes_pores"]:
             faces = simple.ExtractSurface(Input=self.map, registrationName="Faces of the map")
             self.show_potential(clip(faces, "Pores in those faces", "clearance", level))
 
@@ -202,7 +207,7 @@ class Scene:
         bar.LabelFormat = "{:g}" if "{" in bar.LabelFormat else "%g"
         title = self.choices["title"]
         size = min(1.2 * self.lettering, 1.7 * self.size[0] / len(title))
-        self.text(title, "Title", FontSize=round(size), WindowLocation="Any Location", Position=[0.025, 0.94])
+        self.text(f" {title}", "Title", FontSize=round(size), WindowLocation="Upper Left Corner")
 
     def aim_camera(self) -> None:
         """All that is shown fills the room that the title and the bars leave."""
@@ -214,6 +219,9 @@ class Scene:
         else:
             from_above = 0.5 if self.choices["is_interior"] or self.choices["scene"] == "relief" else 0.8
             toward, upward = 0.42 * self.along - across + from_above * self.up, self.up
+            height, depth = (np.ptp(points_of(self.map) @ axis) for axis in (self.up, across))
+            if self.choices["is_interior"] and self.choices["dimensions"] == 3 and height < 0.8 * depth:
+                toward, upward = 0.18 * self.along - 0.15 * across + self.up, across  # less is hidden that way
         right = np.cross(upward, toward)
         frame = np.array([each / np.linalg.norm(each) for each in (right, np.cross(toward, right), toward)])
         labels = np.reshape([position for _, position in self.choices["cell_labels"]], (-1, 3))

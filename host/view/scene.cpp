@@ -24,11 +24,11 @@ std::optional<SceneKind> kind_asked_for(const ViewSettings& view) {
 /// To two digits of a size.
 double rounded_to(double value, double size) {
   const double step = round_step(size / 20);
-  return parse_number(fmt::format("{:.12g}", step * std::round(value / step))).value_or(value) + 0.0;
+  return as_decimal(step * std::round(value / step));
 }
 
-std::vector<Edge> edges_of(const Vec3& origin, const Basis& sides, int count) {
-  std::vector<Edge> edges;
+std::vector<Segment> edges_of(const Vec3& origin, const Basis& sides, int count) {
+  std::vector<Segment> edges;
   for (int corner = 0; corner < 1 << count; ++corner)
     for (int axis = 0; axis < count; ++axis)
       if (const Vec3 from = origin + combine(Int3{corner & 1, corner >> 1 & 1, corner >> 2}, sides);
@@ -104,7 +104,7 @@ class SceneMaker {
     const Grid& grid = scene_.grid;
     const bool is_line = grid.dimensions() == 1, through_cores = marks_of(subject_, grid, false).through_cores;
     scene_.kind = kind_asked_for(view_).value_or(through_cores && !is_line ? SceneKind::plane : SceneKind::relief);
-    scene_.scale.limits = through_cores ? limits_for(between_ions(), 0.01) : limits_for(scene_.potential, 0);
+    scene_.scale.limits = through_cores ? limits_for(between_ions(), pole_tail) : limits_for(scene_.potential, 0);
     scene_.up = grid.frame()[2];
     Box box = box_around(grid.corners(), widen(grid.frame()));
     const std::optional<Substrate> substrate =
@@ -115,7 +115,7 @@ class SceneMaker {
     } else {
       box.low.z -= subject_.spacing() / 2;
       box.high.z += subject_.spacing() / 2;
-      if (is_line) box = box_around(grid.corners(), box.frame).grown(subject_.spacing() / 2);
+      if (is_line) box = box_around(grid.corners(), box.frame).grown((through_cores ? 0.5 : 1.1) * subject_.spacing());
     }
     const Basis sides = sides_of(grid);
     scene_.atoms = ball_and_stick(
@@ -138,10 +138,12 @@ class SceneMaker {
     const bool holds_surface = within > std::ssize(scene_.clearance) / 20 &&
                                std::ranges::max(scene_.clearance) > usual &&
                                (!surface || dot(widen(grid.origin), surface->up) < surface->top + solid_.bond);
-    scene_.kind = kind_asked_for(view_).value_or(holds_surface && view_.level.empty() ? SceneKind::surface
-                                                                                      : SceneKind::isosurfaces);
+    const bool shows_channels =
+        !solid_.first().spec.cell.omitted.ions.empty() && usual < probe_radius / solid_.length_unit / 2;
+    scene_.kind = kind_asked_for(view_).value_or(
+        holds_surface && !shows_channels && view_.level.empty() ? SceneKind::surface : SceneKind::isosurfaces);
     const bool has_poles = std::ranges::min(scene_.clearance) < 0;
-    scene_.scale.limits = has_poles ? limits_for(between_ions(), 0.01) : limits_for(scene_.potential, 0);
+    scene_.scale.limits = has_poles ? limits_for(between_ions(), pole_tail) : limits_for(scene_.potential, 0);
     if (scene_.kind == SceneKind::surface) choose_surface(usual);
     if (scene_.kind == SceneKind::isosurfaces) choose_isosurfaces(has_poles);
 
@@ -158,7 +160,7 @@ class SceneMaker {
 
   /// Outside a solid and in its pores, the probe's radius. In a dense crystal, what leaves its roomiest part.
   [[nodiscard]] double usual_clearance() const {
-    constexpr double roomiest = 0.08;
+    constexpr double roomiest = 0.04;
     const double probe = probe_radius / solid_.length_unit;
     std::vector<double> all = scene_.clearance;
     return rounded_to(scene_.is_interior ? std::min(probe, quantile(all, 1 - roomiest)) : probe,
@@ -185,13 +187,23 @@ class SceneMaker {
         if ((here < 0) != (there < 0))
           on_surface.push_back(std::lerp(scene_.potential[n], scene_.potential[n + next], here / (here - there)));
       }
-    scene_.scale.limits = limits_for(std::move(on_surface), 0.005);
+    scene_.scale.limits = limits_for(std::move(on_surface), scene_.is_interior ? pole_tail : 0.005);
+    const auto beyond = std::ranges::count_if(scene_.clearance, [&](double each) { return each > level; });
+    scene_.closes_pores = scene_.is_interior && beyond < std::ssize(scene_.clearance) / 6;
+    if (!scene_.closes_pores && (scene_.is_interior || solid_.form() == Form::finite)) scene_.opacity = 0.8;
   }
 
   void choose_isosurfaces(bool has_poles) {
     std::vector<double> free = between_ions();
     const auto [low, high] = scene_.scale.limits;
-    if (!has_poles) scene_.free_from = std::ranges::min(scene_.clearance);
+    scene_.free_from =
+        has_poles ? std::min(0.6 * scene_.free_from, 0.6 / solid_.length_unit) : std::ranges::min(scene_.clearance);
+    const Cell& cell = solid_.first().spec.cell;
+    scene_.encloses_lower = scene_.levels.empty() && !cell.omitted.ions.empty()
+                                ? net_charge(cell) < 0
+                                : scene_.levels.empty() || scene_.levels.front() < quantile(free, 0.5);
+    if (scene_.levels.empty())
+      if (const std::optional<double> level = level_around_omitted_sites(free)) scene_.levels = {*level};
     if (scene_.levels.empty()) {
       const double share = scene_.is_interior ? 0.15 : 0.08, lower = quantile(free, share),
                    upper = quantile(free, 1 - share);
@@ -210,9 +222,28 @@ class SceneMaker {
         notices_.push_back(
             warning("", "the free space has potentials from {:.3g} to {:.3g}, so no isosurface shows at {:g}.",
                     free_least, free_most, level));
-    std::vector<double> spanned = scene_.levels;  // with room, so that the outermost are not the darkest colours
-    const double pad = 0.3 * std::max(spanned.back() - spanned.front(), spanned.size() == 1 ? high - low : 0);
-    scene_.scale.limits = limits_for({spanned.front() - pad, spanned.back() + pad}, 0);
+    if (scene_.levels.size() == 1 && has_poles) {  // the colours are for the walls of what it encloses
+      std::erase_if(outside, [&](double value) { return (value < scene_.levels.front()) != scene_.encloses_lower; });
+      outside.insert(outside.end(), 1 + outside.size() / 10, scene_.levels.front());
+      scene_.scale.limits = limits_for(std::move(outside), 0.01);
+      return;
+    }
+    const double lowest = scene_.levels.front(), highest = scene_.levels.back();
+    const double pad = 0.3 * (highest > lowest ? highest - lowest : high - low);  // so that they are not the darkest
+    scene_.scale.limits = limits_for({lowest - pad, highest + pad}, 0);
+  }
+
+  /// A little past the potential of the worst of them, so that the isosurface holds them, and the paths between them.
+  [[nodiscard]] std::optional<double> level_around_omitted_sites(std::vector<double>& free) const {
+    const Grid& grid = scene_.grid;
+    const double sign = scene_.encloses_lower ? 1 : -1, range = quantile(free, 0.95) - quantile(free, 0.05);
+    std::optional<double> worst;
+    for (const MarkedSite& site : subject_.marked_sites(box_around(grid.corners()).grown(solid_.resolution()))) {
+      const Int3 at = nearest_integers(project(dual(grid.steps), narrow(site.ion.position) - grid.origin));
+      if (site.kind != MarkedSite::Kind::omitted || largest(-at) > 0 || largest(at - grid.points) >= 0) continue;
+      worst = std::max(sign * scene_.potential[flatten(at, grid.points)], worst.value_or(-HUGE_VAL));
+    }
+    return worst ? std::optional(rounded_to(sign * (*worst + 0.1 * range), range)) : std::nullopt;
   }
 
   /// The one at the map's first corner, if it is no larger than the map.
@@ -221,9 +252,9 @@ class SceneMaker {
     const Vec3 shift = narrow(solid_.first().frame.shift), inward = region.sides[0] + region.sides[1] + region.sides[2];
     const Vec3 at = project(dual(lattice), region.origin + 1e-6 * inward - shift);
     const Vec3 origin = shift + combine(Vec3{std::floor(at.x), std::floor(at.y), std::floor(at.z)}, lattice);
-    std::vector<Edge> edges = edges_of(origin, lattice, 3);
+    std::vector<Segment> edges = edges_of(origin, lattice, 3);
     for (int axis = 0; axis < 3; ++axis) edges[axis].name = "abc"[axis];
-    if (std::ranges::all_of(edges, [&](const Edge& edge) {
+    if (std::ranges::all_of(edges, [&](const Segment& edge) {
           return region.holds(edge.to, solid_.bond) && region.holds(edge.from, solid_.bond);
         }))
       scene_.cell = std::move(edges);

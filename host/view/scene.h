@@ -11,8 +11,8 @@ namespace potmap {
 enum class SceneKind : std::uint8_t { relief, plane, isosurfaces, slices, surface };
 inline constexpr std::array scene_names{"relief", "plane", "isosurfaces", "slices", "surface"};
 
-/// Straight lines, each with a name at its end if it has one.
-struct Edge {
+/// A straight line, with a name at its end if it has one.
+struct Segment {
   Vec3 from, to;
   std::string name{};
 };
@@ -31,10 +31,13 @@ struct Scene {
   std::vector<double> levels;  ///< potentials; for a surface, its clearance
   double free_from = 0;        ///< the clearance at which isosurfaces end
   bool is_interior = false;    ///< the free space lies within the solid
+  bool encloses_lower = true;  ///< a single isosurface holds the potentials under its level, not those over it
+  bool closes_pores = false;   ///< they are small, so they are drawn as bodies and not as walls
+  double opacity = 1;          ///< of a surface that would hide all atoms
   Int3 slices_through{};
 
   BallAndStick atoms;
-  std::vector<Edge> cell, outline;
+  std::vector<Segment> cell, outline;
 
   [[nodiscard]] SceneReport report() const { return {scene_names[static_cast<int>(kind)], levels, scale.limits}; }
 };

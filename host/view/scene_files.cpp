@@ -59,7 +59,7 @@ void write_grid(const Scene& scene, const fs::path& path) {
   for (std::int64_t n = 0; n < std::ssize(positions); ++n)
     positions[n] = grid.origin + combine(unflatten(n, grid.points), grid.steps);
   VtkFile file;
-  std::string contents = R"(<PointData Scalars="potential">)" + file.array("potential", "Float64", scene.potential);
+  std::string contents = "<PointData>" + file.array("potential", "Float64", scene.potential);
   contents += file.array("clearance", "Float64", scene.clearance) + "</PointData>";
   contents += file.points(positions);
   const std::string extent =
@@ -93,9 +93,9 @@ std::vector<BallAndStick::Ball> half_bonds(const BallAndStick& model) {
   return ends;
 }
 
-void write_edges(const std::vector<Edge>& edges, const fs::path& path) {
+void write_edges(const std::vector<Segment>& edges, const fs::path& path) {
   std::vector<BallAndStick::Ball> ends;
-  for (const Edge& edge : edges) ends.insert(ends.end(), {{edge.from, 0, 0}, {edge.to, 0, 0}});
+  for (const Segment& edge : edges) ends.insert(ends.end(), {{edge.from, 0, 0}, {edge.to, 0, 0}});
   write_balls(ends, true, path);
 }
 
@@ -110,8 +110,11 @@ Json choices_in(const Scene& scene) {
   Json colours = Json::array(), species = Json::array(), labels = Json::array();
   for (const double value : stops) colours.push_back({value, triple(scale(value))});
   for (const auto& [name, colour] : scene.atoms.species) species.push_back({name, triple(colour)});
-  for (const Edge& edge : scene.cell)
-    if (!edge.name.empty()) labels.push_back({edge.name, triple_of(edge.to + 0.07 * (edge.to - edge.from))});
+  for (const Segment& edge : scene.cell)
+    if (!edge.name.empty())
+      labels.push_back(
+          {edge.name, triple_of(edge.to + (0.07 + 10 * scene.atoms.bond_radius / norm(edge.to - edge.from)) *
+                                              (edge.to - edge.from))});
   const Int3& through = scene.slices_through;
   return {{"scene", scene.report().scene},
           {"title", scene.title},
@@ -126,6 +129,9 @@ Json choices_in(const Scene& scene) {
           {"levels", scene.levels},
           {"free_from", scene.free_from},
           {"is_interior", scene.is_interior},
+          {"encloses_lower", scene.encloses_lower},
+          {"closes_pores", scene.closes_pores},
+          {"opacity", scene.opacity},
           {"slices_through", {through.x, through.y, through.z}},
           {"species", species},
           {"bond_radius", scene.atoms.bond_radius},

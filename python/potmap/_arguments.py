@@ -159,7 +159,9 @@ def plot_keys(options: Mapping[str, Any]) -> dict[str, Any]:
     _require_known(options, PlotOptions)
     keys = dict(options)
     if not isinstance(keys.get("contours", 0), int | np.integer):
-        keys["levels"] = reals(items(keys.pop("contours"), "contours", "values, or a whole number of lines"), "contours")
+        keys["levels"] = reals(
+            items(keys.pop("contours"), "contours", "values, or a whole number of lines"), "contours"
+        )
     return keys
 
 

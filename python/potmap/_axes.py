@@ -11,7 +11,15 @@ from ._optional import optional_package
 
 _CORE = 2
 # For each kind of mark in host/plot/marks.h: its marker, its area in points squared, and whether it is filled.
-_STYLES = [("o", 20, True), ("o", 40, True), ("o", 0, True), ("o", 40, False), ("s", 70, False), ("D", 60, True), ("^", 90, True)]
+_STYLES = [
+    ("o", 20, True),
+    ("o", 40, True),
+    ("o", 0, True),
+    ("o", 40, False),
+    ("s", 70, False),
+    ("D", 60, True),
+    ("^", 90, True),
+]
 
 
 def draw_into(ax: Any, panel: dict[str, Any]) -> Any:
@@ -48,7 +56,10 @@ def _draw_marks(ax: Any, marks: list[tuple[int, str, list[float], float, float, 
         marker, area, filled = _STYLES[kind]
         look = {"facecolors": [colour] if filled else "none", "edgecolors": "0.12", "linewidths": 0.7, "zorder": 3}
         if kind == _CORE:
-            circles = [optional_package("matplotlib.patches").Circle(at, radius) for *at, radius in zip(x, y, radii, strict=True)]
+            circles = [
+                optional_package("matplotlib.patches").Circle(at, radius)
+                for *at, radius in zip(x, y, radii, strict=True)
+            ]
             ax.add_collection(optional_package("matplotlib.collections").PatchCollection(circles, **look))
             x, y, area = (), (), 40
         ax.scatter(x, y, area, marker=marker, alpha=0.4 if kind == 0 else 1, label=name if kind > 0 else None, **look)

@@ -320,7 +320,9 @@ class Crystal:
         values = call(self._core.map, *grid, order, compute_keys(compute))
         return _shaped(values[quantity], counts[::-1], order)
 
-    def save_map(self, file: PathLike | None = None, *, force: bool = False, compute: Compute | None = None, **keys: Any) -> Map:
+    def save_map(
+        self, file: PathLike | None = None, *, force: bool = False, compute: Compute | None = None, **keys: Any
+    ) -> Map:
         """Computes a map into this .h5 file, and opens it. The keys are those of a map in a job.
 
         For example: save_map("top.h5", above={"height": 2, "size": [20, 20]}, spacing=0.05)

@@ -22,7 +22,12 @@ from ._results import Check, Ions, made
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_COMPONENTS = {"potential": [], "field": ["x", "y", "z"], "gradient": ["xx", "yy", "zz", "xy", "yz", "xz"], "clearance": []}
+_COMPONENTS = {
+    "potential": [],
+    "field": ["x", "y", "z"],
+    "gradient": ["xx", "yy", "zz", "xy", "yz", "xz"],
+    "clearance": [],
+}
 _UNITS = {"potential": "V", "field": "V/Å", "gradient": "V/Å²", "clearance": "Å"}
 
 

@@ -21,6 +21,8 @@ def blocks(page, language):
 
 
 def shell(line):
+    if line.startswith("potmap view") and not shutil.which("pvpython"):
+        return ""  # test_scenes.py reports the skip
     done = subprocess.run(
         line, shell=True, capture_output=True, text=True, env={**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
     )
@@ -58,7 +60,7 @@ def test_page(potmap, page):
 def test_every_command_has_an_example_that_runs(potmap):
     shutil.copytree(CONFIGS, "configs")
     commands = re.findall(r"^  ([a-z]+)  ", potmap("--help").stdout, re.MULTILINE)
-    assert len(commands) == 14
+    assert len(commands) == 15
     for command in commands:
         shell(re.search(rf"Example:\s+(potmap {command}\b.*)", potmap(command, "--help").stdout)[1])
 

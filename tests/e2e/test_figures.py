@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import h5py
 import numpy as np
 import pytest
-from helpers import CONFIGS, SALT, SURFACE, above_rock_salt, write_job
+from helpers import CONFIGS, SALT, SURFACE, above_rock_salt, read, write_job
 from matplotlib.image import imread
 
 SQUARE = {"name": "m", "origin": [0, 0, 1], "axes": [[2, 0, 0], [0, 2, 0]], "points": 81, "quantities": ["field"]}
@@ -135,3 +135,96 @@ def test_an_element_has_one_colour_in_all_pictures_of_a_crystal(potmap):
     a, b, b_beside_a = (imread(f"job/{each['name']}.png")[404, 404, :3] for each in maps)
     assert np.abs(a - b).max() > 0.2
     np.testing.assert_allclose(b_beside_a, b, rtol=0, atol=0.01)
+
+
+def native(potmap, file, *options):
+    """One pixel for each point, with y rising."""
+    potmap("plot", file, "--native", "-o", "p.png", *options)
+    return np.round(255 * imread("p.png")[::-1, :, :3])
+
+
+def test_zero_is_white_whatever_the_limits(potmap):
+    potmap("run", write_job(SURFACE, {**SQUARE, "points": [81, 37]}))
+    values = read("job/m.h5")[0]
+    for limits in ([], ["--limits", -0.01, 0.07]):
+        picture = native(potmap, "job/m.h5", *limits)
+        assert picture.shape[:2] == (37, 81)
+        assert (picture[np.abs(values) < 1e-9] == 255).all()
+        clear = np.abs(values) > 0.002
+        np.testing.assert_array_equal(np.sign(picture[..., 0] - picture[..., 2])[clear], np.sign(values[clear]))
+    grey = native(potmap, "job/m.h5", "--colormap", "gray_r", "--limits", -0.1, 0.1)
+    np.testing.assert_allclose(grey[..., 0], 255 * (0.1 - values) / 0.2, rtol=0, atol=0.51)
+    potmap.refuses("plot", "job/m.h5", "--colormap", "virids", words=["'viridis'"])
+    for size in ((333, 777), (2001, 900)):
+        potmap("plot", "job/m.h5", "--size", *size, "--title", "<a> $1 é", "-o", "p.png")
+        assert imread("p.png").shape[1::-1] == size
+
+
+def test_colours_come_from_the_free_space_and_cores_are_discs(potmap):
+    potmap("run", write_job({"crystal": {"preset": "fluorite"}}, {"name": "m", "cells": [1, 1, 1], "points": 40}))
+    hole = native(potmap, "job/m.h5", "--slice", "c=0.5")[20, 20]
+    assert hole[2] - hole[0] > 0.2 * 255  # it lies at -1.4 V, which a scale of the poles would leave white
+    np.testing.assert_array_equal(
+        native(potmap, "job/m.h5", "--slice", "z=2.73"), native(potmap, "job/m.h5", "--slice", "k=20")
+    )
+    potmap.refuses("plot", "job/m.h5", "--slice", "z=9", words=["z=0 to z=5.3"])
+
+    y, x = np.indices((40, 40)) * 5.463 / 40
+    from_calcium = np.min(
+        [np.hypot(x - a, y - b) for a, b in 5.463 / 2 * np.array([[1, 0], [0, 1], [2, 1], [1, 2]])], axis=0
+    )
+    masked = (native(potmap, "job/m.h5", "--slice", "k=20", "--mask", 1.2) == [158, 158, 163]).all(axis=2)
+    np.testing.assert_array_equal(masked, from_calcium < 1.2)
+    red, green, blue = np.moveaxis(native(potmap, "job/m.h5", "--slice", "k=20", "--ions"), -1, 0)
+    assert ((green > red + 50) & (green > blue + 50))[
+        (from_calcium < 0.55) & (np.minimum(x, y) > 0) & (np.maximum(x, y) < 5.3)
+    ].all()
+
+
+def test_titles_and_marks(potmap):
+    defects = [
+        {"remove": {"element": "O", "layer": 1, "near": [0, 8, 0]}},
+        {"substitute": {"element": "Mg", "layer": 1, "near": [6, 8, 0]}, "element": "Li", "charge": 1},
+        {"add": [-6, 6, 1.5], "element": "K", "charge": 1},
+    ]
+    shape = {"cuts": [{"miller": [0, 0, 1]}], "step": {"along": [1, 0, 0], "layers": 3}}
+    job = {"crystal": {"preset": "MgO"}, "upright": [1, 0, 0], "shape": shape, "defects": defects, "tolerance": 1e-3}
+    potmap("run", write_job(job, {"name": "m", "above": {"height": 3, "size": 24, "centre": [0, 0, 0]}, "points": 601}))
+    # Every column of ions is topped by one in its full colour, on both terraces.
+    picture = native(potmap, "job/m.h5", "--ions", "top")
+    for y in (-8.42, 4.21):
+        row = picture[round(25 * (y + 12)), [round(25 * (12 + 2.106 * n)) for n in range(-4, 5)]].tolist()
+        assert {tuple(colour) for colour in row} == {(255, 13, 13), (138, 255, 0)}, y
+    potmap("plot", "job/m.h5", "-o", "p.pdf")
+    for words in ("MgO (0 0 1), 3 Å above the surface", "O vacancy", "Li dopant", "K adatom"):
+        assert words in words_in("p.pdf")
+
+
+def test_buried_ions_are_fainter(potmap):
+    job = {
+        "crystal": {"preset": "fluorite"},
+        "upright": True,
+        "shape": {"cuts": [{"miller": [1, 1, 1]}]},
+        "tolerance": 1e-3,
+    }
+    potmap("run", write_job(job, {"name": "m", "above": {"height": 3, "size": 10}, "points": 401}))
+    picture = native(potmap, "job/m.h5", "--ions", "--limits", -1e3, 1e3)
+    ions = read("job/m.h5", "ions/position")
+    top = ions[(np.abs(ions[:, 2]) < 0.01) & (np.abs(ions[:, :2] - 5).max(axis=1) < 3)][0]
+    calcium = ions[np.argmin(np.linalg.norm(ions - top + [0, 0, 0.79], axis=1) + 9 * (ions[:, 2] > -0.1))]
+    lower_fluoride = 2 * top - calcium
+    darkness = [255 - picture[round(40 * y), round(40 * x)].min() for x, y, _ in (top, lower_fluoride)]
+    assert 20 < darkness[1] < darkness[0] / 2
+
+
+def test_dense_contours_are_thinned(potmap):
+    potmap(
+        "run",
+        write_job(
+            SURFACE,
+            {**SQUARE, "axes": [[400, 0, 0], [0, 400, 0]], "points": 1001, "quantities": "potential"},
+            tolerance=1e-3,
+        ),
+    )
+    assert "too dense" in potmap("plot", "job/m.h5", "--contours", 20, "-o", "c.pdf").stderr
+    assert Path("c.pdf").stat().st_size < 10e6

@@ -4,7 +4,6 @@ import json
 from pathlib import Path
 
 import numpy as np
-import pytest
 from helpers import ROOT, SURFACE, above_rock_salt, grid_points, pvpython, read, write_job
 from matplotlib.image import imread
 
@@ -24,7 +23,7 @@ FOLDER = "ö & 12:30"
 
 
 def test_coordinates_values_and_contours(potmap):
-    everything = {"origin": ORIGIN, "quantities": ["potential", "field", "gradient"]}
+    everything = {"origin": ORIGIN, "quantities": ["potential", "field", "gradient", "clearance"]}
     maps = [{"name": name, **grid, **everything, "compression": n % 2} for n, (name, grid) in enumerate(GRIDS.items())]
     potmap("run", write_job(SURFACE, *maps), "-o", FOLDER)
     files = [Path(FOLDER, name + ".xmf").resolve() for name in GRIDS] + [Path(FOLDER, "box.ions.xdmf").resolve()]
@@ -39,7 +38,7 @@ def test_coordinates_values_and_contours(potmap):
             np.testing.assert_allclose(
                 np.ravel(seen["potential"]), above_rock_salt(seen["points"]), rtol=0, atol=1e-12, err_msg=name
             )
-            for quantity in ("field", "gradient"):
+            for quantity in ("field", "gradient", "clearance"):
                 np.testing.assert_array_equal(
                     np.ravel(seen[quantity]), read(f"{FOLDER}/{name}.h5", quantity).ravel(), name
                 )
@@ -51,9 +50,8 @@ def test_coordinates_values_and_contours(potmap):
         np.testing.assert_array_equal(np.ravel(seen["charge"]), (-1) ** np.round(np.sum(seen["points"], axis=1)))
 
 
-@pytest.mark.parametrize("name", ["tilted line", "normal to z", "sheared"])
-def test_the_viewing_script_draws_the_map_and_its_ions(potmap, name):
-    potmap("run", write_job(SURFACE, {"name": "m", "origin": ORIGIN, **GRIDS[name]}))
+def test_the_viewing_script_draws_the_map_and_its_ions(potmap):
+    potmap("run", write_job(SURFACE, {"name": "m", "origin": ORIGIN, **GRIDS["sheared"]}))
     done = pvpython(ROOT / "scripts" / "paraview_view.py", "job/m.xmf", "--screenshot", "view.png", screen=True)
     assert "ERR" not in done.stderr
     red, green, blue = np.moveaxis(imread("view.png")[:, 150:-200, :3], -1, 0)  # between the axes and the colour bar
