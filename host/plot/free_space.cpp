@@ -3,8 +3,6 @@
 
 #include <algorithm>
 
-#include "host/plot/colour_scale.h"
-
 namespace potmap {
 namespace {
 
@@ -43,6 +41,12 @@ std::vector<double> free_values(std::span<const double> values, std::span<const 
   return free;
 }
 
+Limits limits_between_poles(std::vector<double> free) {
+  const auto [low, high] = limits_for(std::move(free), pole_tail);
+  const double farthest = std::max(-low, high);
+  return std::max(low, -high) > farthest / 3 ? Limits{low, high} : Limits{-farthest, farthest};
+}
+
 Int3 point_to_slice_through(const Subject& subject, const Grid& grid) {
   const Solid& solid = subject.solid();
   const Int3 middle = grid.points / std::int64_t{2};
@@ -66,6 +70,9 @@ Int3 point_to_slice_through(const Subject& subject, const Grid& grid) {
   const Thinned searched(grid, part, stride);
   const std::vector<double> room = subject.free_space().on(searched.grid);
   const double most = std::ranges::max(room), enough = most - 0.12 * std::abs(most);
+  constexpr double least_hole =
+      0.8;  // in angstrom; slices through a smaller one would show no more than the middle ones
+  if (most < least_hole / solid.length_unit) return middle;
   std::optional<Int3> best;
   const auto distance = [&](const Int3& index) { return norm(combine(index - middle, grid.steps)); };
   for (std::int64_t n = 0; n < std::ssize(room); ++n) {

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "host/plot/colour_scale.h"
 #include "host/plot/subject.h"
 
 namespace potmap {
@@ -18,8 +19,11 @@ double free_from(std::span<const double> clearances, const Solid& solid);
 /// The values at the free points that are still near the ions. A wide vacuum beside those does not count.
 std::vector<double> free_values(std::span<const double> values, std::span<const double> clearances, const Solid& solid);
 
+/// The limits for such values. Beyond both lie poles, so they are even about zero unless the values keep far from it.
+Limits limits_between_poles(std::vector<double> free);
+
 /// The grid point that the slices of a volume go through unless others are asked for. In a perfect bulk crystal it is
-/// the omitted site, or else one of the roomiest points, that is nearest to the middle. In any other solid it is the
+/// the omitted site, or else the pore or large hole, that is nearest to the middle. Otherwise it is the
 /// middle.
 Int3 point_to_slice_through(const Subject& subject, const Grid& grid);
 

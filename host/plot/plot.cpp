@@ -107,7 +107,8 @@ Plot plot_of(const StoredMap& map, const PlotSettings& settings) {
   if (!settings.limits)
     for (const Panel& panel : plot.panels)
       append(values, has_poles ? values_between_ions(subject, panel) : panel.values);
-  plot.scale.limits = settings.limits.value_or(limits_for(std::move(values), has_poles ? pole_tail : 0));
+  plot.scale.limits =
+      settings.limits.value_or(has_poles ? limits_between_poles(std::move(values)) : limits_for(std::move(values), 0));
   if (scalar.is_strength() && !settings.limits) plot.scale.limits[0] = 0;
   if (has_poles && !settings.limits && !plot.is_graph()) plot.value_label += ", clipped near ions";
 

@@ -104,7 +104,7 @@ class SceneMaker {
     const Grid& grid = scene_.grid;
     const bool is_line = grid.dimensions() == 1, through_cores = marks_of(subject_, grid, false).through_cores;
     scene_.kind = kind_asked_for(view_).value_or(through_cores && !is_line ? SceneKind::plane : SceneKind::relief);
-    scene_.scale.limits = through_cores ? limits_for(between_ions(), pole_tail) : limits_for(scene_.potential, 0);
+    scene_.scale.limits = through_cores ? limits_between_poles(between_ions()) : limits_for(scene_.potential, 0);
     scene_.up = grid.frame()[2];
     Box box = box_around(grid.corners(), widen(grid.frame()));
     const std::optional<Substrate> substrate =
@@ -143,7 +143,7 @@ class SceneMaker {
     scene_.kind = kind_asked_for(view_).value_or(
         holds_surface && !shows_channels && view_.level.empty() ? SceneKind::surface : SceneKind::isosurfaces);
     const bool has_poles = std::ranges::min(scene_.clearance) < 0;
-    scene_.scale.limits = has_poles ? limits_for(between_ions(), pole_tail) : limits_for(scene_.potential, 0);
+    scene_.scale.limits = has_poles ? limits_between_poles(between_ions()) : limits_for(scene_.potential, 0);
     if (scene_.kind == SceneKind::surface) choose_surface(usual);
     if (scene_.kind == SceneKind::isosurfaces) choose_isosurfaces(has_poles);
 
