@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from calls import calls, extrema, kernels
+from cliffs import open_sites, shapes
 from gpu_work import gpu_work
 from harness import BUILD, Benchmark, output_of, table
 from large_cells import clearance, forces, large, mesh, sites
@@ -25,7 +26,7 @@ Parts = dict[str, Callable[[Benchmark], None]]
 WITH_OWN_TABLES: Parts = {"maps": maps, "cores": cores, "gpu": gpu_work, "costs": costs}
 COMPARISONS: Parts = {
     part.__name__: part
-    for part in (parts, calls, extrema, kernels, scaling, interrupts, sites, large, clearance, forces, peers)
+    for part in (parts, calls, extrema, kernels, scaling, interrupts, sites, large, shapes, open_sites, clearance, forces, peers)
 }
 
 

@@ -80,8 +80,9 @@ MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int6
   const MapSpec spec = place_maps(job, solid, said_before).front();
   const Grid grid = spec.grid();
   // The mesh method shares no table with the others, so each can tell a wrong one of the other.
+  const bool perfect_bulk = model->form() == Form::bulk && solid.bodies.size() == 1 && solid.first().is_perfect();
   if (options.method == Method::automatic)
-    options.method = map.attribute("method") != "mesh" && mesh_serves(*model) ? Method::mesh : Method::direct;
+    options.method = map.attribute("method") != "mesh" && perfect_bulk ? Method::mesh : Method::direct;
   Engine engine(options);
   MapCheck result;
   result.method = method_name(options.method);

@@ -1,7 +1,6 @@
 // The mesh method's offer: which solids it serves, and its setting for their points.
 #include <algorithm>
 
-#include "host/base/limits.h"
 #include "host/map/mesh_sum.h"
 
 namespace potmap {
@@ -10,39 +9,15 @@ namespace {
 /// Under this many ions in the primitive cell, tables are cheap at any size, and they are kept for later calls.
 constexpr std::size_t least_ions_for_mesh = 24;
 
-/// The source refers to the model's ions.
-MeshSource mesh_source_of(const Model& model) {
-  const Body& body = model.solid().first();
-  const Motif& motif = body.crystal.motif;
-  const std::vector<Ion>& ions = body.spec.cell.ions;
-  const auto placed = [&body](const Wide3& position, const Ion& ion) {
-    return PeriodicCharges::Ion{body.frame.to_solid(position), ion.charge, ion.cloud};
-  };
-  MeshSource source{
-      {body.frame.turned(motif.lattice), motif.sites.size(),
-       [&motif, &ions, placed](std::size_t n) {
-         return placed(motif.position(motif.sites[n], {}), ions[motif.sites[n].ion]);
-       }},
-      {body.frame.turned(body.lattice), ions.size(),
-       [&body, &ions, placed](std::size_t n) { return placed(orthogonalize(ions[n].at, body.lattice), ions[n]); }},
-      {},
-      body.ions_per_volume(1),
-      body.bond,
-      body.coulomb(),
-      model.tolerance()};
-  for (const Ion& ion : ions)
-    if (std::ranges::find(source.clouds, ion.cloud) == source.clouds.end()) source.clouds.push_back(ion.cloud);
-  return source;
-}
-
 class MeshStrategy final : public Strategy {
  public:
-  MeshStrategy(const Outline& own, const MeshPlan& plan) : Strategy(own), plan_(plan) {}
+  MeshStrategy(const Outline& own, const MeshPlan& plan, MeshSource source, SharedTables piece)
+      : Strategy(own), plan_(plan), source_(std::move(source)), piece_(std::move(piece)) {}
 
   [[nodiscard]] std::unique_ptr<ZonedSum> start(Engine& engine, const SharedModel& model, Order order) const override {
     return std::make_unique<MeshSum>(model, order, shared_from_this(), plan_,
-                                     engine.tables().mesh_for(model->pieces().front(), mesh_source_of(*model),
-                                                              plan_.setting, order, engine.threads()));
+                                     engine.tables().mesh_for(piece_, source_, plan_.setting, order, engine.threads()),
+                                     source_.changes);
   }
   [[nodiscard]] Blocks blocks(const Int3& points) const override {
     constexpr double least_points = 1 << 18;  // fewer would reach the disk in small pieces
@@ -57,37 +32,31 @@ class MeshStrategy final : public Strategy {
 
  private:
   MeshPlan plan_;
+  MeshSource source_;
+  SharedTables piece_;  ///< that the mesh holds
 };
 
 }  // namespace
 
-bool mesh_serves(const Model& model) {
-  const Solid& solid = model.solid();
-  return model.form() == Form::bulk && solid.bodies.size() == 1 && solid.first().is_perfect();
-}
-
 SharedStrategy offer_mesh(const Request& request) {
-  const auto decline = [&](const std::string& why) {
-    if (request.asked == Method::mesh) refuse(option("method"), "{}. Use auto, or tiled.", why);
-    return nullptr;
-  };
-  if (!mesh_serves(request.model))
-    return decline("the mesh method is for one bulk crystal, without a shape, defects or 'summation'");
-  const std::size_t ions = request.model.solid().first().crystal.motif.sites.size();
-  if (!request.allows(Method::mesh) || (request.asked != Method::mesh && ions < least_ions_for_mesh)) return nullptr;
-
+  if (!request.allows(Method::mesh)) return nullptr;
+  std::optional<MeshSource> source =
+      mesh_source_of(request.model, request.pieces, request.asked == Method::mesh ? 1 : least_ions_for_mesh);
+  if (!source) return nullptr;
   const Targets& targets = request.targets;
-  const MeshSource source = mesh_source_of(request.model);
-  const std::optional<MeshPlan> plan =
-      targets.grid ? mesh_for_grid(source, *targets.grid, targets.order)
-                   : mesh_for_list(source, box_around(targets.corners), targets.count, targets.order);
-  if (!plan)
-    return decline(fmt::format("the mesh for this cell would pass the limit of {:g} GB", limits::mesh_bytes / 1e9));
-  const Cost cost{plan->mesh_cost, plan->per_point};
+  const std::optional<MeshPlan> plan = targets.grid
+                                           ? mesh_for_grid(*source, *targets.grid, targets.order)
+                                           : mesh_for_list(*source, targets.region, targets.count, targets.order);
+  if (!plan) return nullptr;
+  Cost cost{plan->mesh_cost, plan->per_point};
+  const auto changes = static_cast<double>(source->changes.added.size() + source->changes.removed.size());
+  const double together = plan->patch ? static_cast<double>(product(*plan->patch)) : row_granule;
+  cost.per_point.all += changes * (cost::term[static_cast<int>(targets.order)] + cost::gathered_ion / together);
   const std::int64_t capacity =
       plan->patch && targets.grid ? grid_capacity(targets.grid->points, targets.order) : list_capacity;
-  return std::make_shared<MeshStrategy>(
-      Strategy::Outline{Method::mesh, cost, static_cast<double>(ions), plan->patch, capacity}, *plan);
+  const Strategy::Outline outline{Method::mesh, cost, static_cast<double>(source->primitive.count), plan->patch,
+                                  capacity};
+  return std::make_shared<MeshStrategy>(outline, *plan, std::move(*source), request.pieces.front());
 }
 
 }  // namespace potmap

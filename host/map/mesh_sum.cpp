@@ -88,8 +88,11 @@ struct SharedRows {
 }  // namespace
 
 MeshSum::MeshSum(SharedModel model, Order order, SharedStrategy strategy, const MeshPlan& plan,
-                 std::shared_ptr<const ParticleMesh> crystal)
-    : ZonedSum(std::move(model), order, std::move(strategy)), plan_(plan), crystal_(std::move(crystal)) {
+                 std::shared_ptr<const ParticleMesh> crystal, const IonLists& changes)
+    : ZonedSum(std::move(model), order, std::move(strategy)),
+      plan_(plan),
+      crystal_(std::move(crystal)),
+      changes_(changes) {
   constexpr double in_cutoffs = 2;  // a zone is so wide, so that gathering its ions costs little beside their terms
   for (int axis = 0; axis < 3; ++axis)
     zones_[axis] =
@@ -101,18 +104,21 @@ Wide3 MeshSum::centre_of(const Int3& zone) const {
                  crystal_->cell.lattice());
 }
 
+// Points are folded into one cell, unless single changes tell its copies apart.
 ZonedSum::ZonedPoint MeshSum::in_zone(const Wide3& position, std::int64_t index) const {
+  if (!crystal_->serves(position)) throw std::logic_error("a point lies outside its mesh");
   const Vec3 at = narrow(project(crystal_->cell.reciprocal(), position));
-  const Vec3 image{std::floor(at.x), std::floor(at.y), std::floor(at.z)};
+  const bool folds = changes_.added.empty() && changes_.removed.empty();
+  const Vec3 image = folds ? Vec3{std::floor(at.x), std::floor(at.y), std::floor(at.z)} : Vec3{};
   Int3 zone;
   for (int axis = 0; axis < 3; ++axis)
-    zone[axis] = static_cast<std::int64_t>((at[axis] - image[axis]) * static_cast<double>(zones_[axis]));
+    zone[axis] = rounded_down((at[axis] - image[axis]) * static_cast<double>(zones_[axis]));
   return {zone, {narrow(position - combine(image, crystal_->cell.lattice()) - centre_of(zone)), index}};
 }
 
 Plan MeshSum::plan_patches(const Lane& lane, const Grid& grid, const Block& block, std::vector<OnIon>& on_ion) {
   Plan plan = new_plan(grid, block);
-  NearPlanner planner(plan, grid.frame(), *crystal_, lane.skips_far_terms(order_));
+  NearPlanner planner(plan, grid.frame(), *crystal_, changes_, lane.skips_far_terms(order_));
   const std::array<int, 3> order = grid.axis_order();
   const bool along_cell = plan_.along_cell;
   const Wide3 corner = grid.position(block.first), start = crystal_->steps_of(corner);
@@ -141,7 +147,7 @@ Plan MeshSum::plan_list(std::span<const ZonedPoint> points, std::vector<ListedPo
                         std::vector<OnIon>& on_ion) {
   constexpr std::size_t most_indices = 1 << 20;
   Plan plan = new_plan(identity<double>(), 0);
-  NearPlanner planner(plan, identity<double>(), *crystal_, false);
+  NearPlanner planner(plan, identity<double>(), *crystal_, changes_, false);
   constexpr std::size_t ions_per_point = 32;  // seldom more; growing by halves would touch twice the memory
   planner.reserve(std::min(most_indices / 4, ions_per_point * points.size()));
   while (listed.size() < points.size() && plan.indices.size() < most_indices) {

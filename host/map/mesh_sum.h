@@ -10,7 +10,7 @@ namespace potmap {
 class MeshSum final : public ZonedSum {
  public:
   MeshSum(SharedModel model, Order order, SharedStrategy strategy, const MeshPlan& plan,
-          std::shared_ptr<const ParticleMesh> crystal);
+          std::shared_ptr<const ParticleMesh> crystal, const IonLists& changes);
 
   [[nodiscard]] std::int64_t largest_table() const override { return std::ssize(crystal_->cell.ions()); }
   [[nodiscard]] ZonedPoint in_zone(const Wide3& position, std::int64_t index) const override;
@@ -23,7 +23,8 @@ class MeshSum final : public ZonedSum {
 
   MeshPlan plan_;
   std::shared_ptr<const ParticleMesh> crystal_;
-  Int3 zones_;  ///< along each axis of the cell
+  const IonLists& changes_;  ///< the strategy's
+  Int3 zones_;               ///< along each axis of the cell
 };
 
 }  // namespace potmap

@@ -88,7 +88,7 @@ using SharedStrategy = std::shared_ptr<const Strategy>;
 SharedStrategy offer_tables(const Request& request);
 /// The paper's finite sum.
 SharedStrategy offer_papers_sum(const Request& request);
-/// A particle-mesh Ewald sum. If that was asked for and cannot serve, it refuses.
+/// A particle-mesh Ewald sum.
 SharedStrategy offer_mesh(const Request& request);
 /// Of two that cost the same, the first. Either may be missing.
 SharedStrategy cheaper(const SharedStrategy& first, const SharedStrategy& second, const Targets& targets);
@@ -96,9 +96,6 @@ SharedStrategy cheaper(const SharedStrategy& first, const SharedStrategy& second
 /// The ways of summing a table that are open. A whole table is summed directly, with nothing condensed.
 enum class Summing : std::uint8_t { direct, tiled, either, whole_table };
 SharedStrategy cheapest_tables(const Request& request, Summing summing);
-
-/// Whether the solid is one bulk crystal without defects.
-bool mesh_serves(const Model& model);
 
 /// A volume is worth sharing among processes from this many points on.
 inline constexpr std::int64_t shared_volume = 1 << 21;

@@ -2,6 +2,7 @@
 #include "host/map/route.h"
 
 #include <algorithm>
+#include "host/base/limits.h"
 #include "kernels/costs.h"
 
 namespace potmap {
@@ -16,7 +17,13 @@ constexpr std::array methods{offer_mesh, offer_papers_sum, offer_tables};
 SharedStrategy cheapest_offer(const Request& request) {
   SharedStrategy best;
   for (const auto offer : methods) best = cheaper(best, offer(request), request.targets);
-  return best;
+  // Where the mesh was asked for, tables serve the pieces that it cannot.
+  return best ? best : cheapest_offer({request.model, request.pieces, request.targets, Method::automatic});
+}
+
+bool uses_mesh(const Route& route) {
+  return std::ranges::any_of(route.passes,
+                             [](const SharedStrategy& pass) { return pass->outline.method == Method::mesh; });
 }
 
 /// The share of the points at which each body must be summed from merged tables in any case.
@@ -27,9 +34,10 @@ double merged_share_of(const Model& model, const Targets& targets) {
   return std::min(1.0, cancellations / static_cast<double>(blocks));
 }
 
-}  // namespace
-
-Route route_for(const Model& model, const Targets& targets, Method asked) {
+Route cheapest_route(const Model& model, const Targets& targets, Method asked) {
+  const auto rank = [&](const Route& route) {
+    return std::pair(asked == Method::mesh && !uses_mesh(route), route.terms);
+  };
   const auto route_of = [&](const std::vector<std::vector<SharedTables>>& groups) {
     Route route;
     for (const std::vector<SharedTables>& pieces : groups) {
@@ -43,9 +51,9 @@ Route route_for(const Model& model, const Targets& targets, Method asked) {
     return route;
   };
   Route together = route_of({model.pieces()});
-  if (together.terms < small_job) return together;
+  if (rank(together) < std::pair(false, small_job)) return together;
   if (model.bodies().size() > 1)
-    if (Route by_body = route_of(model.bodies()); by_body.terms < together.terms) together = std::move(by_body);
+    if (Route by_body = route_of(model.bodies()); rank(by_body) < rank(together)) together = std::move(by_body);
   const double merged_share = merged_share_of(model, targets);
   if (merged_share >= 1) return together;
 
@@ -63,9 +71,21 @@ Route route_for(const Model& model, const Targets& targets, Method asked) {
     apart.terms += merged_share * (together.terms - apart.terms);
     apart.host_terms += merged_share * (together.host_terms - apart.host_terms);
     if (merged_share > 0) apart.merged = together.passes;
-    if (apart.terms < best.terms) best = std::move(apart);
+    if (rank(apart) < rank(best)) best = std::move(apart);
   }
   return best;
+}
+
+}  // namespace
+
+Route route_for(const Model& model, const Targets& targets, Method asked) {
+  Route route = cheapest_route(model, targets, asked);
+  if (asked == Method::mesh && !uses_mesh(route))
+    refuse(option("method"),
+           "the mesh method is for a bulk crystal, slab, wire or cluster, without 'summation' or repeated defects that "
+           "remove ions by the points, and for a mesh of up to {:g} GB. Use auto, or tiled.",
+           limits::mesh_bytes / 1e9);
+  return route;
 }
 
 Workload Route::workload(const Int3& points, Order order) const {

@@ -43,13 +43,14 @@ std::shared_ptr<const ParticleMesh> TableCache::mesh_for(const SharedTables& pie
                                                          const MeshSetting& setting, Order order, int threads) {
   constexpr double most_kept_bytes = 30e6;
   const std::pair key(piece, order);
-  if (const std::lock_guard lock(mutex_); mesh_ && mesh_key_ == key && mesh_->setting == setting) return mesh_;
+  if (const std::lock_guard lock(mutex_); mesh_key_ == key)
+    if (auto last = last_mesh_.lock(); last && last->setting == setting) return last;
   auto mesh = std::make_shared<const ParticleMesh>(source, setting, order, threads);
   ++built_;
-  if (const std::lock_guard lock(mutex_); setting.bytes(order) <= most_kept_bytes) {
-    mesh_key_ = key;
-    mesh_ = mesh;
-  }
+  const std::lock_guard lock(mutex_);
+  mesh_key_ = key;
+  last_mesh_ = mesh;
+  kept_mesh_ = setting.bytes(order) <= most_kept_bytes ? mesh : nullptr;
   return mesh;
 }
 

@@ -30,7 +30,7 @@ class TableCache {
   static double served_radius(double radius, double bond);
 
   PlacedTable table_for(const SharedTables& piece, TableRequest request, double bond);
-  /// The last one is kept, unless it is large. `piece` tells one source from another.
+  /// The last one is kept; if it is large, only while a sum uses it. `piece` tells one source from another.
   std::shared_ptr<const ParticleMesh> mesh_for(const SharedTables& piece, const MeshSource& source,
                                                const MeshSetting& setting, Order order, int threads);
   [[nodiscard]] std::int64_t tables_built() const { return built_; }
@@ -57,7 +57,8 @@ class TableCache {
   std::mutex mutex_;
   std::list<Entry> entries_;  ///< latest first
   std::pair<SharedTables, Order> mesh_key_;
-  std::shared_ptr<const ParticleMesh> mesh_;
+  std::weak_ptr<const ParticleMesh> last_mesh_;
+  std::shared_ptr<const ParticleMesh> kept_mesh_;
   std::atomic<std::int64_t> built_ = 0;
 };
 

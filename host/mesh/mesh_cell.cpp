@@ -8,9 +8,8 @@
 
 namespace potmap {
 
-MeshCell::MeshCell(const MeshSource& source, const CellChoice& choice, double bin_side)
-    : lattice_(source.lattice(choice)), reciprocal_(dual(lattice_)), clouds_(source.clouds) {
-  const PeriodicCharges& charges = source.charges(choice);
+MeshCell::MeshCell(const PeriodicCharges& charges, const WideBasis& lattice, std::vector<Cloud> clouds, double bin_side)
+    : lattice_(lattice), reciprocal_(dual(lattice_)), clouds_(std::move(clouds)) {
   const std::size_t count = charges.count;
   Int3 counts;
   for (int axis = 0; axis < 3; ++axis)

@@ -1,52 +1,15 @@
 // The charges of the mesh method, and the cell that they repeat on.
 #pragma once
 
-#include <array>
-#include <functional>
 #include <vector>
 
 #include "host/base/extent.h"
 #include "host/base/grid.h"
 #include "host/cell/bins.h"
-#include "host/cell/cloud.h"
+#include "host/mesh/mesh_source.h"
 #include "host/table/charge_table.h"
 
 namespace potmap {
-
-/// Which cell of a bulk crystal the mesh lies on.
-struct CellChoice {
-  bool as_given = false;  ///< the user's, or else the reduced primitive one
-  std::array<int, 3> axes{0, 1, 2};
-  friend bool operator==(const CellChoice&, const CellChoice&) = default;
-};
-
-/// Charges that repeat along three vectors.
-struct PeriodicCharges {
-  struct Ion {
-    Wide3 position;
-    double charge;
-    Cloud cloud;
-  };
-  WideBasis lattice;
-  std::size_t count;
-  std::function<Ion(std::size_t)> at;  ///< so that a large cell is not copied
-};
-
-/// All that the mesh method knows of a solid.
-struct MeshSource {
-  PeriodicCharges primitive, as_given;  ///< the same charges, on two cells
-  std::vector<Cloud> clouds;            ///< the distinct ones
-  double density;                       ///< in charges per volume
-  double bond, coulomb, tolerance;
-
-  [[nodiscard]] const PeriodicCharges& charges(const CellChoice& cell) const {
-    return cell.as_given ? as_given : primitive;
-  }
-  [[nodiscard]] WideBasis lattice(const CellChoice& cell) const {
-    const WideBasis& rows = charges(cell).lattice;
-    return {rows[cell.axes[0]], rows[cell.axes[1]], rows[cell.axes[2]]};
-  }
-};
 
 /// The charges of one cell, sorted into bins.
 class MeshCell {
@@ -61,7 +24,7 @@ class MeshCell {
   };
 
   /// A search costs least for a radius of about two sides of a bin.
-  MeshCell(const MeshSource& source, const CellChoice& choice, double bin_side);
+  MeshCell(const PeriodicCharges& charges, const WideBasis& lattice, std::vector<Cloud> clouds, double bin_side);
 
   [[nodiscard]] const WideBasis& lattice() const { return lattice_; }
   [[nodiscard]] const WideBasis& reciprocal() const { return reciprocal_; }

@@ -82,6 +82,24 @@ double mean_of_near_terms(const ParticleMesh& crystal) {
   return static_cast<double>(sum / std::abs(determinant(crystal.cell.lattice())));
 }
 
+/// The constant that puts the zero where it belongs, or for a cluster the wave k = 0, as a bare sum.
+double constant_of(const ParticleMesh& crystal, const MeshSource& source) {
+  const PaddedCell& cell = crystal.setting.cell;
+  const int open_axes = cell.choice.open_axes();
+  if (open_axes == 0) return crystal.setting.holds_clouds ? 0 : -mean_of_near_terms(crystal);
+  const PeriodicCharges& charges = cell.choice.charges(source);
+  const Wide volume = std::abs(determinant(cell.lattice));
+  Wide net = 0, dipole = 0;
+  for (std::size_t n = 0; n < charges.count; ++n) {
+    const PeriodicCharges::Ion ion = charges.at(n);
+    net += ion.charge;
+    dipole += ion.charge * dot(ion.position - cell.middle, source.up);
+  }
+  // Over a slab of the area A = V / 2 R, the mesh alone would give 2 pi p / A.
+  if (open_axes == 1) return static_cast<double>(-4 * wide_pi * cell.reach * dipole / volume);
+  return static_cast<double>(4 * wide_pi * CutOffCoulomb(cell)({}, 0) * net / volume);
+}
+
 /// Turns the waves of the spread charges into those of each component: each is multiplied by 4 pi / (V k^2), by the
 /// step's spectrum, and by -i k_a or -k_a k_b; and is divided by the window's spectrum twice, for spreading and
 /// reading.
@@ -92,6 +110,8 @@ class PoissonSolver {
         highest_(highest),
         components_(components),
         step_(crystal.setting.beta),
+        coulomb_(crystal.setting.cell),
+        cloud_(crystal.setting.holds_clouds ? std::optional(crystal.cell.clouds().front()) : std::nullopt),
         cutoff2_(crystal.setting.cutoff * crystal.setting.cutoff),
         beta2_(crystal.setting.beta * crystal.setting.beta),
         scale_(static_cast<double>(coulomb * 4 * wide_pi / std::abs(determinant(crystal.cell.lattice())))) {
@@ -136,14 +156,16 @@ class PoissonSolver {
     std::array<Vec3, 4> vectors;
     std::array<Complex, 4> waves;
     const double factor = 2 * scale_ * factors_[0][index.x] * factors_[1][index.y] * factors_[2][index.z];
-    double known_square = 0, green = 0;  // in a rectangular cell all four have one length
+    double known_square = 0, smooth = 0, green = 0;  // in a rectangular cell all four have one length
     bool any = false;
 #pragma GCC unroll 4
     for (int signs = 0; signs < 4; ++signs) {
       const Vec3 at = narrow(index);
       vectors[signs] = combine(Vec3{sign_x(signs) * at.x, sign_y(signs) * at.y, at.z}, waves_);
-      if (const double square = dot(vectors[signs], vectors[signs]); std::exchange(known_square, square) != square)
-        green = green_at(square, factor);
+      const double square = dot(vectors[signs], vectors[signs]);
+      const bool is_new = std::exchange(known_square, square) != square;
+      if (is_new) smooth = factor * spectrum_at(square);
+      if (is_new || !coulomb_.is_isotropic()) green = smooth == 0 ? 0 : smooth * coulomb_(vectors[signs], square);
       any = any || green != 0;
       waves[signs] = green * wave_in(in, signs);
     }
@@ -164,9 +186,10 @@ class PoissonSolver {
   static constexpr double sign_x(int signs) { return signs & 1 ? -1 : 1; }
   static constexpr double sign_y(int signs) { return signs & 2 ? -1 : 1; }
 
-  /// The factor times (10) in docs/method.md, less its 4 pi, for k^2.
-  [[nodiscard]] double green_at(double square, double factor) const {
-    return square * cutoff2_ < beta2_ ? factor * step_.spectrum(square * cutoff2_) / square : 0;
+  /// What (10) in docs/method.md has beside 4 pi / k^2; or the spectrum of the clouds.
+  [[nodiscard]] double spectrum_at(double square) const {
+    if (square == 0 || square * cutoff2_ >= beta2_) return 0;
+    return cloud_ ? std::exp(-square * cloud_->width() * cloud_->width() / 2) : step_.spectrum(square * cutoff2_);
   }
 
   /// With the signs sx and sy, exp(-i k.r) = (cos - i sx sin)(cos - i sy sin)(cos - i sin).
@@ -193,6 +216,8 @@ class PoissonSolver {
   Int3 highest_;
   int components_;
   KaiserBessel step_;
+  CutOffCoulomb coulomb_;
+  std::optional<Cloud> cloud_;  ///< in place of the step
   double cutoff2_, beta2_, scale_;
   Basis waves_{};
   std::array<std::int64_t, 8> offsets_{};  ///< of an index's coefficients in the mesh
@@ -200,10 +225,12 @@ class PoissonSolver {
 };
 
 std::vector<Softening> terms_of(const ParticleMesh& crystal, const Accuracy& accuracy, double bond) {
+  if (crystal.setting.holds_clouds) return {};
   const Wide cutoff = crystal.setting.cutoff;
   const auto step_over_r = [&](Wide r) { return KaiserBessel(crystal.setting.beta)(r / cutoff).step / r; };
   std::vector<Softening> terms{softening_of(step_over_r, crystal.setting.cutoff, accuracy, bond)};
   if (crystal.cell.clouds().front().is_point()) {
+    terms.push_back(terms[0]);
     terms[0].complement = true;
     return terms;
   }
@@ -215,7 +242,11 @@ std::vector<Softening> terms_of(const ParticleMesh& crystal, const Accuracy& acc
 }  // namespace
 
 ParticleMesh::ParticleMesh(const MeshSource& source, const MeshSetting& chosen, Order order, int threads)
-    : setting(chosen), cell(source, chosen.cell, chosen.cutoff / 2) {
+    : setting(chosen), cell(chosen.cell.choice.charges(source), chosen.cell.lattice, source.clouds, chosen.cutoff / 2) {
+  for (int axis = 0; axis < 3; ++axis)
+    if (setting.cell.choice.open[axis])
+      shift_[axis] =
+          (1 - (setting.width - 1.L) / setting.period[axis]) / 2 - dot(cell.reciprocal()[axis], setting.cell.middle);
   terms = terms_of(*this, {source.tolerance, order}, source.bond);
   const int components = component_count(order);
   const auto filled = std::make_shared<Mesh>();
@@ -232,18 +263,26 @@ ParticleMesh::ParticleMesh(const MeshSource& source, const MeshSetting& chosen, 
     std::fill_n(filled->nodes + layout.component + slice * layout.slice, layout.slice, 0.0);
   });
   spread_ions(*this, *filled, threads);
-  to_waves(layout, setting.stored(), highest, filled->nodes, threads);
+  const TransformSize size{setting.stored(), highest, setting.untouched()};
+  to_waves(layout, size, filled->nodes, threads);
   const double coulomb = source.coulomb;
   PoissonSolver(*this, *filled, highest, components, coulomb).solve(threads);
   filled->nodes[0] =
-      -coulomb * mean_of_near_terms(*this) / std::pow(layout.width, 3);  // a window's weights add up to its width
-  for (int c = 0; c < components; ++c)
-    to_nodes(layout, setting.stored(), highest, filled->nodes + c * layout.component, threads);
+      coulomb * constant_of(*this, source) / std::pow(layout.width, 3);  // a window's weights add up to its width
+  for (int c = 0; c < components; ++c) to_nodes(layout, size, filled->nodes + c * layout.component, threads);
   mesh = filled;
 }
 
+bool ParticleMesh::serves(const Wide3& position) const {
+  for (int axis = 0; axis < 3; ++axis)
+    if (setting.cell.choice.open[axis] &&
+        std::abs(dot(cell.reciprocal()[axis], position - setting.cell.middle)) > setting.cell.taken[axis] / 2 + 1e-6)
+      return false;
+  return true;
+}
+
 Wide3 ParticleMesh::steps_of(const Wide3& position) const {
-  Wide3 at = project(cell.reciprocal(), position);
+  Wide3 at = project(cell.reciprocal(), position) + shift_;
   for (int axis = 0; axis < 3; ++axis)
     at[axis] = (at[axis] - std::floor(static_cast<double>(at[axis]))) * setting.period[axis];
   return at;

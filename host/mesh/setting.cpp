@@ -6,6 +6,7 @@
 
 #include "host/base/limits.h"
 #include "host/cell/lattice.h"
+#include "host/table/charge_table.h"
 #include "host/table/softening.h"
 #include "kernels/costs.h"
 
@@ -33,7 +34,7 @@ double window_beta_for(const Accuracy& accuracy, const Basis& lattice, double de
   return std::max(beta_for(accuracy), std::log(aliases * density * longest * longest / pi * bond / accuracy.tolerance));
 }
 
-MeshSetting setting_for(const CellChoice& cell, const Basis& lattice, double cutoff, double beta, double window_beta,
+MeshSetting setting_for(const PaddedCell& cell, const Basis& lattice, double cutoff, double beta, double window_beta,
                         double oversampling) {
   // The window's spectrum may reach to the first alias of the shortest wave.
   const double beta_per_node = pi * (1 - 0.5 / oversampling);
@@ -70,10 +71,17 @@ double volume_around(const Vec3& sides, double cutoff) {
   return a * b * c + 2 * cutoff * (a * b + b * c + c * a) + pi * cutoff * cutoff * (a + b + c) + ball_volume(cutoff);
 }
 
+/// The primitive one, with its open axes normal to the periods.
+CellChoice plain_cell(const MeshSource& source) {
+  const std::vector<Wide3>& periods = source.primitive.periods;
+  return {false, completed(periods), {periods.empty(), periods.size() < 2, periods.size() < 3}};
+}
+
 class MeshChooser {
  public:
-  MeshChooser(const MeshSource& source, double points, Order order)
+  MeshChooser(const MeshSource& source, std::vector<Wide3> corners, double points, Order order)
       : source_(source),
+        corners_(std::move(corners)),
         points_(points),
         order_(order),
         tolerance_(source.tolerance),
@@ -89,8 +97,8 @@ class MeshChooser {
 
   /// The points lie about these steps apart, and there are so many along each.
   void try_list(const Vec3& steps) {
-    for_each_setting({}, [&](const MeshSetting& setting) {
-      Work near{never};
+    for_each_setting(plain_cell(source_), [&](const MeshSetting& setting) {
+      Work near{setting.holds_clouds ? 0 : never};
       for (const double side : {1, 2, 4})  // of a box, in points; a vector is never cheaper than a full one
         if (const Work own = near_work(setting, (side - 1) * steps, side * side * side); own.all < near.all) near = own;
       const double sifting = 0.6 * near.all;  // a list's boxes are small, and each sifts the ions of a larger one
@@ -118,6 +126,7 @@ class MeshChooser {
       const Work in_boxes = near_work(setting, box_sides, box.x * box.y * box.z);
       const double near = whole_patches_ ? row_cost(setting, steps.x, sides, 1 / counts.x) : in_boxes.all;
       const double smooth = along_cell ? interpolation_cost(setting, counts, sides) / points : window_cost(setting);
+      if (setting.holds_clouds) return MeshPlan{setting, patch, along_cell, {smooth * component_count(order_), 0}};
       const double all = padding * near + gathering + smooth * component_count(order_);
       return MeshPlan{setting, patch, along_cell, {all, std::min(all, gathering + in_boxes.planning)}};
     });
@@ -141,7 +150,7 @@ class MeshChooser {
 
   /// Of taking the nodes under a patch to its points: along z, then y, then x, by a matrix product each.
   [[nodiscard]] double interpolation_cost(const MeshSetting& setting, const Vec3& counts, const Vec3& sides) const {
-    const Basis lattice = narrow(source_.lattice(setting.cell));
+    const Basis lattice = narrow(setting.cell.lattice);
     Vec3 nodes;
     for (int axis = 0; axis < 3; ++axis)
       nodes[axis] = setting.width + sides[axis] * static_cast<double>(setting.period[axis]) / norm(lattice[axis]);
@@ -173,35 +182,48 @@ class MeshChooser {
   }
 
   template <class PlanFor>
-  void for_each_setting(const CellChoice& cell, PlanFor&& plan_for) {
-    const Basis lattice = narrow(source_.lattice(cell));
-    const double ions = density_ * std::abs(determinant(lattice)), spacing = std::cbrt(1 / density_);
-    const double shortest = std::max({least_cutoff_, spacing / 2, source_.bond / 2});
-    const double window_beta = window_beta_for({tolerance_, order_}, lattice, density_, source_.bond);
-    constexpr double next_trial = 1.07, spreading = 1.5;  // spreading an ion writes the nodes, besides reading them
-    constexpr double rounding = 1e-16;
+  void for_each_setting(const CellChoice& choice, PlanFor&& plan_for) {
+    const Padding padding(source_, choice, corners_);
+    const auto ions = static_cast<double>(choice.charges(source_).count);
+    const double spacing = std::cbrt(1 / density_), shortest = std::max({least_cutoff_, spacing / 2, source_.bond / 2});
+    constexpr double next_trial = 1.07;
     for (double cutoff = shortest; cutoff < shortest + 30 * spacing; cutoff *= next_trial)
-      for (const double oversampling : oversamplings) {
-        const MeshSetting setting = setting_for(cell, lattice, cutoff, beta_, window_beta, oversampling);
-        const double bytes = setting.bytes(order_);
-        if (bytes > limits::mesh_bytes || setting.width > widest_window) continue;
-        MeshPlan plan = plan_for(setting);
-        const Vec3 period = narrow(setting.period);
-        const double nodes = period.x * period.y * period.z, transforms = 1 + component_count(order_);
-        plan.mesh_cost =
-            cost::mesh_polynomials + ions * (cost::sorted_point + spreading * window_cost(setting)) +
-            cost::mesh_byte * bytes +
-            transforms * nodes * (cost::mesh_node + cost::mesh_multiply_add * (period.x + period.y + period.z) / 2);
-        const double strain = std::max(1.0, std::pow(bytes / std::max(usual_bytes, usual_bytes_per_ion * ions), 8));
-        if (const double total = (plan.mesh_cost + points_ * plan.per_point.all) * strain;
-            total < best_total_ && rounding * magnification_of_rounding(setting, lattice) < tolerance_) {
-          best_ = plan;
-          best_total_ = total;
-        }
+      try_cutoff(padding.cell(cutoff), cutoff, false, ions, plan_for);
+    // A cloud's spectrum exp(-k^2 s^2 / 2) has fallen to exp(-beta) at the mesh's shortest wave, k = beta / c.
+    if (const Cloud cloud = source_.clouds.front(); source_.clouds.size() == 1 && !cloud.is_point())
+      try_cutoff(padding.cell(least_cutoff_), cloud.width() * std::sqrt(beta_ / 2), true, ions, plan_for);
+  }
+
+  template <class PlanFor>
+  void try_cutoff(const PaddedCell& cell, double cutoff, bool holds_clouds, double ions, PlanFor&& plan_for) {
+    constexpr double spreading = 1.5;  // spreading an ion writes the nodes, besides reading them
+    constexpr double rounding = 1e-16, most_nodes_along = 1e6;
+    const Basis lattice = narrow(cell.lattice);
+    if (beta_ / cutoff * half_diagonal(lattice) > most_nodes_along) return;
+    const double window_beta =
+        window_beta_for({tolerance_, order_}, lattice, ions / std::abs(determinant(lattice)), source_.bond);
+    for (const double oversampling : oversamplings) {
+      MeshSetting setting = setting_for(cell, lattice, cutoff, beta_, window_beta, oversampling);
+      setting.holds_clouds = holds_clouds;
+      const double bytes = setting.bytes(order_);
+      if (bytes > limits::mesh_bytes || setting.width > widest_window) continue;
+      MeshPlan plan = plan_for(setting);
+      const Vec3 period = narrow(setting.period);
+      const double nodes = period.x * period.y * period.z, transforms = 1 + component_count(order_);
+      plan.mesh_cost = cost::mesh_polynomials + ions * (cost::sorted_point + spreading * window_cost(setting)) +
+                       cost::mesh_byte * bytes +
+                       transforms * (nodes * cost::mesh_node + cost::mesh_multiply_add * setting.multiply_adds());
+      const double strain = std::max(1.0, std::pow(bytes / std::max(usual_bytes, usual_bytes_per_ion * ions), 8));
+      if (const double total = (plan.mesh_cost + points_ * plan.per_point.all) * strain;
+          total < best_total_ && rounding * magnification_of_rounding(setting, lattice) < tolerance_) {
+        best_ = plan;
+        best_total_ = total;
       }
+    }
   }
 
   const MeshSource& source_;
+  std::vector<Wide3> corners_;  ///< of the points
   double points_;
   Order order_;
   double tolerance_, beta_, density_, term_cost_;
@@ -211,24 +233,39 @@ class MeshChooser {
   double best_total_ = never;
 };
 
-/// The order of a cell's axes in which they run along a grid's, to within the rounding of its steps.
+/// The order of a cell's axes in which they run along a grid's, to within the rounding of its steps. An open axis may
+/// run any way, so it takes the grid's.
 std::optional<CellChoice> cell_along(const MeshSource& source, const Grid& grid, bool as_given) {
-  CellChoice cell{as_given, {0, 1, 2}};
+  const std::vector<Wide3>& periods = (as_given ? source.as_given : source.primitive).periods;
   const std::array<int, 3> order = grid.axis_order();
+  std::array which{0, 1, 2};  // of the periods; any beyond their number is open
   do {
-    const WideBasis lattice = source.lattice(cell);
+    CellChoice cell{as_given};
+    std::vector<Wide3> settled;
     bool parallel = true;
-    for (int axis = 0; axis < grid.dimensions(); ++axis)
-      parallel = parallel && norm(cross(unit(lattice[axis]), unit(widen(grid.steps[order[axis]])))) < 3e-16L;
-    if (parallel) return cell;
-  } while (std::next_permutation(cell.axes.begin(), cell.axes.end()));
+    for (int axis = 0; axis < 3; ++axis) {
+      cell.open[axis] = which[axis] >= std::ssize(periods);
+      if (cell.open[axis] && axis >= grid.dimensions()) continue;
+      const Wide3 along = axis < grid.dimensions() ? unit(widen(grid.steps[order[axis]])) : Wide3{};
+      settled.push_back(cell.axes[axis] = cell.open[axis] ? along : periods[which[axis]]);
+      parallel = parallel && norm(cross(unit(cell.axes[axis]), along)) < 3e-16L;
+    }
+    if (!parallel || (settled.size() == 2 && norm(cross(unit(settled[0]), unit(settled[1]))) < 0.1L)) continue;
+    const WideBasis all = completed(settled);
+    for (std::size_t axis = grid.dimensions(), next = settled.size(); axis < 3; ++axis)
+      if (cell.open[axis]) cell.axes[axis] = all[next++];
+    const Wide upright = std::abs(determinant(WideBasis{unit(cell.axes[0]), unit(cell.axes[1]), unit(cell.axes[2])}));
+    if (cell.open_axes() == 0 || upright > 0.1L) return cell;
+  } while (std::next_permutation(which.begin(), which.end()));
   return std::nullopt;
 }
 
 /// Between the points of a region, once they are folded into one cell.
 Vec3 steps_between(const MeshSource& source, const Box& region, double points) {
   const Wide3 sides = region.high - region.low;
-  const double in_cell = std::cbrt(static_cast<double>(std::abs(determinant(source.primitive.lattice))) / points);
+  const double in_cell = source.primitive.periods.size() < 3
+                             ? never
+                             : std::cbrt(static_cast<double>(source.primitive.count) / source.density / points);
   double step = 0;
   for (const Wide measure : {largest(sides) / points,
                              std::sqrt(std::max({sides.x * sides.y, sides.y * sides.z, sides.z * sides.x}) / points),
@@ -244,6 +281,23 @@ Int3 MeshSetting::stored() const {
   return {rounded_up(period.x + rounded_up(width, row_granule), mesh_row_granule), period.y + width, period.z + width};
 }
 
+Int3 MeshSetting::untouched() const {
+  constexpr std::int64_t spare = 2;  // for rounding
+  Int3 nodes;
+  for (int axis = 0; axis < 3; ++axis)
+    if (cell.choice.open[axis]) {
+      const auto touched = static_cast<std::int64_t>(cell.taken[axis] * static_cast<double>(period[axis])) + width;
+      nodes[axis] = std::max<std::int64_t>(0, (period[axis] - touched) / 2 - spare);
+    }
+  return nodes;
+}
+
+// While an axis is transformed, those before it hold waves, and those after it the nodes that are touched.
+double MeshSetting::multiply_adds() const {
+  const Vec3 all = narrow(period), touched = all - 2.0 * narrow(untouched());
+  return all.x * touched.z * (touched.x * touched.y + all.y * touched.y + all.y * all.z) / 2;
+}
+
 double MeshSetting::bytes(Order order) const {
   const Vec3 nodes = narrow(stored());
   const double longest = largest(nodes);
@@ -253,9 +307,9 @@ double MeshSetting::bytes(Order order) const {
 
 std::optional<MeshPlan> mesh_for_grid(const MeshSource& source, const Grid& grid, Order order) {
   const auto points = static_cast<double>(product(grid.points));
-  MeshChooser chooser(source, points, order);
+  MeshChooser chooser(source, grid.corners(), points, order);
   chooser.try_list(steps_between(source, box_around(grid.corners(), widen(grid.frame())), points));
-  chooser.try_patches(grid, {}, false);
+  chooser.try_patches(grid, plain_cell(source), false);
   for (const bool as_given : {false, true})
     if (const std::optional<CellChoice> cell = cell_along(source, grid, as_given))
       chooser.try_patches(grid, *cell, true);
@@ -263,7 +317,7 @@ std::optional<MeshPlan> mesh_for_grid(const MeshSource& source, const Grid& grid
 }
 
 std::optional<MeshPlan> mesh_for_list(const MeshSource& source, const Box& region, double points, Order order) {
-  MeshChooser chooser(source, points, order);
+  MeshChooser chooser(source, region.corners(), points, order);
   chooser.try_list(steps_between(source, region, points));
   return chooser.best();
 }

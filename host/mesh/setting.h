@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "host/mesh/mesh_cell.h"
+#include "host/mesh/padding.h"
 #include "host/shape/ions.h"
 #include "kernels/costs.h"
 
@@ -11,16 +11,24 @@ namespace potmap {
 
 /// How 1/r is split: a near term that ends at the cutoff c, and a smooth part with no wave number above beta / c.
 struct MeshSetting {
-  CellChoice cell;
+  PaddedCell cell;
   double cutoff, beta;
   Int3 period;  ///< nodes along each axis; an odd number
   int width;    ///< of the window, in nodes
   double window_beta;
+  /// The ions are clouds of one width, which the mesh holds whole. There is no near term, and `cutoff` only sets the
+  /// waves.
+  bool holds_clouds = false;
   friend bool operator==(const MeshSetting&, const MeshSetting&) = default;
 
   /// The nodes that are stored along each axis. Rows hold whole vectors.
   [[nodiscard]] Int3 stored() const;
   [[nodiscard]] double bytes(Order order) const;
+  /// Along each axis, the number of nodes at the start of the period that no ion or point touches. As many less one end
+  /// it.
+  [[nodiscard]] Int3 untouched() const;
+  /// Of the transform to its waves, or back.
+  [[nodiscard]] double multiply_adds() const;
 };
 
 /// The most points along one axis of a patch.

@@ -58,20 +58,24 @@ void unfold(double* first, std::int64_t length, std::int64_t period, std::int64_
 
 class AxisTransform {
  public:
-  AxisTransform(int period, std::int64_t stored, std::int64_t highest)
+  AxisTransform(int period, std::int64_t stored, std::int64_t highest, std::int64_t untouched)
       : period_(period),
         half_(period / 2),
         highest_(static_cast<int>(highest)),
-        stored_(stored),
-        cosines_((highest + 1) * (half_ + 1)),
-        sines_(highest * half_) {
+        first_even_(static_cast<int>(untouched)),
+        first_odd_(std::max(first_even_, 1)),
+        evens_(half_ + 1 - first_even_),
+        odds_(half_ + 1 - first_odd_),
+        stored_(untouched > 0 ? period : stored),
+        cosines_((highest + 1) * evens_),
+        sines_(highest * odds_) {
     std::vector<std::pair<double, double>> circle(period);
     for (int j = 0; j < period; ++j)
       circle[j] = {std::cos(2 * wide_pi * j / period), std::sin(2 * wide_pi * j / period)};
     for (std::int64_t k = 0; k <= highest; ++k)
-      for (std::int64_t j = 0; j <= half_; ++j) {
-        cosines_[k * (half_ + 1) + j] = circle[k * j % period].first;
-        if (k > 0 && j > 0) sines_[(k - 1) * half_ + j - 1] = circle[k * j % period].second;
+      for (std::int64_t j = first_even_; j <= half_; ++j) {
+        cosines_[k * evens_ + j - first_even_] = circle[k * j % period].first;
+        if (k > 0 && j > 0) sines_[(k - 1) * odds_ + j - first_odd_] = circle[k * j % period].second;
       }
   }
 
@@ -85,27 +89,27 @@ class AxisTransform {
       while ((j += period_) < stored_) row = plus(row, load(lines, j));
       return row;
     };
-    folded[0] = periodic(0);
-    for (int j = 1; j <= half_; ++j) {
+    if (first_even_ == 0) folded[0] = periodic(0);
+    for (int j = first_odd_; j <= half_; ++j) {
       const Row ahead = periodic(j), behind = periodic(period_ - j);
       folded[j] = plus(ahead, behind);
       folded[half_ + j] = plus(ahead, behind, -1);
     }
-    multiply(cosines_, highest_ + 1, half_ + 1, false, folded, waves);
-    multiply(sines_, highest_, half_, false, folded + half_ + 1, waves + highest_ + 1);
+    multiply(cosines_, highest_ + 1, evens_, false, folded + first_even_, waves);
+    multiply(sines_, highest_, odds_, false, folded + half_ + first_odd_, waves + highest_ + 1);
     for (int k = 0; k <= 2 * highest_; ++k) store(waves[k], lines, k);
   }
 
   void backward(const Lines& lines, std::vector<Row>& work) const {
     Row *folded = work.data(), *waves = folded + period_;
     for (int k = 0; k <= 2 * highest_; ++k) waves[k] = load(lines, k);
-    multiply(cosines_, highest_ + 1, half_ + 1, true, waves, folded);
-    multiply(sines_, highest_, half_, true, waves + highest_ + 1, folded + half_ + 1);
+    multiply(cosines_, highest_ + 1, evens_, true, waves, folded + first_even_);
+    multiply(sines_, highest_, odds_, true, waves + highest_ + 1, folded + half_ + first_odd_);
     const auto store_periodic = [&](const Row& row, std::int64_t j) {
       for (; j < stored_; j += period_) store(row, lines, j);
     };
-    store_periodic(folded[0], 0);
-    for (int j = 1; j <= half_; ++j) {
+    if (first_even_ == 0) store_periodic(folded[0], 0);
+    for (int j = first_odd_; j <= half_; ++j) {
       store_periodic(plus(folded[j], folded[half_ + j]), j);
       store_periodic(plus(folded[j], folded[half_ + j], -1), period_ - j);
     }
@@ -123,6 +127,7 @@ class AxisTransform {
   }
 
   int period_, half_, highest_;
+  int first_even_, first_odd_, evens_, odds_;  ///< of the nodes up to half the period that are touched
   std::int64_t stored_;
   std::vector<double> cosines_, sines_;  ///< [k][j]
 };
@@ -131,16 +136,25 @@ class AxisTransform {
 /// transformed, those before it hold waves, and those after it nodes.
 class MeshTransform {
  public:
-  MeshTransform(const MeshLayout& layout, const Int3& stored, const Int3& highest, double* nodes)
-      : layout_(layout), stored_(stored), waves_(std::int64_t{2} * highest + Int3{1, 1, 1}), nodes_(nodes) {
-    for (int axis = 0; axis < 3; ++axis)
-      axes_.emplace_back(layout.period[axis], axis == 0 ? stored.x : layout.period[axis], highest[axis]);
+  MeshTransform(const MeshLayout& layout, const TransformSize& size, double* nodes)
+      : layout_(layout),
+        stored_(size.stored),
+        waves_(std::int64_t{2} * size.highest + Int3{1, 1, 1}),
+        first_(size.untouched),
+        nodes_(nodes) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const int period = layout.period[axis];
+      axes_.emplace_back(period, axis == 0 ? stored_.x : period, size.highest[axis], first_[axis]);
+      end_[axis] = first_[axis] > 0 ? period - first_[axis] + 1 : period;
+      if (first_[axis] > 0) stored_[axis] = period;
+    }
   }
 
   /// The first two axes, slice by slice, so that each slice is read from memory once. Only one period of slices and
   /// rows is transformed: the others are added to those first, or copied from them afterwards.
   void within_slices(bool forward, int threads) const {
-    parallel_for(layout_.period[2], threads, [&](std::int64_t k, int) {
+    parallel_for(end_.z - first_.z, threads, [&](std::int64_t task, int) {
+      const std::int64_t k = first_.z + task;
       double* slice = nodes_ + k * layout_.slice;
       if (forward) {
         fold(slice, layout_.slice, layout_.period[2], stored_.z - k);
@@ -181,32 +195,36 @@ class MeshTransform {
   /// Rows are turned to lie side by side, and back.
   void along_rows(bool forward, double* slice) const {
     std::vector<Row> work = axes_[0].workspace(), turned(stored_.x + 2);
-    const std::int64_t read = forward ? stored_.x : waves_.x, written = forward ? waves_.x : stored_.x;
-    for (std::int64_t first = 0; first < layout_.period[1]; first += panel) {
+    const std::pair<std::int64_t, std::int64_t> waves{0, waves_.x}, nodes{first_.x, first_.x > 0 ? end_.x : stored_.x};
+    const auto [first_read, end_read] = forward ? nodes : waves;
+    const auto [first_written, end_written] = forward ? waves : nodes;
+    for (std::int64_t first = first_.y; first < end_.y; first += panel) {
       double* rows = slice + first * layout_.row;
-      const std::int64_t count = std::min(panel, layout_.period[1] - first);
-      simd::transpose(rows, layout_.row, count, read, turned[0].data(), panel);
+      const std::int64_t count = std::min(panel, end_.y - first);
+      simd::transpose(rows + first_read, layout_.row, count, end_read - first_read, turned[first_read].data(), panel);
       transform(0, forward, {turned[0].data(), panel}, work);
-      simd::transpose(turned[0].data(), panel, written, count, rows, layout_.row);
+      simd::transpose(turned[first_written].data(), panel, end_written - first_written, count, rows + first_written,
+                      layout_.row);
     }
   }
 
   const MeshLayout& layout_;
   Int3 stored_, waves_;
+  Int3 first_, end_;  ///< of the nodes of one period that are touched
   double* nodes_;
   std::vector<AxisTransform> axes_;
 };
 
 }  // namespace
 
-void to_waves(const MeshLayout& layout, const Int3& stored, const Int3& highest, double* nodes, int threads) {
-  const MeshTransform transform(layout, stored, highest, nodes);
+void to_waves(const MeshLayout& layout, const TransformSize& size, double* nodes, int threads) {
+  const MeshTransform transform(layout, size, nodes);
   transform.within_slices(true, threads);
   transform.across_slices(true, threads);
 }
 
-void to_nodes(const MeshLayout& layout, const Int3& stored, const Int3& highest, double* nodes, int threads) {
-  const MeshTransform transform(layout, stored, highest, nodes);
+void to_nodes(const MeshLayout& layout, const TransformSize& size, double* nodes, int threads) {
+  const MeshTransform transform(layout, size, nodes);
   transform.across_slices(false, threads);
   transform.within_slices(false, threads);
 }

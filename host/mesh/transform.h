@@ -6,9 +6,15 @@
 
 namespace potmap {
 
+struct TransformSize {
+  Int3 stored, highest;
+  /// Where this is u > 0, only the nodes from u to n - u are read or written. Most of a padded mesh is left out so.
+  Int3 untouched;
+};
+
 /// First adds the nodes beyond each period to those that they repeat.
-void to_waves(const MeshLayout& layout, const Int3& stored, const Int3& highest, double* nodes, int threads);
-/// Fills all the stored nodes.
-void to_nodes(const MeshLayout& layout, const Int3& stored, const Int3& highest, double* nodes, int threads);
+void to_waves(const MeshLayout& layout, const TransformSize& size, double* nodes, int threads);
+/// Fills the nodes beyond each period too.
+void to_nodes(const MeshLayout& layout, const TransformSize& size, double* nodes, int threads);
 
 }  // namespace potmap

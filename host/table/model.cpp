@@ -44,13 +44,6 @@ std::vector<Imbalance> imbalances_of(const std::vector<SharedTables>& pieces) {
   return all;
 }
 
-/// The errors of the infinite pieces add up, so they share the tolerance.
-double tolerance_for_each_piece(const Solid& solid, double tolerance) {
-  double infinite = 0;
-  for (const Body& body : solid.bodies) infinite += static_cast<double>(1 + body.layers.size() + body.rows.size());
-  return std::max(std::min(tolerance, limits::tightest_tolerance), tolerance / infinite);
-}
-
 /// Whether some copy of an ion that these defects take away may lie in the box.
 bool removes_ion_in(const RepeatedIons& ions, const Box& box) {
   const WideBasis cell = completed(ions.translations);
@@ -67,13 +60,15 @@ bool removes_ion_in(const RepeatedIons& ions, const Box& box) {
 Model::Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional<Summation> summation, Notices& notices)
     : solid_(std::move(solid)), tolerance_(tolerance) {
   if (summation) truncation_.emplace(*solid_, std::move(*summation));
-  const double share = tolerance_for_each_piece(*solid_, tolerance_);
+  const double share = tolerance_of_each_piece();
   for (const Body& body : solid_->bodies) {
     std::vector<SharedTables> own;
     for (const Piece& piece : body.pieces())
       if (const SharedTables tables = softened_tables(
-              std::visit(TablesFor{solid_, body, share, truncation_}, piece.ions), {solid_, &body}, piece, share))
+              std::visit(TablesFor{solid_, body, share, truncation_}, piece.ions), {solid_, &body}, piece, share)) {
         own.push_back(placed_tables(tables, body.frame, body));
+        origins_.push_back({&body, piece});
+      }
     try {
       require_balance(imbalances_of(own));
     } catch (ChargedEdge& edge) {
@@ -84,6 +79,17 @@ Model::Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional
     if (!own.empty()) bodies_.push_back(std::move(own));
   }
   for (const SharedTables& piece : pieces_) piece->confirm(notices);
+}
+
+std::optional<Model::Origin> Model::origin_of(const SharedTables& tables) const {
+  const auto found = std::ranges::find(pieces_, tables);
+  return found == pieces_.end() ? std::nullopt : std::optional(origins_[found - pieces_.begin()]);
+}
+
+double Model::tolerance_of_each_piece() const {
+  double infinite = 0;
+  for (const Body& body : solid_->bodies) infinite += static_cast<double>(1 + body.layers.size() + body.rows.size());
+  return std::max(std::min(tolerance_, limits::tightest_tolerance), tolerance_ / infinite);
 }
 
 Model Model::with_tolerance(double tolerance) const {

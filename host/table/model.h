@@ -26,6 +26,14 @@ class Model {
   [[nodiscard]] const std::vector<SharedTables>& pieces() const { return pieces_; }
   /// The same, body by body.
   [[nodiscard]] const std::vector<std::vector<SharedTables>>& bodies() const { return bodies_; }
+  struct Origin {
+    const Body* body;
+    Piece piece;
+  };
+  /// Nothing unless it is one of those, as what comes of a split is not.
+  [[nodiscard]] std::optional<Origin> origin_of(const SharedTables& tables) const;
+  /// The errors of the infinite pieces add up, so they share the tolerance.
+  [[nodiscard]] double tolerance_of_each_piece() const;
   /// In how many places in or next to the box one piece takes away an ion of another. The two terms cancel there, so
   /// the pieces cannot be summed apart without losing digits. A place that repeats counts as infinitely many.
   [[nodiscard]] double cancellations_near(const Box& box) const;
@@ -39,6 +47,7 @@ class Model {
   double tolerance_;
   std::optional<Truncation> truncation_;
   std::vector<SharedTables> pieces_;
+  std::vector<Origin> origins_;  ///< of each of those
   std::vector<std::vector<SharedTables>> bodies_;
 };
 using SharedModel = std::shared_ptr<const Model>;

@@ -23,11 +23,13 @@ std::int64_t lower_vectors(std::int64_t points) {
 
 }  // namespace
 
-NearPlanner::NearPlanner(Plan& plan, const Basis& frame, const ParticleMesh& crystal, bool skips_far_terms)
+NearPlanner::NearPlanner(Plan& plan, const Basis& frame, const ParticleMesh& crystal, const IonLists& changes,
+                         bool skips_far_terms)
     : Planner(plan, frame),
       crystal_(crystal),
+      changes_(changes),
       term_cost_(cost::near_term(crystal.setting.beta, plan.order)),
-      has_poles_(crystal.terms.front().complement),
+      has_poles_(crystal.cell.clouds().front().is_point()),
       whole_patches_(has_poles_ && skips_far_terms) {
   plan.mesh = crystal.mesh;
   plan.softenings = crystal.terms;
@@ -47,12 +49,41 @@ void NearPlanner::reserve(std::size_t ions) {
 NearPlanner::Near NearPlanner::gather(const Wide3& centre, const Extent& box) {
   throw_if_cancelled();
   const std::size_t first = table_->size();
-  crystal_.cell.gather(centre, frame_, box, crystal_.setting.cutoff, *table_, kinds_);
+  if (!crystal_.setting.holds_clouds)
+    crystal_.cell.gather(centre, frame_, box, crystal_.setting.cutoff, *table_, kinds_);
+  take_out_removed(centre, box, first);
   const Near ions = start_stack(*table_, first);
+  enter_changes(centre, box);
   if (!has_poles_)
     std::ranges::stable_sort(charges_in(ions), {}, [&](const NearCharge& ion) { return kinds_[ion.index]; });
   mesh_origin_ = narrow(crystal_.steps_of(centre));
   return ions;
+}
+
+// A removed ion's pole and its opposite would cancel, and lose digits. So it gets no near term, and only its smooth
+// part is taken away.
+void NearPlanner::take_out_removed(const Wide3& centre, const Extent& box, std::size_t first) {
+  for (const PlacedIon& ion : changes_.removed) {
+    const Vec3 at = narrow(ion.position - centre);
+    if (box.distance2(project(frame_, at)) > 1.01 * crystal_.terms.front().radius2) continue;
+    const auto is_it = [&](const Charge& charge) { return norm(position_of(charge) - at) < plan_.on_ion_radius; };
+    table_->erase(std::remove_if(table_->begin() + static_cast<std::ptrdiff_t>(first), table_->end(), is_it),
+                  table_->end());
+  }
+}
+
+void NearPlanner::enter_changes(const Wide3& centre, const Extent& box) {
+  for (const bool smooth : {false, true}) {
+    Terms& terms = smooth ? smooth_changes_ : plain_changes_;
+    terms = {0, 0, std::ssize(plan_.indices), smooth ? std::optional(1) : std::nullopt};
+    changes_.for_each([&](const PlacedIon& ion, int sign) {
+      const Vec3 at = narrow(ion.position - centre);
+      if (smooth != (sign < 0 && box.distance2(project(frame_, at)) < crystal_.terms.front().radius2)) return;
+      plan_.indices.push_back(static_cast<std::int32_t>(table_->size()));
+      table_->push_back(charge_at(at, sign * ion.charge));
+      ++terms.count;
+    });
+  }
 }
 
 // The ions lie in a region about side + 1.5 c long, and each half of the box loses side / 2 of that.
@@ -64,9 +95,12 @@ bool NearPlanner::is_worth_halving(double side, double points, const Near& ions)
 void NearPlanner::add_patch(const Wide3& corner, const Int3& size, std::int64_t output, std::optional<int> interpolated,
                             std::vector<OnIon>& on_ion) {
   const Patch patch{-combine(narrow(size - Int3{1, 1, 1}) / 2, plan_.axes), size, output};
+  if (interpolated && crystal_.setting.holds_clouds) return;
+  const std::size_t first = table_->size();
   const Near ions = gather(corner - widen(patch.origin), extent_around(patch));
   if (has_poles_)
-    for (const Charge& charge : std::span(*table_).last(ions.count)) find_on_ion(charge, patch, on_ion);
+    for (const Charge& charge : std::span(*table_).subspan(first, ions.count + plain_changes_.count))
+      find_on_ion(charge, patch, on_ion);
   descend(patch, interpolated, ions);
 }
 
@@ -96,7 +130,21 @@ void NearPlanner::descend(const Patch& patch, std::optional<int> interpolated, c
 
 void NearPlanner::add_list(const Wide3& centre, std::span<ListedPoint> points, std::int64_t output,
                            std::vector<OnIon>& on_ion) {
-  descend(points, output, gather(centre, extent_of_list(points)), on_ion);
+  const std::size_t first = table_->size();
+  const Extent box = extent_of_list(points);
+  const Near ions = gather(centre, box);
+  for (const Charge& charge : std::span(*table_).subspan(first + ions.count, plain_changes_.count))
+    find_in_list(charge, box, points, on_ion);
+  descend(points, output, ions, on_ion);
+}
+
+void NearPlanner::find_in_list(const Charge& charge, const Extent& box, std::span<const ListedPoint> points,
+                               std::vector<OnIon>& on_ion) const {
+  const double on_ion2 = plan_.on_ion_radius * plan_.on_ion_radius;
+  if (box.distance2(position_of(charge)) >= on_ion2) return;
+  for (const ListedPoint& point : points)
+    if (const Vec3 apart = point.position - position_of(charge); dot(apart, apart) < on_ion2)
+      on_ion.push_back({point.index, charge.q});
 }
 
 void NearPlanner::descend(std::span<ListedPoint> points, std::int64_t output, const Near& ions,
@@ -117,17 +165,17 @@ void NearPlanner::descend(std::span<ListedPoint> points, std::int64_t output, co
   }
   const double on_ion2 = plan_.on_ion_radius * plan_.on_ion_radius;
   for (const NearCharge& ion : charges_in(ions))
-    if (has_poles_ && box.distance2(ion.at) < on_ion2)
-      for (const ListedPoint& point : points)
-        if (const Vec3 apart = point.position - ion.at; dot(apart, apart) < on_ion2)
-          on_ion.push_back({point.index, (*table_)[ion.index].q});
+    if (has_poles_ && box.distance2(ion.at) < on_ion2) find_in_list((*table_)[ion.index], box, points, on_ion);
   add_leaf(Step::from_mesh(points_of(points, output), mesh_origin_), ions);
 }
 
 void NearPlanner::add_leaf(const Step& step, const Near& ions) {
+  if (crystal_.setting.holds_clouds) return void(plan_.add(step));
   Terms all = terms_of(0, ions);
   all.softening = 0;
   int last = plan_.add(step, all);
+  for (const Terms& changes : {plain_changes_, smooth_changes_})
+    if (changes.count > 0) last = plan_.add(Step::after(step, last), changes);
   for (std::int64_t next = *all.indices, end = next + all.count; next < end && !has_poles_;) {
     const std::int64_t first = next;
     const int kind = kinds_[plan_.indices[first]];

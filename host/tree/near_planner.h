@@ -11,8 +11,9 @@ namespace potmap {
 class NearPlanner : Planner {
  public:
   /// The plan gets its mesh, softenings and one table here. For a lane that `skips_far_terms`, patches of point charges
-  /// stay whole.
-  NearPlanner(Plan& plan, const Basis& frame, const ParticleMesh& crystal, bool skips_far_terms);
+  /// stay whole. The changes are single point charges, which the mesh does not hold.
+  NearPlanner(Plan& plan, const Basis& frame, const ParticleMesh& crystal, const IonLists& changes,
+              bool skips_far_terms);
 
   /// Makes room for so many ions.
   void reserve(std::size_t ions);
@@ -26,16 +27,22 @@ class NearPlanner : Planner {
  private:
   /// Enters the ions around a box in the table.
   Near gather(const Wide3& centre, const Extent& box);
+  void take_out_removed(const Wide3& centre, const Extent& box, std::size_t first);
+  void enter_changes(const Wide3& centre, const Extent& box);
   [[nodiscard]] bool is_worth_halving(double side, double points, const Near& ions) const;
   [[nodiscard]] Extent extent_around(const Patch& patch) const {
     return extent_of(patch.origin, narrow(patch.size - Int3{1, 1, 1}));
   }
   void descend(const Patch& patch, std::optional<int> interpolated, const Near& ions);
   void descend(std::span<ListedPoint> points, std::int64_t output, const Near& ions, std::vector<OnIon>& on_ion);
-  /// Adds the step with its near terms, and for clouds one more step for each kind.
+  void find_in_list(const Charge& charge, const Extent& box, std::span<const ListedPoint> points,
+                    std::vector<OnIon>& on_ion) const;
+  /// Adds the step with its near terms, one more for each kind of cloud, and those of the changes.
   void add_leaf(const Step& step, const Near& ions);
 
   const ParticleMesh& crystal_;
+  const IonLists& changes_;
+  Terms plain_changes_, smooth_changes_;  ///< for the box that was gathered last
   double term_cost_;
   bool has_poles_, whole_patches_;
   std::shared_ptr<std::vector<Charge>> table_ = std::make_shared<std::vector<Charge>>();

@@ -1,0 +1,59 @@
+"""Shapes, grids and analyses of large cells, against their plainest form."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from harness import BUILD, Benchmark, ratio_row
+from jobs import Json
+
+TOLERANCES = 1e-12, 1e-6
+OPEN_AXES = {"slab": [True, True, False], "wire": [True, False, False], "cluster": [False, False, False]}
+
+
+def salt(bench: Benchmark, cells: int, tolerance: float, form: str | None = None) -> Json:
+    crystal: Json = {"file": str(bench.salt_file((cells, cells, cells)))}
+    return {"crystal": crystal | ({"periodic": OPEN_AXES[form]} if form else {}), "tolerance": tolerance}
+
+
+def variants(bench: Benchmark, tolerance: float) -> dict[str, tuple[Json, float]]:
+    """Each is 192^3 points over 13,824 ions, with its target."""
+    cell = {"name": "m", "cells": [1, 1, 1], "points": 192}
+    bulk = salt(bench, 12, tolerance) | {"maps": [cell]}
+    turn = np.linalg.qr(np.random.default_rng(1).normal(size=(3, 3)))[0]
+    tilted = {"name": "m", "axes": (12 * 5.64 * turn).tolist(), "points": 192}
+    return {
+        "in bulk": (bulk, 1),
+        "with an added ion": (bulk | {"defects": [{"add": [35.25] * 3, "element": "Li", "charge": 1}]}, 1.3),
+        "with a vacancy": (bulk | {"defects": [{"remove": {"element": "Cl", "near": [34] * 3}}]}, 1.3),
+        **{f"as a {form}": (bulk | salt(bench, 12, tolerance, form), 2 if form == "slab" else 3) for form in OPEN_AXES},
+        "on a tilted grid": (bulk | {"maps": [tilted]}, 3),
+        "smeared by 1 A": (bulk | {"smearing": 1}, 2),
+    }
+
+
+def shapes(bench: Benchmark) -> None:
+    for tolerance in TOLERANCES:
+        cases = variants(bench, tolerance)
+        jobs = [bench.save(name, job) for name, (job, _) in cases.items()]
+        (bulk, _), *others = bench.side_by_side(*(partial(bench.run, job) for job in jobs))
+        for (name, (_, target)), (seconds, memory) in zip(list(cases.items())[1:], others, strict=True):
+            what = f"192^3 over 13,824 ions {name} at {tolerance:g}, against the bulk"
+            ratio_row(what, f"{seconds:.2f} and {bulk:.2f} s; {memory:.0f} MB", seconds / bulk, target)
+
+
+def open_sites(bench: Benchmark) -> None:
+    def sites(cells: int, tolerance: float, form: str | None) -> partial[tuple[float, float]]:
+        job: Path = bench.save(f"sites-{cells}-{form}", salt(bench, cells, tolerance, form))
+        return partial(bench.timed, BUILD / "potmap", "sites", job, "--backend", bench.backend, "--json")
+
+    for tolerance in TOLERANCES:
+        (bulk, _), (slab, _) = bench.side_by_side(sites(20, tolerance, None), sites(20, tolerance, "slab"), rounds=3)
+        what = f"`sites` on a slab of 64,000 ions at {tolerance:g}, against the bulk"
+        ratio_row(what, f"{slab:.2f} and {bulk:.2f} s", slab / bulk, 3)
+    for form in OPEN_AXES:
+        (few, _), (many, memory) = bench.side_by_side(sites(13, 1e-12, form), sites(28, 1e-12, form), rounds=3)
+        what = f"`sites` on a {form} of 175,616 ions, against 17,576"
+        ratio_row(what, f"{many:.2f} and {few:.2f} s; {memory:.0f} MB", many / few, 12)
