@@ -132,11 +132,13 @@ class Report {
     constexpr int width = 16;
     const auto mesh_of = [](int period, const Cloud& cloud) {
       const double side = 0.99 * std::numbers::pi * period * cutoff / beta;
-      const PeriodicCharges ions{widen(Basis{{{side, 0, 0}, {0, side, 0}, {0, 0, side}}}), 2, [cloud](std::size_t n) {
+      const WideBasis lattice = widen(Basis{{{side, 0, 0}, {0, side, 0}, {0, 0, side}}});
+      const PeriodicCharges ions{{lattice.begin(), lattice.end()}, 2, [cloud](std::size_t n) {
                                    return PeriodicCharges::Ion{{2.L * n, 0, 0}, n == 0 ? 1.0 : -1.0, cloud};
                                  }};
       return ParticleMesh({ions, ions, {cloud}, 0.04, 2, 1, 1e-12},
-                          {{}, cutoff, beta, {period, period, period}, width, beta}, Order::potential, 1);
+                          {{{false, lattice}, lattice}, cutoff, beta, {period, period, period}, width, beta},
+                          Order::potential, 1);
     };
     terms("mesh_polynomials", "a mesh of 5^3", cost::mesh_polynomials,
           best_seconds([&] { mesh_of(5, Cloud::point()); }));
@@ -144,8 +146,9 @@ class Report {
       const ParticleMesh split = mesh_of(period, Cloud::point());
       const Int3 highest{period / 2, period / 2, period / 2};
       terms("mesh_node, mesh_multiply_add", fmt::format("a transform of {}^3", period),
-            std::pow(period, 3) * (cost::mesh_node + 1.5 * period * cost::mesh_multiply_add),
-            best_seconds([&] { to_waves(split.mesh->layout, split.setting.stored(), highest, split.mesh->nodes, 1); }));
+            std::pow(period, 3) * (cost::mesh_node + 1.5 * period * cost::mesh_multiply_add), best_seconds([&] {
+              to_waves(split.mesh->layout, {split.setting.stored(), highest}, split.mesh->nodes, 1);
+            }));
     }
     constexpr int doubles = 1 << 23;
     terms("mesh_byte", "fresh memory", cost::mesh_byte * sizeof(double) * doubles, best_seconds([] {
@@ -207,7 +210,7 @@ class Report {
     build("moment, shell_charge", "rutile, for a large ball", "crystal: {preset: rutile}", 15);
     build("sheet", "a face with charged layers", "crystal: {preset: fluorite}\nshape: {cuts: [{miller: [1, 1, 1]}]}",
           3);
-    build("inner_row, outer_row", "an edge with charged rows",
+    build("proxy_rows, inner_row, outer_row", "an edge with charged rows",
           "crystal: {preset: CsCl}\nshape: {cuts: [{miller: [1, 1, 0], at: 0}, {miller: [1, -1, 0], at: 0}]}\n"
           "defects: [{substitute: [0, 0, 0], element: Cs, charge: 0.75, repeat: [0, 0, 1]}]",
           3);

@@ -60,7 +60,8 @@ inline constexpr double moment = 0.4;        ///< each of that ion's moments
 inline constexpr double shell_charge = 500;  ///< each charge of the equivalent shell
 inline constexpr double unit_box_site = 15;  ///< telling whether a site of a box of repeat units is inside the shape
 inline constexpr double sheet = 2e6;         ///< each charged layer of a repeat
-inline constexpr double inner_row = 6e4;     ///< a charged row within the taper: 240 charges of high degree
+inline constexpr double proxy_rows = 1e7;    ///< the few hundred that stand for all charged rows within the taper
+inline constexpr double inner_row = 400;     ///< entering one of those in its annulus
 inline constexpr double outer_row = 500;     ///< one beyond it: a line charge in long double
 inline constexpr double modelled_ion = 1e4;  ///< making a model, for each ion of the cell
 

@@ -71,7 +71,7 @@ class ZoningSearch {
       try_patches(*grid, std::min(most_points, grid_capacity(grid->points, order_)));
       try_lists(static_cast<double>(blocks_of(grid->points, listed).count()), listed);
     } else {
-      try_lists(1, listed);
+      try_lists(request.targets.rounds, listed);
       prefer_lasting_zones();
     }
   }

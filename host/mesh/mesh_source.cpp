@@ -5,8 +5,6 @@
 #include <memory>
 
 #include "host/base/limits.h"
-#include "host/base/lists.h"
-#include "host/base/quadrature.h"
 #include "host/cell/lattice.h"
 #include "host/cell/repeat.h"
 
@@ -48,16 +46,7 @@ std::vector<Wide3> cross_section_of(const CutCrystal& crystal) {
     const Wide top = crystal.reach_along(up), bottom = -crystal.reach_along(-up);
     return std::isinf(top - bottom) ? std::vector<Wide3>{} : std::vector{top * up, bottom * up};
   }
-  // The cuts close a wire if their normals leave no gap of half a turn.
-  const WideBasis frame = frame_around(crystal.periods().front());
-  std::vector<Wide> angles = mapped(base.cuts, [&](const SharedPlane& cut) {
-    return std::atan2(dot(cut->normal, frame[1]), dot(cut->normal, frame[0]));
-  });
-  std::ranges::sort(angles);
-  angles.push_back(angles.front() + 2 * wide_pi);
-  const auto leave_gap = [](Wide first, Wide next) { return next - first > wide_pi - 1e-9L; };
-  if (std::ranges::adjacent_find(angles, leave_gap) != angles.end()) return {};
-  return base.edge_points(base.edge_directions().front());
+  return base.is_wire() ? base.edge_points(base.edge_directions().front()) : std::vector<Wide3>{};
 }
 
 /// Nothing if they are too many, or not neutral by themselves.

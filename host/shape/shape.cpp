@@ -92,6 +92,16 @@ bool Shape::has_vacuum() const {
   return false;
 }
 
+bool Shape::is_wire() const {
+  if (form() != Form::edge || cuts.size() < 3) return false;
+  const Int3 along = edge_directions().front();
+  // Otherwise it goes on along one of its cuts.
+  const auto goes_on_along = [&](const Int3& left) {
+    return std::ranges::all_of(cuts, [&](const SharedPlane& cut) { return dot(cross(left, cut->miller), along) >= 0; });
+  };
+  return std::ranges::none_of(cuts, [&](const SharedPlane& cut) { return goes_on_along(cut->miller); });
+}
+
 Wide Shape::fringe() const {
   Wide most = 0;
   for (const SharedPlane& plane : planes()) most = std::max(most, plane->overhang / norm(plane->normal));

@@ -78,6 +78,8 @@ struct Shape {
   [[nodiscard]] bool is_plain() const;
   /// Whether there is a far vacuum to be the zero of potential. A closed channel is none.
   [[nodiscard]] bool has_vacuum() const;
+  /// Whether it repeats along one direction, and its cuts close it all round.
+  [[nodiscard]] bool is_wire() const;
   /// The length by which its ions can pass its planes, as parts of whole groups.
   [[nodiscard]] Wide fringe() const;
   /// What is seen from infinitely far along a lattice direction: only planes that contain it remain.

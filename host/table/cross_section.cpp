@@ -5,10 +5,8 @@
 #include <numbers>
 #include <set>
 
-#include "host/base/limits.h"
 #include "host/base/quadrature.h"
 #include "host/shape/terminations.h"
-#include "host/table/remainder.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
@@ -50,37 +48,41 @@ constexpr Wide two_steps_allowance = 1.3L;
 }  // namespace
 
 CrossSection::CrossSection(const CutCrystal& crystal, double tolerance)
-    : crystal_(crystal), where_(crystal.base.planes().back()->where) {
-  const Int3 direction = crystal.base.edge_directions().front();
-  basis_ = row_basis(direction, crystal.motif.lattice);
-  frame_ = frame_around(combine(direction, crystal.motif.lattice));
-  period_ = norm(combine(direction, crystal.motif.lattice));
-  sites_ = sites_in_charged_rows(crystal, direction);
-  corners_ = crystal.base.edge_points(direction);
+    : crystal_(crystal),
+      tolerance_(tolerance),
+      where_(crystal.base.planes().back()->where),
+      rows_(crystal, crystal.base.edge_directions().front()),
+      corners_(crystal.base.edge_points(crystal.base.edge_directions().front())) {
   find_rays();
 
   // The step is an error function, exact to 64 bits as these sums need. It ends at exp(-steepness^2), and passes
   // exp(-(g L / (4 steepness))^2) of a wave g, so a wavelength a needs the width L = 4 steepness^2 a / (2 pi).
   steepness_ = std::sqrt(std::log(1 / Wide{tolerance}) + steepness_margin);
   const Wide width_per_period = two_steps_allowance * 4 * steepness_ * steepness_ / (2 * wide_pi);
-  skin_width_ = taper_width_ = width_per_period * std::abs(flat(combine(basis_[1], crystal.motif.lattice)));
-  for (const Ray& ray : rays_) taper_width_ = std::max(taper_width_, width_per_period * ray.stack.area() / period_);
+  skin_width_ = taper_width_ =
+      width_per_period * std::abs(rows_.flat(combine(rows_.basis()[1], crystal.motif.lattice)));
+  for (const Ray& ray : rays_)
+    taper_width_ = std::max(taper_width_, width_per_period * ray.stack.area() / rows_.period());
 
-  const TableTarget constant_only{0, crystal.bond, crystal.largest_charge, {tolerance, Order::potential}};
-  const Wide charge = outer_rows(corners_.front(), crystal.bond, constant_only, crystal.bond).charge * period_;
-  const Wide negligible = std::max<Wide>(polar_limit, tolerance) * crystal.largest_charge;
-  imbalance_ = {1, frame_[2], charge / period_, negligible / period_,
-                [where = where_, along = period_ * frame_[2]](Wide density) {
-                  throw ChargedEdge(where, along, density * norm(along));
-                }};
+  if (crystal.base.is_wire()) taper_width_ = crystal.bond;  // all of its rows lie within the taper's start
   set_vacuum_level();
+}
+
+Imbalance CrossSection::imbalance() const {
+  const TableTarget constant_only{0, crystal_.bond, crystal_.largest_charge, {tolerance_, Order::potential}};
+  const Wide negligible = std::max<Wide>(polar_limit, tolerance_) * crystal_.largest_charge;
+  return {1, rows_.frame()[2], outer_rows(corners_.front(), crystal_.bond, constant_only, crystal_.bond).charge,
+          negligible / rows_.period(), [where = where_, along = rows_.period() * rows_.frame()[2]](Wide density) {
+            throw ChargedEdge(where, along, density * norm(along));
+          }};
 }
 
 void CrossSection::find_rays() {
   std::set<Int3> orientations;
   for (const SharedPlane& plane : crystal_.base.planes()) orientations.insert(std::max(plane->miller, -plane->miller));
   for (const Int3& miller : orientations) {
-    const Int3 across = dot(miller, basis_[1]) * basis_[0] - dot(miller, basis_[0]) * basis_[1];
+    const Int3 across =
+        dot(miller, rows_.basis()[1]) * rows_.basis()[0] - dot(miller, rows_.basis()[0]) * rows_.basis()[1];
     for (const Int3& away : {across, -across}) {
       const Shape far = crystal_.base.far_along(away);
       if (far.planes().empty()) continue;
@@ -90,7 +92,7 @@ void CrossSection::find_rays() {
       for (const Stack::Interval& interval : stack.intervals())
         for (const Wide end : {interval.low, interval.high})
           if (!std::isinf(end)) faces.push_back(end * stack.spacing());
-      const Complex direction = flat(combine(away, crystal_.motif.lattice));
+      const Complex direction = rows_.flat(combine(away, crystal_.motif.lattice));
       // Whole groups and compensation make the layers next to a face unlike those of the bulk.
       const Wide unlike = far.is_plain() ? 0 : far.fringe() + stack.spacing();
       if (!faces.empty())
@@ -106,15 +108,15 @@ void CrossSection::set_vacuum_level() {
     if (!crystal_.base.cuts.empty()) return crystal_.base.cuts.front()->normal;
     for (const Ray& ray : rays_)
       if (!std::isinf(ray.stack.intervals().back().high))
-        return combine(Wide3{ray.direction.real(), ray.direction.imag(), 0}, frame_) + 1e-6L * ray.stack.up();
-    return frame_[0];
+        return combine(Wide3{ray.direction.real(), ray.direction.imag(), 0}, rows_.frame()) + 1e-6L * ray.stack.up();
+    return rows_.frame()[0];
   }();
   Wide total = 0;
   for (const Ray& ray : rays_) {
     Wide dipole = 0;
     for_each_skin_sheet(ray, corners_.front(), [&](Wide y, Wide sigma) { dipole += sigma * y; });
     total += dipole;
-    vacuum_level_ -= 2 * dipole * std::arg(-flat(inside_vacuum) / ray.direction);
+    vacuum_level_ -= 2 * dipole * std::arg(-rows_.flat(inside_vacuum) / ray.direction);
   }
   dipole_mismatch_ = total;
 }
@@ -132,39 +134,10 @@ void CrossSection::require_one_vacuum_level(double tolerance) const {
 
 Wide CrossSection::step(Wide t) const { return t <= 0 ? 1 : t >= 1 ? 0 : std::erfc((2 * t - 1) * steepness_) / 2; }
 
-void CrossSection::for_each_row(const Wide3& centre, Wide radius,
-                                const std::function<void(Complex, Wide)>& visit) const {
-  const Motif& motif = crystal_.motif;
-  const WideBasis lattice = transformed(basis_, motif.lattice), reciprocal = dual(lattice);
-  std::vector<Complex> offsets;
-  Wide reach = radius;
-  for (const std::size_t site : sites_) {
-    offsets.push_back(flat(motif.position(motif.sites[site], {})));
-    reach = std::max(reach, radius + std::abs(offsets.back()));
-  }
-  const Wide3 middle = project(reciprocal, centre);
-  const Wide half_i = reach * norm(reciprocal[0]), half_j = reach * norm(reciprocal[1]);
-  if (4 * half_i * half_j * sites_.size() > limits::streamed_ions / 20)
-    refuse(where_,
-           "the points are too far from the edge, or too far apart, for the limit on a table. Move them nearer.");
-  for (auto j = std::llrint(std::floor(middle.y - half_j)); j <= middle.y + half_j && !sites_.empty(); ++j) {
-    throw_if_cancelled();
-    for (auto i = std::llrint(std::floor(middle.x - half_i)); i <= middle.x + half_i; ++i) {
-      const Int3 cell = combine(Int3{i, j, 0}, basis_);
-      if (crystal_.base.misses(cell)) continue;
-      const Complex corner = flat(combine(cell, motif.lattice) - centre);
-      for (std::size_t n = 0; n < sites_.size(); ++n)
-        if (const Complex z = corner + offsets[n];
-            z.real() * z.real() + z.imag() * z.imag() < radius * radius && crystal_.base.contains(sites_[n], cell))
-          visit(z, crystal_.base.charge_of(motif, sites_[n], cell) / period_);
-    }
-  }
-}
-
 void CrossSection::for_each_skin_sheet(const Ray& ray, const Wide3& centre,
                                        const std::function<void(Wide, Wide)>& visit) const {
   const Wide middle = (ray.low + ray.high) / 2, half = (ray.high - ray.low) / 2;
-  const Wide left = (flat(ray.stack.up()) / ray.direction).imag() > 0 ? 1 : -1;
+  const Wide left = (rows_.flat(ray.stack.up()) / ray.direction).imag() > 0 ? 1 : -1;
   ray.stack.for_each_sheet(middle, half + skin_width_, [&](Wide height, Wide sigma) {
     visit(left * (height + middle - dot(ray.stack.up(), centre)),
           sigma * step((std::abs(height) - half) / skin_width_));
@@ -175,7 +148,7 @@ void CrossSection::for_each_skin_sheet(const Ray& ray, const Wide3& centre,
 Wide CrossSection::taper_start(const Wide3& centre, Wide beyond) const {
   Wide start = beyond;
   for (const Wide3& corner : corners_)
-    start = std::max(start, std::abs(flat(corner - centre)) + 2 * crystal_.base.fringe());
+    start = std::max(start, std::abs(rows_.flat(corner - centre)) + 2 * crystal_.base.fringe());
   const auto half_width = [&](const Ray& ray) {
     const Wide height = dot(ray.stack.up(), centre);
     const std::vector<Stack::Interval>& solid = ray.stack.intervals();
@@ -212,12 +185,12 @@ void CrossSection::add_skins(Series& series, const Wide3& centre, Wide start, Wi
 CrossSection::Series CrossSection::outer_rows(const Wide3& centre, Wide beyond, const TableTarget& target, Wide radius,
                                               Wide stretch) const {
   Series series{std::vector<Complex>(target.degree(static_cast<double>(radius)) + 1)};
-  if (sites_.empty()) return series;
+  if (rows_.per_area() == 0) return series;
   const int degree = static_cast<int>(series.terms.size()) - 1;
   const Wide start = stretch * taper_start(centre, beyond);
   // Distant rows need few degrees, but there are many of them.
   const int far_degree = std::min(degree, target.degree(static_cast<double>(3 * beyond)) + 2);
-  for_each_row(centre, start + taper_width_, [&](Complex z, Wide lambda) {
+  rows_.for_each(centre, start + taper_width_, [&](Complex z, Wide lambda) {
     const Wide square = z.real() * z.real() + z.imag() * z.imag();
     const Wide tapered = lambda * step((std::sqrt(square) - start) / taper_width_);
     series.charge += tapered;

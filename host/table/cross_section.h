@@ -7,6 +7,7 @@
 
 #include "host/cell/lattice.h"
 #include "host/shape/stack.h"
+#include "host/table/charged_rows.h"
 #include "host/table/local_expansion.h"
 
 namespace potmap {
@@ -21,23 +22,17 @@ class CrossSection {
   /// Refuses a polar face.
   CrossSection(const CutCrystal& crystal, double tolerance);
 
-  /// Its third axis is along the rows.
-  [[nodiscard]] const WideBasis& frame() const { return frame_; }
+  [[nodiscard]] const ChargedRows& rows() const { return rows_; }
 
-  [[nodiscard]] const Imbalance& imbalance() const { return imbalance_; }
+  /// It takes a sum over the rows.
+  [[nodiscard]] Imbalance imbalance() const;
   /// Refuses faces whose dipole layers differ.
   void require_one_vacuum_level(double tolerance) const;
 
-  [[nodiscard]] double charged_rows_per_area() const {
-    return static_cast<double>(sites_.size() * period_ / crystal_.motif.volume());
-  }
   /// How far out the rows are summed one by one, around a point at an edge.
   [[nodiscard]] double outer_radius() const {
     return static_cast<double>(taper_start(corners_.front(), 0) + taper_width_);
   }
-
-  /// Calls visit(position relative to `centre`, charge per length) for the charged rows within `radius`.
-  void for_each_row(const Wide3& centre, Wide radius, const std::function<void(Complex, Wide)>& visit) const;
 
   struct Series {
     /// The potential is the real part of the sum of terms[n] (zeta / radius)^n, with its zero in the far vacuum.
@@ -58,9 +53,6 @@ class CrossSection {
 
   void find_rays();
   void set_vacuum_level();
-  [[nodiscard]] Complex flat(const Wide3& position) const {
-    return {dot(frame_[0], position), dot(frame_[1], position)};
-  }
   [[nodiscard]] Wide step(Wide t) const;
   [[nodiscard]] Wide taper_start(const Wide3& centre, Wide beyond) const;
   /// Calls visit(offset to the left of the ray through `centre`, charge per area) for the sheets of its skin.
@@ -68,16 +60,13 @@ class CrossSection {
   void add_skins(Series& series, const Wide3& centre, Wide start, Wide radius) const;
 
   const CutCrystal& crystal_;
+  double tolerance_;
   std::string where_;
-  IntBasis basis_;  ///< two lattice vectors across the rows, then the one along them
-  WideBasis frame_;
-  Wide period_;
-  std::vector<std::size_t> sites_;
+  ChargedRows rows_;
   std::vector<Wide3> corners_;
   std::vector<Ray> rays_;
   Wide steepness_, skin_width_, taper_width_;
   Wide vacuum_level_ = 0, dipole_mismatch_ = 0;
-  Imbalance imbalance_{};
 };
 
 }  // namespace potmap

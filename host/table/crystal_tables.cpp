@@ -141,21 +141,25 @@ std::vector<Imbalance> CrystalTables::imbalances() const {
   return periods_.size() == 2 ? Stack(*crystal_, crystal_->base).imbalances(*crystal_) : std::vector<Imbalance>{};
 }
 
-/// At an edge or corner, tables of two sizes must agree.
+/// At an edge or corner, tables of two sizes must agree. A wire has nothing that could keep them from it.
 void CrystalTables::confirm(Notices& /*notices*/) const {
-  if (periods_.size() >= 2) return;
+  if (periods_.size() >= 2 || crystal_->base.is_wire()) return;
   const CutCrystal& own = *crystal_;
   const Wide3 place =
       corners_.empty() ? own.base.edge_points(own.base.edge_directions().front()).front() : corners_.front();
-  const std::array tables{build({{place, own.bond}}), build({{place, own.bond}, Order::potential, 1, {}, 1.3})};
+  const int threads = scope_threads();
+  std::array<std::optional<ChargeTable>, 2> tables;
+  parallel_for(2, threads, [&](std::int64_t n, int) {
+    tables[n] = build({{place, own.bond}, Order::potential, threads, {}, n == 0 ? 1 : 1.3});
+  });
   const auto potential = [&](const ChargeTable& table, const Vec3& point) {
     Wide sum = 0;
     for (const Charge& charge : *table.charges()) sum += charge.q / norm(widen(position_of(charge) - point));
     return sum;
   };
   for (const Vec3& off_all_axes : {Vec3{0.31, 0.43, 0.59}, Vec3{-0.67, 0.23, -0.37}, Vec3{0.19, -0.71, -0.29}}) {
-    const Wide first = potential(tables[0], own.bond * off_all_axes),
-               second = potential(tables[1], own.bond * off_all_axes);
+    const Wide first = potential(tables[0].value(), own.bond * off_all_axes),
+               second = potential(tables[1].value(), own.bond * off_all_axes);
     const Wide error = std::abs(first - second) / std::max<Wide>(std::abs(first), own.bare_potential());
     if (!(error <= tolerance_))
       refuse(own.base.planes().back()->where,

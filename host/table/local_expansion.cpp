@@ -96,6 +96,15 @@ void LocalExpansion::absorb(LocalExpansion& other) {
   for (std::size_t index = 0; index < moments_.size(); ++index) moments_[index] += other.moments_[index];
 }
 
+void LocalExpansion::absorb(LocalExpansion& other, Wide of_constant,
+                            const std::vector<std::complex<double>>& by_order) {
+  other.flush_all();
+  monopole_ += of_constant * other.monopole_;
+  for (int l = 1; l <= degree_; ++l)
+    for (int m = 0; m <= l && m < std::ssize(by_order); ++m)
+      moments_[harmonic_index(l, m)] += by_order[m] * other.moments_[harmonic_index(l, m)];
+}
+
 // A shell that is exact to degree p loses the higher terms, and echoes each term l <= p at degree 2p + 2 - l.
 int LocalExpansion::degree_needed() const {
   std::vector<double> sizes(degree_ + 1), weights(2 * degree_ + 3);

@@ -8,14 +8,22 @@ namespace {
 
 class FiniteTables final : public PieceTables {
  public:
-  FiniteTables(std::shared_ptr<const FiniteIons> ions, const Scale& scale) : ions_(std::move(ions)), scale_(scale) {}
+  FiniteTables(std::shared_ptr<const FiniteIons> ions, const Scale& scale) : ions_(std::move(ions)), scale_(scale) {
+    std::vector<Wide3> positions;
+    ions_->for_each([&](const PlacedIon& ion, int) { positions.push_back(ion.position); });
+    if (!positions.empty()) volume_ = static_cast<double>(box_around(positions).grown(scale.bond / 2).volume());
+  }
 
   [[nodiscard]] std::vector<Wide3> periods() const override { return {}; }
 
-  /// The charges are taken as spread over the ball, but no closer than a bond.
+  /// The charges are taken as spread over the ball, or over their own box if that is smaller, but no closer than a
+  /// bond.
   [[nodiscard]] TableEstimate estimate(double radius, Order /*order*/) const override {
     const auto count = static_cast<double>(ions_->added.size() + ions_->removed.size());
-    return {never, count, count, 0, std::min(count / ball_volume(radius + scale_.bond), std::pow(scale_.bond, -3))};
+    constexpr double most_crowding = 3;  // a box of points is that much smaller than its ball
+    const double ball = ball_volume(radius + scale_.bond);
+    return {never, count, count, 0,
+            std::min(count / std::clamp(volume_, ball / most_crowding, ball), std::pow(scale_.bond, -3))};
   }
 
   [[nodiscard]] ChargeTable build(const TableRequest& request) const override {
@@ -33,6 +41,7 @@ class FiniteTables final : public PieceTables {
  private:
   std::shared_ptr<const FiniteIons> ions_;
   Scale scale_;
+  double volume_ = never;  ///< of the box around them
 };
 
 /// The charges are turned, and not the points, so fields and gradients come out in the solid's frame.

@@ -5,6 +5,7 @@
 #include "host/base/quadrature.h"
 #include "host/cell/lattice.h"
 #include "host/shape/terminations.h"
+#include "host/table/charged_rows.h"
 #include "host/table/crystal_tables.h"
 #include "host/table/remainder.h"
 #include "host/table/tiers.h"
@@ -61,7 +62,7 @@ class RadialTables final : public CrystalTables {
       plan_bulk();
     } else if (periods.size() == 2) {
       use_wavelength(longest_wave_in_plane(periods[0], periods[1]));
-      remainder_ = make_sheets(Stack(crystal(), crystal().base));
+      plan_face(periods);
     } else if (periods.size() == 1) {
       use_wavelength(norm(periods[0]));
       remainder_ = make_rows(crystal(), tolerance);
@@ -79,7 +80,8 @@ class RadialTables final : public CrystalTables {
     CrystalTables::confirm(notices);
     // Against Fourier series, vicinal faces err by up to 1e-13 where the taper is 400 bonds wide. Every layer of
     // ions adds to that, so a thin slab errs less.
-    const double width = tiers_.back().width, rounding = 1e-13 * 2 * fill(width) * width / (350 * crystal().bond);
+    const double width = std::max(widest_taper_, tiers_.back().width),
+                 rounding = 1e-13 * 2 * fill(width) * width / (350 * crystal().bond);
     if (periods().size() < 3 && rounding > tolerance())
       notices.push_back(warning(crystal().base.planes().front()->where,
                                 "on a face of so high an index, rounding may leave an error of {:.1e}, so the "
@@ -102,6 +104,25 @@ class RadialTables final : public CrystalTables {
       tiers_ = std::move(plain);
       remainder_.reset();
     }
+  }
+
+  /// On a vicinal face the long wave runs across the rows of ions, which can be lines long before the layers can be
+  /// sheets.
+  void plan_face(const std::vector<Wide3>& periods) {
+    const double start = typical_start(crystal().motif);
+    const auto work = [&] {
+      const double end = start + tiers_.back().width;
+      return cost::streamed_ion * fill(end) * charges_in(crystal().motif, tiers_, start) + remainder_work(start);
+    };
+    remainder_ = make_sheets(Stack(crystal(), crystal().base));
+    widest_taper_ = tiers_.back().width;
+    const double with_sheets = work(), narrow_width = static_cast<double>(beta_ * norm(periods[0]) / wide_pi);
+    if (widest_taper_ < 2 * narrow_width) return;
+    std::unique_ptr<Remainder> sheets = std::exchange(remainder_, make_lines_and_sheets(crystal(), widest_taper_));
+    tiers_.back().width = narrow_width;
+    if (work() < with_sheets) return;
+    tiers_.back().width = widest_taper_;
+    remainder_ = std::move(sheets);
   }
 
   [[nodiscard]] double remainder_work(double start) const {
@@ -172,6 +193,7 @@ class RadialTables final : public CrystalTables {
   }
 
   int beta_;
+  double widest_taper_ = 0;  ///< of a face, where its remainder has one of its own
   std::vector<Tier> tiers_;
   std::unique_ptr<Remainder> remainder_;
   mutable std::mutex proxies_mutex_;

@@ -33,7 +33,8 @@ std::unique_ptr<Remainder> make_sheets(Stack stack);
 /// For a base that repeats along one direction: every charged row as a uniform line.
 std::unique_ptr<Remainder> make_rows(const CutCrystal& crystal, double tolerance);
 
-/// The sites of the motif whose rows of ions along a lattice direction carry a net charge.
-std::vector<std::size_t> sites_in_charged_rows(const CutCrystal& crystal, const Int3& direction);
+/// For a flat face whose cell is long and narrow. The taper need only smooth out its short period: beyond that the rows
+/// along it are lines, under a second taper of this width, and beyond that the layers are sheets.
+std::unique_ptr<Remainder> make_lines_and_sheets(const CutCrystal& crystal, double width);
 
 }  // namespace potmap

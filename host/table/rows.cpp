@@ -1,15 +1,62 @@
-// The remainder of an edge or step, whose charged rows of ions become uniform lines.
+// Remainders in which charged rows of ions become uniform lines: that of an edge or step, and that of a vicinal face.
+#include <algorithm>
 #include <numbers>
-#include <numeric>
 
 #include "host/base/quadrature.h"
-#include "host/cell/neighbours.h"
 #include "host/table/cross_section.h"
 #include "host/table/remainder.h"
+#include "host/table/row_annulus.h"
 #include "kernels/costs.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
+
+/// Appends radii out to the taper's end, between which it and the far field are smooth enough for 24 nodes.
+void add_radii_for(const RadialTaper& taper, std::vector<Wide>& radii) {
+  while (radii.back() < taper.end()) {
+    const Wide nearest = std::max<Wide>(radii.back(), taper.start);
+    radii.push_back(std::min<Wide>(taper.end(), radii.back() + std::min<Wide>(taper.width / 6, nearest / 2)));
+  }
+}
+
+/// Adds the charge q at t and at -t along a line at x. Returns what they add at the centre, from the rounded charge.
+Wide add_pair(LocalExpansion& expansion, const WideBasis& frame, Wide x, Wide t, Wide exact_q) {
+  const auto q = static_cast<double>(exact_q);
+  const Wide distance = std::sqrt(x * x + t * t);
+  for (const Wide along : {t, -t})
+    expansion.add(narrow(combine(Wide3{x, 0, along}, frame)), static_cast<double>(distance), q);
+  return 2 * q / distance;
+}
+
+/// A row's expansion is smooth in its distance from the centre, and only turns with its direction. So the rows between
+/// each two radii are replaced by a few at one angle, with a strength for each order. The expansion is in the rows'
+/// frame.
+void add_rows(LocalExpansion& expansion, const ChargedRows& rows, const Wide3& centre, Wide start,
+              const std::vector<Wide>& radii, const std::function<void(LocalExpansion&, Wide)>& add_unit_row_at) {
+  std::vector<RowAnnulus> annuli;
+  for (std::size_t n = 0; n + 1 < radii.size(); ++n)
+    annuli.emplace_back(
+        radii[n], radii[n + 1],
+        std::min(expansion.degree(), expansion.target().degree(static_cast<double>(std::max(radii[n], start)))));
+  rows.for_each(centre, radii.back(), [&](ChargedRows::Complex z, Wide lambda) {
+    const Wide distance = std::sqrt(z.real() * z.real() + z.imag() * z.imag());
+    annuli[std::lower_bound(radii.begin() + 1, radii.end() - 1, distance) - radii.begin() - 1].add(z, distance, lambda);
+  });
+  for (const RowAnnulus& annulus : annuli)
+    for (const RowAnnulus::Proxy& proxy : annulus.proxies()) {
+      throw_if_cancelled();
+      LocalExpansion of_unit_row(expansion.target(), expansion.radius(), expansion.frame());
+      add_unit_row_at(of_unit_row, proxy.distance);
+      expansion.absorb(of_unit_row, proxy.line_charge, proxy.by_order);
+    }
+}
+
+double work_of_rows(const ChargedRows& rows, double radius, double fill) {
+  return rows.per_area() == 0
+             ? 0
+             : cost::proxy_rows + cost::inner_row * rows.per_area() * std::numbers::pi * radius * radius * fill;
+}
 
 class Rows final : public Remainder {
  public:
@@ -17,44 +64,45 @@ class Rows final : public Remainder {
       : section_(crystal, tolerance), outer_radius_(section_.outer_radius()) {}
 
   [[nodiscard]] double work(double taper_end, const std::function<double(double)>& fill) const override {
-    const auto rows = [&](double radius) {
-      return section_.charged_rows_per_area() * std::numbers::pi * radius * radius * fill(radius);
-    };
-    return cost::inner_row * rows(taper_end) + cost::outer_row * rows(taper_end + outer_radius_);
+    const double end = taper_end + outer_radius_;
+    return work_of_rows(section_.rows(), taper_end, fill(taper_end)) +
+           cost::outer_row * section_.rows().per_area() * std::numbers::pi * end * end * fill(end);
   }
   [[nodiscard]] std::vector<Imbalance> imbalances() const override { return {section_.imbalance()}; }
   void confirm(double tolerance) const override { section_.require_one_vacuum_level(tolerance); }
-  [[nodiscard]] Wide3 axis() const override { return section_.frame()[2]; }
+  [[nodiscard]] Wide3 axis() const override { return section_.rows().frame()[2]; }
 
   void add_to(LocalExpansion& expansion, const Wide3& centre, const RadialTaper& taper) const override {
-    section_.for_each_row(centre, taper.end(),
-                          [&](auto z, Wide lambda) { add_inner_row(expansion, taper, z, lambda); });
-    const auto outer = section_.outer_rows(centre, taper.end(), expansion.target(), expansion.radius(), taper.stretch);
+    std::vector<Wide> radii{0};
+    add_radii_for(taper, radii);
+    const TableTarget target = expansion.target();
+    const Wide radius = expansion.radius();
+    CrossSection::Series outer;
+    parallel_for(2, scope_threads(), [&](std::int64_t task, int) {
+      if (task == 0)
+        outer = section_.outer_rows(centre, taper.end(), target, radius, taper.stretch);
+      else
+        add_rows(expansion, section_.rows(), centre, taper.start, radii,
+                 [&](LocalExpansion& own, Wide x) { add_inner_row(own, taper, x); });
+    });
     expansion.add_zonal(0, outer.terms[0].real());
     for (int n = 1; n <= expansion.degree(); ++n) expansion.add_sectoral(n, outer.terms[n]);
   }
 
  private:
-  /// A row that cuts the taper's sphere, as Gauss points along both of its ends.
-  void add_inner_row(LocalExpansion& expansion, const RadialTaper& taper, CrossSection::Complex z, Wide lambda) const {
-    const Wide square = std::norm(z), start = taper.start, end = taper.end();
-    // Returns what it adds at the centre, from the rounded charge: beyond the taper, thousands of rows round it alike.
-    const auto add_pair = [&](Wide t, Wide exact_q) {
-      const auto q = static_cast<double>(exact_q);
-      const Wide distance = std::sqrt(square + t * t);
-      for (const Wide along : {t, -t})
-        expansion.add(narrow(combine(Wide3{z.real(), z.imag(), along}, section_.frame())),
-                      static_cast<double>(distance), q);
-      return 2 * q / distance;
-    };
+  /// A row of unit line charge that cuts the taper's sphere, as Gauss points along both of its ends.
+  void add_inner_row(LocalExpansion& expansion, const RadialTaper& taper, Wide x) const {
+    const WideBasis& frame = section_.rows().frame();
+    const Wide square = x * x, start = taper.start, end = taper.end();
     const Wide exit = std::sqrt(std::max(0.L, end * end - square));
     for_each_node(std::sqrt(std::max(0.L, start * start - square)), exit, 3, [&](Wide t, Wide weight) {
-      add_pair(t, lambda * weight * (1 - Wide{taper.weight(static_cast<double>(std::sqrt(square + t * t)))}));
+      add_pair(expansion, frame, x, t,
+               weight * (1 - Wide{taper.weight(static_cast<double>(std::sqrt(square + t * t)))}));
     });
     // Out to infinity the constant term grows as ln(length), alike for all rows; the rest of it is in closed form.
-    Wide constant = -2 * lambda * std::log(exit + end);
+    Wide constant = -2 * std::log(exit + end);
     for_each_node(0, 1, 2, [&](Wide v, Wide weight) {
-      constant -= add_pair(exit + end * (1 - v) / v, lambda * weight * end / (v * v));
+      constant -= add_pair(expansion, frame, x, exit + end * (1 - v) / v, weight * end / (v * v));
     });
     expansion.add_zonal(0, constant);
   }
@@ -63,37 +111,58 @@ class Rows final : public Remainder {
   double outer_radius_;
 };
 
+class LinesAndSheets final : public Remainder {
+ public:
+  LinesAndSheets(const CutCrystal& crystal, double width)
+      : rows_(crystal, plane_basis(crystal.base.planes().front()->miller, crystal.motif.lattice)[0]),
+        sheets_(make_sheets(Stack(crystal, crystal.base))),
+        width_(width) {}
+
+  [[nodiscard]] double work(double taper_end, const std::function<double(double)>& fill) const override {
+    return work_of_rows(rows_, taper_end + width_, fill(width_)) + sheets_->work(taper_end + width_, fill);
+  }
+  [[nodiscard]] Wide3 axis() const override { return sheets_->axis(); }
+
+  void add_to(LocalExpansion& expansion, const Wide3& centre, const RadialTaper& taper) const override {
+    const RadialTaper outer{taper.step, taper.start, taper.stretch * width_, taper.stretch};
+    std::vector<Wide> radii{0};
+    add_radii_for(taper, radii);
+    add_radii_for(outer, radii);
+    const auto add_unit_row = [&](LocalExpansion& own, Wide x) {
+      const auto along = [&](Wide radius) {
+        return std::sqrt(std::max(0.L, std::pow(std::max<Wide>(radius, taper.start), 2) - x * x));
+      };
+      for (std::size_t n = 0; n + 1 < radii.size(); ++n)
+        if (along(radii[n + 1]) > along(radii[n]))
+          for_each_node(along(radii[n]), along(radii[n + 1]), 1, [&](Wide t, Wide weight) {
+            const auto distance = static_cast<double>(std::sqrt(x * x + t * t));
+            add_pair(own, rows_.frame(), x, t, weight * (Wide{outer.weight(distance)} - taper.weight(distance)));
+          });
+    };
+    // The lines and the sheets have different axes, so the one series enters the other as its shell of charges.
+    TableTarget finer = expansion.target();
+    finer.accuracy.tolerance /= 10;
+    LocalExpansion lines(finer, expansion.radius(), narrow(rows_.frame()));
+    add_rows(lines, rows_, centre, taper.start, radii, add_unit_row);
+    for (const Charge& charge : lines.equivalent_charges())
+      expansion.add(position_of(charge), expansion.radius(), charge.q);
+    sheets_->add_to(expansion, centre, outer);
+  }
+
+ private:
+  ChargedRows rows_;
+  std::unique_ptr<Remainder> sheets_;
+  double width_;
+};
+
 }  // namespace
 
 std::unique_ptr<Remainder> make_rows(const CutCrystal& crystal, double tolerance) {
   return std::make_unique<Rows>(crystal, tolerance);
 }
 
-std::vector<std::size_t> sites_in_charged_rows(const CutCrystal& crystal, const Int3& direction) {
-  const Motif& motif = crystal.motif;
-  std::vector<std::size_t> all(motif.sites.size());
-  std::iota(all.begin(), all.end(), 0);
-  if (!crystal.base.is_plain()) return all;  // at a face, even a neutral row may lose ions or gain charge
-
-  Basis seen = narrow(transformed(row_basis(direction, motif.lattice), motif.lattice));
-  const Vec3 along = unit(seen[2]);
-  const auto end_on = [&](const Vec3& v) { return v - dot(v, along) * along; };
-  seen = {end_on(seen[0]), end_on(seen[1]), norm(end_on(seen[0])) * along};
-  std::vector<Vec3> positions;
-  for (const Site& site : motif.sites) positions.push_back(end_on(narrow(motif.position(site, {}))));
-
-  const NeighbourSearch search(seen, positions);
-  std::vector<std::size_t> charged;
-  for (std::size_t site = 0; site < positions.size(); ++site) {
-    Wide charge = 0;
-    search.within(positions[site], 1e-14 * crystal.bond,
-                  [&](int other, const Vec3&) { charge += motif.sites[other].charge; });
-    if (charge != 0) charged.push_back(site);
-  }
-  // Rounding can put a site in its neighbour's row but not the other way round. What is left out must be neutral.
-  Wide net = 0;
-  for (const std::size_t site : charged) net += motif.sites[site].charge;
-  return net == 0 ? charged : all;
+std::unique_ptr<Remainder> make_lines_and_sheets(const CutCrystal& crystal, double width) {
+  return std::make_unique<LinesAndSheets>(crystal, width);
 }
 
 }  // namespace potmap
