@@ -99,8 +99,8 @@ std::optional<FiniteContent> finite_content(std::span<const Body> bodies) {
   return content;
 }
 
-SharedModel make_model_with_remarks(Problem problem, Notices& notices) {
-  SharedModel model = make_model(std::move(problem), notices);
+SharedModel make_model_with_remarks(Problem problem, Notices& notices, Scrutiny scrutiny) {
+  SharedModel model = make_model(std::move(problem), notices, scrutiny);
   const std::vector<Body>& bodies = model->solid().bodies;
   for (const Body& body : bodies) {
     for (const std::size_t cut : body.chosen_cuts) note_lower_termination(body, body.spec.cuts[cut], notices);

@@ -18,7 +18,7 @@ struct FiniteContent {
 std::optional<FiniteContent> finite_content(std::span<const Body> bodies);
 
 /// make_model, with notes on what its particles, islands and pits hold, and on terminations of lower energy.
-SharedModel make_model_with_remarks(Problem problem, Notices& notices);
+SharedModel make_model_with_remarks(Problem problem, Notices& notices, Scrutiny scrutiny = Scrutiny::full);
 
 /// Warns if adatoms or other parts lie in or over a plane whose height counts from the first cut. `what` names it.
 void warn_of_ions_over(const Solid& solid, const Grid& plane, const std::string& what, const std::string& where,

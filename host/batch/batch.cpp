@@ -51,7 +51,9 @@ Batch::Batch(const std::vector<fs::path>& job_files, BatchSettings settings, Met
   const auto add_job = [&](Job& job, bool only_one) {
     SharedModel own;  // spares a copy of a large cell
     SharedModel& model = only_one ? own : models[job.problem];
-    if (!model) model = make_model_with_remarks(std::move(job.problem), notices);
+    if (!model)
+      model = make_model_with_remarks(std::move(job.problem), notices,
+                                      settings_.dry_run ? Scrutiny::quick : Scrutiny::full);
     add(job, model, notices);
   };
   for (const fs::path& file : job_files) {

@@ -44,6 +44,12 @@ std::vector<Imbalance> imbalances_of(const std::vector<SharedTables>& pieces) {
   return all;
 }
 
+bool takes_long_to_check(const std::vector<SharedTables>& pieces, const Body& body) {
+  constexpr double most_work = 1e9;  // in terms
+  return (body.form() == Form::edge || body.form() == Form::corner) && !body.crystal.base.is_wire() &&
+         pieces.front()->estimate(body.bond, Order::potential).work > most_work;
+}
+
 /// Whether some copy of an ion that these defects take away may lie in the box.
 bool removes_ion_in(const RepeatedIons& ions, const Box& box) {
   const WideBasis cell = completed(ions.translations);
@@ -57,10 +63,12 @@ bool removes_ion_in(const RepeatedIons& ions, const Box& box) {
 
 }  // namespace
 
-Model::Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional<Summation> summation, Notices& notices)
+Model::Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional<Summation> summation, Notices& notices,
+             Scrutiny scrutiny)
     : solid_(std::move(solid)), tolerance_(tolerance) {
   if (summation) truncation_.emplace(*solid_, std::move(*summation));
   const double share = tolerance_of_each_piece();
+  std::vector<SharedTables> to_confirm;
   for (const Body& body : solid_->bodies) {
     std::vector<SharedTables> own;
     for (const Piece& piece : body.pieces())
@@ -69,16 +77,22 @@ Model::Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional
         own.push_back(placed_tables(tables, body.frame, body));
         origins_.push_back({&body, piece});
       }
+    append(pieces_, own);
+    if (!own.empty()) bodies_.push_back(own);
+    if (scrutiny == Scrutiny::quick && takes_long_to_check(own, body)) {
+      notices.push_back(note("{}: a dry run does not check whether this shape's edges are neutral, as that takes long.",
+                             body.spec.cell.where));
+      continue;
+    }
+    append(to_confirm, own);
     try {
       require_balance(imbalances_of(own));
     } catch (ChargedEdge& edge) {
       edge.body = &body - solid_->bodies.data();
       throw;
     }
-    append(pieces_, own);
-    if (!own.empty()) bodies_.push_back(std::move(own));
   }
-  for (const SharedTables& piece : pieces_) piece->confirm(notices);
+  for (const SharedTables& piece : to_confirm) piece->confirm(notices);
 }
 
 std::optional<Model::Origin> Model::origin_of(const SharedTables& tables) const {
@@ -126,11 +140,11 @@ void Model::check_grid(const Grid& grid, const std::string& what, Notices& notic
   if (truncation_) truncation_->warn_near_border(solid_->first(), grid.corners(), what, notices);
 }
 
-SharedModel make_model(Problem problem, Notices& notices) {
+SharedModel make_model(Problem problem, Notices& notices, Scrutiny scrutiny) {
   auto solid = std::make_shared<const Solid>(make_solid(std::move(problem.bodies), problem.tolerance, notices));
   warn_of_crowding(*solid, notices);
   try {
-    return std::make_shared<const Model>(solid, problem.tolerance, problem.summation, notices);
+    return std::make_shared<const Model>(solid, problem.tolerance, problem.summation, notices, scrutiny);
   } catch (const ChargedEdge& edge) {
     const Body& body = solid->bodies[edge.body];
     refuse("", "{} {}", edge.message(body.described_vector(edge.period)), remedy_for(edge, body, problem.tolerance));

@@ -6,11 +6,15 @@
 
 namespace potmap {
 
+/// Whether the checks of convergence are made even where they take seconds. A dry run leaves those to the real one.
+enum class Scrutiny : std::uint8_t { full, quick };
+
 /// A problem made ready to be summed: its solid, and the tables of each piece. It is made once and never changes.
 class Model {
  public:
   /// Refuses a solid whose potential does not exist, or cannot be had to the tolerance.
-  Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional<Summation> summation, Notices& notices);
+  Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional<Summation> summation, Notices& notices,
+        Scrutiny scrutiny = Scrutiny::full);
 
   [[nodiscard]] const Solid& solid() const { return *solid_; }
   [[nodiscard]] double tolerance() const { return tolerance_; }
@@ -52,6 +56,6 @@ class Model {
 };
 using SharedModel = std::shared_ptr<const Model>;
 
-SharedModel make_model(Problem problem, Notices& notices);
+SharedModel make_model(Problem problem, Notices& notices, Scrutiny scrutiny = Scrutiny::full);
 
 }  // namespace potmap
