@@ -2,6 +2,7 @@
 #include "host/analysis/extrema.h"
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "host/analysis/levels.h"
@@ -27,6 +28,8 @@ std::array<Vec3, 2> principal_directions(const Basis& tensor, const Basis& frame
   return {std::cos(angle) * u + std::sin(angle) * v, std::cos(angle) * v - std::sin(angle) * u};
 }
 
+double noise_in(const Model& model) { return std::max(model.tolerance(), 1e-12); }
+
 /// Where a search ended.
 struct Found {
   Wide3 position;
@@ -36,14 +39,15 @@ struct Found {
 /// One search: a region, and the sums over it.
 class Search {
  public:
-  Search(Engine& engine, const SharedModel& model, double margin, Notices& notices)
+  Search(Engine& engine, const SharedModel& model, const std::vector<Wide3>& places, double margin, Notices& notices)
       : solid_(model->solid()),
         bond_(solid_.bond),
         scale_(solid_.potential()),
-        noise_(std::max(model->tolerance(), 1e-12)),
+        noise_(noise_in(*model)),
         threads_(engine.threads()),
-        region_(solid_, margin),
-        sum_(engine, model, region_.box().grown(bond_), 300'000, Order::gradient) {
+        region_(solid_, places, margin),
+        engine_(engine),
+        model_(model) {
     solid_.require_point_charges("the search for extrema needs");
     const Box box = region_.box();
     refuse_overlaps(solid_, {box}, notices);
@@ -60,7 +64,7 @@ class Search {
     std::vector<Found> found;
     std::erase_if(points, [&](const Wide3& point) { return too_near(point); });
     for (int iteration = 0; iteration < 80 && !points.empty(); ++iteration) {
-      const PointValues values = sum_(points);
+      const PointValues values = sum(points, Order::gradient);
       std::vector<Wide3> next;
       std::set<Int3> taken;
       for (std::int64_t n = 0; n < values.points; ++n) {
@@ -80,18 +84,18 @@ class Search {
       }
       points = std::move(next);
     }
-    return classes(found, 1, true);
+    return described(found, true);
   }
 
   Extremes extremes(const std::vector<Wide3>& seeds, const Constraint& allow) {
-    return {classes(climb(seeds, allow, 1), 1, false), classes(climb(seeds, allow, -1), -1, false)};
+    return {described(climb(seeds, allow, 1), false), described(climb(seeds, allow, -1), false)};
   }
 
   /// The same on a plane, where every summit is confirmed by its curvatures.
   Extremes extremes_on_plane(const std::vector<Wide3>& seeds, const Constraint& allow, const Vec3& normal) {
     const auto find = [&](int sign) {
-      return classes(polish(mapped(climb(seeds, allow, sign, true), &Found::position), frame_around(normal), sign),
-                     sign, false);
+      return described(polish(mapped(climb(seeds, allow, sign, true), &Found::position), frame_around(normal), sign),
+                       false);
     };
     return {find(1), find(-1)};
   }
@@ -105,6 +109,13 @@ class Search {
     bool lost = false;           ///< it has left the region
     Wide3 held_back{};           ///< the rest of the gradient, over the length of the whole
   };
+
+  /// A sum is prepared when its order is first needed, for the many points that a search comes to.
+  PointValues sum(const std::vector<Wide3>& points, Order order) {
+    constexpr int points_in_all = 300'000, rounds = 100;
+    return sums_.try_emplace(order, engine_, model_, region_.box().grown(bond_), points_in_all, order, rounds)
+        .first->second(points);
+  }
 
   [[nodiscard]] bool too_near(const Wide3& point) const { return region_.has_ion_within(point, 0.05 * bond_); }
 
@@ -144,7 +155,7 @@ class Search {
     std::vector<Found> summits;
     for (int iteration = 0; iteration < 400 && !climbers.empty(); ++iteration) {
       const std::vector<Wide3> trials = mapped(climbers, [](const Climber& each) { return *each.trial; });
-      const PointValues values = sum_(trials);
+      const PointValues values = sum(trials, Order::field);
       parallel_for(values.points, values.points < 256 ? 1 : threads_, [&](std::int64_t n, int) {
         Climber& climber = climbers[n];
         if (const double height = sign * values.potential(n); height > climber.height)
@@ -177,7 +188,7 @@ class Search {
     std::vector<Found> summits;
     const double longest = 0.15 * bond_, level = noise_ * scale_ / (bond_ * bond_);
     for (int iteration = 0; iteration < 200 && !points.empty(); ++iteration) {
-      const PointValues values = sum_(points);
+      const PointValues values = sum(points, Order::gradient);
       std::vector<Wide3> next;
       for (std::int64_t n = 0; n < values.points; ++n) {
         Vec3 step;
@@ -204,13 +215,12 @@ class Search {
     return summits;
   }
 
-  /// Points are taken as equivalent if potential, clearance and curvatures agree, which needs no symmetry operators
-  /// and so holds for any shape. All of a line of zero field, or of a level ridge, counts as one.
-  std::vector<SpecialPoint> classes(const std::vector<Found>& found, int sign, bool lines) {
+  std::vector<SpecialPoint> described(const std::vector<Found>& found, bool lines) {
     const std::vector<Wide3> points = mapped(found, &Found::position);
-    const PointValues values = sum_(points);
-    const double curvature = scale_ / (bond_ * bond_), close = std::min(0.03, 300 * std::sqrt(noise_));
-    std::vector<SpecialPoint> all, distinct;
+    const PointValues values = sums_.contains(Order::gradient) ? sum(points, Order::gradient)
+                                                               : sum_at(engine_, model_, points, Order::gradient);
+    const double curvature = scale_ / (bond_ * bond_);
+    std::vector<SpecialPoint> all;
     for (std::int64_t n = 0; n < values.points; ++n) {
       const PlacedIon& ion = region_.nearest_ion(points[n]);
       Vec3 curvatures = eigensystem(values.gradient(n)).values;
@@ -224,69 +234,105 @@ class Search {
                      {ordered[0], ordered[1], ordered[2]},
                      (lines && flat) || found[n].on_ridge});
     }
-    // Of each class, keep the point with the most room, and of those the one nearest to the origin.
-    const auto rank = [&](const SpecialPoint& p) {
-      return std::pair(-std::round(p.distance / bond_ * 1e4 + 0.123), norm(vector_of(p.position)));
-    };
-    std::sort(all.begin(), all.end(), [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
-    for (const SpecialPoint& point : all) {
-      const auto same = [&](const SpecialPoint& other) {
-        if (std::abs(point.potential - other.potential) > std::max(lines ? 1e-9 : 1e-7, 10 * noise_) * scale_)
-          return false;
-        return (point.degenerate && other.degenerate) ||
-               (std::abs(point.distance - other.distance) < close * bond_ &&
-                norm(vector_of(point.curvatures) - vector_of(other.curvatures)) <
-                    10 * close * (curvature + norm(vector_of(point.curvatures))));
-      };
-      if (std::none_of(distinct.begin(), distinct.end(), same)) distinct.push_back(point);
-    }
-    std::stable_sort(distinct.begin(), distinct.end(),
-                     [&](const auto& a, const auto& b) { return sign * a.potential > sign * b.potential; });
-    return distinct;
+    return all;
   }
 
   const Solid& solid_;
   double bond_, scale_, noise_;
   int threads_;
   SearchRegion region_;
-  PointSum sum_;
+  Engine& engine_;
+  const SharedModel& model_;
+  std::map<Order, PointSum> sums_;
 };
 
+/// Points are taken as equivalent if potential, clearance and curvatures agree, which needs no symmetry operators
+/// and so holds for any shape. All of a line of zero field, or of a level ridge, counts as one.
+std::vector<SpecialPoint> classes(const Model& model, std::vector<SpecialPoint> all, int sign, bool lines) {
+  const double bond = model.solid().bond, scale = model.solid().potential(), noise = noise_in(model);
+  const double curvature = scale / (bond * bond), close = std::min(0.03, 300 * std::sqrt(noise));
+  std::vector<SpecialPoint> distinct;
+  // Of each class, keep the point with the most room, and of those the one nearest to the origin.
+  const auto rank = [&](const SpecialPoint& p) {
+    return std::pair(-std::round(p.distance / bond * 1e4 + 0.123), norm(vector_of(p.position)));
+  };
+  std::sort(all.begin(), all.end(), [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
+  for (const SpecialPoint& point : all) {
+    const auto same = [&](const SpecialPoint& other) {
+      if (std::abs(point.potential - other.potential) > std::max(lines ? 1e-9 : 1e-7, 10 * noise) * scale) return false;
+      return (point.degenerate && other.degenerate) ||
+             (std::abs(point.distance - other.distance) < close * bond &&
+              norm(vector_of(point.curvatures) - vector_of(other.curvatures)) <
+                  10 * close * (curvature + norm(vector_of(point.curvatures))));
+    };
+    if (std::none_of(distinct.begin(), distinct.end(), same)) distinct.push_back(point);
+  }
+  std::stable_sort(distinct.begin(), distinct.end(),
+                   [&](const auto& a, const auto& b) { return sign * a.potential > sign * b.potential; });
+  return distinct;
+}
+
 /// The seeds moved to allowed points, one for each small cube.
-std::vector<Wide3> allowed_seeds(const SearchRegion& region, const Constraint& allow, double spacing) {
+std::vector<Wide3> allowed_seeds(const SearchRegion& region, const Constraint& allow, double bond) {
+  const std::vector<Wide3> trials = region.seeds(bond / 4, false);
+  std::vector<std::optional<Wide3>> moved(trials.size());
+  parallel_items(trials.size(), [&](std::size_t n) { moved[n] = allow(trials[n]); });
   std::vector<Wide3> seeds;
   std::set<Int3> taken;
-  for (const Wide3& seed : region.seeds(spacing, false))
-    if (const auto point = allow(seed);
-        point && region.inside(*point) && taken.insert(nearest_integers(*point / Wide{spacing / 2})).second)
+  for (const std::optional<Wide3>& point : moved)
+    if (point && region.inside(*point) && taken.insert(nearest_integers(*point / Wide{bond / 8})).second)
       seeds.push_back(*point);
   return seeds;
+}
+
+/// The classes of what `find` gives in all regions.
+Extremes extremes_in_regions(Engine& engine, const SharedModel& model, double margin, Notices& notices,
+                             const std::function<Extremes(Search&)>& find) {
+  Extremes all;
+  for (const std::vector<Wide3>& places : places_to_search(model->solid(), margin)) {
+    Search search(engine, model, places, margin, notices);
+    const Extremes found = find(search);
+    append(all.highest, found.highest);
+    append(all.lowest, found.lowest);
+  }
+  return {classes(*model, all.highest, 1, false), classes(*model, all.lowest, -1, false)};
 }
 
 }  // namespace
 
 std::vector<SpecialPoint> points_of_zero_field(Engine& engine, const SharedModel& model, Notices& notices) {
-  return Search(engine, model, 2 * model->solid().bond, notices).zero_field();
+  const double margin = 2 * model->solid().bond;
+  std::vector<SpecialPoint> all;
+  for (const std::vector<Wide3>& places : places_to_search(model->solid(), margin))
+    append(all, Search(engine, model, places, margin, notices).zero_field());
+  return classes(*model, std::move(all), 1, true);
 }
 
 Extremes extremes_clear_of_ions(Engine& engine, const SharedModel& model, double clearance, Notices& notices) {
   const Solid& solid = model->solid();
-  Search search(engine, model, 2 * solid.bond + clearance + Clearance(solid).largest_radius(), notices);
-  constexpr double least_distance = 0.01;
-  if (clearance + search.region().smallest_radius() < least_distance)
-    refuse(option("clearance"), "an ion without a radius has its pole there. Give {:g} or more.", least_distance);
-  const Constraint allow = [&](const Wide3& point) { return search.region().clear_of_ions(point, clearance); };
-  const std::vector<Wide3> seeds = allowed_seeds(search.region(), allow, solid.bond / 4);
-  if (seeds.empty())
+  bool has_room = false;
+  const auto find = [&](Search& search) {
+    constexpr double least_distance = 0.01;
+    const SearchRegion& region = search.region();
+    if (clearance + region.smallest_radius() < least_distance)
+      refuse(option("clearance"), "an ion without a radius has its pole there. Give {:g} or more.", least_distance);
+    const Constraint allow = [&](const Wide3& point) { return region.clear_of_ions(point, clearance); };
+    const std::vector<Wide3> seeds = allowed_seeds(region, allow, solid.bond);
+    has_room = has_room || !seeds.empty();
+    Extremes found = search.extremes(seeds, allow);
+    // A harmonic function has its extremes on the border. Anything else stalled where the field is too weak to follow.
+    for (auto* points : {&found.highest, &found.lowest})
+      std::erase_if(*points, [&](const SpecialPoint& point) {
+        return !solid.has_background() &&
+               region.has_clearance(widen(vector_of(point.position)), clearance + 1e-5 * solid.bond);
+      });
+    return found;
+  };
+  Extremes found =
+      extremes_in_regions(engine, model, 2 * solid.bond + clearance + Clearance(solid).largest_radius(), notices, find);
+  if (!has_room)
     refuse(option("clearance"), "no point is {:g} {} from every ion{}. Use less.", clearance, solid.length_name(),
            solid.radii().any() ? "'s surface" : "");
-  Extremes found = search.extremes(seeds, allow);
-  if (solid.has_background()) return found;
-  // A harmonic function has its extremes on the border. Anything else stalled where the field is too weak to follow.
-  for (auto* points : {&found.highest, &found.lowest})
-    std::erase_if(*points, [&](const SpecialPoint& point) {
-      return search.region().has_clearance(widen(vector_of(point.position)), clearance + 1e-5 * solid.bond);
-    });
   return found;
 }
 
@@ -296,9 +342,10 @@ Extremes extremes_above_surface(Engine& engine, const SharedModel& model, double
     refuse(option("height"), "the job has no surface to measure from. Add a cut, or use {}.", option("clearance"));
   const Wide3 up = solid.first_cut().up;
   const Wide level = solid.first_cut().top + height;
-  Search search(engine, model, 2 * solid.bond + height, notices);
   const Constraint allow = [&](const Wide3& point) { return point + (level - dot(point, up)) * up; };
-  return search.extremes_on_plane(allowed_seeds(search.region(), allow, solid.bond / 4), allow, narrow(up));
+  return extremes_in_regions(engine, model, 2 * solid.bond + height, notices, [&](Search& search) {
+    return search.extremes_on_plane(allowed_seeds(search.region(), allow, solid.bond), allow, narrow(up));
+  });
 }
 
 }  // namespace potmap

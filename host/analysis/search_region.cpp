@@ -49,10 +49,7 @@ void add_meetings(const std::vector<Exclusion>& spheres, std::size_t i, std::siz
 
 }  // namespace
 
-SearchRegion::SearchRegion(const Solid& solid, double margin) : margin_(margin) {
-  const std::vector<Wide3> periods = solid.periods();
-  periodic_ = static_cast<int>(periods.size());
-  edges_ = completed(periods);
+std::vector<std::vector<Wide3>> places_to_search(const Solid& solid, double margin) {
   std::vector<Wide3> places;
   for (const Body& body : solid.bodies) {
     std::vector<Wide3> own = features_of(body);
@@ -61,6 +58,36 @@ SearchRegion::SearchRegion(const Solid& solid, double margin) : margin_(margin) 
     if (own.empty()) own = {Wide3{}};
     for (const Wide3& place : own) places.push_back(body.frame.to_solid(place));
   }
+  if (solid.bodies.size() > 1 || solid.first().spec.defects.empty() || solid.periods().size() >= 2) return {places};
+
+  // Groups join until the boxes around any two are apart along some open axis.
+  const WideBasis to_cell = dual(completed(solid.periods()));
+  const auto open = static_cast<int>(solid.periods().size());
+  std::vector<std::pair<Box, std::vector<Wide3>>> groups;
+  for (const Wide3& place : places) {
+    std::vector<Wide3> own{place};
+    while (true) {
+      const Box box = box_around(own, to_cell).grown(margin);
+      const auto met = std::ranges::find_if(groups, [&](const auto& other) {
+        for (int axis = open; axis < 3; ++axis)
+          if (box.low[axis] > other.first.high[axis] || other.first.low[axis] > box.high[axis]) return false;
+        return true;
+      });
+      if (met == groups.end()) {
+        groups.emplace_back(box, own);
+        break;
+      }
+      append(own, met->second);
+      groups.erase(met);
+    }
+  }
+  return mapped(groups, [](const auto& group) { return group.second; });
+}
+
+SearchRegion::SearchRegion(const Solid& solid, const std::vector<Wide3>& places, double margin) : margin_(margin) {
+  const std::vector<Wide3> periods = solid.periods();
+  periodic_ = static_cast<int>(periods.size());
+  edges_ = completed(periods);
   const Box span = box_around(places, dual(edges_)).grown(margin);
   for (int axis = periodic_; axis < 3; ++axis) {
     origin_ += span.low[axis] * edges_[axis];

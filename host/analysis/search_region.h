@@ -13,8 +13,8 @@ namespace potmap {
 /// solid, as far as it has any, and points wrap round along those.
 class SearchRegion {
  public:
-  /// It reaches `margin` beyond the solid's surface or features.
-  SearchRegion(const Solid& solid, double margin);
+  /// It reaches `margin` beyond these places.
+  SearchRegion(const Solid& solid, const std::vector<Wide3>& places, double margin);
 
   /// A grid of about this spacing. Unless `aligned`, it keeps off the symmetry elements.
   [[nodiscard]] std::vector<Wide3> seeds(double spacing, bool aligned) const;
@@ -41,5 +41,8 @@ class SearchRegion {
   double largest_radius_ = 0;
   std::optional<NeighbourSearch> search_;
 };
+
+/// The solid's surface or features, in groups that are each worth a region. Only defects are ever apart.
+std::vector<std::vector<Wide3>> places_to_search(const Solid& solid, double margin);
 
 }  // namespace potmap

@@ -12,8 +12,8 @@ Targets::Targets(const Grid& points, Order wanted)
       count(static_cast<double>(product(points.points))),
       order(wanted) {}
 
-Targets::Targets(const Box& around, std::int64_t points, Order wanted)
-    : region(around), corners(around.corners()), count(static_cast<double>(points)), order(wanted) {}
+Targets::Targets(const Box& around, std::int64_t points, Order wanted, int in_rounds)
+    : region(around), corners(around.corners()), count(static_cast<double>(points)), order(wanted), rounds(in_rounds) {}
 
 SharedStrategy cheaper(const SharedStrategy& first, const SharedStrategy& second, const Targets& targets) {
   return !first || (second && second->outline.cost.of(targets.count) < first->outline.cost.of(targets.count)) ? second

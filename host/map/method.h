@@ -23,13 +23,14 @@ inline const char* method_name(Method method) {
 struct Targets {
   Targets(const Grid& points, Order wanted);
   /// A list of about so many points in a region.
-  Targets(const Box& around, std::int64_t points, Order wanted);
+  Targets(const Box& around, std::int64_t points, Order wanted, int in_rounds = 1);
 
   std::optional<Grid> grid;
   Box region;
   std::vector<Wide3> corners;
   double count;
   Order order;
+  int rounds = 1;  ///< in which a list is asked for, as by a search
 };
 
 struct Request {

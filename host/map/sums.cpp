@@ -118,9 +118,10 @@ Basis PointValues::gradient(std::int64_t point) const {
   return tensor;
 }
 
-PointSum::PointSum(Engine& engine, const SharedModel& model, const Box& region, std::int64_t points, Order order)
+PointSum::PointSum(Engine& engine, const SharedModel& model, const Box& region, std::int64_t points, Order order,
+                   int rounds)
     : engine_(engine), order_(order) {
-  const Route route = route_for(*model, {region, points, order}, engine.method());
+  const Route route = route_for(*model, {region, points, order, rounds}, engine.method());
   passes_ = sums_for(route.passes, engine, model, order);
   engine.choose(route.workload({points, 1, 1}, order));
 }

@@ -79,8 +79,9 @@ struct PointValues {
 /// Sums at any points of a region, again and again from the same tables.
 class PointSum {
  public:
-  /// `points` is about how many will be asked for in all.
-  PointSum(Engine& engine, const SharedModel& model, const Box& region, std::int64_t points, Order order);
+  /// `points` is about how many will be asked for in all, over so many rounds.
+  PointSum(Engine& engine, const SharedModel& model, const Box& region, std::int64_t points, Order order,
+           int rounds = 1);
   PointValues operator()(std::span<const Wide3> points);
 
  private:
