@@ -10,6 +10,7 @@
 #include "host/analysis/levels.h"
 #include "host/base/text.h"
 #include "host/charges/charges.h"
+#include "host/cli/progress_bar.h"
 #include "host/store/file.h"
 
 namespace potmap::cli {
@@ -30,11 +31,15 @@ std::map<std::string, double> numbers_by_name(const std::string& text, const cha
 }  // namespace
 
 void print(std::string_view text) {
+  BusyBar::end();
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() && errno != EPIPE)
     fail_to_write("the standard output", errno);
 }
 
-void print_aside(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
+void print_aside(std::string_view text) {
+  BusyBar::end();
+  std::fwrite(text.data(), 1, text.size(), stderr);
+}
 
 void print_json(const Json& json) { print(json_text(json) + '\n'); }
 

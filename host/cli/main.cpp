@@ -8,6 +8,7 @@
 #include "host/base/error.h"
 #include "host/base/inputs.h"
 #include "host/cli/commands.h"
+#include "host/cli/progress_bar.h"
 #include "host/store/file.h"
 #include "kernels/parallel.h"
 #include "kernels/system.h"
@@ -47,6 +48,8 @@ int main(int argc, char** argv) {
     if (command == cli::run) std::signal(SIGPIPE, SIG_IGN);  // a batch goes on when nobody reads its reports any more
     const InputLog inputs;
     const ThreadScope threads(arguments.compute.threads);
+    const bool opens_window = command == cli::view && arguments.output.empty();
+    const cli::BusyBar busy(!arguments.quiet && !opens_window);
     const int status = command ? command(arguments) : 0;
     if (std::fflush(stdout) != 0 && errno != EPIPE) fail_to_write("the standard output", errno);
     return status;

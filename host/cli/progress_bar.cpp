@@ -1,4 +1,4 @@
-// Draws the bar, and words the time that is left.
+// Draws the bars, and words the time that is left.
 #include "host/cli/progress_bar.h"
 
 #include <fmt/format.h>
@@ -6,9 +6,50 @@
 
 #include <algorithm>
 #include <cmath>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
 #include <utility>
 
+#include "kernels/stopwatch.h"
+
 namespace potmap::cli {
+namespace {
+
+constexpr std::size_t bar_width = 24;
+
+std::mutex busy_mutex;
+std::jthread busy_thread;
+
+void draw_until_stopped(const std::stop_token& stop) {
+  using namespace std::chrono_literals;
+  const Stopwatch watch;
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any never_notified;
+  std::size_t frame = 0;
+  for (auto wait = 2000ms; !never_notified.wait_for(lock, stop, wait, [&] { return stop.stop_requested(); });
+       wait = 200ms) {
+    constexpr std::size_t last = bar_width - 3;
+    const std::size_t place = frame++ % (2 * last);
+    const std::string line =
+        fmt::format("\r[{:<{}}] working, {} s\x1b[K", std::string(std::min(place, 2 * last - place), ' ') + "###",
+                    bar_width, std::llround(watch.seconds()));
+    std::fputs(line.c_str(), stderr);
+  }
+  if (frame > 0) std::fputs("\r\x1b[K", stderr);
+}
+
+}  // namespace
+
+BusyBar::BusyBar(bool wanted) {
+  if (wanted && isatty(STDERR_FILENO)) busy_thread = std::jthread(draw_until_stopped);
+}
+
+void BusyBar::end() {
+  const std::lock_guard lock(busy_mutex);
+  busy_thread = {};
+}
 
 std::string show_seconds(double seconds) {
   const auto whole = std::llround(seconds);
@@ -25,12 +66,13 @@ void ProgressBar::show(const std::string& name, double share) {
   if (!enabled_ || now - drawn_ < std::chrono::milliseconds(100)) return;
   drawn_ = now;
   visible_ = true;
-  constexpr std::size_t width = 24;
+  BusyBar::end();
   const double elapsed = std::chrono::duration<double>(now - start_).count(), gained = share - first_share_;
   const std::string left =
       gained > 0 ? show_seconds(elapsed * std::max(0.0, 1 - share) / gained) + " left" : "starting";
   fmt::print(stderr, "\r[{:<{}}] {:3.0f}%  {}  {:.24}\x1b[K",
-             std::string(std::lround(std::clamp(share, 0.0, 1.0) * width), '#'), width, 100 * share, left, name);
+             std::string(std::lround(std::clamp(share, 0.0, 1.0) * bar_width), '#'), bar_width, 100 * share, left,
+             name);
 }
 
 void ProgressBar::clear() {

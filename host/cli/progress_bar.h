@@ -23,4 +23,17 @@ class ProgressBar {
   Clock::time_point start_ = Clock::now(), drawn_;
 };
 
+/// For work whose share nobody knows. From two seconds on, a mark runs to and fro beside the time so far, on a
+/// terminal. Anything that is printed ends it.
+class BusyBar {
+ public:
+  explicit BusyBar(bool wanted);
+  ~BusyBar() { end(); }
+  BusyBar(const BusyBar&) = delete;
+  BusyBar& operator=(const BusyBar&) = delete;
+
+  /// Wipes the one that is shown, if any, for good. Any thread may call it.
+  static void end();
+};
+
 }  // namespace potmap::cli
