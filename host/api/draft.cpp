@@ -198,7 +198,8 @@ std::string draft_job(const fs::path& structure, const std::vector<std::int64_t>
     return fmt::format(
         "# A potmap job for {}. Compute its maps with 'potmap run'.\n{}"
         "units: {}   # volt: angstrom and V; reduced: bond lengths and the bare sum of q/r\n"
-        "tolerance: {}   # 1e-13 to 1e-3\npreview: true   # a PNG beside each map\n{}{}",
+        "tolerance: {}   # 1e-13 to 1e-3. For pictures, 1.0e-5 is enough and quicker, with 'precision: float32' in a "
+        "map\npreview: true   # a PNG beside each map\n{}{}",
         formula_of(cell), crystal_section(structure.string(), folder, settings, cell, opened),
         problem.bodies.front().units == Units::volt ? "volt" : "reduced", yaml_number(problem.tolerance),
         describe_smearing(smearing_in(options)) + (radii_in(options).any()
