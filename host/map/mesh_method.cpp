@@ -8,6 +8,8 @@ namespace {
 
 /// Under this many ions in the primitive cell, tables are cheap at any size, and they are kept for later calls.
 constexpr std::size_t least_ions_for_mesh = 24;
+/// Along an open axis the mesh is padded and the tables end, so it takes more ions to gain anything.
+constexpr std::size_t least_ions_for_padded_mesh = 200;
 
 class MeshStrategy final : public Strategy {
  public:
@@ -40,9 +42,12 @@ class MeshStrategy final : public Strategy {
 
 SharedStrategy offer_mesh(const Request& request) {
   if (!request.allows(Method::mesh)) return nullptr;
+  const bool is_asked_for = request.asked == Method::mesh;
   std::optional<MeshSource> source =
-      mesh_source_of(request.model, request.pieces, request.asked == Method::mesh ? 1 : least_ions_for_mesh);
+      mesh_source_of(request.model, request.pieces, is_asked_for ? 1 : least_ions_for_mesh);
   if (!source) return nullptr;
+  const bool is_padded = source->primitive.periods.size() < 3;
+  if (is_padded && !is_asked_for && source->primitive.count < least_ions_for_padded_mesh) return nullptr;
   const Targets& targets = request.targets;
   const std::optional<MeshPlan> plan = targets.grid
                                            ? mesh_for_grid(*source, *targets.grid, targets.order)
