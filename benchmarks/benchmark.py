@@ -26,7 +26,21 @@ Parts = dict[str, Callable[[Benchmark], None]]
 WITH_OWN_TABLES: Parts = {"maps": maps, "cores": cores, "gpu": gpu_work, "costs": costs}
 COMPARISONS: Parts = {
     part.__name__: part
-    for part in (parts, calls, extrema, kernels, scaling, interrupts, sites, large, shapes, open_sites, clearance, forces, peers)
+    for part in (
+        parts,
+        calls,
+        extrema,
+        kernels,
+        scaling,
+        interrupts,
+        sites,
+        large,
+        shapes,
+        open_sites,
+        clearance,
+        forces,
+        peers,
+    )
 }
 
 

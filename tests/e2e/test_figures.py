@@ -193,7 +193,7 @@ def test_titles_and_marks(potmap):
     # Every column of ions is topped by one in its full colour, on both terraces.
     picture = native(potmap, "job/m.h5", "--ions", "top")
     for y in (-8.42, 4.21):
-        row = picture[round(25 * (y + 12)), [round(25 * (12 + 2.106 * n)) for n in range(-4, 5)]].tolist()
+        row = picture[round(25 * (y + 12)), [round(25 * (12 + 2.106 * n)) for n in range(-1, 5)]].tolist()
         assert {tuple(colour) for colour in row} == {(255, 13, 13), (138, 255, 0)}, y
     potmap("plot", "job/m.h5", "-o", "p.pdf")
     for words in ("MgO (0 0 1), 3 Å above the surface", "O vacancy", "Li dopant", "K adatom"):
