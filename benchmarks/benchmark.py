@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from calls import calls, extrema, kernels
-from cliffs import open_sites, shapes
+from cliffs import cluster_sites, distant_defects, open_sites, shapes
 from gpu_work import gpu_work
 from harness import BUILD, Benchmark, output_of, table
 from large_cells import clearance, forces, large, mesh, sites
@@ -37,6 +37,8 @@ COMPARISONS: Parts = {
         large,
         shapes,
         open_sites,
+        cluster_sites,
+        distant_defects,
         clearance,
         forces,
         peers,

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from harness import BUILD, Benchmark, ratio_row
-from jobs import Json
+from harness import BUILD, Benchmark, installed, output_of, ratio_row, row
+from jobs import CONFIGS, Json
 
 TOLERANCES = 1e-12, 1e-6
 OPEN_AXES = {"slab": [True, True, False], "wire": [True, False, False], "cluster": [False, False, False]}
@@ -57,3 +59,52 @@ def open_sites(bench: Benchmark) -> None:
         (few, _), (many, memory) = bench.side_by_side(sites(13, 1e-12, form), sites(28, 1e-12, form), rounds=3)
         what = f"`sites` on a {form} of 175,616 ions, against 17,576"
         ratio_row(what, f"{many:.2f} and {few:.2f} s; {memory:.0f} MB", many / few, 12)
+
+
+FMM_SITES = """
+import sys, time, fmm3dpy, numpy as np
+ions = np.loadtxt(sys.argv[1], skiprows=2, usecols=(1, 2, 3, 4)).T.copy()
+start = time.perf_counter()
+fmm3dpy.lfmm3d(eps=float(sys.argv[2]), sources=ions[:3], charges=ions[3], pg=1)
+print(time.perf_counter() - start)
+"""
+
+
+def cluster_sites(bench: Benchmark) -> None:
+    """potmap's whole process, against FMM3D's call alone."""
+    what = "`sites` on a cluster of 195,112 ions at {:g}, against FMM3D, one core each"
+    one_core = "taskset", "--cpu-list", min(os.sched_getaffinity(0))
+    for tolerance in TOLERANCES:
+        if not installed("fmm3dpy"):
+            row(what.format(tolerance), "skipped, as fmm3dpy is not installed", "", "", "")
+            continue
+        job = salt(bench, 29, tolerance, "cluster")
+        command = BUILD / "potmap", "sites", bench.save("cluster", job), "--backend", "cpu", "--json"
+        ours, memory = bench.timed(*one_core, *command)
+        theirs = float(output_of(*one_core, sys.executable, "-c", FMM_SITES, job["crystal"]["file"], tolerance))
+        ratio_row(what.format(tolerance), f"{ours:.1f} and {theirs:.1f} s; {memory:.0f} MB", ours / theirs, 0.5)
+
+
+def distant_defects(bench: Benchmark) -> None:
+    vacancies = [{"remove": {"element": "Na", "near": [place] * 3}} for place in (0, 22.56)]
+    jobs = [bench.save(f"vacancies-{n}", {"crystal": {"preset": "NaCl"}, "defects": vacancies[:n]}) for n in (1, 2)]
+    command = BUILD / "potmap", "extrema", "--backend", bench.backend
+    (one, _), (two, _) = bench.side_by_side(*(partial(bench.timed, *command, job) for job in jobs))
+    ratio_row("`extrema` with two distant vacancies, against one", f"{two:.2f} and {one:.2f} s", two / one, 3)
+
+
+def charged_rows() -> dict[str, Json]:
+    """Small maps whose time goes to their tables."""
+    step = [{"miller": [-1, 0, -4], "at": 0.371105, "whole": True}, {"miller": [0, 1, 0], "at": 0, "whole": True}]
+    shapes_by_title = {
+        "An oblique step on calcite (104)": {
+            "crystal": {"file": str(CONFIGS / "calcite.cif")},
+            "shape": {"cuts": [{"miller": [1, 0, 4], "at": 0.2578, "whole": True}], "carve": [step]},
+        },
+        "SrTiO3 (1 0 25)": {
+            "crystal": {"preset": "perovskite"},
+            "shape": {"cuts": [{"miller": [1, 0, 25], "compensate": True}]},
+        },
+    }
+    maps = [{"name": "m", "above": {"height": 2, "size": 20}, "points": 81}]
+    return {title: {**solid, "maps": maps} for title, solid in shapes_by_title.items()}

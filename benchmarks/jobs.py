@@ -10,6 +10,7 @@ import numpy as np
 import yaml
 
 Json = dict[str, Any]
+CONFIGS = Path(__file__).resolve().parent.parent / "configs"
 VOLT = 14.399645468667815
 ENDLESS = 1e9
 
@@ -24,7 +25,7 @@ PLANE, VOLUME = [4096, 4096], [256, 256, 256]
 
 
 def example(name: str) -> Json:
-    job = yaml.safe_load((Path(__file__).resolve().parent.parent / "configs" / f"{name}.yaml").read_text())
+    job = yaml.safe_load((CONFIGS / f"{name}.yaml").read_text())
     return {key: value for key, value in job.items() if key not in ("maps", "preview", "upright")}
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 from pathlib import Path
 
+from cliffs import charged_rows
 from gpu_work import heavy_jobs
 from harness import BUILD, Benchmark, ratio_row
 from jobs import CASES
@@ -18,6 +19,8 @@ def before(bench: Benchmark, program: Path) -> None:
         for name, case in CASES.items()
         if "upright" not in case.solid  # which older builds refuse
     }
+    for number, (title, job) in enumerate(charged_rows().items()):
+        jobs[title] = ["run", bench.save(f"before-rows-{number}", job), "-o", bench.out, "--force"]
     for title, arguments in (jobs | dict(heavy_jobs(bench))).items():
         ours, theirs = bench.side_by_side(
             *(partial(bench.timed, each, *arguments) for each in (BUILD / "potmap", program))
