@@ -8,4 +8,4 @@ shape:
     neutral: true                            # by taking off the least bound ions
 preview: true
 maps:
-  - {name: particle, plane: {miller: [1, 1, 0], through: feature, size: 48}, spacing: 0.08}
+  - {name: particle, plane: {miller: [-1, 1, 0], through: feature, size: 48}, spacing: 0.08}
