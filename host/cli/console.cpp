@@ -36,10 +36,7 @@ void print(std::string_view text) {
     fail_to_write("the standard output", errno);
 }
 
-void print_aside(std::string_view text) {
-  BusyBar::end();
-  std::fwrite(text.data(), 1, text.size(), stderr);
-}
+void print_aside(std::string_view text) { BusyBar::print_above(text); }
 
 void print_json(const Json& json) { print(json_text(json) + '\n'); }
 

@@ -21,6 +21,23 @@ constexpr std::size_t bar_width = 24;
 std::mutex busy_mutex;
 std::jthread busy_thread;
 
+/// The terminal's last line, which the busy bar shares with notes.
+class LastLine {
+ public:
+  void draw(std::string_view bar) { replace_by(bar, true); }
+  void print(std::string_view text) { replace_by(text, false); }
+
+ private:
+  void replace_by(std::string_view text, bool is_bar) {
+    const std::lock_guard lock(mutex_);
+    if (std::exchange(holds_bar_, is_bar)) std::fputs("\r\x1b[K", stderr);
+    std::fwrite(text.data(), 1, text.size(), stderr);
+  }
+
+  std::mutex mutex_;
+  bool holds_bar_ = false;
+} last_line;
+
 void draw_until_stopped(const std::stop_token& stop) {
   using namespace std::chrono_literals;
   const Stopwatch watch;
@@ -32,12 +49,10 @@ void draw_until_stopped(const std::stop_token& stop) {
        wait = 200ms) {
     constexpr std::size_t last = bar_width - 3;
     const std::size_t place = frame++ % (2 * last);
-    const std::string line =
-        fmt::format("\r[{:<{}}] working, {} s\x1b[K", std::string(std::min(place, 2 * last - place), ' ') + "###",
-                    bar_width, std::llround(watch.seconds()));
-    std::fputs(line.c_str(), stderr);
+    const std::string mark = std::string(std::min(place, 2 * last - place), ' ') + "###";
+    last_line.draw(fmt::format("[{:<{}}] working, {} s", mark, bar_width, std::llround(watch.seconds())));
   }
-  if (frame > 0) std::fputs("\r\x1b[K", stderr);
+  last_line.print("");
 }
 
 }  // namespace
@@ -45,6 +60,8 @@ void draw_until_stopped(const std::stop_token& stop) {
 BusyBar::BusyBar(bool wanted) {
   if (wanted && isatty(STDERR_FILENO)) busy_thread = std::jthread(draw_until_stopped);
 }
+
+void BusyBar::print_above(std::string_view text) { last_line.print(text); }
 
 void BusyBar::end() {
   const std::lock_guard lock(busy_mutex);

@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <string>
+#include <string_view>
 
 namespace potmap::cli {
 
@@ -24,7 +25,7 @@ class ProgressBar {
 };
 
 /// For work whose share nobody knows. From two seconds on, a mark runs to and fro beside the time so far, on a
-/// terminal. Anything that is printed ends it.
+/// terminal. It ends with the first result, or when a ProgressBar takes over.
 class BusyBar {
  public:
   explicit BusyBar(bool wanted);
@@ -32,6 +33,8 @@ class BusyBar {
   BusyBar(const BusyBar&) = delete;
   BusyBar& operator=(const BusyBar&) = delete;
 
+  /// Writes whole lines to the standard error, whether a bar is shown or not.
+  static void print_above(std::string_view text);
   /// Wipes the one that is shown, if any, for good. Any thread may call it.
   static void end();
 };
