@@ -197,7 +197,9 @@ class SceneMaker {
     std::vector<double> free = between_ions();
     const auto [low, high] = scene_.scale.limits;
     scene_.free_from =
-        has_poles ? std::min(0.6 * scene_.free_from, 0.6 / solid_.length_unit) : std::ranges::min(scene_.clearance);
+        has_poles
+            ? std::min({scene_.free_from, 0.6 * scene_.free_from, 0.6 / solid_.length_unit})  // it may be negative
+            : std::ranges::min(scene_.clearance);
     const Cell& cell = solid_.first().spec.cell;
     scene_.encloses_lower = scene_.levels.empty() && !cell.omitted.ions.empty()
                                 ? net_charge(cell) < 0

@@ -115,3 +115,13 @@ def test_refusals(potmap):
             "view", "job/box.h5", "-o", "p.png", status=1, env={"PATH": "", "HOME": ".", "POTMAP_PARAVIEW": ""}
         )
         assert "apt install paraview" in done.stderr
+
+
+def test_a_volume_without_free_space_reaches_paraview_whose_failure_is_told(potmap):
+    broken = Path("pvpython")
+    broken.write_text("#!/bin/sh\necho no OpenGL\nexit 1\n")
+    broken.chmod(0o755)
+    on_the_nuclei = {"name": "m", "cells": [1, 1, 1], "points": 2}
+    potmap("run", write_job({"crystal": {"preset": "NaCl"}}, on_the_nuclei))
+    done = potmap("view", "job/m.h5", "-o", "p.png", status=1, env={"POTMAP_PARAVIEW": str(Path.cwd())})
+    assert "said last: 'no OpenGL'" in done.stderr
