@@ -43,21 +43,22 @@ void Omission::part_sites(Structure& structure) const {
   if (names_.empty()) return;
   std::vector<StructureSite> parted;
   for (StructureSite& site : structure.sites) {
-    const auto gone = std::ranges::stable_partition(
-        site.occupants, [&](const Occupant& occupant) { return !takes(occupant.element, occupant.label); });
-    if (gone.empty() || gone.size() == site.occupants.size()) continue;
-    parted.push_back({site.at, {gone.begin(), gone.end()}});
-    site.occupants.erase(gone.begin(), gone.end());
+    std::vector<Occupant>& all = site.occupants;
+    const auto gone = std::stable_partition(
+        all.begin(), all.end(), [&](const Occupant& occupant) { return !takes(occupant.element, occupant.label); });
+    if (gone == all.begin() || gone == all.end()) continue;
+    parted.push_back({site.at, {gone, all.end()}});
+    all.erase(gone, all.end());
   }
   append(structure.sites, parted);
 }
 
 void Omission::apply(Cell& cell, Notices& notices) const {
   if (names_.empty()) return;
-  const auto gone =
-      std::ranges::stable_partition(cell.ions, [&](const Ion& ion) { return !takes(ion.element, ion.label); });
-  cell.omitted = {names_, {gone.begin(), gone.end()}};
-  cell.ions.erase(gone.begin(), gone.end());
+  const auto gone = std::stable_partition(cell.ions.begin(), cell.ions.end(),
+                                          [&](const Ion& ion) { return !takes(ion.element, ion.label); });
+  cell.omitted = {names_, {gone, cell.ions.end()}};
+  cell.ions.erase(gone, cell.ions.end());
   if (cell.ions.empty()) refuse(cell.where, "'omit' leaves no ions. Omit fewer.");
   if (is_neutral(cell) || cell.periodic_axes() == 0) return;
   cell.background = true;

@@ -115,11 +115,9 @@ std::optional<MeshSource> mesh_source_of(const Model& model, const std::vector<S
   MeshSource source{.bond = body.bond, .coulomb = body.coulomb(), .tolerance = model.tolerance_of_each_piece()};
   if (const auto* finite = std::get_if<const FiniteIons*>(&first->piece.ions))
     enter_finite(body, **finite, source);
-  else if (!first->piece.crystal() || body.form() == Form::corner)
-    return std::nullopt;
-  else if (body.form() == Form::bulk)
+  else if (first->piece.crystal() && body.form() == Form::bulk)
     enter_bulk(body, source);
-  else if (!enter_slab_or_wire(body, source))
+  else if (!first->piece.crystal() || body.form() == Form::corner || !enter_slab_or_wire(body, source))
     return std::nullopt;
   if (source.primitive.count < least_ions) return std::nullopt;
 

@@ -48,7 +48,7 @@ Wide3 farthest_between(const Box& one, const Box& other) {
 
 WideBasis CellChoice::frame() const {
   std::array order{0, 1, 2};
-  std::ranges::stable_partition(order, [&](int axis) { return !open[axis]; });
+  std::stable_partition(order.begin(), order.end(), [&](int axis) { return !open[axis]; });
   return frame_along(WideBasis{axes[order[0]], axes[order[1]], axes[order[2]]}, 2);
 }
 
