@@ -39,6 +39,22 @@ double thickness_of(const Shape& shape) {
   return static_cast<double>(thinnest);
 }
 
+double ions_per_volume(const Motif& motif) { return static_cast<double>(motif.sites.size() / motif.volume()); }
+
+/// Where there are any. The cell of a slab or wire from a file is mostly the vacuum beyond its cuts. That matters only
+/// for a large one, as the table of a small one is little more than its shell.
+double density_between_cuts(const CutCrystal& crystal) {
+  constexpr std::size_t large_cell = 200;
+  const double in_cell = ions_per_volume(crystal.motif);
+  if (crystal.motif.sites.size() < large_cell) return in_cell;
+  Wide taken = 1;
+  for (const SharedPlane& a : crystal.base.cuts)
+    for (const SharedPlane& b : crystal.base.cuts)
+      if (a->miller < b->miller && a->miller == -b->miller)
+        taken *= std::min<Wide>(1, a->highest_ion + b->highest_ion + crystal.bond * norm(a->normal));
+  return std::max(in_cell, std::min(in_cell / static_cast<double>(taken), std::pow(crystal.bond, -3)));
+}
+
 }  // namespace
 
 void Collector::add_slices(std::int64_t slices, double ions, int threads,
@@ -89,7 +105,7 @@ double CrystalTables::fill(double radius) const {
 TableEstimate CrystalTables::estimate(double radius, Order order) const {
   const CutCrystal& own = *crystal_;
   const TableTarget target{radius, own.bond, own.largest_charge, {tolerance_, order}};
-  const auto density = static_cast<double>(own.motif.sites.size() / own.motif.volume());
+  const double density = density_between_cuts(own);
   const auto shell_charges = [&](double beyond) { return 2 * std::pow(target.degree(beyond) - 1, 2); };
   TableEstimate best{0, never, 0, 0, density};
   constexpr double next_trial = 1.08,
@@ -112,10 +128,11 @@ TableEstimate CrystalTables::estimate(double radius, Order order) const {
 void CrystalTables::check_size(const Ball& ball, Order order) const {
   const TableEstimate size = estimate(ball.radius, order);
   const Intake all = intake(ball.radius, std::max(size.condense_beyond, corner_distance(ball.centre)));
-  if (size.density * ball_volume(all.outer_radius) < limits::table_charges) return;
+  const double density = ions_per_volume(crystal_->motif);
+  if (density * ball_volume(all.outer_radius) < limits::table_charges) return;
   const Shape& base = crystal_->base;
   const double stored =
-      size.density * ball_volume(size.condense_beyond) * fill_of(base, {ball.centre, size.condense_beyond});
+      density * ball_volume(size.condense_beyond) * fill_of(base, {ball.centre, size.condense_beyond});
   const double cells = ball_volume(all.outer_radius) / static_cast<double>(crystal_->motif.volume());
   const double walked = std::max(all.ions * fill_of(base, {ball.centre, all.outer_radius}), cells);
   if (stored > limits::table_charges || walked > limits::streamed_ions)

@@ -20,10 +20,8 @@ class FiniteTables final : public PieceTables {
   /// bond.
   [[nodiscard]] TableEstimate estimate(double radius, Order /*order*/) const override {
     const auto count = static_cast<double>(ions_->added.size() + ions_->removed.size());
-    constexpr double most_crowding = 3;  // a box of points is that much smaller than its ball
-    const double ball = ball_volume(radius + scale_.bond);
-    return {never, count, count, 0,
-            std::min(count / std::clamp(volume_, ball / most_crowding, ball), std::pow(scale_.bond, -3))};
+    const double taken = std::min(volume_, ball_volume(radius + scale_.bond));
+    return {never, count, count, 0, std::min(count / taken, std::pow(scale_.bond, -3))};
   }
 
   [[nodiscard]] ChargeTable build(const TableRequest& request) const override {
