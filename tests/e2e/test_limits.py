@@ -32,7 +32,7 @@ CASES = {
     "planes": (json.dumps({**SALT, "shape": {"cuts": CUBE * 11}}), "", "64"),
     "cluster": (json.dumps({**SALT, "shape": {"cuts": CUBE}}), "", "limit is 4e+06"),
     "shells": (NACL + "summation: {shells: 5000}\n" + LINE, "", "limit is 2e+07"),
-    "table": ("crystal: {preset: NaCl}\nshape: {cuts: [{miller: [100, 99, 100]}]}\n" + LINE, "", "limits are"),
+    "table": (NACL + "shape: {cuts: [{miller: [1, 0, 100]}, {miller: [0, 1, 100]}]}\n" + LINE, "", "limits are"),
     "far corner": (
         json.dumps(
             {
