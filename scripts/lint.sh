@@ -22,6 +22,7 @@ sed -i 's/ -fschedule-insns//' build-lint/compile_commands.json
 sed -n 's/^ *"file": "\(.*\.c[px][px]\)".*/\1/p' build-lint/compile_commands.json | sort -u |
   xargs -d '\n' -P "$(nproc)" -n 1 clang-tidy --quiet -p build-lint 2> >(grep -v "warnings\? generated" >&2)
 python_headers=$(.venv/bin/python -c 'import sysconfig; print(sysconfig.get_path("include"))')
+hdf5_headers=$(pkg-config --cflags-only-I hdf5-serial | sed 's/^-I//; s/ .*//')
 clang-tidy --quiet python/core.cpp tests/fuzz/entry.cpp tests/package/consumer/main.cpp kernels/cuda/without_cuda.cpp -- \
-  -std=c++20 -I. -Iinclude -DFUZZ_TARGET=read_job -isystem "$python_headers" \
+  -std=c++20 -I. -Iinclude -DFUZZ_TARGET=read_job -isystem "$python_headers" -isystem "$hdf5_headers" \
   -isystem "$(.venv/bin/python -m nanobind --include_dir)"
