@@ -141,6 +141,8 @@ class Map:
         With Matplotlib's axes, it draws one line or plane into those instead, and returns the line or the mesh.
         """
         keys = plot_keys(options)
+        if ax is not None and not hasattr(ax, "pcolormesh"):
+            raise _checks.wrong_kind(ax, "ax", "one of Matplotlib's axes, as from plt.gca()")
         if file is not None:
             call(_core.plot, self.path, _checks.path(file, "file"), keys)
         if ax is not None:
