@@ -33,6 +33,9 @@ inline constexpr double row_tried = 1.2;             ///< whether an ion reaches
 inline constexpr double tree_multiply_add = 1.0 / 14, mesh_multiply_add = 1.0 / 7;
 /// To read the mesh at one point: its weights, and then each vector of nodes under its window.
 inline constexpr double window_weights = 150, window_vector = 2.5;
+/// To read a line at one point: the point, each node's weight for each unit of beta, and each node of each component.
+inline constexpr double line_window = 8, line_weight = 0.04, line_node = 0.2;
+inline constexpr double mesh_line = 30;  ///< listing a row of the mesh as such a line, and fetching it from memory
 
 // ---- Planning, in terms
 

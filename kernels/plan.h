@@ -42,6 +42,17 @@ struct Terms {
   std::optional<int> softening{};         ///< in Plan::softenings; without it, the term is q/r
 };
 
+/// Where a step reads its parent's values through the mesh's window. Each row of its points along its axis has a line
+/// of consecutive values, and these are listed in the order of the other two axes. Point n of the row gets
+///
+///     the sum over 0 <= a < width of line(floor(t) + a) W(a, t), with t = start + n step.
+struct WindowLines {
+  std::int64_t first_values = 0;  ///< where Plan::indices lists each line's place among the parent's values
+  std::int64_t starts = 0;        ///< in Plan::numbers
+  double step = 0;
+  int period = 0;  ///< if it is not 0, floor(t) wraps round after so many values
+};
+
 /// The only operation of a backend. At each of its points,
 ///
 ///     value = what the step starts from + the sum of its terms.
@@ -49,7 +60,7 @@ struct Terms {
 /// The direct method is one step from zero. The treecode is a tree of steps, each of which interpolates its parent's
 /// values. Particle-mesh Ewald starts from the mesh, and adds the near terms.
 struct Step : StepPoints {
-  enum class Start : std::uint8_t { zero, along_axis, within_box, mesh, earlier, view };
+  enum class Start : std::uint8_t { zero, along_axis, within_box, mesh, along_lines, earlier, view };
 
   static Step from_zero(const StepPoints& points) { return {points, Start::zero}; }
   /// A grid that differs from its parent along one axis. The matrix is in Plan::numbers, as [parent point][own point].
@@ -61,6 +72,9 @@ struct Step : StepPoints {
   /// The mesh, read through its window. Positions are measured from `origin`, which is in mesh steps.
   static Step from_mesh(const StepPoints& points, const Vec3& origin) {
     return {points, Start::mesh, {}, 0, 0, origin};
+  }
+  static Step along_lines(const StepPoints& points, int parent, int axis, const WindowLines& lines) {
+    return {points, Start::along_lines, parent, axis, 0, {}, 0, lines};
   }
   /// It adds to what an earlier step left at these very points.
   static Step after(const StepPoints& points, int earlier) { return {points, Start::earlier, earlier}; }
@@ -77,6 +91,7 @@ struct Step : StepPoints {
   std::int64_t matrix = 0;
   Vec3 mesh_origin{};
   std::int64_t first_node = 0;
+  WindowLines lines{};
   Terms terms{};
   int depth = 0;
 };

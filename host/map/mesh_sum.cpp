@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "host/map/sheared_passes.h"
 #include "host/tree/near_planner.h"
 #include "kernels/cpu/simd.h"
 
@@ -58,7 +59,6 @@ Step interpolation(const Plan& plan, int parent, int axis, const MeshSpan& span)
 
 /// Some patches in a row share most of their nodes. So they are taken to their points along z and y together.
 struct SharedRows {
-  static constexpr std::size_t patches = 4;  ///< whose values stay in the cache
   int step = 0, first_node;
 
   SharedRows(Plan& plan, std::span<const MeshSpan> along_x, const MeshSpan& y, const MeshSpan& z)
@@ -120,7 +120,7 @@ Plan MeshSum::plan_patches(const Lane& lane, const Grid& grid, const Block& bloc
   Plan plan = new_plan(grid, block);
   NearPlanner planner(plan, grid.frame(), *crystal_, changes_, lane.skips_far_terms(order_));
   const std::array<int, 3> order = grid.axis_order();
-  const bool along_cell = plan_.along_cell;
+  const bool along_cell = plan_.reading == MeshReading::along_cell;
   const Wide3 corner = grid.position(block.first), start = crystal_->steps_of(corner);
   std::array<std::vector<MeshSpan>, 3> spans;
   for (int axis = 0; axis < 3; ++axis) {
@@ -130,13 +130,19 @@ Plan MeshSum::plan_patches(const Lane& lane, const Grid& grid, const Block& bloc
   }
   for (const MeshSpan& z : spans[2])
     for (const MeshSpan& y : spans[1])
-      for (std::size_t n = 0; n < spans[0].size(); n += SharedRows::patches) {
-        const auto row = std::span(spans[0]).subspan(n, std::min(SharedRows::patches, spans[0].size() - n));
+      for (std::size_t n = 0; n < spans[0].size(); n += patches_read_together) {
+        const auto row = std::span(spans[0]).subspan(n, std::min(patches_read_together, spans[0].size() - n));
         const auto shared = along_cell ? std::make_unique<SharedRows>(plan, row, y, z) : nullptr;
+        std::optional<ShearedPasses> sheared;
+        if (plan_.reading == MeshReading::sheared)
+          sheared.emplace(plan, *crystal_, corner + combine(Int3{row[0].first, y.first, z.first}, widen(plan.axes)),
+                          Int3{row.back().first + row.back().count - row[0].first, y.count, z.count});
         for (const MeshSpan& x : row) {
           const Int3 first{x.first, y.first, z.first}, size{x.count, y.count, z.count};
           const std::int64_t output = dot(first, Int3{1, plan.row_stride, plan.slice_stride});
-          const auto interpolated = shared ? std::optional(shared->finish_patch(plan, x, output)) : std::nullopt;
+          std::optional<int> interpolated;
+          if (shared) interpolated = shared->finish_patch(plan, x, output);
+          if (sheared) interpolated = sheared->finish_patch(x.first - row[0].first, x.count, output);
           planner.add_patch(corner + combine(first, widen(plan.axes)), size, output, interpolated, on_ion);
         }
       }
@@ -148,6 +154,16 @@ Plan MeshSum::plan_list(std::span<const ZonedPoint> points, std::vector<ListedPo
   constexpr std::size_t most_indices = 1 << 20;
   Plan plan = new_plan(identity<double>(), 0);
   NearPlanner planner(plan, identity<double>(), *crystal_, changes_, false);
+  if (plan_.reading == MeshReading::sheared) {  // one point at a time, as when a GPU's value is checked
+    constexpr Int3 one{1, 1, 1};
+    const Wide3 position = centre_of(points[0].zone) + widen(points[0].point.position);
+    const std::size_t earlier = on_ion.size();
+    planner.add_patch(position, one, 0, ShearedPasses(plan, *crystal_, position, one).finish_patch(0, 1, 0), on_ion);
+    for (OnIon& found : std::span(on_ion).subspan(earlier)) found.index = points[0].point.index;
+    listed = {points[0].point};
+    plan.points = 1;
+    return plan;
+  }
   constexpr std::size_t ions_per_point = 32;  // seldom more; growing by halves would touch twice the memory
   planner.reserve(std::min(most_indices / 4, ions_per_point * points.size()));
   while (listed.size() < points.size() && plan.indices.size() < most_indices) {

@@ -110,22 +110,22 @@ class PoissonSolver {
         highest_(highest),
         components_(components),
         step_(crystal.setting.beta),
+        window_(crystal.setting.window_beta),
+        shear_(crystal.setting.shear),
         coulomb_(crystal.setting.cell),
         cloud_(crystal.setting.holds_clouds ? std::optional(crystal.cell.clouds().front()) : std::nullopt),
         cutoff2_(crystal.setting.cutoff * crystal.setting.cutoff),
         beta2_(crystal.setting.beta * crystal.setting.beta),
         scale_(static_cast<double>(coulomb * 4 * wide_pi / std::abs(determinant(crystal.cell.lattice())))) {
-    const KaiserBessel window(crystal.setting.window_beta);
-    const int width = mesh.layout.width;
     for (int which = 0; which < 8; ++which)
       offsets_[which] = (which & 1 ? highest.x : 0) + (which & 2 ? highest.y * mesh.layout.row : 0) +
                         (which & 4 ? highest.z * mesh.layout.slice : 0);
     for (int axis = 0; axis < 3; ++axis) {
       waves_[axis] = narrow(2 * wide_pi * crystal.cell.reciprocal()[axis]);
       for (int k = 0; k <= highest[axis]; ++k) {
-        const double spectrum =
-            width * window.spectrum(std::pow(std::numbers::pi * k * width / mesh.layout.period[axis], 2));
-        factors_[axis].push_back((k == 0 ? 0.5 : 1) / (spectrum * spectrum));  // at 0, both signs of k are one wave
+        const double spreading = window_spectrum(axis, 2 * std::numbers::pi * k);
+        const double reading = shear_ && axis > 0 ? 1 : spreading;
+        factors_[axis].push_back((k == 0 ? 0.5 : 1) / (spreading * reading));  // at 0, both signs of k are one wave
       }
     }
   }
@@ -168,6 +168,9 @@ class PoissonSolver {
       if (is_new || !coulomb_.is_isotropic()) green = smooth == 0 ? 0 : smooth * coulomb_(vectors[signs], square);
       any = any || green != 0;
       waves[signs] = green * wave_in(in, signs);
+      if (shear_ && green != 0)
+        waves[signs] /= window_spectrum(1, dot(vectors[signs], (*shear_)[1])) *
+                        window_spectrum(2, dot(vectors[signs], (*shear_)[2]));
     }
 
     for (int component = 0; component < components_; ++component) {
@@ -181,6 +184,13 @@ class PoissonSolver {
       for (int which = 0; which < 8; ++which)
         if ((which & ~sines) == 0) first[component * layout.component + offsets_[which]] = out[which];
     }
+  }
+
+  /// For a wave whose phase grows by so much over a period of the axis.
+  [[nodiscard]] double window_spectrum(int axis, double phase) const {
+    const int width = mesh_.layout.width;
+    const double xi = phase / 2 * width / mesh_.layout.period[axis];
+    return width * window_.spectrum(xi * xi);
   }
 
   static constexpr double sign_x(int signs) { return signs & 1 ? -1 : 1; }
@@ -215,7 +225,8 @@ class PoissonSolver {
   Mesh& mesh_;
   Int3 highest_;
   int components_;
-  KaiserBessel step_;
+  KaiserBessel step_, window_;
+  std::optional<Basis> shear_;  ///< along which the second and third windows read
   CutOffCoulomb coulomb_;
   std::optional<Cloud> cloud_;  ///< in place of the step
   double cutoff2_, beta2_, scale_;

@@ -35,14 +35,25 @@ double window_beta_for(const Accuracy& accuracy, const Basis& lattice, double de
 }
 
 MeshSetting setting_for(const PaddedCell& cell, const Basis& lattice, double cutoff, double beta, double window_beta,
-                        double oversampling) {
+                        double oversampling, const std::optional<Basis>& shear) {
   // The window's spectrum may reach to the first alias of the shortest wave.
   const double beta_per_node = pi * (1 - 0.5 / oversampling);
   const int width = static_cast<int>(std::ceil(window_beta / beta_per_node));
   MeshSetting setting{cell, cutoff, beta, {}, width, width * beta_per_node};
-  for (int axis = 0; axis < 3; ++axis)
-    setting.period[axis] = std::llround(std::ceil(oversampling * beta / cutoff * norm(lattice[axis]) / pi)) | 1;
+  setting.shear = shear;
+  for (int axis = 0; axis < 3; ++axis) {
+    const double length = std::max(norm(lattice[axis]), norm(shear.value_or(lattice)[axis]));
+    setting.period[axis] = std::llround(std::ceil(oversampling * beta / cutoff * length / pi)) | 1;
+  }
   return setting;
+}
+
+/// The last pass runs along the grid's rows, and the second within its planes.
+Basis shear_for(const Basis& lattice, const Vec3& along_row, const Vec3& to_next_row) {
+  const Basis reciprocal = dual(lattice);
+  const Vec3 last = along_row / dot(reciprocal[2], along_row);
+  const Vec3 second = to_next_row - dot(reciprocal[2], to_next_row) * last;
+  return {lattice[0], second / dot(reciprocal[1], second), last};
 }
 
 // Each wave is divided by the window's spectrum along each axis, and that magnifies the mesh's rounding. On
@@ -63,6 +74,13 @@ double magnification_of_rounding(const MeshSetting& setting, const Basis& lattic
       exponent = std::max(exponent, own);
     }
   return std::exp(exponent);
+}
+
+// An alias of one sheared pass is not damped by the later windows, so there the magnification counts for it too.
+bool keeps_tolerance(const MeshSetting& setting, const Basis& lattice, double tolerance) {
+  constexpr double rounding = 1e-16, most_for_aliases = 2;
+  return rounding * magnification_of_rounding(setting, lattice) < tolerance &&
+         (!setting.shear || magnification_of_rounding(setting, *setting.shear) < most_for_aliases);
 }
 
 /// The volume within the cutoff of a box with these sides.
@@ -97,21 +115,24 @@ class MeshChooser {
 
   /// The points lie about these steps apart, and there are so many along each.
   void try_list(const Vec3& steps) {
-    for_each_setting(plain_cell(source_), [&](const MeshSetting& setting) {
+    for_each_setting(plain_cell(source_), nullptr, [&](const MeshSetting& setting) {
       Work near{setting.holds_clouds ? 0 : never};
       for (const double side : {1, 2, 4})  // of a box, in points; a vector is never cheaper than a full one
         if (const Work own = near_work(setting, (side - 1) * steps, side * side * side); own.all < near.all) near = own;
       const double sifting = 0.6 * near.all;  // a list's boxes are small, and each sifts the ions of a larger one
       const double host = cost::sorted_point + sifting;
-      return MeshPlan{
-          setting, {}, false, {host + near.all + window_cost(setting) * component_count(order_), host + near.planning}};
+      return MeshPlan{setting,
+                      {},
+                      MeshReading::by_point,
+                      {host + near.all + window_cost(setting) * component_count(order_), host + near.planning}};
     });
   }
 
-  void try_patches(const Grid& grid, const CellChoice& cell, bool along_cell) {
+  void try_patches(const Grid& grid, const CellChoice& cell, MeshReading reading) {
     const std::array<int, 3> order = grid.axis_order();
     const Vec3 steps{norm(grid.steps[order[0]]), norm(grid.steps[order[1]]), norm(grid.steps[order[2]])};
-    for_each_setting(cell, [&](const MeshSetting& setting) {
+    const Basis axes{grid.steps[order[0]], grid.steps[order[1]], grid.steps[order[2]]};
+    for_each_setting(cell, reading == MeshReading::sheared ? &axes : nullptr, [&](const MeshSetting& setting) {
       const Vec3 counts = patch_counts(grid, steps, setting.cutoff);
       Int3 patch;
       Vec3 sides, box, box_sides;  // a lane that cannot skip far terms gets the patch in smaller boxes
@@ -125,10 +146,14 @@ class MeshChooser {
       const double gathering = cost::gathered_ion * density_ * volume_around(sides, setting.cutoff) / points;
       const Work in_boxes = near_work(setting, box_sides, box.x * box.y * box.z);
       const double near = whole_patches_ ? row_cost(setting, steps.x, sides, 1 / counts.x) : in_boxes.all;
-      const double smooth = along_cell ? interpolation_cost(setting, counts, sides) / points : window_cost(setting);
-      if (setting.holds_clouds) return MeshPlan{setting, patch, along_cell, {smooth * component_count(order_), 0}};
-      const double all = padding * near + gathering + smooth * component_count(order_);
-      return MeshPlan{setting, patch, along_cell, {all, std::min(all, gathering + in_boxes.planning)}};
+      const double smooth = reading == MeshReading::sheared
+                                ? sheared_cost(setting, axes, counts) / points
+                                : component_count(order_) * (reading == MeshReading::along_cell
+                                                                 ? interpolation_cost(setting, counts, sides) / points
+                                                                 : window_cost(setting));
+      if (setting.holds_clouds) return MeshPlan{setting, patch, reading, {smooth, 0}};
+      const double all = padding * near + gathering + smooth;
+      return MeshPlan{setting, patch, reading, {all, std::min(all, gathering + in_boxes.planning)}};
     });
   }
 
@@ -161,6 +186,21 @@ class MeshChooser {
     return with_padding * cost::mesh_multiply_add * counts.z * (along_z + along_y + along_x);
   }
 
+  /// Of a patch's share of the three ShearedPasses, with all components.
+  [[nodiscard]] double sheared_cost(const MeshSetting& setting, const Basis& axes, Vec3 counts) const {
+    constexpr double together = patches_read_together;
+    counts.x *= together;
+    const Basis reciprocal = dual(*setting.shear);  // whose second vector lies across the grid's rows
+    const auto nodes_along = [&](int axis, const Vec3& per_period) {
+      const Vec3 rises = magnitudes(project(axes, per_period));
+      return setting.width + dot(rises, counts - Vec3{1, 1, 1}) * static_cast<double>(setting.period[axis]);
+    };
+    const double slices = nodes_along(2, reciprocal[2]), rows = nodes_along(1, reciprocal[1]);
+    const double windows = counts.z * (slices * (rows + counts.y) + counts.x * counts.y);
+    const double per_window = setting.width * (cost::line_weight * beta_ + cost::line_node * component_count(order_));
+    return (windows * (cost::line_window + per_window) + cost::mesh_line * slices * rows) / together;
+  }
+
   [[nodiscard]] static double window_cost(const MeshSetting& setting) {
     return cost::window_weights +
            cost::window_vector * setting.width * setting.width * std::ceil(setting.width / double{row_granule});
@@ -181,29 +221,32 @@ class MeshChooser {
     return {ions * term_cost_ * std::max(1.0, row_granule / points) + planning, planning};
   }
 
+  /// The settings are sheared along a grid's axes, if those are given.
   template <class PlanFor>
-  void for_each_setting(const CellChoice& choice, PlanFor&& plan_for) {
+  void for_each_setting(const CellChoice& choice, const Basis* grid_axes, PlanFor&& plan_for) {
     const Padding padding(source_, choice, corners_);
     const auto ions = static_cast<double>(choice.charges(source_).count);
     const double spacing = std::cbrt(1 / density_), shortest = std::max({least_cutoff_, spacing / 2, source_.bond / 2});
     constexpr double next_trial = 1.07;
     for (double cutoff = shortest; cutoff < shortest + 30 * spacing; cutoff *= next_trial)
-      try_cutoff(padding.cell(cutoff), cutoff, false, ions, plan_for);
+      try_cutoff(padding.cell(cutoff), cutoff, false, ions, grid_axes, plan_for);
     // A cloud's spectrum exp(-k^2 s^2 / 2) has fallen to exp(-beta) at the mesh's shortest wave, k = beta / c.
     if (const Cloud cloud = source_.clouds.front(); source_.clouds.size() == 1 && !cloud.is_point())
-      try_cutoff(padding.cell(least_cutoff_), cloud.width() * std::sqrt(beta_ / 2), true, ions, plan_for);
+      try_cutoff(padding.cell(least_cutoff_), cloud.width() * std::sqrt(beta_ / 2), true, ions, grid_axes, plan_for);
   }
 
   template <class PlanFor>
-  void try_cutoff(const PaddedCell& cell, double cutoff, bool holds_clouds, double ions, PlanFor&& plan_for) {
+  void try_cutoff(const PaddedCell& cell, double cutoff, bool holds_clouds, double ions, const Basis* grid_axes,
+                  PlanFor&& plan_for) {
     constexpr double spreading = 1.5;  // spreading an ion writes the nodes, besides reading them
-    constexpr double rounding = 1e-16, most_nodes_along = 1e6;
+    constexpr double most_nodes_along = 1e6;
     const Basis lattice = narrow(cell.lattice);
     if (beta_ / cutoff * half_diagonal(lattice) > most_nodes_along) return;
     const double window_beta =
         window_beta_for({tolerance_, order_}, lattice, ions / std::abs(determinant(lattice)), source_.bond);
+    const auto shear = grid_axes ? std::optional(shear_for(lattice, (*grid_axes)[0], (*grid_axes)[1])) : std::nullopt;
     for (const double oversampling : oversamplings) {
-      MeshSetting setting = setting_for(cell, lattice, cutoff, beta_, window_beta, oversampling);
+      MeshSetting setting = setting_for(cell, lattice, cutoff, beta_, window_beta, oversampling, shear);
       setting.holds_clouds = holds_clouds;
       const double bytes = setting.bytes(order_);
       if (bytes > limits::mesh_bytes || setting.width > widest_window) continue;
@@ -215,7 +258,7 @@ class MeshChooser {
                        transforms * (nodes * cost::mesh_node + cost::mesh_multiply_add * setting.multiply_adds());
       const double strain = std::max(1.0, std::pow(bytes / std::max(usual_bytes, usual_bytes_per_ion * ions), 8));
       if (const double total = (plan.mesh_cost + points_ * plan.per_point.all) * strain;
-          total < best_total_ && rounding * magnification_of_rounding(setting, lattice) < tolerance_) {
+          total < best_total_ && keeps_tolerance(setting, lattice, tolerance_)) {
         best_ = plan;
         best_total_ = total;
       }
@@ -260,6 +303,24 @@ std::optional<CellChoice> cell_along(const MeshSource& source, const Grid& grid,
   return std::nullopt;
 }
 
+/// The order of a cell's axes that is least sheared against a grid of two or three dimensions.
+CellChoice cell_under(const CellChoice& plain, const Grid& grid) {
+  const std::array<int, 3> order = grid.axis_order();
+  CellChoice best = plain;
+  double least = never;
+  std::array which{0, 1, 2};
+  do {
+    CellChoice cell = plain;
+    for (int axis = 0; axis < 3; ++axis)
+      std::tie(cell.axes[axis], cell.open[axis]) = std::pair(plain.axes[which[axis]], plain.open[which[axis]]);
+    const Basis shear = shear_for(narrow(cell.axes), grid.steps[order[0]], grid.steps[order[1]]);
+    // An order that has no such passes gives infinity or NaN.
+    if (const double volume = norm(shear[0]) * norm(shear[1]) * norm(shear[2]); volume < least)
+      std::tie(best, least) = std::pair(cell, volume);
+  } while (std::next_permutation(which.begin(), which.end()));
+  return best;
+}
+
 /// Between the points of a region, once they are folded into one cell.
 Vec3 steps_between(const MeshSource& source, const Box& region, double points) {
   const Wide3 sides = region.high - region.low;
@@ -285,7 +346,7 @@ Int3 MeshSetting::untouched() const {
   constexpr std::int64_t spare = 2;  // for rounding
   Int3 nodes;
   for (int axis = 0; axis < 3; ++axis)
-    if (cell.choice.open[axis]) {
+    if (cell.choice.open[axis] && !shear) {  // sheared windows reach farther
       const auto touched = static_cast<std::int64_t>(cell.taken[axis] * static_cast<double>(period[axis])) + width;
       nodes[axis] = std::max<std::int64_t>(0, (period[axis] - touched) / 2 - spare);
     }
@@ -309,10 +370,14 @@ std::optional<MeshPlan> mesh_for_grid(const MeshSource& source, const Grid& grid
   const auto points = static_cast<double>(product(grid.points));
   MeshChooser chooser(source, grid.corners(), points, order);
   chooser.try_list(steps_between(source, box_around(grid.corners(), widen(grid.frame())), points));
-  chooser.try_patches(grid, plain_cell(source), false);
+  chooser.try_patches(grid, plain_cell(source), MeshReading::by_point);
+  bool is_tilted = grid.dimensions() >= 2;
   for (const bool as_given : {false, true})
-    if (const std::optional<CellChoice> cell = cell_along(source, grid, as_given))
-      chooser.try_patches(grid, *cell, true);
+    if (const std::optional<CellChoice> cell = cell_along(source, grid, as_given)) {
+      chooser.try_patches(grid, *cell, MeshReading::along_cell);
+      is_tilted = false;
+    }
+  if (is_tilted) chooser.try_patches(grid, cell_under(plain_cell(source), grid), MeshReading::sheared);
   return chooser.best();
 }
 

@@ -19,6 +19,9 @@ struct MeshSetting {
   /// The ions are clouds of one width, which the mesh holds whole. There is no near term, and `cutoff` only sets the
   /// waves.
   bool holds_clouds = false;
+  /// If the mesh is made for ShearedPasses, the direction of each pass: a vector that rises by one period along that
+  /// axis of the cell, and not along later ones. It can then be read in no other way.
+  std::optional<Basis> shear{};
   friend bool operator==(const MeshSetting&, const MeshSetting&) = default;
 
   /// The nodes that are stored along each axis. Rows hold whole vectors.
@@ -34,12 +37,21 @@ struct MeshSetting {
 /// The most points along one axis of a patch.
 inline constexpr int longest_patch = 256;
 
+enum class MeshReading : std::uint8_t {
+  by_point,
+  along_cell,  ///< the grid's axes run along the mesh's, so that it is interpolated one axis at a time
+  sheared
+};
+
+/// So many patches in a row share most of their nodes, and their values stay in the cache.
+inline constexpr std::size_t patches_read_together = 4;
+
 /// A setting and its work, in terms q/r.
 struct MeshPlan {
   MeshSetting setting;
   /// For a grid, the boxes of points that share their ions. Without it the points are summed as a list.
   std::optional<Int3> patch;
-  bool along_cell;  ///< the grid's axes run along the mesh's, so that it is interpolated one axis at a time
+  MeshReading reading;
   Work per_point;
   double mesh_cost = 0;
 };

@@ -59,14 +59,16 @@ LocalExpansion::LocalExpansion(const TableTarget& target, double radius, const B
 simd::MomentBatch& LocalExpansion::open(std::size_t ring) {
   const auto ratio = std::bit_cast<double>(std::bit_cast<std::uint64_t>(1.0) + (std::uint64_t{ring} << ring_shift));
   ring_degrees_[ring] = std::min(degree_, target_.degree(ratio * radius_));
-  batches_[ring] = std::make_unique<simd::MomentBatch>();
+  batches_[ring] = std::make_unique_for_overwrite<simd::MomentBatch>();
   return *batches_[ring];
 }
 
 void LocalExpansion::flush(std::size_t ring) {
   simd::MomentBatch& batch = *batches_[ring];
   monopole_ += std::accumulate(batch.weight.begin(), batch.weight.begin() + batch.count, Wide{0});
-  std::fill(batch.weight.begin() + batch.count, batch.weight.end(), 0.0);
+  for (auto* entries : {&batch.x, &batch.y, &batch.z, &batch.weight})
+    std::fill(entries->begin() + batch.count, entries->begin() + rounded_up(batch.count, simd::MomentBatch::granule),
+              0.0);
   simd::add_moments(batch, ring_degrees_[ring], reinterpret_cast<double*>(moments_.data()));
   batch.count = 0;
 }
@@ -96,12 +98,12 @@ void LocalExpansion::absorb(LocalExpansion& other) {
   for (std::size_t index = 0; index < moments_.size(); ++index) moments_[index] += other.moments_[index];
 }
 
-void LocalExpansion::absorb(LocalExpansion& other, Wide of_constant,
-                            const std::vector<std::complex<double>>& by_order) {
+void LocalExpansion::absorb_even(LocalExpansion& other, Wide of_constant,
+                                 const std::vector<std::complex<double>>& by_order) {
   other.flush_all();
   monopole_ += of_constant * other.monopole_;
   for (int l = 1; l <= degree_; ++l)
-    for (int m = 0; m <= l && m < std::ssize(by_order); ++m)
+    for (int m = l % 2; m <= l && m < std::ssize(by_order); m += 2)
       moments_[harmonic_index(l, m)] += by_order[m] * other.moments_[harmonic_index(l, m)];
 }
 

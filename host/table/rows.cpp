@@ -20,12 +20,12 @@ void add_radii_for(const RadialTaper& taper, std::vector<Wide>& radii) {
   }
 }
 
-/// Adds the charge q at t and at -t along a line at x. Returns what they add at the centre, from the rounded charge.
+/// Adds the charge q at t and at -t along a line at x, as far as the terms that are even in t go. Returns what they add
+/// at the centre, from the rounded charge.
 Wide add_pair(LocalExpansion& expansion, const WideBasis& frame, Wide x, Wide t, Wide exact_q) {
   const auto q = static_cast<double>(exact_q);
   const Wide distance = std::sqrt(x * x + t * t);
-  for (const Wide along : {t, -t})
-    expansion.add(narrow(combine(Wide3{x, 0, along}, frame)), static_cast<double>(distance), q);
+  expansion.add(narrow(combine(Wide3{x, 0, t}, frame)), static_cast<double>(distance), 2 * q);
   return 2 * q / distance;
 }
 
@@ -48,7 +48,7 @@ void add_rows(LocalExpansion& expansion, const ChargedRows& rows, const Wide3& c
       throw_if_cancelled();
       LocalExpansion of_unit_row(expansion.target(), expansion.radius(), expansion.frame());
       add_unit_row_at(of_unit_row, proxy.distance);
-      expansion.absorb(of_unit_row, proxy.line_charge, proxy.by_order);
+      expansion.absorb_even(of_unit_row, proxy.line_charge, proxy.by_order);
     }
 }
 

@@ -52,6 +52,8 @@ void inherit(const Plan& plan, const double* numbers, const Step& step, simd::Va
       return simd::interpolate_list(numbers, plan.steps[*step.parent], from, step, to, components);
     case Step::Start::mesh:
       return simd::interpolate_mesh(plan, numbers, step, to);
+    case Step::Start::along_lines:
+      return simd::interpolate_lines(plan, numbers, step, from, to);
     default:
       return;
   }

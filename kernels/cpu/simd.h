@@ -65,10 +65,14 @@ Weights window_weights(const MeshLayout& layout, double fraction);
 /// Sets a step's values to those of the plan's mesh at its points.
 void interpolate_mesh(const Plan& plan, const double* numbers, const Step& step, const Values& to);
 
+/// Sets a step's values to its parent's, read along its WindowLines.
+void interpolate_lines(const Plan& plan, const double* numbers, const Step& step, const Values& from, const Values& to);
+
 /// Adds q W(a, t_x) W(b, t_y) W(c, t_z) to the nodes from `corner` on, for c from `first` to before `end`.
 void spread(const MeshLayout& layout, double* corner, const Vec3& fractions, double q, int first, int end);
 
-/// Weighted points inside the unit ball. Entries past `count` must be finite, with zero weight.
+/// Weighted points inside the unit ball. Entries from `count` to the end of its granule must be finite, with zero
+/// weight.
 struct MomentBatch {
   static constexpr int capacity = 512;
   static constexpr int granule = 4 * padding;

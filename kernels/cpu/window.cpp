@@ -20,23 +20,23 @@ constexpr int width = static_cast<int>(hn::MaxLanes(Tag()));
 
 HWY_INLINE Real all(double value) { return hn::Set(Tag(), value); }
 
-/// For several axes at once, whose chains of multiply-adds then overlap.
+/// For several axes or points at once, whose chains of multiply-adds then overlap.
 template <int Axes>
 HWY_INLINE void fill_weights(const MeshLayout& layout, const double* fractions, Weights* weights) {
   const EvenPolynomial& window = layout.window;
   for (int first = 0; first < layout.width; first += width) {
     const Real a = hn::Iota(Tag(), first);
     Real u[Axes], sums[Axes];
-#pragma GCC unroll 3
+#pragma GCC unroll 8
     for (int axis = 0; axis < Axes; ++axis) {
       const Real x = (a + all(1 - fractions[axis] - layout.width / 2.0)) * all(layout.per_half_width);
       u[axis] = hn::MulSub(x + x, x, all(1));
       sums[axis] = all(0);
     }
     for (int n = 0; n < window.terms; ++n)
-#pragma GCC unroll 3
+#pragma GCC unroll 8
       for (int axis = 0; axis < Axes; ++axis) sums[axis] = hn::MulAdd(sums[axis], u[axis], all(window.coefficients[n]));
-#pragma GCC unroll 3
+#pragma GCC unroll 8
     for (int axis = 0; axis < Axes; ++axis)
       hn::StoreU(hn::IfThenElseZero(a < all(layout.width), sums[axis]), Tag(), &weights[axis][first]);
   }
@@ -69,7 +69,69 @@ Vec3 position_of(const Plan& plan, const double* numbers, const Step& step, int 
                    numbers[step.coordinates[2] + k]};
   return step.origin + combine(along, plan.axes);
 }
+
+/// Points that wait to be read from their lines, until there are enough to keep the multipliers busy.
+class LineReader {
+ public:
+  LineReader(const MeshLayout& layout, int components, std::int64_t from_component, std::int64_t to_component)
+      : layout_(layout), components_(components), from_component_(from_component), to_component_(to_component) {}
+
+  HWY_INLINE void add(const double* first_node, double fraction, double* out) {
+    __builtin_prefetch(first_node);
+    __builtin_prefetch(first_node + layout_.width / 2);
+    __builtin_prefetch(first_node + layout_.width - 1);
+    first_nodes_[count_] = first_node;
+    fractions_[count_] = fraction;
+    outs_[count_] = out;
+    if (++count_ == group) flush();
+  }
+
+  void flush() {
+    Weights weights[group];
+    fill_weights<group>(layout_, fractions_, weights);
+    const int last = (layout_.width - 1) / width * width;
+    const auto in_window = hn::FirstN(Tag(), static_cast<std::size_t>(layout_.width - last));  // the rest may be NaN
+    for (int c = 0; c < components_; ++c)
+      for (int n = 0; n < count_; ++n) {
+        const double* nodes = first_nodes_[n] + c * from_component_;
+        Real sum = hn::IfThenElseZero(in_window, hn::LoadU(Tag(), nodes + last)) * hn::LoadU(Tag(), &weights[n][last]);
+        for (int a = 0; a < last; a += width)
+          sum = hn::MulAdd(hn::LoadU(Tag(), nodes + a), hn::LoadU(Tag(), &weights[n][a]), sum);
+        outs_[n][c * to_component_] = hn::GetLane(hn::SumOfLanes(Tag(), sum));
+      }
+    count_ = 0;
+  }
+
+ private:
+  static constexpr int group = 7;  ///< their arguments and sums, and a coefficient, fit in 16 registers
+
+  const MeshLayout& layout_;
+  int components_, count_ = 0;
+  std::int64_t from_component_, to_component_;
+  const double* first_nodes_[group]{};
+  double fractions_[group]{};
+  double* outs_[group]{};
+};
 }  // namespace
+
+void interpolate_lines(const Plan& plan, const double* numbers, const Step& step, const Values& from,
+                       const Values& to) {
+  const std::array<std::int64_t, 3> strides{1, to.row, to.slice};
+  const int inner = step.axis == 0 ? 1 : 0, outer = step.axis == 2 ? 1 : 2, period = step.lines.period;
+  const std::int32_t* first_value = &plan.indices[step.lines.first_values];
+  const double* start = numbers + step.lines.starts;
+  LineReader reader(plan.mesh->layout, component_count(plan.order), from.component, to.component);
+  for (int b = 0; b < step.size[outer]; ++b)
+    for (int a = 0; a < step.size[inner]; ++a, ++first_value, ++start)
+      for (int n = 0; n < step.size[step.axis]; ++n) {
+        const double t = *start + n * step.lines.step, whole = std::floor(t);
+        int node = static_cast<int>(whole);
+        if (period > 0 && (node < 0 || node >= period)) node = (node % period + period) % period;
+        reader.add(from.data + *first_value + node, t - whole,
+                   to.data + a * strides[inner] + b * strides[outer] + n * strides[step.axis]);
+      }
+  reader.flush();
+}
 
 void window_weights(const MeshLayout& layout, double fraction, Weights* weights) {
   fill_weights<1>(layout, &fraction, weights);
@@ -121,6 +183,7 @@ HWY_AFTER_NAMESPACE();
 namespace potmap::simd {
 HWY_EXPORT(window_weights);
 HWY_EXPORT(interpolate_mesh);
+HWY_EXPORT(interpolate_lines);
 HWY_EXPORT(spread);
 
 Weights window_weights(const MeshLayout& layout, double fraction) {
@@ -131,6 +194,11 @@ Weights window_weights(const MeshLayout& layout, double fraction) {
 
 void interpolate_mesh(const Plan& plan, const double* numbers, const Step& step, const Values& to) {
   HWY_DYNAMIC_DISPATCH(interpolate_mesh)(plan, numbers, step, to);
+}
+
+void interpolate_lines(const Plan& plan, const double* numbers, const Step& step, const Values& from,
+                       const Values& to) {
+  HWY_DYNAMIC_DISPATCH(interpolate_lines)(plan, numbers, step, from, to);
 }
 
 void spread(const MeshLayout& layout, double* corner, const Vec3& fractions, double q, int first, int end) {

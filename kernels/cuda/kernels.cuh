@@ -197,6 +197,21 @@ __device__ inline double from_mesh(const gpu::Launch& launch, const gpu::DeviceS
   return contract(corner, mesh.row, mesh.slice, along_x, along_y, along_z);
 }
 
+__device__ inline double along_lines(const MeshLayout& mesh, const gpu::DeviceStep& parent, const gpu::DeviceStep& step,
+                                     const Point& point, int component) {
+  const int own = step.axis == 0 ? point.i : step.axis == 1 ? point.j : point.k;
+  const int line =
+      step.axis == 0 ? point.j + step.size[1] * point.k : point.i + step.size[0] * (step.axis == 1 ? point.k : point.j);
+  const double t = step.line_starts[line] + own * step.line_step;
+  int node = static_cast<int>(floor(t));
+  if (step.line_period > 0) node = (node % step.line_period + step.line_period) % step.line_period;
+  const double* nodes = parent.values + (component * parent.component + step.line_first_values[line] + node);
+  const WindowWeights weights{mesh, mesh.width, t - floor(t)};
+  double sum = 0;
+  for (int a = 0; a < mesh.width; ++a) sum += weights(a) * nodes[a];
+  return sum;
+}
+
 /// The grid of thread blocks has a row for each component.
 template <gpu::Kernel Source>
 __global__ void __launch_bounds__(gpu::block_threads, resident_blocks<1>) inherit_kernel(gpu::Launch launch) {
@@ -213,6 +228,8 @@ __global__ void __launch_bounds__(gpu::block_threads, resident_blocks<1>) inheri
   if constexpr (Source == gpu::Kernel::within_box)
     value = within_box(launch.steps[step.parent], step, point, component);
   if constexpr (Source == gpu::Kernel::from_mesh) value = from_mesh(launch, step, point, component);
+  if constexpr (Source == gpu::Kernel::along_lines)
+    value = along_lines(*launch.mesh, launch.steps[step.parent], step, point, component);
   *out += value;
 }
 
@@ -233,6 +250,7 @@ inline KernelFunction kernel_for(const gpu::Launch& launch) {
                              inherit_kernel<Kernel::slices>,
                              inherit_kernel<Kernel::along_axis>,
                              inherit_kernel<Kernel::within_box>,
-                             inherit_kernel<Kernel::from_mesh>};
+                             inherit_kernel<Kernel::from_mesh>,
+                             inherit_kernel<Kernel::along_lines>};
   return all[static_cast<int>(launch.kernel)];
 }

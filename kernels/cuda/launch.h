@@ -18,7 +18,8 @@ enum class Kernel : std::uint8_t {
   slices,      ///< the partial sums of all slices but the first
   along_axis,  ///< the parent's values, at the points of a grid
   within_box,  ///< the parent's values, at the points of a list
-  from_mesh    ///< the mesh's values
+  from_mesh,   ///< the mesh's values
+  along_lines  ///< the parent's values, through the mesh's window
 };
 constexpr bool sums_charges(Kernel kernel) { return kernel < Kernel::slices; }
 
@@ -34,6 +35,11 @@ struct DeviceStep {
 
   int axis;
   const double* matrix;
+
+  const std::int32_t* line_first_values;
+  const double* line_starts;
+  double line_step;
+  int line_period;
 
   const Charge* table;
   const std::int32_t* indices;

@@ -28,6 +28,7 @@ Kernel term_kernel(const Plan& plan, const Step& step) {
 std::optional<Kernel> start_kernel(const Step& step) {
   if (step.start == Step::Start::mesh) return Kernel::from_mesh;
   if (step.start == Step::Start::along_axis) return Kernel::along_axis;
+  if (step.start == Step::Start::along_lines) return Kernel::along_lines;
   return step.start == Step::Start::within_box ? std::optional(Kernel::within_box) : std::nullopt;
 }
 
@@ -69,10 +70,11 @@ std::int64_t Schedule::work_of(Kernel kernel, const Step& step, int slice) const
     return std::int64_t{block_threads} * term_work(plan_, step) *
            std::min(slice_length(step), step.terms.count - slice * slice_length(step));
   const std::int64_t width = plan_.mesh ? plan_.mesh->layout.width : 0;
-  const std::int64_t operations = kernel == Kernel::slices       ? slices(step)
-                                  : kernel == Kernel::along_axis ? plan_.steps[*step.parent].size[step.axis]
-                                  : kernel == Kernel::within_box ? plan_.steps[*step.parent].points()
-                                                                 : width * width * width;
+  const std::int64_t operations = kernel == Kernel::slices        ? slices(step)
+                                  : kernel == Kernel::along_axis  ? plan_.steps[*step.parent].size[step.axis]
+                                  : kernel == Kernel::within_box  ? plan_.steps[*step.parent].points()
+                                  : kernel == Kernel::along_lines ? width * plan_.mesh->layout.window.terms
+                                                                  : width * width * width;
   return divide_up(operations, cost::gpu_multiply_adds_per_term) * block_threads * component_count(plan_.order);
 }
 
@@ -124,6 +126,10 @@ std::vector<DeviceStep> Schedule::device_steps(const DeviceArrays& arrays) const
     device.parent = step.parent.value_or(-1);
     device.axis = step.axis;
     device.matrix = step.start == Step::Start::along_axis ? arrays.numbers + step.matrix : nullptr;
+    device.line_first_values = arrays.indices + step.lines.first_values;
+    device.line_starts = arrays.numbers + step.lines.starts;
+    device.line_step = step.lines.step;
+    device.line_period = step.lines.period;
     device.table = arrays.tables[step.terms.table];
     device.indices = step.terms.indices ? arrays.indices + *step.terms.indices : nullptr;
     device.charge_count = step.terms.count;
