@@ -56,6 +56,7 @@ HalfSpace cut_at(const Plane& face, const Termination& cut) {
 std::vector<Face::Termination> listed(const Body& body, const Groups& groups, const Plane& face,
                                       CutEnergies& energies) {
   const CutCrystal& crystal = body.crystal;
+  const OutermostLayers outermost(crystal, face, crystal.layer_gap);
   std::vector<Face::Termination> all;
   for (const Termination& cut : distinct_terminations(crystal, groups, body.spec.cell, face, layers_shown)) {
     throw_if_cancelled();
@@ -68,9 +69,9 @@ std::vector<Face::Termination> listed(const Body& body, const Groups& groups, co
              cut.bonds.in_groups + cut.bonds.in_networks,
              cut.bonds.in_groups > 0};
     if (cut.is_polar()) {
-      const SharedPlane plane = moved_to(crystal.motif, face, cut.layers[0].level + cut.gap / 2 * norm(face.normal));
-      entry.compensation = static_cast<double>(-repeat_dipole(crystal.motif, *plane));
-      entry.coverage = coverage_of(crystal, *plane);
+      entry.compensation = static_cast<double>(cut.compensation);
+      entry.coverage = coverage_of(
+          crystal.motif, outermost.under(cut.layers[0].level + cut.gap / 2 * norm(face.normal)), cut.compensation);
     } else {
       entry.surface_energy = energies.of(cut_at(face, cut));
     }

@@ -9,27 +9,43 @@
 
 namespace potmap {
 
-std::vector<std::size_t> outermost_layer(const CutCrystal& crystal, const Plane& face, Wide layer_gap) {
+OutermostLayers::OutermostLayers(const CutCrystal& crystal, const Plane& face, Wide layer_gap)
+    : overhang_(face.overhang) {
   const Motif& motif = crystal.motif;
-  std::vector<std::pair<Wide, std::size_t>> depths;  // as lengths, with their sites
-  std::vector<Wide> phases;
   for (std::size_t site = 0; site < motif.sites.size(); ++site)
     if (motif.sites[site].charge != 0) {
-      const Wide level = face.last_level(motif, site);
-      depths.emplace_back(-level / norm(face.normal), site);
-      phases.push_back(level - std::floor(level));
+      const Wide level = face.last_level(motif, site), anchor = face.anchor_phase(motif, site) + face.last_layer[site];
+      from_top_.push_back({level - std::floor(level), anchor - level, site});
     }
-  std::ranges::sort(depths);
-  std::ranges::sort(phases);
-  Wide widest = phases.front() + 1 - phases.back();
-  for (std::size_t n = 1; n < phases.size(); ++n) widest = std::max(widest, phases[n] - phases[n - 1]);
+  std::ranges::sort(from_top_, std::greater(), &ChargedSite::phase);
+  Wide widest = from_top_.back().phase + 1 - from_top_.front().phase;
+  for (std::size_t n = 1; n < from_top_.size(); ++n)
+    widest = std::max(widest, from_top_[n - 1].phase - from_top_[n].phase);
+  narrowest_gap_ = narrowest_gap(crystal, layer_gap, widest / norm(face.normal)) * norm(face.normal);
+}
 
-  const Wide narrowest = narrowest_gap(crystal, layer_gap, widest / norm(face.normal));
-  std::vector<std::size_t> layer{depths[0].second};
-  for (std::size_t n = 1; n < depths.size() && depths[n].first - depths[n - 1].first <= narrowest; ++n)
-    layer.push_back(depths[n].second);
+std::vector<std::size_t> OutermostLayers::under(Wide limit) const {
+  const Wide highest = limit + overhang_;
+  Wide whole = std::floor(highest), last = 0;
+  auto next = std::ranges::lower_bound(from_top_, highest - whole, std::greater(), &ChargedSite::phase);
+  std::vector<std::size_t> layer;
+  for (;; ++next) {
+    if (next == from_top_.end()) {
+      next = from_top_.begin();
+      whole -= 1;
+    }
+    const Wide level = whole + next->phase, anchor = level + next->to_anchor;
+    if (!layer.empty() && last - level > narrowest_gap_) break;
+    if (anchor > limit || anchor <= limit - 1) continue;  // it is cut away, or lies under a copy of itself
+    layer.push_back(next->site);
+    last = level;
+  }
   std::ranges::sort(layer);
   return layer;
+}
+
+std::vector<std::size_t> outermost_layer(const CutCrystal& crystal, const Plane& face, Wide layer_gap) {
+  return OutermostLayers(crystal, face, layer_gap).under(face.threshold);
 }
 
 bool has_thick_layer(const CutCrystal& crystal, const Compensation& compensation) {
@@ -51,14 +67,13 @@ Compensation with_charge_on(const CutCrystal& crystal, const SharedPlane& face, 
   return compensation;
 }
 
-double coverage_of(const CutCrystal& crystal, const Plane& face) {
+double coverage_of(const Motif& motif, const std::vector<std::size_t>& layer, Wide charge) {
   Wide net = 0, magnitudes = 0;
-  for (const std::size_t site : outermost_layer(crystal, face, crystal.layer_gap)) {
-    net += crystal.motif.sites[site].charge;
-    magnitudes += std::abs(crystal.motif.sites[site].charge);
+  for (const std::size_t site : layer) {
+    net += motif.sites[site].charge;
+    magnitudes += std::abs(motif.sites[site].charge);
   }
-  return static_cast<double>(
-      std::abs(repeat_dipole(crystal.motif, face) / (std::abs(net) > polar_limit ? net : magnitudes / 2)));
+  return static_cast<double>(std::abs(charge / (std::abs(net) > polar_limit ? net : magnitudes / 2)));
 }
 
 std::string composition_of(const CutCrystal& crystal, const std::vector<std::size_t>& sites) {
@@ -79,7 +94,7 @@ void compensate(const CutCrystal& crystal, const SharedPlane& face, Shape& shape
   const Wide layer_gap = only_noise ? crystal.rounded_layer() : crystal.layer_gap;
   shape.compensations.push_back(with_charge_on(crystal, face, -dipole, layer_gap));
   shape.compensations.back().is_noise = only_noise;
-  const double coverage = coverage_of(crystal, *face);
+  const double coverage = coverage_of(crystal.motif, outermost_layer(crystal, *face, crystal.layer_gap), dipole);
   notices.push_back(
       note("the polar cut {} is compensated: its outermost layer, {}, gets {:+.6g} e per surface cell, shared in "
            "proportion to |q|. That amounts to a coverage of {:.4g} of the layer.",

@@ -16,6 +16,13 @@ Wide dipole_density(const Motif& motif, const Plane& plane, Wide dipole) {
   return dipole / (motif.volume() * dot(plane.normal, plane.normal));
 }
 
+// The margin is for noise along each axis, of which a tilted face sees more. On a face of high index the levels are so
+// close that such noise could excuse whole ions, hence the second bound.
+Wide dipole_of_noise(const CutCrystal& crystal, const Plane& plane) {
+  return std::min(1.25L * crystal.noise() * crystal.motif.unsigned_charge() * norm(plane.normal),
+                  0.1L * crystal.largest_charge);
+}
+
 /// A termination, and what it would be without the crystal's noise.
 struct RankedCut {
   Termination cut;
@@ -44,7 +51,9 @@ std::vector<RankedCut> each_layer_on_top(const CutCrystal& crystal, const Groups
   const std::vector<Layer> repeat =
       layers_between(motif, gaps, std::ranges::find(gaps, true, &Gap::divides_layers) - gaps.begin());
   const bool neutral = std::ranges::all_of(repeat, [](const Layer& l) { return std::abs(l.charge) < polar_limit; });
-  const auto is_polar = [&](Wide dipole) { return std::abs(dipole) > polar_limit && !is_noise(crystal, face, dipole); };
+  const auto is_polar = [limit = std::max(polar_limit, dipole_of_noise(crystal, face))](Wide dipole) {
+    return std::abs(dipole) > limit;
+  };
 
   Wide dipole = repeat_dipole(motif, face), to_clean_dipole = 0;
   for (std::size_t site = 0; noise && site < motif.sites.size(); ++site)
@@ -68,7 +77,8 @@ std::vector<RankedCut> each_layer_on_top(const CutCrystal& crystal, const Groups
                       std::abs(dipole) <= polar_limit,
                       clean_polar,
                       face.centres != nullptr,
-                      bonds.broken()};
+                      bonds.broken(),
+                      -dipole};
       for (std::size_t below = top; below < top + std::min(layers_kept, repeat.size()); ++below) {
         cut.layers.push_back(repeat[below % repeat.size()]);
         cut.layers.back().level -= whole_levels + (below >= repeat.size());
@@ -181,10 +191,7 @@ Wide repeat_dipole(const Motif& motif, const Plane& plane) {
 }
 
 bool is_noise(const CutCrystal& crystal, const Plane& plane, Wide dipole) {
-  // The margin is for noise along each axis, of which a tilted face sees more. On a face of high index the levels are
-  // so close that such noise could excuse whole ions, hence the second bound.
-  return std::abs(dipole) <= std::min(1.25L * crystal.noise() * crystal.motif.unsigned_charge() * norm(plane.normal),
-                                      0.1L * crystal.largest_charge);
+  return std::abs(dipole) <= dipole_of_noise(crystal, plane);
 }
 
 double at_in_gap(const CutCrystal& crystal, const Plane& face, Wide floor, Wide width) {

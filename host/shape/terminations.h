@@ -20,6 +20,7 @@ struct Termination {
   bool is_polar_without_noise;
   bool whole;         ///< it keeps groups whole, and its layers are those of their centres
   BrokenBonds bonds;  ///< that it breaks
+  Wide compensation;  ///< the charge per surface cell that cancels its dipole
 
   [[nodiscard]] bool is_polar() const { return tasker == 3; }
 };
