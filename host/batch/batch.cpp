@@ -213,28 +213,45 @@ void Batch::compute(Engine& engine, const Cluster& cluster, const Listener& list
     }
   std::mutex mutex;
   const Cluster alone;
-  bool expected = false;
-  for (std::size_t n = 0; n < own.size(); ++n) {
+  bool expected = false, interrupted = false;
+  std::size_t last = 0;  // the map that was computed last, and may still be on its way to the disk
+  std::future<MapOutcome> ending;
+  const auto has_ended = [&] {
+    return ending.valid() && ending.wait_for(std::chrono::seconds(0)) != std::future_status::timeout;
+  };
+  const auto report_last = [&] {
+    const MapStatus status = (outcomes_[last] = ending.get()).status;
+    if (status != MapStatus::done) {
+      done -= weight_of(tasks_[last]);
+      total -= weight_of(tasks_[last]);
+    }
+    interrupted = status == MapStatus::interrupted;
+    if (!interrupted && settings_.finished && (owners[last] >= 0 || cluster.rank() == 0))
+      settings_.finished(report_on(last));
+  };
+  for (std::size_t n = 0; n < own.size() && !interrupted; ++n) {
     const MapTask& task = tasks_[own[n]];
-    const bool shared = owners[own[n]] < 0;
     double share = 0;
     const auto progress = [&, caller = std::this_thread::get_id()](double more) {
       const std::lock_guard lock(mutex);
-      if (std::this_thread::get_id() == caller) tell_notices(engine, listener);
+      if (std::this_thread::get_id() == caller) {
+        if (has_ended()) report_last();
+        tell_notices(engine, listener);
+      }
       if (settings_.progress) settings_.progress(task.map.name, (done + (share += more) * weight_of(task)) / total);
     };
     const auto starting = [&] {  // the maps that a resumed batch skips are mostly its first
       if (!std::exchange(expected, true)) engine.expect(std::span(loads).subspan(n));
     };
-    MapOutcome& outcome = outcomes_[own[n]] = run_map(
-        task, engine, {settings_.run.force, settings_.run.resume, progress, starting}, shared ? cluster : alone);
+    std::future<MapOutcome> next =
+        run_map(task, engine, {settings_.run.force, settings_.run.resume, progress, starting, n + 1 < own.size()},
+                owners[own[n]] < 0 ? cluster : alone);
+    if (ending.valid()) report_last();
     tell_notices(engine, listener);
-    if (outcome.status == MapStatus::done)
-      done += weight_of(task);
-    else
-      total -= weight_of(task);
-    if (outcome.status == MapStatus::interrupted) break;
-    if (settings_.finished && (!shared || cluster.rank() == 0)) settings_.finished(report_on(own[n]));
+    done += weight_of(task);
+    last = own[n];
+    ending = std::move(next);
+    if (has_ended()) report_last();
   }
   tables_built_ = engine.tables().tables_built();
   gather(cluster, owners);

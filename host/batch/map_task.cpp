@@ -149,13 +149,21 @@ std::vector<std::string> publish(const MapTask& task, const std::string& job, co
 /// One map on its way, on one of the processes that share it.
 class MapRun {
  public:
-  MapRun(const MapTask& task, Engine& engine, const MapOptions& options, const Cluster& cluster)
-      : task_(task), engine_(engine), options_(options), cluster_(cluster) {}
+  MapRun(const MapTask& task, Engine& engine, MapOptions options, const Cluster& cluster)
+      : task_(task), engine_(engine), options_(std::move(options)), cluster_(cluster) {}
 
-  MapOutcome run() {
-    if (!stage([&] { claim(); })) return outcome_;
-    if (!stage([&] { compute(); })) return outcome_;
+  /// All that needs the engine. Returns whether there is a map to finish.
+  bool start() {
+    return stage([&] { claim(); }) && stage([&] { compute(); });
+  }
+  void finish() {
     if (stage([&] { commit(); })) outcome_.status = MapStatus::done;
+  }
+  /// Lets go of the map's name.
+  MapOutcome end() {
+    writer_.reset();
+    pending_.reset();
+    outcome_.seconds = watch_.seconds();
     return outcome_;
   }
 
@@ -200,30 +208,43 @@ class MapRun {
     if (cluster_.size() > 1) pieces_ = pieces_of(task_.file, record_, sum.blocks(), cluster_.size());
     if (pieces_.size() < 2) {
       pieces_.clear();
-      if (pending_) fill(*pending_, sum, {sum.blocks(), 0, sum.blocks().count()});
+      if (pending_) writer_ = fill(*pending_, sum, {sum.blocks(), 0, sum.blocks().count()});
     } else if (cluster_.rank() < std::ssize(pieces_)) {
       const PieceFile& piece = pieces_[cluster_.rank()];
       fs::create_directories(piece.file.parent_path());
       PendingFile pending(piece.file);
       if (options_.resume && present(piece.file)) return;
-      fill(pending, sum, piece.range);
+      sync(pending, *fill(pending, sum, piece.range));
       pending.commit();
       sync_folder_of(piece.file);
     }
   }
 
-  void fill(PendingFile& pending, MapSum& sum, const BlockRange& range) {
-    MapWriter writer(pending, record_, range, options_.resume, engine_.options().backend);
+  std::unique_ptr<MapWriter> fill(PendingFile& pending, MapSum& sum, const BlockRange& range) {
+    auto writer = std::make_unique<MapWriter>(pending, record_, range, options_.resume, engine_.options().backend);
     const double share = 1 / static_cast<double>(range.end - range.first);
-    outcome_.blocks_resumed = writer.blocks_done();
-    try {
-      if (!writer.backend()) options_.starting();
-      engine_.choose(task_.load, writer.backend());
+    outcome_.blocks_resumed = writer->blocks_done();
+    keeping_blocks(pending, *writer, [&] {
+      if (!writer->backend()) options_.starting();
+      engine_.choose(task_.load, writer->backend());
       note_backend(false);
-      options_.progress(share * static_cast<double>(writer.blocks_done()));
-      write_blocks(sum, writer, [&] { options_.progress(share); });
-      note_backend(writer.backend() == Backend::cuda);
-      writer.finish();
+      options_.progress(share * static_cast<double>(writer->blocks_done()));
+      write_blocks(sum, *writer, [&] { options_.progress(share); });
+      note_backend(writer->backend() == Backend::cuda);
+      writer->finish();
+    });
+    outcome_.charges = std::max(sum.largest_table(), task_.model->pieces().front()->finite_size());
+    return writer;
+  }
+
+  static void sync(PendingFile& pending, MapWriter& writer) {
+    keeping_blocks(pending, writer, [&] { writer.sync(); });
+  }
+
+  /// If the work fails, what it has written is kept for a resumed run.
+  static void keeping_blocks(PendingFile& pending, MapWriter& writer, const std::function<void()>& work) {
+    try {
+      work();
     } catch (const NoSpaceError&) {
       throw;  // give the space back, for the other maps
     } catch (const DisagreementError&) {
@@ -236,7 +257,6 @@ class MapRun {
       if (writer.resumable()) pending.keep_for_resume();
       throw;
     }
-    outcome_.charges = std::max(sum.largest_table(), task_.model->pieces().front()->finite_size());
   }
 
   void write_blocks(MapSum& sum, MapWriter& writer, const std::function<void()>& written) const {
@@ -269,6 +289,8 @@ class MapRun {
 
   void commit() {
     if (!pending_) return;
+    if (writer_) sync(*pending_, *writer_);
+    writer_.reset();
     if (!pieces_.empty()) join_pieces(*pending_, record_, pieces_);
     outcome_.side_errors = publish(task_, record_.job, *pending_, true);
     remove_stale_pieces(task_.file, pieces_);
@@ -277,9 +299,11 @@ class MapRun {
 
   const MapTask& task_;
   Engine& engine_;
-  const MapOptions& options_;
+  MapOptions options_;
   const Cluster& cluster_;
+  Stopwatch watch_;
   std::optional<PendingFile> pending_;
+  std::unique_ptr<MapWriter> writer_;  ///< of a whole map, until it is synced
   MapRecord record_;
   std::vector<PieceFile> pieces_;
   MapOutcome outcome_;
@@ -330,11 +354,22 @@ void warn_of_unknown_picture(const MapTask& task, Notices& notices) {
                             picture.string()));
 }
 
-MapOutcome run_map(const MapTask& task, Engine& engine, const MapOptions& options, const Cluster& cluster) {
-  const Stopwatch watch;
-  MapOutcome outcome = MapRun(task, engine, options, cluster).run();
-  outcome.seconds = watch.seconds();
-  return outcome;
+std::future<MapOutcome> run_map(const MapTask& task, Engine& engine, const MapOptions& options,
+                                const Cluster& cluster) {
+  const auto run = std::make_shared<MapRun>(task, engine, options, cluster);
+  const bool is_computed = run->start();
+  // A map that draws pictures with ParaView needs all cores for that.
+  if (is_computed && options.overlaps_next && cluster.size() == 1 && task.map.pictures.views.empty() &&
+      h5::is_thread_safe())
+    return std::async(std::launch::async | std::launch::deferred, [run] {
+      const ThreadScope alone(1);
+      run->finish();
+      return run->end();
+    });
+  if (is_computed) run->finish();
+  std::promise<MapOutcome> ended;
+  ended.set_value(run->end());
+  return ended.get_future();
 }
 
 }  // namespace potmap

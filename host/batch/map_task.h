@@ -3,6 +3,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <future>
 #include <string>
 
 #include "host/job/job.h"
@@ -46,6 +47,8 @@ struct MapOptions {
   std::function<void(double)> progress;
   /// Called once it is known that the map is neither skipped nor half written.
   std::function<void()> starting;
+  /// Another map follows, which may be computed while this one is synced and published.
+  bool overlaps_next = false;
 };
 
 /// Refuses to replace anything that a job file of the same name did not make.
@@ -55,6 +58,7 @@ void check_replaceable(const MapTask& task);
 void warn_of_unknown_picture(const MapTask& task, Notices& notices);
 
 /// Computes a map and gives it its final name, together with all of the cluster's processes. Never throws.
-MapOutcome run_map(const MapTask& task, Engine& engine, const MapOptions& options, const Cluster& cluster);
+/// It returns once the engine is free.
+std::future<MapOutcome> run_map(const MapTask& task, Engine& engine, const MapOptions& options, const Cluster& cluster);
 
 }  // namespace potmap

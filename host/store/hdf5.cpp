@@ -34,6 +34,11 @@ std::string adopt(char* text) {
 
 }  // namespace
 
+bool is_thread_safe() {
+  hbool_t safe = false;
+  return H5is_library_threadsafe(&safe) >= 0 && safe;
+}
+
 Handle::~Handle() {
   if (id_ >= 0 && H5Idec_ref(id_) < 0) release_error = errno_of_failure();
 }

@@ -79,6 +79,9 @@ class File {
   Handle id_;
 };
 
+/// Whether this build of HDF5 may be called from two threads at once.
+bool is_thread_safe();
+
 /// To HDF5, a percent sign in the name of a virtual dataset's source starts a pattern, unless it is doubled.
 std::string source_pattern(const std::string& name);
 std::string source_name(std::string pattern);

@@ -66,12 +66,11 @@ Box box_of_ions(const Solid& solid, const Grid& grid) {
   return own.grown(around_map * solid.bond);
 }
 
-void write_ions(const h5::File& file, const Solid& solid, const Grid& grid) {
-  const Box wanted = box_of_ions(solid, grid), listed = manageable_part(wanted, solid);
+void write_ions(const h5::File& file, const ListedIons& listed) {
   std::vector<Vec3> positions;
   std::vector<double> charges;
   std::vector<std::int32_t> numbers;
-  for (const PlacedIon& ion : solid.ions_in(listed)) {
+  for (const PlacedIon& ion : listed.ions) {
     positions.push_back(narrow(ion.position));
     charges.push_back(ion.charge);
     numbers.push_back(atomic_number(ion.element));
@@ -82,7 +81,7 @@ void write_ions(const h5::File& file, const Solid& solid, const Grid& grid) {
   file.write_dataset("ions/atomic_number", H5T_NATIVE_INT32, {count}, numbers.data());
   std::iota(numbers.begin(), numbers.end(), 0);  // ParaView draws only points that some cell names
   file.write_dataset("ions/index", H5T_NATIVE_INT32, {count}, numbers.data());
-  const int flag = listed.low == wanted.low;
+  const int flag = listed.complete;
   file.write_attribute(file.own(H5Gopen2(file, "ions", H5P_DEFAULT)), "complete", H5T_NATIVE_INT, {}, &flag);
 }
 
@@ -113,7 +112,13 @@ std::uint64_t checksum_of(std::span<const std::byte> stored, const Block& block,
   return (single ? checksum_with<std::uint32_t> : checksum_with<std::uint64_t>)(stored.data(), block, points, width);
 }
 
-void write_description(const h5::File& file, const MapRecord& record) {
+ListedIons list_ions(const MapRecord& record) {
+  const Solid& solid = record.model->solid();
+  const Box wanted = box_of_ions(solid, record.map.grid()), listed = manageable_part(wanted, solid);
+  return {solid.ions_in(listed), listed.low == wanted.low};
+}
+
+void write_description(const h5::File& file, const MapRecord& record, const ListedIons& ions) {
   const Model& model = *record.model;
   const Solid& solid = model.solid();
   const Conventions conventions = conventions_of(model);
@@ -135,7 +140,7 @@ void write_description(const h5::File& file, const MapRecord& record) {
   number("on_ion_distance", on_ion_distance(solid, grid));
   for (const auto& [name, value] : named_levels(conventions)) number(name.c_str(), value);
   file.write_text_dataset("job", record.job);
-  write_ions(file, solid, grid);
+  write_ions(file, ions);
 }
 
 void write_backend(const h5::File& file, bool any_on_gpu) {

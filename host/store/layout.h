@@ -38,8 +38,15 @@ struct MapRecord {
   std::string job;  ///< as it is stored
 };
 
+/// The ions in and around a map.
+struct ListedIons {
+  std::vector<PlacedIon> ions;
+  bool complete;  ///< or else there were too many, and these are from its middle
+};
+ListedIons list_ions(const MapRecord& record);
+
 /// Writes the root attributes but `backend`, the job and the ions.
-void write_description(const h5::File& file, const MapRecord& record);
+void write_description(const h5::File& file, const MapRecord& record, const ListedIons& ions);
 void write_backend(const h5::File& file, bool any_on_gpu);
 h5::Handle create_values(const h5::File& file, const MapRecord& record, const StoredQuantity& quantity,
                          const Int3& points, hid_t properties);

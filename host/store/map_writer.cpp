@@ -61,6 +61,11 @@ MapWriter::MapWriter(const PendingFile& pending, MapRecord record, const BlockRa
       chunking_({range.blocks.size.x, range.blocks.size.y, std::min(range.blocks.size.z, box_.size.z)},
                 record_.map.compression),
       journal_(pending.journal(), identity_of(record_, range.blocks), resume) {
+  if (range_.whole())
+    ions_ = std::async(std::launch::async | std::launch::deferred, [this] {
+      const ThreadScope alone(1);
+      return list_ions(record_);
+    });
   if (backend != Backend::automatic && journal_.gpu_blocks() != (backend == Backend::cuda ? journal_.blocks() : 0))
     journal_.clear();
   if (compressed()) return;
@@ -253,10 +258,13 @@ void MapWriter::finish() {
   copy_from_journal(file);
   write_backend(file, journal_.gpu_blocks() > 0);
   if (const CancelScope uninterrupted(nullptr); range_.whole()) {
-    write_description(file, record_);
+    write_description(file, record_, ions_.get());
     write_coordinates(file, record_.map.grid());
   }
   file.close();
+}
+
+void MapWriter::sync() {
   if (flush_.valid()) flush_.get();
   if (values_) return values_->sync();
   File(pending_.partial(), O_RDWR, pending_.path()).sync();

@@ -43,8 +43,10 @@ class MapWriter {
   /// Thread-safe. The clearance is empty unless the map stores it.
   void write(const BlockValues& block, std::span<const double> clearance);
   void checkpoint();
-  /// Completes and syncs the partial file.
+  /// Completes the partial file.
   void finish();
+  /// Waits until the finished file is on the disk.
+  void sync();
 
  private:
   [[nodiscard]] bool compressed() const { return record_.map.compression > 0; }
@@ -73,8 +75,9 @@ class MapWriter {
   std::int64_t bytes_in_flight_ = 0;
   std::int64_t unflushed_bytes_ = 0;
   Stopwatch since_checkpoint_;
-  bool flush_records_ = false;  ///< a checkpoint, and does not only sync the values
-  std::future<void> flush_;     ///< last, so that it is waited for before anything that it uses goes
+  std::future<ListedIons> ions_;  ///< of a whole map; they are listed beside the computing
+  bool flush_records_ = false;    ///< a checkpoint, and does not only sync the values
+  std::future<void> flush_;       ///< last, so that it is waited for before anything that it uses goes
 };
 
 }  // namespace potmap

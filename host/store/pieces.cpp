@@ -66,7 +66,7 @@ void join_pieces(const PendingFile& pending, const MapRecord& record, const std:
   }
   fs::remove(pending.partial());
   h5::File file(pending.partial(), h5::File::Mode::create, pending.path());
-  write_description(file, record);
+  write_description(file, record, list_ions(record));
   write_backend(file, on_gpu);
   write_coordinates(file, record.map.grid());
   for (const StoredQuantity& quantity : quantities_of(record.map)) create_virtual(file, record, quantity, pieces);
