@@ -3,8 +3,8 @@
 
 #include <algorithm>
 #include <map>
-#include <set>
 
+#include "host/analysis/equivalent_points.h"
 #include "host/analysis/levels.h"
 #include "host/analysis/search_region.h"
 #include "host/base/eigen.h"
@@ -46,6 +46,7 @@ class Search {
         noise_(noise_in(*model)),
         threads_(engine.threads()),
         region_(solid_, places, margin),
+        equivalent_(solid_),
         engine_(engine),
         model_(model) {
     solid_.require_point_charges("the search for extrema needs");
@@ -57,6 +58,8 @@ class Search {
   }
 
   [[nodiscard]] const SearchRegion& region() const { return region_; }
+  /// So far from the ions, the potential has no detail that is much finer, and a climber may take longer strides.
+  void keep_distance(double from_ions) { detail_ = std::max(bond_, from_ions); }
 
   /// Newton's method, which ignores directions without curvature.
   std::vector<SpecialPoint> zero_field() {
@@ -64,9 +67,9 @@ class Search {
     std::vector<Found> found;
     std::erase_if(points, [&](const Wide3& point) { return too_near(point); });
     for (int iteration = 0; iteration < 80 && !points.empty(); ++iteration) {
+      points = distinct(points, 1e-3 * bond_, std::identity());
       const PointValues values = sum(points, Order::gradient);
       std::vector<Wide3> next;
-      std::set<Int3> taken;
       for (std::int64_t n = 0; n < values.points; ++n) {
         const Eigensystem system = eigensystem(values.gradient(n));
         Vec3 step;
@@ -78,17 +81,27 @@ class Search {
           continue;
         }
         const auto moved = region_.inside(points[n] + widen(std::min(1.0, 0.2 * bond_ / norm(step)) * step));
-        if (moved && norm(step) > 0 && !too_near(*moved) &&
-            taken.insert(nearest_integers(*moved / Wide{1e-3 * bond_})).second)
-          next.push_back(*moved);
+        if (moved && norm(step) > 0 && !too_near(*moved)) next.push_back(*moved);
       }
       points = std::move(next);
     }
     return described(found, true);
   }
 
+  /// The seeds moved to allowed points, one for each small cube.
+  [[nodiscard]] std::vector<Wide3> allowed_seeds(const Constraint& allow) const {
+    const std::vector<Wide3> trials = region_.seeds(bond_ / 4, false);
+    std::vector<std::optional<Wide3>> moved(trials.size());
+    parallel_items(trials.size(), [&](std::size_t n) { moved[n] = allow(trials[n]); });
+    std::vector<Wide3> seeds;
+    for (const std::optional<Wide3>& point : moved)
+      if (point && region_.inside(*point)) seeds.push_back(*point);
+    return distinct(seeds, detail_ / 8, std::identity());
+  }
+
   Extremes extremes(const std::vector<Wide3>& seeds, const Constraint& allow) {
-    return {described(climb(seeds, allow, 1), false), described(climb(seeds, allow, -1), false)};
+    const auto find = [&](int sign) { return described(past_saddles(climb(seeds, allow, sign), allow, sign), false); };
+    return {find(1), find(-1)};
   }
 
   /// The same on a plane, where every summit is confirmed by its curvatures.
@@ -117,13 +130,19 @@ class Search {
         .first->second(points);
   }
 
+  /// Searches that meet, or meet each other's images, go on as one.
+  template <class Item, class Position>
+  [[nodiscard]] std::vector<Item> distinct(const std::vector<Item>& all, double side, Position position) const {
+    return mapped(equivalent_.distinct(mapped(all, position), side), [&](std::size_t n) { return all[n]; });
+  }
+
   [[nodiscard]] bool too_near(const Wide3& point) const { return region_.has_ion_within(point, 0.05 * bond_); }
 
   /// Moves a climber to its trial point, which is higher. With s the move and y the change of slope, the next stride is
   /// Barzilai and Borwein's, |slope| (s . s) / -(s . y): the way to the top if the curvature stays as it was along s.
   void accept(Climber& climber, double height, const Wide3& gradient, const Constraint& allow) const {
     const Wide3 here = *climber.trial, moved = here - climber.position;
-    const Wide longest = 0.15 * bond_, probe = 1e-9L * bond_ / std::max(norm(gradient), 1e-300L);
+    const Wide longest = 0.15 * detail_, probe = 1e-9L * bond_ / std::max(norm(gradient), 1e-300L);
     const Wide3 slope = (allow(here + probe * gradient).value_or(here) - here) / probe;
     const Wide bend = std::isinf(climber.height) ? 0 : -dot(moved, slope - climber.slope);
     const std::optional<Wide3> home = region_.inside(here);
@@ -165,19 +184,43 @@ class Search {
         if (!climber.lost) choose_trial(climber, allow);
       });
       std::vector<Climber> going;
-      std::set<Int3> taken;
       for (const Climber& climber : climbers) {
         if (climber.lost) continue;
         if (!climber.trial)
           summits.push_back({climber.position});
-        else if (taken.insert(nearest_integers(climber.position / Wide{0.02 * bond_})).second)
+        else
           going.push_back(climber);
       }
-      climbers = std::move(going);
+      climbers = distinct(going, 0.02 * detail_, &Climber::position);
     }
     // Those that are still creeping along a ridge are for the caller to confirm or drop.
     if (keep_unfinished)
       for (const Climber& climber : climbers) summits.push_back({climber.position});
+    return summits;
+  }
+
+  /// A climber can come to rest on a saddle. If any allowed point close around it is higher, it goes on from there.
+  std::vector<Found> past_saddles(const std::vector<Found>& rests, const Constraint& allow, int sign) {
+    constexpr Int3 around{3, 3, 3};
+    const Wide step = 0.005 * detail_;
+    std::vector<Wide3> points;
+    for (const Found& rest : rests)
+      for (std::int64_t n = 0; n < product(around); ++n) {
+        const std::optional<Wide3> near = allow(rest.position + step * widen(unflatten(n, around) - Int3{1, 1, 1}));
+        points.push_back(near && norm(*near - rest.position) < 3 * step ? *near : rest.position);
+      }
+    const PointValues values = sum(points, Order::field);
+    std::vector<Found> summits;
+    std::vector<Wide3> onward;
+    for (std::int64_t first = 0; first < values.points; first += product(around)) {
+      const auto heights = std::span(values.values).subspan(first, product(around));
+      const auto highest = std::ranges::max_element(heights, {}, [&](double value) { return sign * value; });
+      if (sign * (*highest - heights[heights.size() / 2]) > 10 * noise_ * scale_)
+        onward.push_back(points[first + (highest - heights.begin())]);
+      else
+        summits.push_back(rests[first / product(around)]);
+    }
+    append(summits, climb(onward, allow, sign));
     return summits;
   }
 
@@ -215,6 +258,16 @@ class Search {
     return summits;
   }
 
+  /// Of a point's images in the region. Ties go to the largest coordinates.
+  [[nodiscard]] Wide3 nearest_to_origin(const Wide3& point) const {
+    const std::vector<Wide3> images =
+        mapped(equivalent_.images_of(point), [&](const Wide3& image) { return region_.inside(image).value_or(image); });
+    const Wide step = 1e-5 * bond_;
+    return std::ranges::min(images, {}, [&](const Wide3& image) {
+      return std::pair(std::llround(norm(image) / step), nearest_integers(-image / step));
+    });
+  }
+
   std::vector<SpecialPoint> described(const std::vector<Found>& found, bool lines) {
     const std::vector<Wide3> points = mapped(found, &Found::position);
     const PointValues values = sums_.contains(Order::gradient) ? sum(points, Order::gradient)
@@ -227,7 +280,7 @@ class Search {
       const bool flat = std::abs(curvatures.x) < 1e-4 * std::max(std::abs(curvatures.z), curvature);
       std::array<double, 3> ordered{curvatures.x, curvatures.y, curvatures.z};
       std::sort(ordered.begin(), ordered.end());
-      all.push_back({triple_of(points[n]),
+      all.push_back({triple_of(nearest_to_origin(points[n])),
                      values.potential(n),
                      static_cast<double>(norm(ion.position - points[n])),
                      ion.element,
@@ -238,9 +291,10 @@ class Search {
   }
 
   const Solid& solid_;
-  double bond_, scale_, noise_;
+  double bond_, detail_ = bond_, scale_, noise_;
   int threads_;
   SearchRegion region_;
+  EquivalentPoints equivalent_;
   Engine& engine_;
   const SharedModel& model_;
   std::map<Order, PointSum> sums_;
@@ -270,19 +324,6 @@ std::vector<SpecialPoint> classes(const Model& model, std::vector<SpecialPoint> 
   std::stable_sort(distinct.begin(), distinct.end(),
                    [&](const auto& a, const auto& b) { return sign * a.potential > sign * b.potential; });
   return distinct;
-}
-
-/// The seeds moved to allowed points, one for each small cube.
-std::vector<Wide3> allowed_seeds(const SearchRegion& region, const Constraint& allow, double bond) {
-  const std::vector<Wide3> trials = region.seeds(bond / 4, false);
-  std::vector<std::optional<Wide3>> moved(trials.size());
-  parallel_items(trials.size(), [&](std::size_t n) { moved[n] = allow(trials[n]); });
-  std::vector<Wide3> seeds;
-  std::set<Int3> taken;
-  for (const std::optional<Wide3>& point : moved)
-    if (point && region.inside(*point) && taken.insert(nearest_integers(*point / Wide{bond / 8})).second)
-      seeds.push_back(*point);
-  return seeds;
 }
 
 /// The classes of what `find` gives in all regions.
@@ -317,7 +358,8 @@ Extremes extremes_clear_of_ions(Engine& engine, const SharedModel& model, double
     if (clearance + region.smallest_radius() < least_distance)
       refuse(option("clearance"), "an ion without a radius has its pole there. Give {:g} or more.", least_distance);
     const Constraint allow = [&](const Wide3& point) { return region.clear_of_ions(point, clearance); };
-    const std::vector<Wide3> seeds = allowed_seeds(region, allow, solid.bond);
+    search.keep_distance(clearance + region.smallest_radius());
+    const std::vector<Wide3> seeds = search.allowed_seeds(allow);
     has_room = has_room || !seeds.empty();
     Extremes found = search.extremes(seeds, allow);
     // A harmonic function has its extremes on the border. Anything else stalled where the field is too weak to follow.
@@ -344,7 +386,7 @@ Extremes extremes_above_surface(Engine& engine, const SharedModel& model, double
   const Wide level = solid.first_cut().top + height;
   const Constraint allow = [&](const Wide3& point) { return point + (level - dot(point, up)) * up; };
   return extremes_in_regions(engine, model, 2 * solid.bond + height, notices, [&](Search& search) {
-    return search.extremes_on_plane(allowed_seeds(search.region(), allow, solid.bond), allow, narrow(up));
+    return search.extremes_on_plane(search.allowed_seeds(allow), allow, narrow(up));
   });
 }
 
