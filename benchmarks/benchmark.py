@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from calls import calls, extrema, kernels
-from cliffs import cluster_sites, distant_defects, open_sites, shapes
+from cliffs import cluster_sites, distant_defects, open_sites, pores, shapes
 from gpu_work import gpu_work
 from harness import BUILD, Benchmark, output_of, table
 from large_cells import clearance, forces, large, mesh, sites
@@ -16,6 +16,7 @@ from many_cores import cores
 from maps import interrupts, maps, parts, scaling
 from peers import fft, peers
 from releases import before
+from sweep import sweep
 
 
 def costs(bench: Benchmark) -> None:
@@ -23,7 +24,7 @@ def costs(bench: Benchmark) -> None:
 
 
 Parts = dict[str, Callable[[Benchmark], None]]
-WITH_OWN_TABLES: Parts = {"maps": maps, "cores": cores, "gpu": gpu_work, "costs": costs}
+WITH_OWN_TABLES: Parts = {"maps": maps, "cores": cores, "gpu": gpu_work, "costs": costs, "sweep": sweep}
 COMPARISONS: Parts = {
     part.__name__: part
     for part in (
@@ -56,6 +57,7 @@ def main() -> None:
     parser.add_argument("--fft", type=Path, help="an FFT Ewald program: 'PROGRAM fft FILE' prints JSON with compute_s")
     parser.add_argument("--mesh", type=Path, help="a mesh Ewald program: 'PROGRAM map|sites XYZ TOLERANCE N [OUT]'")
     parser.add_argument("--before", type=Path, help="another build of potmap, to time the same jobs with")
+    parser.add_argument("--framework", type=Path, help="the structure file of a porous crystal, such as Cu-BTC")
     arguments = parser.parse_args()
     print(output_of(BUILD / "potmap", "devices"), end="")
     with tempfile.TemporaryDirectory(dir=arguments.folder) as folder:
@@ -63,12 +65,15 @@ def main() -> None:
         for name, part in WITH_OWN_TABLES.items():
             if name in arguments.only:
                 part(benchmark)
-        if arguments.fft or arguments.mesh or arguments.before or COMPARISONS.keys() & arguments.only:
+        given = arguments.fft, arguments.mesh, arguments.before, arguments.framework
+        if any(given) or COMPARISONS.keys() & arguments.only:
             table("Comparison", "Figures", "Ratio", "Target", "")
         if arguments.before:
             before(benchmark, arguments.before.resolve())
         if arguments.fft:
             fft(benchmark, arguments.fft.resolve())
+        if arguments.framework:
+            pores(benchmark, arguments.framework.resolve())
         if arguments.mesh:
             mesh(benchmark, arguments.mesh.resolve())
         for name, part in COMPARISONS.items():

@@ -93,6 +93,16 @@ def distant_defects(bench: Benchmark) -> None:
     ratio_row("`extrema` with two distant vacancies, against one", f"{two:.2f} and {one:.2f} s", two / one, 3)
 
 
+def pores(bench: Benchmark, structure: Path) -> None:
+    """The target is that for Cu-BTC."""
+    volume = {"name": "m", "cells": [1, 1, 1], "points": 106}
+    job = bench.save("framework", {"crystal": {"file": str(structure)}, "maps": [volume]})
+    search = partial(bench.timed, BUILD / "potmap", "extrema", job, "--clearance", 2.5, "--backend", bench.backend)
+    (whole, _), (seconds, _) = bench.side_by_side(partial(bench.run, job), search)
+    what = f"`extrema --clearance 2.5` on {structure.stem}, against its 106^3 map"
+    ratio_row(what, f"{seconds:.2f} and {whole:.2f} s", seconds / whole, 15)
+
+
 def charged_rows() -> dict[str, Json]:
     """Small maps whose time goes to their tables."""
     step = [{"miller": [-1, 0, -4], "at": 0.371105, "whole": True}, {"miller": [0, 1, 0], "at": 0, "whole": True}]

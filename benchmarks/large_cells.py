@@ -43,7 +43,7 @@ def sites(bench: Benchmark) -> None:
 def mesh(bench: Benchmark, program: Path) -> None:
     """Whole processes. The other program writes raw doubles, and does not wait for the disk."""
     for tolerance in (1e-12, 1e-6):
-        for cells, points in ((6, 168), (14, 252)):
+        for cells, points in ((6, 168), (12, 216), (14, 252)):
             job, file = (
                 bench.salt_job((cells, cells, cells), points, tolerance),
                 bench.salt_file((cells, cells, cells)),

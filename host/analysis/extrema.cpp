@@ -58,8 +58,6 @@ class Search {
   }
 
   [[nodiscard]] const SearchRegion& region() const { return region_; }
-  /// So far from the ions, the potential has no detail that is much finer, and a climber may take longer strides.
-  void keep_distance(double from_ions) { detail_ = std::max(bond_, from_ions); }
 
   /// Newton's method, which ignores directions without curvature.
   std::vector<SpecialPoint> zero_field() {
@@ -88,15 +86,22 @@ class Search {
     return described(found, true);
   }
 
-  /// The seeds moved to allowed points, one for each small cube.
-  [[nodiscard]] std::vector<Wide3> allowed_seeds(const Constraint& allow) const {
+  /// The seeds moved to allowed points, one for each small cube. Where those are many, as in a pore, the cubes and the
+  /// climbers' strides grow with the distance from the ions, as the potential has no detail that is much finer.
+  std::vector<Wide3> allowed_seeds(const Constraint& allow, double from_ions) {
+    constexpr std::size_t few = 3000;
     const std::vector<Wide3> trials = region_.seeds(bond_ / 4, false);
     std::vector<std::optional<Wide3>> moved(trials.size());
     parallel_items(trials.size(), [&](std::size_t n) { moved[n] = allow(trials[n]); });
     std::vector<Wide3> seeds;
     for (const std::optional<Wide3>& point : moved)
       if (point && region_.inside(*point)) seeds.push_back(*point);
-    return distinct(seeds, detail_ / 8, std::identity());
+    const double largest_cube = std::max(bond_, from_ions) / 8;
+    for (double cube = bond_ / 64;; cube = std::min(largest_cube, 1.5 * cube))
+      if (seeds = distinct(seeds, cube, std::identity()); seeds.size() <= few || cube == largest_cube) {
+        detail_ = std::max(bond_, 8 * cube);
+        return seeds;
+      }
   }
 
   Extremes extremes(const std::vector<Wide3>& seeds, const Constraint& allow) {
@@ -358,8 +363,7 @@ Extremes extremes_clear_of_ions(Engine& engine, const SharedModel& model, double
     if (clearance + region.smallest_radius() < least_distance)
       refuse(option("clearance"), "an ion without a radius has its pole there. Give {:g} or more.", least_distance);
     const Constraint allow = [&](const Wide3& point) { return region.clear_of_ions(point, clearance); };
-    search.keep_distance(clearance + region.smallest_radius());
-    const std::vector<Wide3> seeds = search.allowed_seeds(allow);
+    const std::vector<Wide3> seeds = search.allowed_seeds(allow, clearance + region.smallest_radius());
     has_room = has_room || !seeds.empty();
     Extremes found = search.extremes(seeds, allow);
     // A harmonic function has its extremes on the border. Anything else stalled where the field is too weak to follow.
@@ -386,7 +390,7 @@ Extremes extremes_above_surface(Engine& engine, const SharedModel& model, double
   const Wide level = solid.first_cut().top + height;
   const Constraint allow = [&](const Wide3& point) { return point + (level - dot(point, up)) * up; };
   return extremes_in_regions(engine, model, 2 * solid.bond + height, notices, [&](Search& search) {
-    return search.extremes_on_plane(search.allowed_seeds(allow), allow, narrow(up));
+    return search.extremes_on_plane(search.allowed_seeds(allow, 0), allow, narrow(up));
   });
 }
 
