@@ -96,7 +96,6 @@ class RadialTables final : public CrystalTables {
     const double negligible = std::exp(-beta_) * crystal().bare_potential() / 2, start = typical_start(motif);
     const Int3 layers = widest_planes(motif);
     std::vector<Tier> plain = bulk_tiers(motif, beta_, bulk_taper_width(motif, beta_, negligible, {}));
-    if (crystal().background != 0) return void(tiers_ = std::move(plain));  // a stack of sheets must be neutral
     tiers_ = bulk_tiers(motif, beta_, bulk_taper_width(motif, beta_, negligible, layers));
     const double saved = cost::streamed_ion * (charges_in(motif, plain, start) - charges_in(motif, tiers_, start));
     if (saved > 0) remainder_ = make_sheets(Stack(crystal(), layers));
@@ -147,7 +146,13 @@ class RadialTables final : public CrystalTables {
       collect_tier(collector, motif_of_tier(n), centre, taper_of(tiers_[n]),
                    n == 0 ? std::nullopt : std::optional(taper_of(tiers_[n - 1])), request.threads);
     if (remainder_) remainder_->add_to(collector.far, centre, taper_of(tiers_.back()));
-    if (crystal().background != 0) collector.far.add_zonal(0, background_at_centre(taper_of(tiers_.front())));
+    if (crystal().background == 0) return;
+    collector.far.add_zonal(0, background_at_centre(taper_of(tiers_.front())));
+    if (!remainder_) return;
+    // The sheets' mean potential holds all of the background, and so the curvature -2 pi rho z^2. Its harmonic part is
+    // -(4 pi / 3) rho r^2 P_2.
+    collector.far.add_zonal(0, -background_at_centre(taper_of(tiers_.back())));
+    collector.far.add_zonal(2, -4 * wide_pi / 3 * crystal().background * std::pow(collector.far.radius(), 2));
   }
 
   /// The background is tapered as the ions are, and proxies are neutral. At the centre it gives 4 pi rho times the
