@@ -98,9 +98,8 @@ void LocalExpansion::absorb(LocalExpansion& other) {
   for (std::size_t index = 0; index < moments_.size(); ++index) moments_[index] += other.moments_[index];
 }
 
-void LocalExpansion::absorb_even(LocalExpansion& other, Wide of_constant,
+void LocalExpansion::absorb_even(const LocalExpansion& other, Wide of_constant,
                                  const std::vector<std::complex<double>>& by_order) {
-  other.flush_all();
   monopole_ += of_constant * other.monopole_;
   for (int l = 1; l <= degree_; ++l)
     for (int m = l % 2; m <= l && m < std::ssize(by_order); m += 2)

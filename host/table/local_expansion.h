@@ -58,8 +58,8 @@ class LocalExpansion {
   void flush_all();
   void absorb(LocalExpansion& other);
   /// With its constant times one factor, and its other terms of the order m times another. Higher orders are dropped,
-  /// and so are the terms that are odd along the frame's third axis.
-  void absorb_even(LocalExpansion& other, Wide of_constant, const std::vector<std::complex<double>>& by_order);
+  /// and so are the terms that are odd along the frame's third axis. The other must have been flushed.
+  void absorb_even(const LocalExpansion& other, Wide of_constant, const std::vector<std::complex<double>>& by_order);
 
   /// The fewest charges on the sphere that give the series within the tolerance.
   std::vector<Charge> equivalent_charges();

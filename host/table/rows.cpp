@@ -1,5 +1,7 @@
 // Remainders in which charged rows of ions become uniform lines: that of an edge or step, and that of a vicinal face.
 #include <algorithm>
+#include <map>
+#include <mutex>
 #include <numbers>
 
 #include "host/base/quadrature.h"
@@ -29,11 +31,37 @@ Wide add_pair(LocalExpansion& expansion, const WideBasis& frame, Wide x, Wide t,
   return 2 * q / distance;
 }
 
+/// The expansions of single rows. The tables of a wide map are all of one size, and so they need the same ones.
+class UnitRows {
+ public:
+  using Shared = std::shared_ptr<const LocalExpansion>;
+
+  /// That of the row at `distance`, for a table like this one. It is made by add(expansion, distance) if it is not
+  /// kept.
+  Shared at(Wide distance, const LocalExpansion& like, const RadialTaper& taper,
+            const std::function<void(LocalExpansion&, Wide)>& add) {
+    constexpr std::size_t most_kept = 600;
+    const Key key{distance, like.radius(), like.target().radius, like.target().accuracy, taper.start, taper.width};
+    if (const std::lock_guard lock(mutex_); kept_.contains(key)) return kept_[key];
+    const auto made = std::make_shared<LocalExpansion>(like.target(), like.radius(), like.frame());
+    add(*made, distance);
+    made->flush_all();
+    const std::lock_guard lock(mutex_);
+    if (kept_.size() == most_kept) kept_.clear();
+    return kept_[key] = made;
+  }
+
+ private:
+  using Key = std::tuple<Wide, double, double, Accuracy, double, double>;
+  std::mutex mutex_;
+  std::map<Key, Shared> kept_;
+};
+
 /// A row's expansion is smooth in its distance from the centre, and only turns with its direction. So the rows between
 /// each two radii are replaced by a few at one angle, with a strength for each order. The expansion is in the rows'
 /// frame.
 void add_rows(LocalExpansion& expansion, const ChargedRows& rows, const Wide3& centre, Wide start,
-              const std::vector<Wide>& radii, const std::function<void(LocalExpansion&, Wide)>& add_unit_row_at) {
+              const std::vector<Wide>& radii, const std::function<UnitRows::Shared(Wide)>& unit_row_at) {
   std::vector<RowAnnulus> annuli;
   for (std::size_t n = 0; n + 1 < radii.size(); ++n)
     annuli.emplace_back(
@@ -46,9 +74,7 @@ void add_rows(LocalExpansion& expansion, const ChargedRows& rows, const Wide3& c
   for (const RowAnnulus& annulus : annuli)
     for (const RowAnnulus::Proxy& proxy : annulus.proxies()) {
       throw_if_cancelled();
-      LocalExpansion of_unit_row(expansion.target(), expansion.radius(), expansion.frame());
-      add_unit_row_at(of_unit_row, proxy.distance);
-      expansion.absorb_even(of_unit_row, proxy.line_charge, proxy.by_order);
+      expansion.absorb_even(*unit_row_at(proxy.distance), proxy.line_charge, proxy.by_order);
     }
 }
 
@@ -82,8 +108,10 @@ class Rows final : public Remainder {
       if (task == 0)
         outer = section_.outer_rows(centre, taper.end(), target, radius, taper.stretch);
       else
-        add_rows(expansion, section_.rows(), centre, taper.start, radii,
-                 [&](LocalExpansion& own, Wide x) { add_inner_row(own, taper, x); });
+        add_rows(expansion, section_.rows(), centre, taper.start, radii, [&](Wide distance) {
+          return unit_rows_.at(distance, expansion, taper,
+                               [&](LocalExpansion& own, Wide x) { add_inner_row(own, taper, x); });
+        });
     });
     expansion.add_zonal(0, outer.terms[0].real());
     for (int n = 1; n <= expansion.degree(); ++n) expansion.add_sectoral(n, outer.terms[n]);
@@ -109,6 +137,7 @@ class Rows final : public Remainder {
 
   CrossSection section_;
   double outer_radius_;
+  mutable UnitRows unit_rows_;
 };
 
 class LinesAndSheets final : public Remainder {
@@ -143,7 +172,8 @@ class LinesAndSheets final : public Remainder {
     TableTarget finer = expansion.target();
     finer.accuracy.tolerance /= 10;
     LocalExpansion lines(finer, expansion.radius(), narrow(rows_.frame()));
-    add_rows(lines, rows_, centre, taper.start, radii, add_unit_row);
+    add_rows(lines, rows_, centre, taper.start, radii,
+             [&](Wide distance) { return unit_rows_.at(distance, lines, taper, add_unit_row); });
     for (const Charge& charge : lines.equivalent_charges())
       expansion.add(position_of(charge), expansion.radius(), charge.q);
     sheets_->add_to(expansion, centre, outer);
@@ -153,6 +183,7 @@ class LinesAndSheets final : public Remainder {
   ChargedRows rows_;
   std::unique_ptr<Remainder> sheets_;
   double width_;
+  mutable UnitRows unit_rows_;
 };
 
 }  // namespace
