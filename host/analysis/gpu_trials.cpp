@@ -19,12 +19,14 @@ struct TrialKind {
   Method method;
   bool listed, smeared;
   double points_per_multiprocessor;
+  double tilt = 0;  ///< of the grid's rows against the cell, as a slope
 };
 
-constexpr std::array<TrialKind, 6> trial_kinds{{{"direct sum", Method::direct, false, false, 100},
+constexpr std::array<TrialKind, 7> trial_kinds{{{"direct sum", Method::direct, false, false, 100},
                                                 {"tiled grid", Method::tiled, false, false, 4000},
                                                 {"tiled list", Method::tiled, true, false, 20000},
                                                 {"mesh, grid", Method::mesh, false, false, 4000},
+                                                {"mesh, tilted", Method::mesh, false, false, 1000, 0.4},
                                                 {"mesh, list", Method::mesh, true, false, 300},
                                                 {"smeared ions", Method::mesh, false, true, 1000}}};
 
@@ -64,7 +66,9 @@ void test_gpu(int number, const GpuInfo& gpu, int threads, const std::function<v
     // The same steps on any GPU, so that a larger one gets a larger volume. No side is a multiple of anything.
     const auto side =
         std::llround(std::cbrt(std::min(kind.points_per_multiprocessor * gpu.multiprocessors, most_trial_points))) | 1;
-    const Grid grid{{0.9, 2.1, 0.3}, {{{0.011, 0, 0}, {0, 0.013, 0}, {0, 0, 0.012}}}, {side + 2, side, side}};
+    const Grid grid{{0.9, 2.1, 0.3},
+                    {{0.011 * Vec3{1, kind.tilt, kind.tilt}, {0, 0.013, 0}, {0, 0, 0.012}}},
+                    {side + 2, side, side}};
     const auto tables = std::make_shared<TableCache>();
     Engine on_gpu({Backend::cuda, kind.method, threads, {number}}, tables),
         on_cpu({Backend::cpu, kind.method, threads, {}}, tables);

@@ -41,12 +41,18 @@ SOLIDS = {
 }
 
 
-@pytest.mark.parametrize("name", SOLIDS)
-def test_the_mesh_against_tables_on_both_backends(potmap, name):
+TILTED = [[6, 6, 3], [-3, 6, -6], [-6, 3, 6]]
+
+
+@pytest.mark.parametrize(
+    ("name", "axes"),
+    [*((name, (9 * np.eye(3)).tolist()) for name in SOLIDS), *((name, TILTED) for name in ("slab", "wire", "defects"))],
+)
+def test_the_mesh_against_tables_on_both_backends(potmap, name, axes):
     grid = {
         "name": "m",
         "origin": [1, 2, 3],
-        "axes": (9 * np.eye(3)).tolist(),
+        "axes": axes,
         "points": [13, 9, 7],
         "quantities": "field",
     }
@@ -88,6 +94,22 @@ def test_distant_defects_are_searched_each_by_itself(potmap):
     lowest, highest = found["lowest"][0], found["highest"][0]
     assert np.linalg.norm(lowest["position"]) < 1 > np.linalg.norm(np.subtract(highest["position"], [400, 401, 400]))
     assert highest["potential"] == pytest.approx(-lowest["potential"], abs=1e-5)
+
+
+def test_no_listed_extreme_is_a_saddle(potmap):
+    """No allowed point close around one of them is more extreme."""
+    found = potmap.json("extrema", CONFIGS / "calcite.cif", "--clearance", 1.3, "--tolerance", 1e-9)["clearance"]
+    atoms = potmap.json("atoms", CONFIGS / "calcite.cif", "--within", 14)["positions"]
+    job = {"crystal": {"file": str(CONFIGS / "calcite.cif")}, "tolerance": 1e-9}
+    for name, sign in (("highest", 1), ("lowest", -1)):
+        assert found[name]
+        for extreme in found[name]:
+            near = extreme["position"] + np.random.default_rng(1).normal(0, 0.01, (300, 3))
+            offsets = near[:, None] - atoms
+            nearest = offsets[range(300), np.linalg.norm(offsets, axis=2).argmin(axis=1)]
+            near += nearest * (1.3 / np.linalg.norm(nearest, axis=1, keepdims=True) - 1)
+            allowed = near[np.linalg.norm(near[:, None] - atoms, axis=2).min(axis=1) > 1.3 - 1e-12]
+            assert max(sign * np.array(probe(potmap, job, allowed)[0]["potential"])) < sign * extreme["potential"] + 1e-7
 
 
 DEEP_STEP = {

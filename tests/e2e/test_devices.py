@@ -249,6 +249,6 @@ def test_examples_pass_the_check_on_the_cpu(emulated, potmap, name):
 def test_the_self_test_runs_every_kernel(emulated):
     report = emulated.json("devices", "--test")
     assert report["result"] == "passed"
-    assert {(kernel, order) for _, kernel, order in events("kernel")} == {(k, o) for k in range(7) for o in range(3)}
+    assert {(kernel, order) for _, kernel, order in events("kernel")} == {(k, o) for k in range(8) for o in range(3)}
     assert "FAILED" in emulated("devices", "--test", status=1, SKEW=1e-9, SKEW_AFTER=LAUNCHES_TO_START).stdout
     assert "Skipped" in emulated("devices", "--test", status=1, DRIVER=0).stdout

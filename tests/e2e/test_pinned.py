@@ -1,4 +1,4 @@
-"""The method that each kind of job is summed by, and its values, stay those of release a7f8ed8.
+"""The method that each kind of job is summed by is pinned, and its values stay those of release a7f8ed8.
 
 A change of method is a change of speed: measure it in the benchmark before changing tests/data/pinned.json.
 """

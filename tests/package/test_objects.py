@@ -102,7 +102,7 @@ def test_devices_are_the_commands():
     assert found.no_gpu_because == listed.get("no_gpu_because", "")
     usable = [gpu for gpu in found.gpus if not gpu.unusable_because]
     check = potmap.check_gpus()
-    assert (check.passed, len(check.trials)) == (bool(usable), 18 * len(usable))
+    assert (check.passed, len(check.trials)) == (bool(usable), 21 * len(usable))
     with pytest.raises(potmap.InputError, match="no GPU number 99"):
         potmap.check_gpus(potmap.Compute(devices=[99]))
 
