@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from calls import calls, extrema, kernels
-from cliffs import cluster_sites, distant_defects, open_sites, pores, shapes
+from cliffs import cluster_sites, distant_defects, open_maps, open_sites, pores, shapes
 from gpu_work import gpu_work
 from harness import BUILD, Benchmark, output_of, table
 from large_cells import clearance, forces, large, mesh, sites
@@ -38,6 +38,7 @@ COMPARISONS: Parts = {
         large,
         shapes,
         open_sites,
+        open_maps,
         cluster_sites,
         distant_defects,
         clearance,

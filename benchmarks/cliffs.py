@@ -61,6 +61,15 @@ def open_sites(bench: Benchmark) -> None:
         ratio_row(what, f"{many:.2f} and {few:.2f} s; {memory:.0f} MB", many / few, 12)
 
 
+def open_maps(bench: Benchmark) -> None:
+    for form in (None, *OPEN_AXES):
+        volume = {"maps": [{"name": "m", "cells": [1, 1, 1], "spacing": 0.5}]}
+        jobs = [bench.save(f"map-{cells}", salt(bench, cells, 1e-12, form) | volume) for cells in (13, 28)]
+        (few, _), (many, memory) = bench.side_by_side(*(partial(bench.run, job) for job in jobs), rounds=3)
+        what = f"A map of a {form or 'bulk cell'} of 175,616 ions, against 17,576"
+        ratio_row(what, f"{many:.2f} and {few:.2f} s; {memory:.0f} MB", many / few, 12)
+
+
 FMM_SITES = """
 import sys, time, fmm3dpy, numpy as np
 ions = np.loadtxt(sys.argv[1], skiprows=2, usecols=(1, 2, 3, 4)).T.copy()

@@ -8,6 +8,7 @@
 #include "host/job/job.h"
 #include "host/map/engine.h"
 #include "host/map/route.h"
+#include "host/map/sums.h"
 #include "host/map/zoned_sum.h"
 #include "host/mesh/particle_mesh.h"
 #include "host/mesh/transform.h"
@@ -179,6 +180,15 @@ class Report {
     terms("window_weights, window_vector", "a window of 16^3",
           plan_points * (cost::window_weights + cost::window_vector * width * width * width / row_granule),
           seconds_of(reading));
+    const Sample smeared(disordered_salt(12) + "smearing: 1.5\n");
+    const MeshSource source = mesh_source_of(*smeared.model, smeared.model->pieces(), 1).value();
+    const Grid tilted{{}, {{{0.2, 0.2, 0.1}, {-0.1, 0.2, -0.2}, {-0.2, 0.1, 0.2}}}, {128, 128, 64}};
+    Engine engine({Backend::cpu, Method::mesh, 1, {}});
+    MapSum sum(engine, smeared.model, tilted, Order::potential);
+    terms("line_window, line_weight, line_node, mesh_line", "a tilted volume of clouds",
+          mesh_for_grid(source, tilted, Order::potential).value().per_point.all *
+              static_cast<double>(product(tilted.points)),
+          best_seconds([&] { sum.run([](const BlockValues&) {}); }));
   }
 
   void planning() const {
