@@ -23,7 +23,7 @@ endif()
 foreach(package hwy fmt yaml-cpp nlohmann_json CLI11 Eigen3 Boost)
   find_package(${package} QUIET CONFIG)
 endforeach()
-foreach(module spglib libdeflate libxxhash cairo-ft)
+foreach(module spglib libdeflate zlib libxxhash cairo-ft)
   pkg_check_modules(${module} QUIET IMPORTED_TARGET ${module})
 endforeach()
 find_file(POTMAP_FONT DejaVuSans.ttf DOC "The font of the pictures" PATHS ${CMAKE_PREFIX_PATH} /usr /usr/local
@@ -47,7 +47,7 @@ set(missing "")
 foreach(pair
     HDF5=libhdf5-dev hwy=libhwy-dev fmt=libfmt-dev yaml-cpp=libyaml-cpp-dev nlohmann_json=nlohmann-json3-dev
     CLI11=libcli11-dev Eigen3=libeigen3-dev Boost=libboost-dev spglib=libsymspg-dev libdeflate=libdeflate-dev
-    libxxhash=libxxhash-dev cairo-ft=libcairo2-dev gemmi=gemmi-dev DejaVuSans=fonts-dejavu-core)
+    zlib=zlib1g-dev libxxhash=libxxhash-dev cairo-ft=libcairo2-dev gemmi=gemmi-dev DejaVuSans=fonts-dejavu-core)
   string(REPLACE "=" ";" pair ${pair})
   list(GET pair 0 name)
   list(GET pair 1 debian)

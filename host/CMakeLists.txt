@@ -11,7 +11,7 @@ endif()
 target_link_libraries(potmap_host
   PUBLIC potmap_kernels fmt::fmt HDF5::HDF5 nlohmann_json::nlohmann_json PkgConfig::cairo-ft Boost::headers
   PRIVATE ${yaml} Eigen3::Eigen PkgConfig::spglib PkgConfig::libdeflate PkgConfig::libxxhash
-          potmap_gemmi)
+          PkgConfig::zlib potmap_gemmi)
 
 compile_by_folder(potmap_host)
 # Pictures are lettered in a font that is compiled in, so that they look the same on a machine that has none.
@@ -32,7 +32,7 @@ target_link_options(potmap PRIVATE LINKER:--exclude-libs,ALL)  # only the public
 if(NOT POTMAP_SANITIZE)
   target_link_options(potmap PRIVATE LINKER:--no-undefined)
 endif()
-set_target_properties(potmap PROPERTIES SOVERSION 7)  # raised whenever a public struct changes its layout
+set_target_properties(potmap PROPERTIES SOVERSION 8)  # raised whenever a public struct changes its layout
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(potmap_cli OBJECT ${cli_sources})

@@ -21,6 +21,7 @@ using Matrix = std::array<Triple, 3>;
 using Indices = std::vector<std::int64_t>;
 using Counts = std::array<std::int64_t, 3>;
 using Points = nb::ndarray<const double, nb::shape<-1, 3>, nb::c_contig, nb::device::cpu>;
+using Stack = nb::ndarray<const double, nb::shape<-1, -1, 3>, nb::c_contig, nb::device::cpu>;
 /// The members of a struct of settings, by name.
 using Keys = nb::dict;
 
@@ -100,28 +101,51 @@ nb::object waiting(Work&& work) {
   return to_python(interruptibly([&](auto*) { return work(); }));
 }
 
+using AtomRow = std::tuple<std::string, Triple, Number, double>;
+
+std::vector<Atom> atoms_in(const std::vector<AtomRow>& rows) {
+  const auto atom_of = [](const auto&... columns) { return Atom{columns...}; };
+  return mapped(rows, [&](const AtomRow& row) { return std::apply(atom_of, row); });
+}
+
+/// Both have an entry for each frame.
+std::vector<Configuration> frames_in(const Stack& lattices, const Stack& fractional) {
+  std::vector<Configuration> frames(fractional.shape(0));
+  for (std::size_t n = 0; n < frames.size(); ++n) {
+    frames[n].fractional.resize(fractional.shape(1));
+    std::memcpy(frames[n].lattice.data(), &lattices(n, 0, 0), sizeof(Matrix));
+    std::memcpy(frames[n].fractional.data(), &fractional(n, 0, 0), fractional.shape(1) * sizeof(Triple));
+  }
+  return frames;
+}
+
 void add_crystal_makers(nb::class_<Crystal>& crystal) {
-  using AtomRow = std::tuple<std::string, Triple, Number, double>;
   crystal.def_static("from_atoms", [](const Matrix& lattice, const std::vector<AtomRow>& rows,
                                       const std::array<bool, 3>& periodic, const Keys& keys) {
     const auto settings = from_python<CrystalSettings>(keys);
-    const auto atom_of = [](const auto&... columns) { return Atom{columns...}; };
-    const std::vector<Atom> atoms = mapped(rows, [&](const AtomRow& row) { return std::apply(atom_of, row); });
-    return waiting([&] { return Crystal::from_atoms(lattice, atoms, periodic, settings); });
+    return waiting([&, atoms = atoms_in(rows)] { return Crystal::from_atoms(lattice, atoms, periodic, settings); });
+  });
+  crystal.def_static("from_frames", [](const Stack& lattices, const Stack& fractional, const std::vector<AtomRow>& rows,
+                                       const std::array<bool, 3>& periodic, const Keys& keys) {
+    const auto settings = from_python<CrystalSettings>(keys);
+    return waiting([&, frames = frames_in(lattices, fractional), atoms = atoms_in(rows)] {
+      return Crystal::from_frames(frames, atoms, periodic, settings);
+    });
   });
   crystal.def_static("load", [](const Path& file, const Keys& keys) {
     return waiting([&, settings = from_python<CrystalSettings>(keys)] { return Crystal::load(file, settings); });
   });
   crystal.def("saved", [](const Crystal& self) {
     const Crystal::Saved saved = interruptibly([&](auto*) { return self.saved(); });
-    return nb::make_tuple(saved.job, to_python(saved.notices), saved.inputs);
+    return nb::make_tuple(saved.job, to_python(saved.notices), saved.inputs, to_python(saved.frames));
   });
-  crystal.def_static(
-      "restored", [](const std::string& job, const std::vector<nb::bytes>& notices, const std::vector<Path>& inputs) {
-        const Crystal::Saved saved{
-            job, mapped(notices, [](const nb::bytes& text) { return std::string(text.c_str(), text.size()); }), inputs};
-        return waiting([&] { return Crystal::restored(saved); });
-      });
+  crystal.def_static("restored", [](const std::string& job, const std::vector<nb::bytes>& notices,
+                                    const std::vector<Path>& inputs, const nb::list& frames) {
+    const Crystal::Saved saved{
+        job, mapped(notices, [](const nb::bytes& text) { return std::string(text.c_str(), text.size()); }), inputs,
+        from_python<std::vector<Configuration>>(frames)};
+    return waiting([&] { return Crystal::restored(saved); });
+  });
   crystal.def("shaped", [](const Crystal& self, const Keys& keys) {
     return waiting([&, shaping = from_python<Shaping>(keys)] { return self.shaped(shaping); });
   });
@@ -162,10 +186,17 @@ void add_crystal_sums(nb::class_<Crystal>& crystal) {
               });
   crystal.def(
       "sites",
-      [](const Crystal& self, int derivatives, Number within, const Keys& compute) {
-        return computed(compute, [&](const auto& how) { return self.sites(derivatives, how, within); });
+      [](const Crystal& self, int derivatives, Number within, const Keys& keys, const Keys& compute) {
+        return computed(compute, [&, nuclei = from_python<Nuclei>(keys)](const auto& how) {
+          return self.sites(derivatives, how, within, nuclei);
+        });
       },
-      nb::arg(), nb::arg().none(), nb::arg());
+      nb::arg(), nb::arg().none(), nb::arg(), nb::arg());
+  crystal.def("crystal_field", [](const Crystal& self, const Keys& keys, const Keys& compute) {
+    return computed(compute, [&, what = from_python<CrystalFieldSettings>(keys)](const auto& how) {
+      return self.crystal_field(what, how);
+    });
+  });
   crystal.def("zero_field", [](const Crystal& self, const Keys& compute) {
     return computed(compute, [&](const auto& how) { return self.zero_field(how); });
   });
@@ -275,6 +306,10 @@ void add_jobs(nb::module_& module) {
   module.def("draft_job", [](const Path& structure, const Indices& miller, const Path& folder, const Keys& keys) {
     return computed<CrystalSettings>(
         keys, [&](const auto& settings) { return draft_job(structure, miller, folder, settings); });
+  });
+  module.def("fit", [](const Path& grid, const Keys& keys, const Keys& compute) {
+    return computed(compute,
+                    [&, fit = from_python<FitSettings>(keys)](const auto& how) { return fit_charges(grid, fit, how); });
   });
   module.def("madelung", [](const Keys& keys) {
     return waiting([what = from_python<MadelungSettings>(keys)] { return madelung_constant(what).constant; });

@@ -6,7 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(
   g++ cmake ninja-build pkg-config libhdf5-dev libcli11-dev libyaml-cpp-dev libhwy-dev nlohmann-json3-dev libfmt-dev
   gemmi-dev libsymspg-dev libeigen3-dev libboost-dev libdeflate-dev libxxhash-dev libcairo2-dev
-  fonts-dejavu-core
+  zlib1g-dev fonts-dejavu-core
 )
 test_packages=(libgtest-dev python3-venv poppler-utils)
 

@@ -13,6 +13,7 @@
 #include "host/cell/lattice.h"
 #include "host/cell/miller.h"
 #include "host/cell/repeat.h"
+#include "host/map/frame_terms.h"
 #include "host/shape/stack.h"
 #include "kernels/parallel.h"
 
@@ -213,9 +214,7 @@ Int3 indices_in_motif(const Body& body, const Wide3& normal) {
   return *indices;
 }
 
-}  // namespace
-
-Average planar_average(const Model& model, const AverageSettings& request, Notices& notices) {
+Average average_of_solid(const Model& model, const AverageSettings& request, Notices& notices) {
   require_planes(model);
   const Solid& solid = model.solid();
   const Body& first = solid.first();
@@ -245,6 +244,35 @@ Average planar_average(const Model& model, const AverageSettings& request, Notic
   average.potential = average.macroscopic = std::vector<double>(points);
   for (const Layers& layers : bodies) layers.add_to(average);
   return average;
+}
+
+}  // namespace
+
+// Where the cell changes, each plane keeps its place in the cell.
+Average planar_average(const Model& model, const AverageSettings& request, Notices& notices) {
+  Average mean = average_of_solid(model, request, notices);
+  const std::optional<Frames>& frames = model.solid().frames();
+  if (!frames) return mean;
+  mean.potential = mean.macroscopic = std::vector<double>(mean.height.size());
+  const Wide3 normal = widen(vector_of(mean.normal));
+  for_each_term(model, [&](const FrameModel& frame) {
+    const Wide3 own_normal = unit(combine(normal, dual(frame.strain)));
+    const auto own_height = [&](double height) {
+      return static_cast<double>(dot(frame.moved(Wide{height} * normal), own_normal));
+    };
+    Notices said_before;
+    const Average own = average_of_solid(*frame.model,
+                                         {request.miller,
+                                          {{own_height(mean.height.front()), own_height(mean.height.back())}},
+                                          std::ssize(mean.height),
+                                          own_height(mean.window) - own_height(0)},
+                                         said_before);
+    for (std::size_t n = 0; n < mean.height.size(); ++n) {
+      mean.potential[n] += own.potential[n] / static_cast<double>(frames->count());
+      mean.macroscopic[n] += own.macroscopic[n] / static_cast<double>(frames->count());
+    }
+  });
+  return mean;
 }
 
 }  // namespace potmap

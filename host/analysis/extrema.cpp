@@ -49,6 +49,7 @@ class Search {
         equivalent_(solid_),
         engine_(engine),
         model_(model) {
+    solid_.require_one_frame("the search for extrema needs");
     solid_.require_point_charges("the search for extrema needs");
     const Box box = region_.box();
     refuse_overlaps(solid_, {box}, notices);

@@ -72,7 +72,7 @@ Levels levels_of(const Model& model) {
   const Solid& solid = model.solid();
   if (model.form() != Form::bulk && model.form() != Form::surface) return {};  // it has no one level
   const std::vector<LevelStep> steps = steps_of(solid);
-  if (steps.empty()) return {};
+  if (steps.empty() || solid.frames()) return {};  // the first frame's levels are not the mean's
   const auto is_rounding = [&](Wide level) { return std::abs(level) < 1e-15 * solid.bare_potential(); };
   const auto half_crystal = std::ranges::find(steps, true, &LevelStep::in_bulk);
   const bool in_bulk = half_crystal != steps.end();
@@ -109,6 +109,7 @@ std::string shape_in_words(const Solid& solid) {
     if (count > 0) extras.push_back(fmt::format("{} {}{}", count, what, count == 1 ? "" : "s"));
   };
   if (const auto* disc = std::get_if<DiscSpec>(&spec.feature)) add(1, disc->is_island ? "island" : "pit");
+  if (spec.cell.frames) extras.push_back("the mean of " + show_frames(*spec.cell.frames));
   add(spec.carve.size(), "carved region");
   add(std::ranges::count(spec.defects, true, &Defect::remove), "removed ion");
   add(std::ranges::count(spec.defects, false, &Defect::remove), "added ion");

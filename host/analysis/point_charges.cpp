@@ -29,6 +29,7 @@ PointCharges listed(const std::vector<Charge>& charges, const Ball& ball) {
 }
 
 void require_charges_alone(const Solid& solid) {
+  solid.require_one_frame("a table is made of");
   solid.require_point_charges("a table is made of");
   if (solid.has_background())
     refuse(solid.first().spec.cell.where,

@@ -150,6 +150,8 @@ std::vector<MapSpec> place_checked_maps(const Job& job, const Model& model, Noti
   for (const MapSpec& map : maps) {
     throw_if_cancelled();
     model.check_grid(map.grid(), fmt::format("the map '{}' reaches", map.name), notices);
+    if (map.clearance && model.solid().frames())
+      notices.push_back(warning(map.where, "the clearance is that of the first frame. Only the sums are means."));
     if (map.is_plane_above)
       warn_of_ions_over(model.solid(), map.grid(), fmt::format("the plane of the map '{}'", map.name), map.where,
                         notices);

@@ -128,7 +128,10 @@ std::pair<Selection, std::vector<ChosenSite>> select_sites(const Body& body, std
 void add_principal_values(SitePotentials& sites, Basis gradient, double negligible) {
   const double third_of_trace = (gradient[0].x + gradient[1].y + gradient[2].z) / 3;
   for (int axis = 0; axis < 3; ++axis) gradient[axis][axis] -= third_of_trace;
-  const Vec3 values = eigensystem(gradient).values;
+  auto [values, axes] = eigensystem(gradient);
+  for (const int axis : {0, 2})  // each has its largest component positive
+    if (axes[axis][largest_axis(magnitudes(axes[axis]))] < 0) axes[axis] = -axes[axis];
+  sites.principal_axes.push_back({triple_of(axes[0]), triple_of(cross(axes[2], axes[0])), triple_of(axes[2])});
   sites.principal_values.push_back(triple_of(values));
   sites.asymmetries.push_back(std::abs(values.z) > negligible ? std::clamp((values.x - values.y) / values.z, 0.0, 1.0)
                                                               : 0);

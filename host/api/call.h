@@ -81,6 +81,7 @@ void check_option(const Value& value, const Declaration& declared) {
     checked(static_cast<double>(value), declared.low, declared.high, declared.name);
   } else if constexpr (std::same_as<Value, std::string>) {
     if (declared.choices && !value.empty()) choice_of(value, choices_of(declared), option(declared.name));
+  } else if constexpr (std::same_as<Value, std::filesystem::path>) {
   } else if constexpr (requires { value.has_value(); }) {
     if (value) check_option(*value, declared);
   } else if constexpr (HasMembers<Value>) {

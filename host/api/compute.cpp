@@ -2,17 +2,22 @@
 #include <algorithm>
 
 #include "host/analysis/average.h"
+#include "host/analysis/crystal_field.h"
 #include "host/analysis/embedding.h"
 #include "host/analysis/extrema.h"
+#include "host/analysis/grid_average.h"
 #include "host/analysis/levels.h"
 #include "host/analysis/madelung.h"
 #include "host/analysis/point_charges.h"
+#include "host/analysis/quadrupole.h"
 #include "host/analysis/remarks.h"
 #include "host/analysis/sites.h"
 #include "host/api/call.h"
+#include "host/api/fit.h"
 #include "host/base/lists.h"
 #include "host/base/text.h"
 #include "host/cell/miller.h"
+#include "host/map/mean_sums.h"
 #include "host/map/values.h"
 #include "host/solid/clearance.h"
 
@@ -64,7 +69,7 @@ Values Crystal::at(const std::vector<Triple>& points, int derivatives, const Com
   return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
     const std::vector<Wide3> positions = checked_points(points, "points");
     data_->model->check_points(positions, "some points lie", notices);
-    return by_point(sum_at(engine, data_->model, positions, order_of(derivatives)), order_of(derivatives), engine);
+    return by_point(mean_at(engine, data_->model, positions, order_of(derivatives)), order_of(derivatives), engine);
   });
 }
 
@@ -91,10 +96,22 @@ std::vector<double> Crystal::clearance_map(const Triple& origin, const std::vect
   return call(settings.interrupt, {}, [&](Notices&) { return Clearance(data_->model->solid()).on(grid); });
 }
 
-SitePotentials Crystal::sites(int derivatives, const ComputeSettings& settings, std::optional<double> within) const {
+SitePotentials Crystal::sites(int derivatives, const ComputeSettings& settings, std::optional<double> within,
+                              const Nuclei& nuclei) const {
+  data_->model->solid().require_one_frame("site potentials are those of");
   if (within) checked(*within, 0, 1e6, "within");
+  const Order order = checked(nuclei).quadrupole.empty() ? order_of(derivatives) : Order::gradient;
   return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
-    return site_values(engine, data_->model, order_of(derivatives), within, notices);
+    SitePotentials sites = site_values(engine, data_->model, order, within, notices);
+    add_quadrupole_couplings(sites, nuclei, data_->model->solid(), notices);
+    return sites;
+  });
+}
+
+CrystalField Crystal::crystal_field(const CrystalFieldSettings& what, const ComputeSettings& settings) const {
+  data_->model->solid().require_one_frame("a crystal field is that of");
+  return call(settings.interrupt, settings.notify, [&](Notices& notices) {
+    return crystal_field_of(*data_->model, checked(what), engine_options(settings).thread_count(), notices);
   });
 }
 
@@ -143,8 +160,15 @@ PointCharges Crystal::embedding(const std::vector<Triple>& cluster, std::optiona
 }
 
 Average Crystal::average(const AverageSettings& average, const ComputeSettings& settings) const {
-  return call(settings.interrupt, settings.notify,
-              [&](Notices& notices) { return planar_average(*data_->model, checked(average), notices); });
+  if (average.grid.empty() && (!average.grid_holds.as.empty() || !average.grid_holds.unit.empty()))
+    refuse(option(average.grid_holds.as.empty() ? "unit" : "as"),
+           "this tells how to read a DFT grid. Add {}, or leave it out.", option("grid"));
+  return compute(*data_, settings, [&](Engine& engine, Notices& notices) {
+    Average mean = planar_average(*data_->model, checked(average), notices);
+    if (!average.grid.empty())
+      add_grid_average(mean, *data_->model, potential_in(engine, average.grid, average.grid_holds, notices), notices);
+    return mean;
+  });
 }
 
 MadelungResult madelung_constant(const MadelungSettings& settings) {

@@ -11,6 +11,7 @@
 #include "host/base/limits.h"
 #include "host/cell/miller.h"
 #include "host/job/sections.h"
+#include "host/structure/trajectory.h"
 
 namespace potmap {
 namespace {
@@ -63,6 +64,32 @@ Structure structure_of_atoms(const std::array<Triple, 3>& lattice, const std::ve
   return structure;
 }
 
+Conformation conformation_in(const Configuration& frame) {
+  Conformation found{
+      {checked(frame.lattice[0], "lattice"), checked(frame.lattice[1], "lattice"),
+       checked(frame.lattice[2], "lattice")},
+      mapped(frame.fractional, [](const Triple& at) { return as_fractional(checked(at, "positions")); })};
+  check_lattice(found.lattice, "lattice");
+  return found;
+}
+
+/// Those that a record of frames names, with the atoms that the cell has kept.
+std::shared_ptr<const std::vector<Conformation>> chosen_frames(const std::vector<Configuration>& all,
+                                                               const Frames& chosen, const std::vector<Atom>& atoms,
+                                                               const Cell& cell) {
+  auto frames = std::make_shared<std::vector<Conformation>>();
+  const std::vector<bool> is_omitted =
+      mapped(atoms, [&](const Atom& atom) { return cell.omitted.takes(atom.element, atom.element); });
+  for (std::int64_t number = chosen.first; number <= chosen.last; number += chosen.step) {
+    Conformation& frame = frames->emplace_back(conformation_in(all[number - 1]));
+    std::size_t kept = 0;
+    for (std::size_t n = 0; n < atoms.size(); ++n)
+      if (!is_omitted[n]) frame.at[kept++] = frame.at[n];
+    frame.at.resize(kept);
+  }
+  return frames;
+}
+
 }  // namespace
 
 Crystal::Crystal(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
@@ -78,13 +105,24 @@ Crystal Crystal::load(const std::filesystem::path& file, const CrystalSettings& 
 Crystal::Saved Crystal::saved() const {
   std::string maps;
   for (const MapSpec& map : data_->maps) maps += describe_map(map);
-  return {job() + (maps.empty() ? "" : "maps:\n" + maps), data_->notices, data_->inputs};
+  Saved all{job() + (maps.empty() ? "" : "maps:\n" + maps), data_->notices, data_->inputs};
+  if (const std::optional<Frames>& frames = data_->model->solid().frames(); frames && frames->arrays)
+    for (const auto& [lattice, at] : *frames->arrays)
+      all.frames.push_back({{triple_of(lattice[0]), triple_of(lattice[1]), triple_of(lattice[2])},
+                            mapped(at, [](const Fractional& each) { return triple_of(numbers_of(each)); })});
+  return all;
 }
 
 Crystal Crystal::restored(const Saved& saved) {
   return Crystal(call(nullptr, {}, [&](Notices&) {
     Notices said_before;
     std::vector<Job> jobs = parse_jobs(saved.job, "saved crystal", {}, said_before);
+    if (std::optional<Frames>& frames = jobs.at(0).problem.bodies.front().cell.frames;
+        frames && !saved.frames.empty()) {
+      frames->arrays = std::make_shared<const std::vector<Conformation>>(mapped(saved.frames, conformation_in));
+      if (checksum_of_frames(*frames->arrays) != frames->checksum)
+        refuse("saved crystal", "these are not the frames that were saved with it. Restore it as it was saved.");
+    }
     auto data = data_of(std::move(jobs.at(0)), said_before, saved.inputs);
     data->notices = saved.notices;
     return data;
@@ -97,6 +135,35 @@ Crystal Crystal::from_atoms(const std::array<Triple, 3>& lattice, const std::vec
     return data_of(
         {{}, bulk_problem(structure_of_atoms(lattice, atoms, periodic), checked_crystal(settings), notices), {}},
         notices);
+  }));
+}
+
+Crystal Crystal::from_frames(const std::vector<Configuration>& frames, const std::vector<Atom>& atoms,
+                             const std::array<bool, 3>& periodic, const CrystalSettings& settings) {
+  return Crystal(call(settings.interrupt, settings.notify, [&](Notices& notices) {
+    CrystalSettings options = checked_crystal(settings);
+    const FrameRange range = options.frames.emplace(settings.frames.value_or(FrameRange{}));
+    check_frame_range(range, option("frames"));
+    const std::int64_t end = range.to.value_or(std::ssize(frames));
+    if (std::max(range.from, end) > std::ssize(frames))
+      refuse(option("frames"), "there are {} frames, and frame {} is asked for. They are counted from 1.",
+             frames.size(), std::max(range.from, end));
+    Frames chosen{range.from, end - (end - range.from) % range.step, range.step};
+    chosen.where = option("frames");
+    for (std::int64_t number = chosen.first; number <= chosen.last; number += chosen.step)
+      if (frames[number - 1].fractional.size() != atoms.size())
+        refuse(option("frames"), "frame {} has {} atoms, not {}. Choose frames that have the same atoms.", number,
+               frames[number - 1].fractional.size(), atoms.size());
+    std::vector<Atom> first = atoms;
+    for (std::size_t n = 0; n < first.size(); ++n) first[n].fractional = frames[range.from - 1].fractional[n];
+    Structure structure = structure_of_atoms(frames[range.from - 1].lattice, first, periodic);
+    structure.frames = chosen;
+    Problem problem = bulk_problem(std::move(structure), options, notices);
+    Cell& cell = problem.bodies.front().cell;
+    Frames& record = cell.frames.value();
+    record.arrays = chosen_frames(frames, chosen, atoms, cell);
+    record.checksum = checksum_of_frames(*record.arrays);
+    return data_of({{}, std::move(problem), {}}, notices);
   }));
 }
 
@@ -141,6 +208,7 @@ Crystal Crystal::with_part(const Crystal& part, const std::optional<std::array<T
 
 Face Crystal::face(const std::vector<std::int64_t>& miller, const Listener& notify) const {
   return call(nullptr, notify, [&](Notices& notices) {
+    data_->model->solid().require_one_frame("faces are those of");
     const Body& body = data_->model->solid().first();
     const Int3 indices = miller_indices(miller, body.spec.cell, option("miller"), notices);
     Face face = face_of(body, indices, data_->model->tolerance(), option("miller"), notices);
@@ -152,6 +220,7 @@ Face Crystal::face(const std::vector<std::int64_t>& miller, const Listener& noti
 std::vector<StepEdge> Crystal::step_edges(const std::vector<std::int64_t>& miller,
                                           const std::vector<std::int64_t>& along, const Listener& notify) const {
   return call(nullptr, notify, [&](Notices& notices) {
+    data_->model->solid().require_one_frame("faces are those of");
     const Body& body = data_->model->solid().first();
     const Int3 face = miller_indices(miller, body.spec.cell, option("miller"), notices);
     return step_edges_of(body, face, direction_indices(along, body.spec.cell, either("--step", "along"), notices),
@@ -161,6 +230,7 @@ std::vector<StepEdge> Crystal::step_edges(const std::vector<std::int64_t>& mille
 
 AtomList Crystal::atoms(std::optional<double> within) const {
   if (within) checked(*within, 0, limits::most_size, "within");
+  data_->model->solid().require_one_frame("a list of atoms is that of");
   return call(nullptr, {}, [&](Notices&) { return atoms_of(data_->model->solid(), data_->maps, within); });
 }
 

@@ -34,11 +34,27 @@ std::string charges_line(const CrystalSettings& settings, const Cell& cell, bool
   return fmt::format("  charges: {{{}}}   # by element or site label\n", fmt::join(entries, ", "));
 }
 
+/// `name` is how the job names the file of charges.
+std::string charges_file_lines(const CrystalSettings& settings, const std::string& name) {
+  const auto entry = [](const auto& each) { return yaml_string(each.first) + ": " + yaml_number(each.second); };
+  return fmt::format("  charges: {}   # one for each atom\n{}", yaml_string(name),
+                     settings.valence.empty()
+                         ? ""
+                         : fmt::format("  valence: {{{}}}\n", fmt::join(mapped(settings.valence, entry), ", ")));
+}
+
 std::string option_lines(const CrystalSettings& settings) {
   std::string text = describe_omit(settings.omit);
   if (!settings.block.empty()) text += fmt::format("  block: {}\n", yaml_string(settings.block));
   if (!settings.charge_column.empty())
     text += fmt::format("  charge_column: {}\n", yaml_string(settings.charge_column));
+  if (!settings.types.empty()) {
+    const auto entry = [](const auto& each) { return yaml_string(each.first) + ": " + yaml_string(each.second); };
+    text += fmt::format("  types: {{{}}}\n", fmt::join(mapped(settings.types, entry), ", "));
+  }
+  if (const std::optional<FrameRange>& frames = settings.frames)
+    text += fmt::format("  frames: {{from: {}{}, step: {}}}\n", frames->from,
+                        frames->to ? fmt::format(", to: {}", *frames->to) : "", frames->step);
   text += settings.neutralize ? "  neutralize: true\n" : "  # neutralize: true   # spread a net charge over all ions\n";
   if (settings.background) text += "  background: true   # a uniform charge cancels the cell's net charge\n";
   text += settings.symmetrize ? fmt::format("  symmetrize: {}\n", yaml_number(*settings.symmetrize))
@@ -63,13 +79,18 @@ std::string crystal_section(const std::string& input, const fs::path& folder, co
                             const Cell& cell, bool opened) {
   const std::string periodic =
       opened ? fmt::format("  periodic: [{}]   # the cell holds a slab in vacuum\n", fmt::join(cell.periodic, ", "))
-             : "  # periodic: [true, true, false]   # if the file holds a slab\n";
+      : settings.periodic ? fmt::format("  periodic: [{}]\n", fmt::join(cell.periodic, ", "))
+                          : "  # periodic: [true, true, false]   # if the file holds a slab\n";
   const bool file = fs::is_regular_file(input);
   const auto section = [&](const std::string& path, bool by_element) {
     const std::string source =
         file ? fmt::format("file: {}   # relative to this job", yaml_string(path)) : "preset: " + input;
-    return fmt::format("crystal:\n  {}\n{}{}{}", source, charges_line(settings, cell, by_element),
-                       option_lines(settings), file ? periodic : "");
+    const fs::path& own = settings.charges_file;
+    const std::string charges =
+        own.empty() || by_element
+            ? charges_line(settings, cell, by_element)
+            : charges_file_lines(settings, path == input ? own.string() : fs::proximate(own, folder).string());
+    return fmt::format("crystal:\n  {}\n{}{}{}", source, charges, option_lines(settings), file ? periodic : "");
   };
   const std::string relative = file ? fs::proximate(input, folder).string() : "";
   for (const bool by_element : {true, false})
@@ -182,7 +203,7 @@ std::string draft_job(const fs::path& structure, const std::vector<std::int64_t>
     CrystalSettings options = checked_crystal(settings);
     options.bulk_only = true;
     Problem as_read = read_one(structure, options, notices).problem;
-    const bool opened = wants_opening(as_read.bodies.front().cell, miller);
+    const bool opened = !settings.periodic && wants_opening(as_read.bodies.front().cell, miller);
     if (opened) {
       options.periodic = periodic_without_vacuum(as_read.bodies.front().cell);
       notices = {note("the cell holds vacuum, so the job takes it as a slab, with 'periodic: [{}]'.",

@@ -21,7 +21,7 @@ POTMAP_FIELDS(Conventions, formula, shape, reduced_units, length_unit, shortest_
 POTMAP_FIELDS(Values, potential, field, gradient);
 POTMAP_FIELDS(BulkSummary, space_group, approximate_space_group, formula_units, madelung);
 POTMAP_FIELDS(SitePotentials, elements, charges, positions, values, energy, surface_energy, labels, groups, parts,
-              distances, principal_values, asymmetries, net_charge, bulk);
+              distances, principal_values, asymmetries, net_charge, bulk, principal_axes, quadrupole_couplings);
 POTMAP_FIELDS(Face::Layer, ions, charge, depth);
 POTMAP_FIELDS(Face::Termination, at, tasker, dipole, gap, layers, bonds_broken, breaks_groups, compensation, coverage,
               surface_energy);
@@ -33,7 +33,13 @@ POTMAP_FIELDS(Extremes, highest, lowest);
 POTMAP_FIELDS(PointIon, element, charge, position);
 POTMAP_FIELDS(PointCharges, positions, charges, elements, centre, radius, error, summary, excluded, capped,
               cluster_charge);
-POTMAP_FIELDS(Average, height, potential, macroscopic, normal, window);
+POTMAP_FIELDS(Average, height, potential, macroscopic, normal, window, grid_potential, grid_macroscopic, grid_offset);
+POTMAP_FIELDS(CrystalField::Coefficient, l, m, value, error, shares);
+POTMAP_FIELDS(CrystalField::Parameter, l, m, value);
+POTMAP_FIELDS(CrystalField, position, site, axes, symmetry, coefficients, shared_within, stevens, wybourne, radial,
+              radial_source);
+POTMAP_FIELDS(Fit, elements, charges, errors, groups, positions, lattice, periodic, radii, points, rms, spread,
+              rms_formal, constant, as, unit);
 POTMAP_FIELDS(MapDescription, name, formula, job, origin, steps, points, axes, quantities, reduced_units, tolerance,
               zero_of_potential);
 POTMAP_FIELDS(SceneReport, scene, levels, limits);

@@ -13,8 +13,8 @@ namespace potmap {
 namespace {
 namespace fs = std::filesystem;
 
-enum class ExportFormat : std::uint8_t { png, cube, xsf, csv, locpot };
-const std::vector<std::string> export_endings{"png", "cube", "xsf", "csv", "locpot"};
+enum class ExportFormat : std::uint8_t { png, cube, xsf, csv, locpot, dx };
+const std::vector<std::string> export_endings{"png", "cube", "xsf", "csv", "locpot", "dx"};
 
 ExportFormat export_format(const StoredMap& map, const fs::path& file, const std::string& given) {
   if (!given.empty()) return static_cast<ExportFormat>(choice_of(given, export_endings, option("format")));
@@ -23,7 +23,8 @@ ExportFormat export_format(const StoredMap& map, const fs::path& file, const std
   const auto found = std::find(export_endings.begin(), export_endings.end(), ending == "cub" ? "cube" : ending);
   if (found != export_endings.end()) return static_cast<ExportFormat>(found - export_endings.begin());
   if (!contains_any(lowercase(file.filename().string()), {"locpot"}))
-    refuse(either("-o", "file"), "the name does not tell the format. Use .cube, .xsf, .csv, .png or LOCPOT, or add {}.",
+    refuse(either("-o", "file"),
+           "the name does not tell the format. Use .cube, .xsf, .dx, .csv, .png or LOCPOT, or add {}.",
            option("format"));
   return ExportFormat::locpot;
 }
@@ -36,12 +37,13 @@ VolumeOptions volume_options(const ExportSettings& how, ExportFormat format) {
     refuse(option(!how.as.empty() ? "as"
                   : how.upright   ? "upright"
                                   : "unit"),
-           "this is for cube, XSF and LOCPOT files. Leave it out, or choose one of those.");
+           "this is for cube, XSF, OpenDX and LOCPOT files. Leave it out, or choose one of those.");
   if (!how.quantity.empty() && place_among_choices(how, &ExportSettings::quantity) == 1) {
-    if ((format != ExportFormat::cube && format != ExportFormat::xsf) || !how.as.empty() || !how.unit.empty())
+    if ((format != ExportFormat::cube && format != ExportFormat::xsf && format != ExportFormat::dx) ||
+        !how.as.empty() || !how.unit.empty())
       refuse(option("quantity"),
-             "the clearance goes into a cube or XSF file, without {} or {}. A CSV file has it anyway.", option("as"),
-             option("unit"));
+             "the clearance goes into a cube, XSF or OpenDX file, without {} or {}. A CSV file has it anyway.",
+             option("as"), option("unit"));
     return {.upright = how.upright, .quantity = stored_clearance};
   }
   VolumeOptions options{vasp, Unit::of_job, how.upright};
@@ -118,6 +120,7 @@ fs::path export_map(const fs::path& map, fs::path file, const ExportSettings& ho
       if (kind == ExportFormat::png) return out(draw_map(stored));
       if (kind == ExportFormat::csv) return export_csv(stored, out);
       if (kind == ExportFormat::locpot) return export_locpot(stored, options, out, notices);
+      if (kind == ExportFormat::dx) return export_opendx(stored, options, out, notices);
       (kind == ExportFormat::xsf ? export_xsf : export_cube)(stored, options, out, notices);
     });
     return file;

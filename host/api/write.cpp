@@ -63,8 +63,9 @@ std::string Crystal::write(const PointCharges& charges, const std::filesystem::p
 }
 
 void Crystal::write(const Average& average, const std::filesystem::path& file) const {
-  if (average.height.size() < 2 || average.potential.size() != average.height.size() ||
-      average.macroscopic.size() != average.height.size())
+  if (average.height.size() < 2 || average.grid_potential.size() != average.grid_macroscopic.size() ||
+      (!average.grid_potential.empty() && average.grid_potential.size() != average.height.size()) ||
+      average.potential.size() != average.height.size() || average.macroscopic.size() != average.height.size())
     refuse("average",
            "its three lists differ in length, or are too short. Give two heights or more, each with its values.");
   const std::optional<PictureFormat> picture = file.has_extension() ? picture_format(file) : std::nullopt;

@@ -23,6 +23,9 @@ Json as_json(const Value& value) {
     for_each_member(value, [&](const Declaration& field, const auto& member) { json[field.name] = as_json(member); });
   } else if constexpr (requires { value.has_value(); }) {
     if (value) json = as_json(*value);
+  } else if constexpr (requires { typename Value::mapped_type; }) {
+    json = Json::object();
+    for (const auto& [key, each] : value) json[key] = as_json(each);
   } else if constexpr (std::ranges::range<Value> && !std::same_as<Value, std::string>) {
     json = Json::array();
     for (const auto& each : value) json.push_back(as_json(each));

@@ -91,6 +91,8 @@ void Batch::add(const Job& job, const SharedModel& model, Notices& notices) {
     for (const SharedStrategy& pass : route.passes) pass->check_size(grid.corners(), map.order());
 
     Workload load = route.workload(grid.points, map.order());
+    if (const std::optional<Frames>& frames = model->solid().frames())
+      for (double* work : {&load.terms, &load.host_terms, &load.blocks}) *work *= static_cast<double>(frames->count());
     load.file_bytes = file_bytes(map);
     load.packed_bytes = map.compression > 0 ? value_bytes(map) : 0;
     const bool divisible = grid.dimensions() == 3 && product(grid.points) >= shared_volume &&

@@ -8,8 +8,9 @@
 
 #include "host/base/lists.h"
 #include "host/device/agreement.h"
-#include "host/map/sums.h"
+#include "host/map/mean_sums.h"
 #include "host/solid/clearance.h"
+#include "host/structure/trajectory.h"
 #include "kernels/parallel.h"
 
 namespace potmap {
@@ -70,10 +71,24 @@ std::int64_t count_wrong_clearances(const Solid& solid, const std::vector<double
   return wrong;
 }
 
+/// A trajectory may have moved along with the map. Returns why it cannot be had; nothing if it can, or there is none.
+std::string find_trajectory(std::optional<Frames>& frames, const std::filesystem::path& map) {
+  const std::string lost = frames ? why_unavailable(*frames) : "";
+  if (!frames || lost.empty() || frames->file.empty()) return lost;
+  const std::filesystem::path folder = std::filesystem::absolute(map).parent_path();
+  for (const std::filesystem::path& near : {folder, folder.parent_path()}) {
+    Frames moved = *frames;
+    moved.file = near / std::filesystem::path(frames->file).filename();
+    if (why_unavailable(moved).empty()) return frames = moved, "";
+  }
+  return lost;
+}
+
 }  // namespace
 
 MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int64_t samples, Notices& notices) {
-  const Job job = map.job();
+  Job job = map.job();
+  const std::string lost = find_trajectory(job.problem.bodies.front().cell.frames, map.path());
   Notices said_before;
   const SharedModel model = make_model(job.problem, said_before);
   const Solid& solid = model->solid();
@@ -81,6 +96,11 @@ MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int6
   const Grid grid = spec.grid();
   // The mesh method shares no table with the others, so each can tell a wrong one of the other.
   const bool perfect_bulk = model->form() == Form::bulk && solid.bodies.size() == 1 && solid.first().is_perfect();
+  // A map merges its frames. Here each is summed by itself, which tables would take long over in a large cell.
+  constexpr std::size_t most_ions_by_tables = 1000;
+  if (options.method == Method::automatic && solid.frames() &&
+      solid.first().spec.cell.ions.size() > most_ions_by_tables)
+    options.method = Method::mesh;
   if (options.method == Method::automatic)
     options.method = map.attribute("method") != "mesh" && perfect_bulk ? Method::mesh : Method::direct;
   Engine engine(options);
@@ -99,9 +119,15 @@ MapCheck check_stored_map(const StoredMap& map, EngineOptions options, std::int6
     return result;
   }
 
+  if (!lost.empty() && !result.faults.empty()) return result;
+  if (!lost.empty())
+    refuse(map.path().string(), "the checksums match, but the values cannot be recomputed, as {}. {}", lost,
+           solid.frames().value().file.empty() ? "Write them to a file, and make the map from that."
+                                               : "Put the file back as it was, or run the job again.");
+
   const std::vector<Int3> indices = sample_points(map, samples);
   const std::vector<Wide3> points = mapped(indices, [&](const Int3& index) { return grid.position(index); });
-  PointValues right = sum_at(engine, model, points, spec.order());
+  PointValues right = mean_at(engine, model, points, spec.order(), false);
   for (Notice& notice : engine.take_notices()) notices.push_back(std::move(notice));
   for (const OnIon& point : right.on_ion)
     right.values[point.index] += solid.coulomb() * point.charge / on_ion_distance(solid, grid);

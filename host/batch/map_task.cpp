@@ -8,6 +8,7 @@
 
 #include "host/base/text.h"
 #include "host/device/agreement.h"
+#include "host/map/mean_sums.h"
 #include "host/plot/picture.h"
 #include "host/plot/picture_mark.h"
 #include "host/solid/clearance.h"
@@ -202,7 +203,7 @@ class MapRun {
   }
 
   void compute() {
-    MapSum sum(engine_, task_.model, task_.map.grid(), task_.map.order(), task_.route);
+    MapStream sum(engine_, task_.model, task_.map.grid(), task_.map.order(), task_.route);
     record_ = {task_.model, task_.map, job_name(task_), method_name(sum.method()),
                describe_job(task_.model->problem(), task_.map)};
     if (cluster_.size() > 1) pieces_ = pieces_of(task_.file, record_, sum.blocks(), cluster_.size());
@@ -220,7 +221,7 @@ class MapRun {
     }
   }
 
-  std::unique_ptr<MapWriter> fill(PendingFile& pending, MapSum& sum, const BlockRange& range) {
+  std::unique_ptr<MapWriter> fill(PendingFile& pending, MapStream& sum, const BlockRange& range) {
     auto writer = std::make_unique<MapWriter>(pending, record_, range, options_.resume, engine_.options().backend);
     const double share = 1 / static_cast<double>(range.end - range.first);
     outcome_.blocks_resumed = writer->blocks_done();
@@ -229,7 +230,7 @@ class MapRun {
       engine_.choose(task_.load, writer->backend());
       note_backend(false);
       options_.progress(share * static_cast<double>(writer->blocks_done()));
-      write_blocks(sum, *writer, [&] { options_.progress(share); });
+      write_blocks(sum, *writer, [&](double blocks) { options_.progress(blocks * share); });
       note_backend(writer->backend() == Backend::cuda);
       writer->finish();
     });
@@ -247,6 +248,8 @@ class MapRun {
       work();
     } catch (const NoSpaceError&) {
       throw;  // give the space back, for the other maps
+    } catch (const InputError&) {
+      throw;  // a trajectory has changed
     } catch (const DisagreementError&) {
       throw;  // the blocks so far are in doubt
     } catch (const Cancelled&) {
@@ -259,7 +262,7 @@ class MapRun {
     }
   }
 
-  void write_blocks(MapSum& sum, MapWriter& writer, const std::function<void()>& written) const {
+  void write_blocks(MapStream& sum, MapWriter& writer, const std::function<void(double)>& advance) const {
     const MapSpec& map = task_.map;
     const std::optional<Clearance> clearance =
         map.clearance ? std::optional(Clearance(task_.model->solid())) : std::nullopt;
@@ -274,10 +277,10 @@ class MapRun {
       return values;
     };
     const double copies = MapWriter::copies(map) + (clearance ? 1.0 / component_count(map.order()) : 0);
-    sum.run(writer.missing_blocks(), copies, [&](const BlockValues& block) {
+    const auto write = [&](const BlockValues& block) {
       writer.write(block, clearance ? clearance_of(block) : std::span<const double>());
-      written();
-    });
+    };
+    sum.run(writer.missing_blocks(), copies, write, advance);
   }
 
   void note_backend(bool any_on_gpu) {

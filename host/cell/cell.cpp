@@ -8,6 +8,7 @@
 
 #include "host/base/limits.h"
 #include "host/base/lists.h"
+#include "host/base/text.h"
 #include "host/cell/lattice.h"
 
 namespace potmap {
@@ -53,6 +54,12 @@ std::optional<WrappedIons> wrapped_along(const Cell& cell, int axis) {
 }
 
 }  // namespace
+
+bool Omitted::takes(const std::string& element, const std::string& label) const {
+  return std::ranges::any_of(names, [&](const std::string& name) {
+    return lowercase(name) == lowercase(element) || lowercase(name) == lowercase(label);
+  });
+}
 
 void check_lattice(const Basis& lattice, const std::string& where) {
   for (const Vec3& vector : lattice)

@@ -9,6 +9,7 @@
 #include "host/base/error.h"
 #include "host/cell/cloud.h"
 #include "host/cell/fractional.h"
+#include "host/cell/frames.h"
 #include "kernels/vec3.h"
 
 namespace potmap {
@@ -27,6 +28,9 @@ struct Ion {
 struct Omitted {
   std::vector<std::string> names;  ///< elements or site labels
   std::vector<Ion> ions;
+
+  /// Whether one of the names is this element or label.
+  [[nodiscard]] bool takes(const std::string& element, const std::string& label) const;
   friend auto operator<=>(const Omitted&, const Omitted&) = default;
 };
 
@@ -42,6 +46,7 @@ struct Cell {
   /// Where the ions do not tell it, since each partial or mixed site is one ion of its main element.
   std::optional<std::string> formula{};
   Omitted omitted{};
+  std::optional<Frames> frames{};
 
   [[nodiscard]] int periodic_axes() const { return periodic[0] + periodic[1] + periodic[2]; }
   friend auto operator<=>(const Cell&, const Cell&) = default;

@@ -35,6 +35,14 @@ const std::array<Nonmetal, 119>& nonmetals() {
 
 }  // namespace
 
+int element_of_mass(double mass) {
+  constexpr int uranium = 92;
+  constexpr double slack = 0.06;  // cobalt and nickel are 0.24 apart, and argon and calcium 0.13
+  for (int element = 1; element <= uranium; ++element)
+    if (std::abs(gemmi::Element(element).weight() - mass) < (element == hydrogen ? 0.01 : slack)) return element;
+  return 0;
+}
+
 int atomic_number(std::string_view symbol) {
   const bool letters = std::all_of(symbol.begin(), symbol.end(), [](unsigned char c) { return std::isalpha(c); });
   if (symbol.empty() || symbol.size() > 2 || !letters) return 0;

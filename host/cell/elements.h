@@ -15,6 +15,9 @@ std::string element_symbol(int atomic_number);
 /// The element that a site label or type symbol starts with: "Fe" for FE2+ or Fe1a, "O" for O-H3, OW or Wat.
 std::optional<std::string> leading_element(std::string_view label);
 
+/// The one whose standard atomic weight this is, in dalton, to the digits that people give; 0 if there is none.
+int element_of_mass(double mass);
+
 inline constexpr int hydrogen = 1, boron = 5, carbon = 6, nitrogen = 7, oxygen = 8, silicon = 14;
 
 /// In angstrom, for a single bond.

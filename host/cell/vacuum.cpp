@@ -85,12 +85,17 @@ void warn_of_vacuum(const Cell& cell, Notices& notices) {
     polar = polar || (is_neutral(cell) && std::abs(dipole_along(cell, axis)) > least_dipole);
   }
   if (found.empty()) return;
+  std::string axes;
+  for (int axis = 0; axis < 3; ++axis)
+    if (periodic[axis]) axes += "xyz"[axis];
   const std::string flags = fmt::format("[{}]", fmt::join(periodic, ", "));
-  notices.push_back(warning(cell.where,
-                            "the cell holds vacuum ({}), and is summed with its periodic copies{}. For its contents "
-                            "alone, add 'periodic: {}' under 'crystal' in a job{}.",
-                            show_list(found), polar ? ", whose dipoles leave a field in it" : "", flags,
-                            either("", ", or give those flags as 'periodic', ASE's pbc or pymatgen's")));
+  notices.push_back(
+      warning(cell.where,
+              "the cell holds vacuum ({}), and is summed with its periodic copies{}. For its contents "
+              "alone, add 'periodic: {}' under 'crystal' in a job{}.",
+              show_list(found), polar ? ", whose dipoles leave a field in it" : "", flags,
+              either(fmt::format(" (--periodic {})", axes.empty() ? "none" : fmt::format("{}", fmt::join(axes, ","))),
+                     ", or give those flags as 'periodic'")));
 }
 
 }  // namespace potmap

@@ -225,7 +225,8 @@ void settle_net_charge(Cell& cell, const Structure& structure, const Residue& re
     refuse(cell.where, "the cell has a net charge of {:+.10g} e, so its potential is infinite. {}",
            static_cast<double>(net),
            structure.missing_hydrogen.empty()
-               ? "Correct the charges. " + charged_cell_advice()
+               ? (structure.charge_advice.empty() ? "Correct the charges. " : structure.charge_advice + " ") +
+                     charged_cell_advice()
                : fmt::format("It lacks hydrogen: {}. Add those atoms, or give the atoms that carry them the charge of "
                              "the whole group, such as -1 for the oxygen of OH.",
                              structure.missing_hydrogen));
@@ -281,7 +282,9 @@ std::vector<GivenCharge> parse_charges(const std::string& text) {
     const std::size_t equals = entry.find_first_of("=:");
     const std::optional<double> charge =
         equals == std::string_view::npos ? std::nullopt : parse_number(entry.substr(equals + 1));
-    if (!charge) refuse(option("charges"), "found '{}'. Write the charges as in Na=1,Cl=-1.", excerpt(entry));
+    if (!charge)
+      refuse(option("charges"), "found '{}'. Write the charges as in Na=1,Cl=-1, or name a file of them.",
+             excerpt(entry));
     charges.push_back({std::string(trim(entry.substr(0, equals))), *charge, option("charges")});
   }
   return charges;

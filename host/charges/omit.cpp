@@ -9,13 +9,6 @@
 #include "host/cell/elements.h"
 
 namespace potmap {
-namespace {
-
-bool is_named(const std::string& name, const std::string& element, const std::string& label) {
-  return lowercase(name) == lowercase(element) || lowercase(name) == lowercase(label);
-}
-
-}  // namespace
 
 Omission::Omission(const std::vector<std::string>& names, const Structure& structure, Notices& notices) {
   if (names.empty()) return;
@@ -24,7 +17,9 @@ Omission::Omission(const std::vector<std::string>& names, const Structure& struc
     for (const Occupant& occupant : site.occupants) kinds.emplace(occupant.element, occupant.label);
   for (const std::string& given : names) {
     const std::string name(trim(given));
-    if (std::ranges::any_of(kinds, [&](const auto& kind) { return is_named(name, kind.first, kind.second); }))
+    if (std::ranges::any_of(kinds, [&](const auto& kind) {
+          return Omitted{{name}, {}}.takes(kind.first, kind.second);
+        }))
       names_.push_back(name);
     else if (atomic_number(name) > 0)
       notices.push_back(
@@ -36,7 +31,7 @@ Omission::Omission(const std::vector<std::string>& names, const Structure& struc
 }
 
 bool Omission::takes(const std::string& element, const std::string& label) const {
-  return std::ranges::any_of(names_, [&](const std::string& name) { return is_named(name, element, label); });
+  return !names_.empty() && Omitted{names_, {}}.takes(element, label);
 }
 
 void Omission::part_sites(Structure& structure) const {

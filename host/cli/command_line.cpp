@@ -5,6 +5,8 @@
 #include "host/base/error.h"
 #include "host/base/text.h"
 #include "host/cli/commands.h"
+#include "host/cli/flag_values.h"
+#include "host/job/sections.h"
 
 namespace potmap::cli {
 namespace {
@@ -76,7 +78,9 @@ class CommandLine {
           "sites configs/calcite.cif --charges Ca=2,C=4,O=-2 --gradient");
     crystal_input();
     face_options();
-    derivative_flags("Add the field gradient's principal values and asymmetry");
+    derivative_flags("Add the field gradient's principal values, axes and asymmetry");
+    bind(a_.nuclei);
+    text("--sternheimer", a_.sternheimer, "The factor gamma of that coupling, for all nuclei or by name", "G|Al=-2.36");
     add("--within",
         {.name = "within",
          .help = "For a shaped crystal: how far from its surface, edge or defects to go",
@@ -84,6 +88,13 @@ class CommandLine {
          .high = 1e6},
         a_.within);
     show_engine_options();
+
+    start("crystal-field", crystal_field, "The potential about a site in harmonics, and a rare earth's parameters",
+          "crystal-field fluorite --site Ca --ion Yb3+");
+    crystal_input();
+    face_options();
+    bind(a_.crystal_field);
+    flag("--all", a_.all, "Also print the terms that are zero");
 
     start("extrema", extrema, "Points of zero field, and the highest and lowest potential",
           "extrema configs/rutile_110.yaml --height 2");
@@ -108,6 +119,7 @@ class CommandLine {
     crystal_input();
     text("-o,--output", a_.output, "A .csv, .png, .pdf or .svg file (default: CSV on the standard output)", "FILE");
     bind(a_.average);
+    bind(a_.average.grid_holds);
     flag("--upright", a_.crystal.upright, "Cut the crystal along --miller, and average through that surface");
   }
 
@@ -134,6 +146,14 @@ class CommandLine {
          .high = 1e6},
         a_.within);
     text("-o,--output", a_.output, "The file to write (default: the standard output)", "FILE");
+
+    start("fit", fit, "The charges that best match a DFT program's potential",
+          "fit configs/lif_001.cube -o out/fitted.xyz");
+    input("GRID", "A LOCPOT, cube or XSF file");
+    bind(a_.fit);
+    bind(a_.fit.holds);
+    text("-o,--output", a_.output, "Write the atoms and their charges as extended XYZ", "FILE");
+    show_engine_options();
 
     start("init", init, "Write a commented job for a structure file",
           "init configs/calcite.cif --miller 1 0 4 --upright -o out/calcite.yaml");
@@ -181,7 +201,7 @@ class CommandLine {
     text("-o,--output", a_.output, "A .png picture, or a .pvsm state (default: open ParaView)", "FILE");
     bind(a_.view);
 
-    start("export", export_map, "Write a map as a Gaussian cube, XSF, LOCPOT or CSV file",
+    start("export", export_map, "Write a map as a Gaussian cube, XSF, LOCPOT, OpenDX or CSV file",
           "export out/cell.h5 -o out/cell.cube");
     input("MAP", "A map's .h5 file");
     text("-o,--output", a_.output, "The file to write (default: beside the map)", "FILE");
@@ -254,6 +274,34 @@ class CommandLine {
           ->type_name(declared.value);
     } else if constexpr (std::same_as<Value, std::optional<std::array<int, 2>>>) {
       return command_->add_option_function<std::array<int, 2>>(flags, set, declared.help)->type_name("W H");
+    } else if constexpr (std::same_as<Value, std::optional<Triple>>) {
+      const auto take = [&member, flags](const std::vector<std::string>& words) { member = triple_in(words, flags); };
+      return command_->add_option_function<std::vector<std::string>>(flags, take, declared.help)
+          ->type_size(1, 3)
+          ->expected(1)
+          ->allow_extra_args(false)
+          ->type_name(declared.value);
+    } else {
+      const auto take = [&member, flags, declared](const std::string& word) {
+        member = value_of<Value>(word, flags, declared);
+      };
+      return command_->add_option_function<std::string>(flags, take, declared.help)->type_name(declared.value);
+    }
+  }
+
+  /// Of a flag whose value is one word with parts.
+  template <class Value>
+  static Value value_of(const std::string& word, const std::string& flags, const Declaration& declared) {
+    if constexpr (std::same_as<Value, std::map<std::string, double>>) {
+      return numbers_by_name(word, flags, fmt::format("a number for each name, as in {}", declared.value));
+    } else if constexpr (std::same_as<Value, std::map<std::string, std::string>>) {
+      return words_by_name(word, flags, fmt::format("one for each, as in {}", declared.value));
+    } else if constexpr (std::same_as<Value, std::optional<std::array<bool, 3>>>) {
+      return periodic_axes_in(word, flags);
+    } else if constexpr (std::same_as<Value, std::optional<FrameRange>>) {
+      return frame_range_in(word);
+    } else if constexpr (std::same_as<Value, std::filesystem::path>) {
+      return word;
     } else {
       throw std::logic_error("no flag has this type");
     }
@@ -271,7 +319,7 @@ class CommandLine {
 
   void crystal_input(const std::string& name = "JOB", const std::string& help = "A job, a structure file or a preset") {
     input(name, help);
-    text("--charges", a_.charges, "By element or site label", "Na=1,Cl=-1");
+    text("--charges", a_.charges, "By element or site label, or a file with one for each atom", "Na=1,Cl=-1|FILE");
     text("--smearing", a_.smearing, "Make each ion a Gaussian cloud of this width, or by element or site label",
          "S|O=0.8,Ti=0.4");
     text("--radii", a_.radii, "For the clearance: a table, or by element", "ionic|vdw|O=1.4,Ti=0.6");

@@ -14,16 +14,19 @@ struct Arguments {
   std::vector<std::string> jobs;
   std::string input, output, points;
   bool json = false, quiet = false, csv = false;
-  bool dry_run = false, force = false, alone = false, test = false;
+  bool dry_run = false, force = false, alone = false, test = false, all = false;
   bool field = false, gradient = false;
   ComputeSettings compute;
   RunSettings run;
 
-  std::string charges, smearing, radii;
+  std::string charges, smearing, radii, sternheimer;
   CrystalSettings crystal;
 
   MadelungSettings madelung;
   AverageSettings average;
+  Nuclei nuclei;
+  CrystalFieldSettings crystal_field;
+  FitSettings fit;
   PlotSettings plot;
   ViewSettings view;
   ExportSettings exporting;
@@ -46,6 +49,8 @@ int atoms(const Arguments& arguments);
 int surfaces(const Arguments& arguments);
 int extrema(const Arguments& arguments);
 int average(const Arguments& arguments);
+int fit(const Arguments& arguments);
+int crystal_field(const Arguments& arguments);
 int madelung(const Arguments& arguments);
 int table(const Arguments& arguments);
 int check(const Arguments& arguments);

@@ -9,26 +9,11 @@
 
 #include "host/analysis/levels.h"
 #include "host/base/text.h"
-#include "host/charges/charges.h"
+#include "host/cli/flag_values.h"
 #include "host/cli/progress_bar.h"
 #include "host/store/file.h"
 
 namespace potmap::cli {
-namespace {
-
-/// Reads "O=0.8,Ti=0.4". `other` is what else the flag takes.
-std::map<std::string, double> numbers_by_name(const std::string& text, const char* flag, const char* other) {
-  std::map<std::string, double> numbers;
-  for (const std::string_view entry : split(text, ",;")) {
-    const std::vector<std::string_view> sides = split(entry, "=:");
-    const std::optional<double> number = sides.size() == 2 ? parse_number(sides[1]) : std::nullopt;
-    if (!number || !numbers.emplace(trim(sides[0]), *number).second)
-      refuse(flag, "found '{}'. Give {}, or a number for each name, as in O=0.8,Ti=0.4.", excerpt(entry), other);
-  }
-  return numbers;
-}
-
-}  // namespace
 
 void print(std::string_view text) {
   BusyBar::end();
@@ -49,15 +34,16 @@ Caller::Caller(const Arguments& arguments)
     : arguments_(arguments), crystal_(arguments.crystal), compute_(arguments.compute) {
   crystal_.interrupt = compute_.interrupt;
   crystal_.notify = compute_.notify = [this](const Notice& notice) { notices_.push_back(notice); };
-  for (const GivenCharge& given : parse_charges(arguments.charges))
-    if (!crystal_.charges.emplace(given.key, given.charge).second)
-      refuse("--charges", "'{}' is given twice. Keep one of the two.", given.key);
+  take_charges_flag(arguments.charges, crystal_);
   crystal_.smearing = parse_number(plain_spacing(arguments.smearing));
-  if (!crystal_.smearing) crystal_.smearing_by_name = numbers_by_name(arguments.smearing, "--smearing", "one width");
+  if (!crystal_.smearing)
+    crystal_.smearing_by_name =
+        numbers_by_name(arguments.smearing, "--smearing", "one width, or a number for each name, as in O=0.8,Ti=0.4");
   if (arguments.radii.find_first_of("=:") == std::string::npos)
     crystal_.radii = arguments.radii;
   else
-    crystal_.radii_by_element = numbers_by_name(arguments.radii, "--radii", "ionic or vdw");
+    crystal_.radii_by_element =
+        numbers_by_name(arguments.radii, "--radii", "ionic or vdw, or a number for each name, as in O=0.8,Ti=0.4");
 }
 
 Crystal Caller::load(bool bulk_only) const {

@@ -3,6 +3,7 @@
 #include "host/base/lists.h"
 #include "host/base/text.h"
 #include "host/cli/console.h"
+#include "host/cli/flag_values.h"
 #include "host/export/export.h"
 #include "host/job/points.h"
 #include "host/map/values.h"
@@ -29,13 +30,7 @@ void print_values(const std::vector<Triple>& points, const Values& values, const
   print(remaining_members(about));
 }
 
-Triple point_in(const std::vector<std::string>& words) {
-  const std::string text = plain_spacing(fmt::format("{}", fmt::join(words, " ")));
-  const std::vector<std::optional<double>> numbers = mapped(split(text, ", []"), parse_number);
-  if (numbers.size() != 3 || !numbers[0] || !numbers[1] || !numbers[2])
-    refuse("--at", "found '{}'. Give three numbers, as in --at 0 0 2.5.", excerpt(text));
-  return {numbers[0].value(), numbers[1].value(), numbers[2].value()};
-}
+Triple point_in(const std::vector<std::string>& words) { return triple_in(words, "--at"); }
 
 }  // namespace
 

@@ -5,7 +5,9 @@
 #include <cmath>
 
 #include "host/analysis/surface_energy.h"
+#include "host/base/text.h"
 #include "host/cli/console.h"
+#include "host/cli/flag_values.h"
 #include "host/export/export.h"
 #include "host/map/values.h"
 #include "kernels/parallel.h"
@@ -57,7 +59,10 @@ void append_site(std::string& text, const SitePotentials& sites, std::size_t n, 
     add("gradient", of_point(sites.values, quantity_of(Order::gradient), n));
     add("principal_values", sites.principal_values[n]);
     add("asymmetry", sites.asymmetries[n]);
+    text += ",\"principal_axes\":" + json_text(as_json(sites.principal_axes[n]));
   }
+  if (!sites.quadrupole_couplings.empty())
+    if (const std::optional<double> coupling = sites.quadrupole_couplings[n]) add("quadrupole_coupling", *coupling);
   text += '}';
 }
 
@@ -100,6 +105,35 @@ void print_rows(const SitePotentials& sites, int decimals, const Arguments& argu
   }
 }
 
+/// For the first of each group of equivalent sites.
+void print_tensors(const SitePotentials& sites) {
+  const bool has_couplings = !sites.quadrupole_couplings.empty();
+  print(fmt::format("\n{:<8}{:>27}{:>27}{}\n", "site", "axis of Vzz", "axis of Vxx",
+                    has_couplings ? "     Cq (MHz)" : ""));
+  for (std::size_t n = 0; n < sites.groups.size(); ++n) {
+    if (std::cmp_not_equal(sites.groups[n], n)) continue;
+    const double coupling = has_couplings ? sites.quadrupole_couplings[n].value_or(NAN) : NAN;
+    const bool vanishes = std::abs(sites.principal_values[n][2]) < 5e-8,
+               is_axial = vanishes || sites.asymmetries[n] < 5e-6;
+    const std::string any = fmt::format("{:>27}", "any");
+    print(fmt::format("{:<8}{}{}{}\n", sites.labels[n], vanishes ? any : columns(sites.principal_axes[n][2], 9),
+                      is_axial ? any : columns(sites.principal_axes[n][0], 9),
+                      std::isnan(coupling) ? "" : fmt::format("{:13.6f}", vanishes ? 0 : coupling)));
+  }
+}
+
+Nuclei nuclei_in(const Arguments& arguments) {
+  Nuclei nuclei = arguments.nuclei;
+  const std::optional<double> for_all = parse_number(plain_spacing(arguments.sternheimer));
+  if (!for_all)
+    nuclei.sternheimer = numbers_by_name(arguments.sternheimer, "--sternheimer",
+                                         "one factor, or a number for each name, as in Al=-2.36");
+  if (for_all && nuclei.quadrupole.empty()) nuclei.sternheimer[""] = *for_all;  // to be refused
+  for (const auto& entry : nuclei.quadrupole)
+    if (for_all) nuclei.sternheimer[entry.first] = *for_all;
+  return nuclei;
+}
+
 void print_energies(const SitePotentials& sites, const Conventions& conventions) {
   const bool volt = !conventions.reduced_units;
   const int decimals = good_decimals(conventions);
@@ -134,6 +168,7 @@ void print_table(const SitePotentials& sites, const Conventions& conventions, co
                     volt && arguments.field ? ", fields in V/A" : "",
                     volt && arguments.gradient ? ", gradients in V/A^2 = 1e20 V/m^2" : ""));
   print_rows(sites, good_decimals(conventions), arguments);
+  if (arguments.gradient) print_tensors(sites);
   print("\n");
   print_zero(conventions);
   print_energies(sites, conventions);
@@ -141,10 +176,13 @@ void print_table(const SitePotentials& sites, const Conventions& conventions, co
 
 }  // namespace
 
-int sites(const Arguments& arguments) {
+int sites(const Arguments& given) {
+  Arguments arguments = given;
+  arguments.gradient = given.gradient || !given.nuclei.quadrupole.empty();
   Caller caller(arguments);
   const Crystal crystal = caller.load();
-  const SitePotentials result = crystal.sites(arguments.derivatives(), caller.compute(), arguments.within);
+  const SitePotentials result =
+      crystal.sites(arguments.derivatives(), caller.compute(), arguments.within, nuclei_in(arguments));
   caller.print_notices();
   if (arguments.json) {
     print("{\"sites\":[");

@@ -55,6 +55,15 @@ void export_atoms(const AtomList& atoms, double length_unit, const TextSink& out
                     in_angstrom(atoms.positions[n], {.length_unit = length_unit}), atoms.charges[n]));
 }
 
+void export_fit(const Fit& fit, const TextSink& out) {
+  const auto flag = [&](int axis) { return fit.periodic[axis] ? 'T' : 'F'; };
+  out(fmt::format("{}\nLattice=\"{} {} {}\" Properties=species:S:1:pos:R:3:initial_charges:R:1 pbc=\"{} {} {}\"\n",
+                  fit.elements.size(), fmt::join(fit.lattice[0], " "), fmt::join(fit.lattice[1], " "),
+                  fmt::join(fit.lattice[2], " "), flag(0), flag(1), flag(2)));
+  for (std::size_t n = 0; n < fit.elements.size(); ++n)
+    out(fmt::format("{:2} {} {:22.17f}\n", fit.elements[n], in_angstrom(fit.positions[n], {}), fit.charges[n]));
+}
+
 std::string orca_input(const PointCharges& embedding, const Scale& scale, const std::string& charge_file,
                        Notices& notices) {
   const std::int64_t charge = std::llround(embedding.cluster_charge);

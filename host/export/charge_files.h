@@ -15,6 +15,8 @@ void export_orca_charges(const PointCharges& charges, const Scale& scale, const 
 void export_extended_xyz(const PointCharges& embedding, const Scale& scale, const TextSink& out);
 /// Extended XYZ, with the charges.
 void export_atoms(const AtomList& atoms, double length_unit, const TextSink& out);
+/// The same with the cell, as a structure file.
+void export_fit(const Fit& fit, const TextSink& out);
 /// ORCA's input for the cluster and the capped cations. Refuses a cluster whose charge is no whole number.
 std::string orca_input(const PointCharges& embedding, const Scale& scale, const std::string& charge_file,
                        Notices& notices);

@@ -58,9 +58,11 @@ void export_probes(const std::vector<Triple>& points, const Values& values, cons
 }
 
 void export_average(const Average& average, const TextSink& out) {
-  out("height,potential,macroscopic\n");
+  const bool has_grid = !average.grid_potential.empty();
+  out(has_grid ? "height,potential,macroscopic,grid_potential,grid_macroscopic\n" : "height,potential,macroscopic\n");
   for (std::size_t n = 0; n < average.height.size(); ++n)
-    out(joined({average.height[n], average.potential[n], average.macroscopic[n]}, ',') + '\n');
+    out(joined({average.height[n], average.potential[n], average.macroscopic[n]}, ',') +
+        (has_grid ? fmt::format(",{},{}\n", average.grid_potential[n], average.grid_macroscopic[n]) : "\n"));
 }
 
 std::string units_phrase(bool reduced, double length_unit) {

@@ -1,18 +1,17 @@
-// Writes Gaussian cube, XSF and LOCPOT files.
+// Writes Gaussian cube, XSF, LOCPOT and OpenDX files.
 #include "host/export/volume_files.h"
 
 #include <algorithm>
 
 #include "host/base/limits.h"
 #include "host/base/lists.h"
+#include "host/base/units.h"
 #include "host/cell/elements.h"
 #include "host/cell/lattice.h"
 
 namespace potmap {
 namespace {
 
-/// In angstrom and in eV, CODATA 2022.
-constexpr double bohr = 0.529177210544, hartree = 27.211386245981;
 constexpr std::int64_t values_at_once = 1 << 22;
 /// In angstrom: as far as the dispersion forces on an AFM tip need the substrate.
 constexpr double substrate_depth = 8;
@@ -177,6 +176,18 @@ void write_row(const double* values, std::int64_t count, std::int64_t stride, bo
   out(text);
 }
 
+/// Calls visit(first value, stride) for each line along the third axis, with the first axis slowest.
+void for_each_column(const Volume& volume, const Int3& n,
+                     const std::function<void(const double*, std::int64_t)>& visit) {
+  const Blocks slabs{n, {std::clamp<std::int64_t>(values_at_once / (n.y * n.z), 1, n.x), n.y, n.z}};
+  for (std::int64_t index = 0; index < slabs.count(); ++index) {
+    const std::int64_t nx = slabs[index].size.x;
+    const std::vector<double> values = volume.values(slabs[index]);
+    for (std::int64_t i = 0; i < nx; ++i)
+      for (std::int64_t j = 0; j < n.y; ++j) visit(&values[i + nx * j], nx * n.y);
+  }
+}
+
 }  // namespace
 
 void export_cube(const StoredMap& map, const VolumeOptions& options, const TextSink& out, Notices& notices) {
@@ -195,13 +206,43 @@ void export_cube(const StoredMap& map, const VolumeOptions& options, const TextS
   for (const PlacedIon& ion : ions)
     out(fmt::format("{:5} {:12.6f} {}\n", atomic_number(ion.element), ion.charge, in_bohr(narrow(ion.position))));
 
-  const Blocks slabs{n, {std::clamp<std::int64_t>(values_at_once / (n.y * n.z), 1, n.x), n.y, n.z}};
-  for (std::int64_t index = 0; index < slabs.count(); ++index) {
-    const std::int64_t nx = slabs[index].size.x;
-    const std::vector<double> values = volume.values(slabs[index]);
-    for (std::int64_t i = 0; i < nx; ++i)
-      for (std::int64_t j = 0; j < n.y; ++j) write_row(&values[i + nx * j], n.z, nx * n.y, false, out);
+  for_each_column(volume, n,
+                  [&](const double* first, std::int64_t stride) { write_row(first, n.z, stride, false, out); });
+}
+
+void export_opendx(const StoredMap& map, const VolumeOptions& options, const TextSink& out, Notices& notices) {
+  const Volume volume(map, options, "OpenDX");
+  const Grid& grid = volume.grid();
+  const Int3& n = grid.points;
+  out(fmt::format("# potmap: {}, lengths in angstrom\nobject 1 class gridpositions counts {} {} {}\norigin {}\n",
+                  volume.meaning(), n.x, n.y, n.z, columns(volume.placed(grid.origin))));
+  bool is_rectangular = true;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Vec3 step = volume.placed(grid.steps[axis]);
+    is_rectangular = is_rectangular && step[axis] > (1 - 1e-12) * norm(step);
+    out(fmt::format("delta {}\n", columns(step)));
   }
+  if (!is_rectangular)
+    notices.push_back(
+        warning("",
+                "the map's axes do not run along x, y and z. VMD reads that, but GridDataFormats and PyMOL take "
+                "any grid to be rectangular. {} turns a rectangular map so.",
+                option("upright")));
+  out(fmt::format(
+      "object 2 class gridconnections counts {} {} {}\nobject 3 class array type double rank 0 items {} data follows\n",
+      n.x, n.y, n.z, product(n)));
+  std::int64_t count = 0;
+  for_each_column(volume, n, [&](const double* first, std::int64_t stride) {
+    std::string text;
+    for (std::int64_t k = 0; k < n.z; ++k) {
+      ++count;
+      fmt::format_to(std::back_inserter(text), "{:.14e}{}", first[k * stride],
+                     count % 3 == 0 || count == product(n) ? '\n' : ' ');
+    }
+    out(text);
+  });
+  out("attribute \"dep\" string \"positions\"\nobject \"potmap\" class field\ncomponent \"positions\" value 1\n"
+      "component \"connections\" value 2\ncomponent \"data\" value 3\n");
 }
 
 void export_xsf(const StoredMap& map, const VolumeOptions& options, const TextSink& out, Notices& notices) {

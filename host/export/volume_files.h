@@ -13,6 +13,8 @@ struct VolumeOptions {
   StoredQuantity quantity = stored_potential;
 };
 
+/// OpenDX, as APBS and VMD write it: angstrom, the third index fastest, and no atoms.
+void export_opendx(const StoredMap& map, const VolumeOptions& options, const TextSink& out, Notices& notices);
 /// Gaussian's cube: bohr, the third index fastest, and a cell of N steps.
 void export_cube(const StoredMap& map, const VolumeOptions& options, const TextSink& out, Notices& notices);
 /// Angstrom, the first index fastest, and a periodic grid's end points repeated.

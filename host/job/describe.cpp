@@ -2,7 +2,7 @@
 #include <algorithm>
 #include "host/base/lists.h"
 #include "host/base/text.h"
-#include "host/job/job.h"
+#include "host/job/sections.h"
 #include "host/shape/terminations.h"
 #include "kernels/parallel.h"
 
@@ -131,7 +131,7 @@ std::string describe_cell(const Cell& cell) {
                      fmt::join(cell.periodic, ", "), looks_wrapped(cell) ? "  unwrap: false\n" : "",
                      cell.background ? "  background: true\n" : "",
                      cell.formula ? fmt::format("  formula: {}\n", yaml_string(*cell.formula)) : "",
-                     describe_omit(cell.omitted.names)) +
+                     describe_omit(cell.omitted.names) + (cell.frames ? describe_frames(*cell.frames) : "")) +
          parallel_text(cell.ions.size() + cell.omitted.ions.size(), add_ion);
 }
 

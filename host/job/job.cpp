@@ -52,7 +52,8 @@ void check_parts_stand_alone(const Node& root, const Node& parts, Units units, c
       refuse(node->where(), "'parts' stands in place of '{}'. Move that into one of the parts.", key);
   if (units != Units::volt)
     refuse(parts.where(), "parts have no one bond length to measure by. Use 'units: volt', with lengths in angstrom.");
-  if (!options.bulk_only && (!options.charges.empty() || !options.block.empty() || !options.charge_column.empty()))
+  if (!options.bulk_only && (!options.charges.empty() || !options.block.empty() || !options.charge_column.empty() ||
+                             !options.charges_by_atom.empty() || !options.charges_file.empty()))
     refuse(parts.where(), "{}, {} and {} are for a single crystal. Put them under each part's 'crystal'.",
            option("charges"), option("block"), either("--charge-column", "charge_column"));
 }
@@ -200,12 +201,14 @@ Job read_one(const fs::path& file, const CrystalSettings& options, Notices& noti
       !fs::is_regular_file(file, unknown) && std::any_of(presets.begin(), presets.end(), named))
     return {file, bulk_problem(structure_of(preset_cell(file.string(), file.string())), options, notices), {}};
   if (is_binary_format(file)) refuse_other_format(file, "");
+  if (const std::string ending = lowercase(without_gz(file).extension().string());
+      ending != ".yaml" && ending != ".yml" && ending != ".json" && is_streamed(file, read_options_in(options)))
+    return {file, bulk_problem(read_structure(file, read_options_in(options), "", notices), options, notices), {}};
   std::string text = read_text(file, limits::structure_bytes);
   if (!looks_like_job(file, text))
     return {file,
             bulk_problem(
-                parse_structure(
-                    {file.string(), plain_spacing(std::move(text)), {options.block, options.charge_column}, notices}),
+                parse_structure({file.string(), plain_spacing(std::move(text)), read_options_in(options), notices}),
                 options, notices),
             {}};
   std::vector<Job> jobs = parse_jobs(text, file, options, notices);

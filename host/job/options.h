@@ -22,6 +22,16 @@ inline constexpr const char* scene_choices = "auto|relief|plane|isosurfaces|slic
 
 // clang-format off
 template <>
+inline constexpr auto members<FrameRange> = std::tuple{
+    POTMAP_OPTION(FrameRange, from, .low = 1, .high = limits::frames),
+    POTMAP_OPTION(FrameRange, to, .low = 1, .high = limits::frames),
+    POTMAP_OPTION(FrameRange, step, .low = 1, .high = limits::frames)};
+
+template <>
+inline constexpr auto members<Configuration> = std::tuple{
+    POTMAP_OPTION(Configuration, lattice), POTMAP_OPTION(Configuration, fractional)};
+
+template <>
 inline constexpr auto members<CrystalSettings> = std::tuple{
     POTMAP_OPTION(CrystalSettings, charges, .low = -limits::charge, .high = limits::charge),
     POTMAP_OPTION(CrystalSettings, neutralize, .help = "Spread a net charge evenly over the ions", .in_job = true),
@@ -42,7 +52,16 @@ inline constexpr auto members<CrystalSettings> = std::tuple{
                   .in_job = true),
     POTMAP_OPTION(CrystalSettings, radii, .choices = "ionic|vdw"),
     POTMAP_OPTION(CrystalSettings, radii_by_element, .low = 0, .high = limits::radius),
-    POTMAP_OPTION(CrystalSettings, periodic, .in_job = true),
+    POTMAP_OPTION(CrystalSettings, periodic, .help = "The axes of the cell along which it repeats", .value = "x,y|none",
+                  .in_job = true),
+    POTMAP_OPTION(CrystalSettings, charges_by_atom, .low = -limits::charge, .high = limits::charge),
+    POTMAP_OPTION(CrystalSettings, charges_file),
+    POTMAP_OPTION(CrystalSettings, valence, .help = "Each element's electrons, where the charges are Bader's counts",
+                  .value = "Mg=2,O=6", .low = 0, .high = limits::charge, .in_job = true),
+    POTMAP_OPTION(CrystalSettings, types, .help = "Elements for a file that has type numbers", .value = "1=Li,2=O",
+                  .in_job = true),
+    POTMAP_OPTION(CrystalSettings, frames, .help = "Take the mean over these frames, counted from 1",
+                  .value = "all|FROM:TO[:STEP]"),
     POTMAP_OPTION(CrystalSettings, unwrap, .in_job = true),
     POTMAP_OPTION(CrystalSettings, unwrap_unasked),
     POTMAP_OPTION(CrystalSettings, miller),
@@ -66,13 +85,50 @@ inline constexpr auto members<RunSettings> = std::tuple{
                   .flags = "--keep-going")};
 
 template <>
+inline constexpr auto members<GridSettings> = std::tuple{
+    POTMAP_OPTION(GridSettings, as, .help = "What the grid holds (default: what its format or its values show)",
+                  .choices = "potential|electron-energy"),
+    POTMAP_OPTION(GridSettings, unit, .help = "Default: hartree for a cube, and else volt",
+                  .choices = "volt|hartree|rydberg")};
+
+template <>
+inline constexpr auto members<FitSettings> = std::tuple{
+    POTMAP_OPTION(FitSettings, by, .help = "Which atoms share a charge (default: element)",
+                  .choices = "element|symmetry|atom"),
+    POTMAP_OPTION(FitSettings, radii, .help = "Leave out the points within these (default: van der Waals radii)",
+                  .value = "H=1.443,O=1.75", .low = 0, .high = limits::radius),
+    POTMAP_OPTION(FitSettings, periodic, .help = "The axes along which the calculation repeats (default: all)",
+                  .value = "x,y|none"),
+    POTMAP_OPTION(FitSettings, holds), POTMAP_OPTION(FitSettings, output)};
+
+template <>
+inline constexpr auto members<Nuclei> = std::tuple{
+    POTMAP_OPTION(Nuclei, quadrupole, .help = "Nuclear moments in barn, for the quadrupole coupling",
+                  .value = "Al=0.1466", .low = -100, .high = 100),
+    POTMAP_OPTION(Nuclei, sternheimer, .low = -1e4, .high = 1e4)};
+
+template <>
+inline constexpr auto members<CrystalFieldSettings> = std::tuple{
+    POTMAP_OPTION(CrystalFieldSettings, site, .help = "The ion, by site label or element", .value = "LABEL"),
+    POTMAP_OPTION(CrystalFieldSettings, at, .help = "Or any point", .value = "X Y Z", .low = -limits::coordinate,
+                  .high = limits::coordinate),
+    POTMAP_OPTION(CrystalFieldSettings, z, .help = "The z axis, as a direction U V W in the cell"),
+    POTMAP_OPTION(CrystalFieldSettings, x, .help = "The x axis, likewise"),
+    POTMAP_OPTION(CrystalFieldSettings, within, .help = "Sum only the ions that are so near", .low = 0, .high = 100),
+    POTMAP_OPTION(CrystalFieldSettings, ion, .help = "Add this ion's Stevens and Wybourne parameters", .value = "Yb3+"),
+    POTMAP_OPTION(CrystalFieldSettings, radial, .help = "Its radial integrals, in powers of bohr, with any shielding",
+                  .value = "R2 R4 R6", .low = -1e6, .high = 1e6)};
+
+template <>
 inline constexpr auto members<AverageSettings> = std::tuple{
     POTMAP_OPTION(AverageSettings, miller, .help = "For a bulk crystal: the planes (default: 0 0 1)"),
     POTMAP_OPTION(AverageSettings, range, .help = "The heights (default: one repeat, or through all faces)",
                   .low = -1e6, .high = 1e6),
     POTMAP_OPTION(AverageSettings, points, .help = "How many heights", .low = 2, .high = 1e6),
     POTMAP_OPTION(AverageSettings, window, .help = "The length of the running mean (default: one repeat)",
-                  .low = 0.01, .high = 1e6)};
+                  .low = 0.01, .high = 1e6),
+    POTMAP_OPTION(AverageSettings, grid, .help = "A LOCPOT, cube or XSF file, whose own mean is given too", .value = "FILE"),
+    POTMAP_OPTION(AverageSettings, grid_holds)};
 
 template <>
 inline constexpr auto members<PlotSettings> = std::tuple{
@@ -105,7 +161,7 @@ inline constexpr auto members<ViewSettings> = std::tuple{
 
 template <>
 inline constexpr auto members<ExportSettings> = std::tuple{
-    POTMAP_OPTION(ExportSettings, format, .help = "Default: by the file's name", .choices = "cube|xsf|locpot|csv"),
+    POTMAP_OPTION(ExportSettings, format, .help = "Default: by the file's name", .choices = "cube|xsf|locpot|dx|csv"),
     POTMAP_OPTION(ExportSettings, as, .help = "Default: the potential, but for a LOCPOT",
                   .choices = "potential|electron-energy"),
     POTMAP_OPTION(ExportSettings, unit, .help = "Default: the job's, and eV for an energy", .choices = "volt|hartree"),

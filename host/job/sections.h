@@ -19,6 +19,9 @@ std::vector<std::string> keys_of(const Settings& settings) {
   return keys;
 }
 
+/// Reads "x,y", "ab" or "none".
+std::array<bool, 3> periodic_axes_in(std::string_view text, const std::string& where);
+
 template <class Value>
 Value value_in(const Node& node, const Declaration& option) {
   if constexpr (requires(Value value) { value.has_value(); }) {
@@ -36,7 +39,15 @@ Value value_in(const Node& node, const Declaration& option) {
     return mapped(node.one_or_more(), [&](const Node& each) { return value_in<double>(each, option); });
   } else if constexpr (std::same_as<Value, std::vector<std::string>>) {
     return mapped(node.is_list() ? node.list() : std::vector{node}, &Node::text);
+  } else if constexpr (requires { typename Value::mapped_type; }) {
+    Value all;
+    for (const Node& entry : node.entries())
+      if (!all.emplace(entry.key(), value_in<typename Value::mapped_type>(entry, option)).second)
+        refuse(entry.where(), "'{}' is given twice. Keep one of the two.", excerpt(entry.key()));
+    return all;
   } else if constexpr (requires { std::tuple_size<Value>::value; }) {
+    if constexpr (std::same_as<Value, std::array<bool, 3>>)
+      if (!node.is_list() && !node.is_mapping()) return periodic_axes_in(node.text(), node.where());
     Value all;
     std::ranges::transform(node.list(all.size(), all.size()), all.begin(),
                            [&](const Node& each) { return value_in<typename Value::value_type>(each, option); });
@@ -53,8 +64,9 @@ Value value_in(const Node& node, const Declaration& option) {
 template <class Settings>
 void read_options(const Node& section, Settings& settings) {
   for_each_member(settings, [&]<class Value>(const Declaration& option, Value& member) {
-    if (const std::optional<Node> node = option.in_job ? section.find(option.name) : std::nullopt)
-      if (const auto value = value_in<Value>(*node, option); member == Value{}) member = value;
+    if constexpr (!std::same_as<Value, std::optional<FrameRange>>)  // whose key has several forms
+      if (const std::optional<Node> node = option.in_job ? section.find(option.name) : std::nullopt)
+        if (const auto value = value_in<Value>(*node, option); member == Value{}) member = value;
   });
 }
 
@@ -77,7 +89,17 @@ struct IonSizes {
 
 /// Settles a structure's charges, and moves its ions if the options ask for that.
 Cell finish_cell(Structure structure, const CrystalSettings& options, const std::vector<GivenCharge>& in_job,
-                 Notices& notices);
+                 Notices& notices, const std::string& charges_where = option("charges"));
+
+/// How the options would have a structure file read.
+ReadOptions read_options_in(const CrystalSettings& options);
+/// The key `frames` of a crystal with a file.
+FrameRange read_frame_range(const Node& frames);
+/// The same key of a stored job, beside the ions of the first frame; and its line.
+Frames read_stored_frames(const Node& frames);
+std::string describe_frames(const Frames& frames);
+/// Refuses a range that ends before it starts.
+void check_frame_range(const FrameRange& range, const std::string& where);
 
 std::vector<Variant<Cell>> read_crystal(const Node& crystal, const std::filesystem::path& folder,
                                         const CrystalSettings& overrides, Sweep& sweep, Notices& notices);

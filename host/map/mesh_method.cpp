@@ -17,9 +17,9 @@ class MeshStrategy final : public Strategy {
       : Strategy(own), plan_(plan), source_(std::move(source)), piece_(std::move(piece)) {}
 
   [[nodiscard]] std::unique_ptr<ZonedSum> start(Engine& engine, const SharedModel& model, Order order) const override {
-    return std::make_unique<MeshSum>(model, order, shared_from_this(), plan_,
-                                     engine.tables().mesh_for(piece_, source_, plan_.setting, order, engine.threads()),
-                                     source_.changes);
+    auto mesh = piece_ ? engine.tables().mesh_for(piece_, source_, plan_.setting, order, engine.threads())
+                       : std::make_shared<const ParticleMesh>(source_, plan_.setting, order, engine.threads());
+    return std::make_unique<MeshSum>(model, order, shared_from_this(), plan_, std::move(mesh), source_.changes);
   }
   [[nodiscard]] Blocks blocks(const Int3& points) const override {
     constexpr double least_points = 1 << 18;  // fewer would reach the disk in small pieces
@@ -48,20 +48,23 @@ SharedStrategy offer_mesh(const Request& request) {
   if (!source) return nullptr;
   const bool is_padded = source->primitive.periods.size() < 3;
   if (is_padded && !is_asked_for && source->primitive.count < least_ions_for_padded_mesh) return nullptr;
-  const Targets& targets = request.targets;
+  return mesh_strategy(std::move(*source), request.targets, request.pieces.front());
+}
+
+SharedStrategy mesh_strategy(MeshSource source, const Targets& targets, SharedTables piece) {
   const std::optional<MeshPlan> plan = targets.grid
-                                           ? mesh_for_grid(*source, *targets.grid, targets.order)
-                                           : mesh_for_list(*source, targets.region, targets.count, targets.order);
+                                           ? mesh_for_grid(source, *targets.grid, targets.order)
+                                           : mesh_for_list(source, targets.region, targets.count, targets.order);
   if (!plan) return nullptr;
   Cost cost{plan->mesh_cost, plan->per_point};
-  const auto changes = static_cast<double>(source->changes.added.size() + source->changes.removed.size());
+  const auto changes = static_cast<double>(source.changes.added.size() + source.changes.removed.size());
   const double together = plan->patch ? static_cast<double>(product(*plan->patch)) : row_granule;
   cost.per_point.all += changes * (cost::term[static_cast<int>(targets.order)] + cost::gathered_ion / together);
   const std::int64_t capacity =
       plan->patch && targets.grid ? grid_capacity(targets.grid->points, targets.order) : list_capacity;
-  const Strategy::Outline outline{Method::mesh, cost, static_cast<double>(source->primitive.count), plan->patch,
+  const Strategy::Outline outline{Method::mesh, cost, static_cast<double>(source.primitive.count), plan->patch,
                                   capacity};
-  return std::make_shared<MeshStrategy>(outline, *plan, std::move(*source), request.pieces.front());
+  return std::make_shared<MeshStrategy>(outline, *plan, std::move(source), std::move(piece));
 }
 
 }  // namespace potmap

@@ -12,6 +12,7 @@
 namespace potmap {
 
 class Engine;
+struct MeshSource;
 class ZonedSum;
 
 enum class Method : std::uint8_t { automatic, direct, tiled, mesh };
@@ -91,6 +92,8 @@ SharedStrategy offer_tables(const Request& request);
 SharedStrategy offer_papers_sum(const Request& request);
 /// A particle-mesh Ewald sum.
 SharedStrategy offer_mesh(const Request& request);
+/// The same for these charges. Its mesh is kept for later sums only if `piece` names it.
+SharedStrategy mesh_strategy(MeshSource source, const Targets& targets, SharedTables piece);
 /// Of two that cost the same, the first. Either may be missing.
 SharedStrategy cheaper(const SharedStrategy& first, const SharedStrategy& second, const Targets& targets);
 

@@ -31,8 +31,13 @@ std::array<std::int64_t, 4> samples_of(std::int64_t count) {
 
 }  // namespace
 
-MapSum::MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order, const Route& route)
-    : engine_(engine), model_(model), grid_(grid), order_(order) {
+MapSum::MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order, const Route& route,
+               std::optional<double> on_ion)
+    : engine_(engine),
+      model_(model),
+      grid_(grid),
+      order_(order),
+      on_ion_distance_(on_ion.value_or(on_ion_distance(model->solid(), grid))) {
   passes_ = sums_for(route.passes, engine, model, order);
   merged_ = sums_for(route.merged, engine, model, order);
   blocks_ = route.main().blocks(grid.points);
@@ -75,8 +80,7 @@ void MapSum::run(const std::function<void(const BlockValues&)>& take) {
 
 void MapSum::run(std::span<const std::int64_t> indices, double copies,
                  const std::function<void(const BlockValues&)>& take) {
-  const Solid& solid = model_->solid();
-  const double shown = solid.coulomb() / on_ion_distance(solid, grid_);
+  const double shown = model_->solid().coulomb() / on_ion_distance_;
   const auto is_listed = [](const auto& pass) { return !pass->strategy().outline.patch; };
   const bool listed =
       std::any_of(passes_.begin(), passes_.end(), is_listed) || std::any_of(merged_.begin(), merged_.end(), is_listed);
@@ -120,10 +124,12 @@ Basis PointValues::gradient(std::int64_t point) const {
 
 PointSum::PointSum(Engine& engine, const SharedModel& model, const Box& region, std::int64_t points, Order order,
                    int rounds)
-    : engine_(engine), order_(order) {
-  const Route route = route_for(*model, {region, points, order, rounds}, engine.method());
-  passes_ = sums_for(route.passes, engine, model, order);
-  engine.choose(route.workload({points, 1, 1}, order));
+    : PointSum(engine, model, {region, points, order},
+               route_for(*model, {region, points, order, rounds}, engine.method())) {}
+
+PointSum::PointSum(Engine& engine, const SharedModel& model, const Targets& targets, const Route& route)
+    : engine_(engine), order_(targets.order), passes_(sums_for(route.passes, engine, model, order_)) {
+  engine.choose(route.workload({std::llround(targets.count), 1, 1}, order_));
 }
 
 PointValues PointSum::operator()(std::span<const Wide3> points) {

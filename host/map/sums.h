@@ -26,7 +26,9 @@ struct BlockValues {
 /// Streams a map block by block through all of an engine's lanes.
 class MapSum {
  public:
-  MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order, const Route& route);
+  /// `on_ion` stands in place of the model's on_ion_distance.
+  MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order, const Route& route,
+         std::optional<double> on_ion = {});
   MapSum(Engine& engine, const SharedModel& model, const Grid& grid, Order order)
       : MapSum(engine, model, grid, order, route_for(*model, {grid, order}, engine.method())) {}
 
@@ -52,6 +54,7 @@ class MapSum {
   SharedModel model_;
   Grid grid_;
   Order order_;
+  double on_ion_distance_;
   Passes passes_, merged_;
   Blocks blocks_;
   Workload workload_;
@@ -82,6 +85,7 @@ class PointSum {
   /// `points` is about how many will be asked for in all, over so many rounds.
   PointSum(Engine& engine, const SharedModel& model, const Box& region, std::int64_t points, Order order,
            int rounds = 1);
+  PointSum(Engine& engine, const SharedModel& model, const Targets& targets, const Route& route);
   PointValues operator()(std::span<const Wide3> points);
 
  private:

@@ -1,6 +1,10 @@
 // Turns one component after another into one point after another.
 #include "host/map/values.h"
 
+#include <numeric>
+
+#include "host/map/mean_sums.h"
+
 namespace potmap {
 namespace {
 
@@ -29,14 +33,19 @@ Values by_point(const PointValues& sums, Order order, const Engine& engine) {
 }
 
 Values map_in_memory(Engine& engine, const SharedModel& model, const Grid& grid, Order order) {
-  MapSum sum(engine, model, grid, order);
+  const Route route = route_for(*model, {grid, order}, engine.method());
+  MapStream sum(engine, model, grid, order, route);
+  std::vector<std::int64_t> all(sum.blocks().count());
+  std::iota(all.begin(), all.end(), 0);
+  engine.choose(route.workload(grid.points, order));
   Values values = room_for(product(grid.points), order, engine, sum.method());
-  sum.run([&](const BlockValues& part) {
+  const auto take = [&](const BlockValues& part) {
     const Block& block = part.block;
     for (std::int64_t n = 0; n < product(block.size); n += block.size.x)
       store(&part.values[n], product(block.size), block.size.x, values,
             flatten(block.first + unflatten(n, block.size), grid.points));
-  });
+  };
+  sum.run(all, 0, take, [](double) {});
   values.backend = engine.backend_name();
   return values;
 }

@@ -96,7 +96,8 @@ std::pair<Ruler, Ruler> Figure::graph(std::array<double, 2> across, std::array<d
 }
 
 void Figure::curve(const Ruler& x, const Ruler& y, const std::vector<double>& values, const std::string& name) {
-  static constexpr std::array<Colour, 2> colours{{{0.19, 0.47, 0.74}, {0.80, 0.29, 0.24}}};
+  static constexpr std::array<Colour, 4> colours{
+      {{0.19, 0.47, 0.74}, {0.80, 0.29, 0.24}, {0.35, 0.35, 0.35}, {0.90, 0.62, 0}}};
   const Colour colour = colours[curves_++ % colours.size()];
   if (!name.empty()) legend_.push_back({Mark::Kind::top, colour, name});
   const double step = (x.last - x.first) / std::max(1.0, static_cast<double>(values.size()) - 1);

@@ -184,8 +184,10 @@ std::string draw_map(const StoredMap& map) {
 
 std::string draw_average(const Average& average, const Model& model, PictureFormat format) {
   const Solid& solid = model.solid();
-  const auto planar = std::ranges::minmax(average.potential), running = std::ranges::minmax(average.macroscopic);
-  const double low = std::min(planar.min, running.min), high = std::max(planar.max, running.max);
+  std::vector<double> all = average.potential;
+  for (const auto* more : {&average.macroscopic, &average.grid_potential})
+    all.insert(all.end(), more->begin(), more->end());
+  const auto [low, high] = std::ranges::minmax(all);
   const double pad = high - low > 1e-9 * solid.potential() ? 0.05 * (high - low) : 0.1 * solid.potential();
   const bool volt = solid.units == Units::volt;
   Figure figure(graph_width, graph_height, 1, format, {solid.formula, ": the mean over planes"},
@@ -196,6 +198,10 @@ std::string draw_average(const Average& average, const Model& model, PictureForm
   figure.curve(x, y, average.potential, "planar");
   figure.curve(x, y, average.macroscopic,
                fmt::format("running mean over {:.4g} {}", average.window, length_unit(solid.first().spec)));
+  if (!average.grid_potential.empty()) {
+    figure.curve(x, y, average.grid_potential, "DFT, planar");
+    figure.curve(x, y, average.grid_macroscopic, "DFT, running");
+  }
   return figure.finish();
 }
 

@@ -44,6 +44,14 @@ void Solid::require_point_charges(std::string_view what) const {
       refuse(body.spec.smearing.where, "{} point charges. Leave out the smearing, or probe the points instead.", what);
 }
 
+void Solid::require_one_frame(std::string_view what) const {
+  if (const std::optional<Frames>& all = frames())
+    refuse(
+        all->where,
+        "{} one structure, and only maps, points and averages have a mean over frames. Choose a frame with 'block'{}.",
+        what, either(" (--frame N)"));
+}
+
 double Solid::ions_per_volume(Wide volume) const {
   double ions = 0;
   for (const Body& body : bodies)

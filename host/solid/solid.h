@@ -36,6 +36,10 @@ struct Solid : Scale {
   [[nodiscard]] bool has_background() const;
   /// Refuses smeared ions. `what` starts the message.
   void require_point_charges(std::string_view what) const;
+  /// Those whose mean it stands for, if any.
+  [[nodiscard]] const std::optional<Frames>& frames() const { return first().spec.cell.frames; }
+  /// Refuses a mean over frames. `what` starts the message.
+  void require_one_frame(std::string_view what) const;
   /// About how many ions its infinite bodies have in this volume.
   [[nodiscard]] double ions_per_volume(Wide volume) const;
   [[nodiscard]] std::vector<PlacedIon> ions_in(const Box& box) const;

@@ -139,6 +139,10 @@ void write_description(const h5::File& file, const MapRecord& record, const List
   number("tolerance", model.tolerance());
   number("on_ion_distance", on_ion_distance(solid, grid));
   for (const auto& [name, value] : named_levels(conventions)) number(name.c_str(), value);
+  if (const std::optional<Frames>& frames = solid.frames()) {
+    const std::array range{frames->first, frames->last, frames->step};
+    file.write_attribute(file, "frames", H5T_NATIVE_INT64, {3}, range.data());
+  }
   file.write_text_dataset("job", record.job);
   write_ions(file, ions);
 }

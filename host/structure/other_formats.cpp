@@ -24,8 +24,6 @@ const std::vector<Signature>& signatures() {
       {{"CASTEP's output", "castep-castep"}, ".castep"},
       {{"Quantum ESPRESSO's output", "espresso-out"}, ".pwo", {"program pwscf"}},
       {{"a Quantum ESPRESSO input", "espresso-in"}, ".pwi", {"&system", "atomic_positions"}},
-      {{"a LAMMPS dump", "lammps-dump-text"}, ".lammpstrj .dump", {"item: timestep"}},
-      {{"a LAMMPS data file", "lammps-data"}, ".lmp", {"atom types", "xlo xhi"}},
       {{"VASP's vasprun.xml", "vasp-xml"}, "vasprun.xml", {"<modeling>"}},
       {{"VASP's OUTCAR", "vasp-out"}, "outcar", {" vasp.", "potcar:"}},
       {{"an XSF file", "xsf"}, ".xsf .axsf", {"primvec", "primcoord"}},
@@ -92,7 +90,7 @@ void refuse_other_format(const std::filesystem::path& path, std::string_view tex
       : !format->ase_name.empty()     ? fmt::format("Convert it with: ase convert -i {} {}", format->ase_name, files)
       : format->name == pymatgen_json ? fmt::format("Convert it with: pmg structure --convert --filenames {}", files)
                                       : "Have that program write a CIF.";
-  refuse(path.string() + ":1", "this is {}not a CIF, POSCAR or extended XYZ file. {}",
+  refuse(path.string() + ":1", "this is {}not a CIF, POSCAR, extended XYZ or LAMMPS file. {}",
          format ? fmt::format("{}, and ", format->name) : "", remedy);
 }
 

@@ -8,6 +8,7 @@
 #include "host/base/text.h"
 #include "host/cell/elements.h"
 #include "host/structure/charge_columns.h"
+#include "kernels/parallel.h"
 
 namespace potmap {
 namespace {
@@ -25,9 +26,10 @@ class Lines {
   }
   /// The fields of a line further on, without moving; none past the end.
   [[nodiscard]] std::vector<std::string_view> peek(std::size_t ahead = 0) const {
-    const std::string_view line = ahead < left() ? lines_[next_ + ahead] : "";
+    const std::string_view line = this->ahead(ahead);
     return split(line.substr(0, line.find_first_of("!#")));
   }
+  [[nodiscard]] std::string_view ahead(std::size_t count) const { return count < left() ? lines_[next_ + count] : ""; }
   void skip(std::size_t count) { next_ += std::min(count, left()); }
   [[nodiscard]] std::size_t left() const { return lines_.size() - next_; }
   [[nodiscard]] std::size_t position() const { return next_; }
@@ -242,7 +244,7 @@ std::vector<PoscarFrame> find_poscar_frames(Lines& lines, const StructureText& s
     const PoscarFrame frame{header_line, lines.position()};
     const std::size_t length = header.ions() + (first_letter(lines.peek()) == 's' ? 2 : 1);
     if (length > lines.left() && !frames.empty()) {
-      source.notices.push_back(note("{}: the last frame is cut short, and is left out.", source.line(frame.positions)));
+      source.notices.push_back(warning(source.line(frame.positions), "the last frame is cut short, and is left out."));
       return frames;
     }
     frames.push_back(frame);
@@ -304,6 +306,40 @@ Structure read_positions(Lines& lines, const PoscarHeader& header, const Structu
 }
 
 }  // namespace
+
+Snapshot poscar_snapshot(const StructureText& frame, Snapshot::Parts parts) {
+  Lines lines(frame);
+  const PoscarHeader header = read_header(lines);
+  Snapshot atoms{header.cell.lattice, {}};
+  for (std::size_t species = 0; species < header.counts.size(); ++species) {
+    const std::size_t named =
+        header.names.empty() ? std::string::npos : frame.text.find(header.names[species], frame.text.find('\n'));
+    atoms.names.insert(
+        atoms.names.end(), header.counts[species],
+        named == std::string::npos ? "" : std::string_view(frame.text).substr(named, header.names[species].size()));
+  }
+  if (parts == Snapshot::Parts::names) return atoms;
+  char mode = first_letter(lines.next("the word Direct or Cartesian"));
+  if (mode == 's') mode = first_letter(lines.next("the word Direct or Cartesian"));
+  const Vec3& scale = header.scale;
+  const Basis axes =
+      mode == 'c' || mode == 'k' ? Basis{{{scale.x, 0, 0}, {0, scale.y, 0}, {0, 0, scale.z}}} : header.cell.lattice;
+  atoms.positions.resize(atoms.names.size());
+  parallel_ranges(atoms.names.size(), [&](std::size_t first, std::size_t end) {
+    std::vector<std::string_view> fields;
+    for (std::size_t atom = first; atom < end; ++atom) {
+      split_atom_line(lines.ahead(atom), 3, frame, lines.position() + atom, fields);
+      atoms.positions[atom] = combine(read_position(fields, {0, 1, 2}, frame, lines.position() + atom), axes);
+    }
+  });
+  return atoms;
+}
+
+std::size_t poscar_length(const StructureText& source) {
+  Lines lines(source);
+  const std::size_t ions = read_header(lines).ions();
+  return lines.position() + ions + (first_letter(lines.peek()) == 's' ? 2 : 1);
+}
 
 Structure read_poscar(const StructureText& source) {
   Lines lines(source);

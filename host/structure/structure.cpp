@@ -9,7 +9,9 @@
 #include "host/base/lists.h"
 #include "host/base/text.h"
 #include "host/cell/elements.h"
+#include "host/structure/frame_text.h"
 #include "host/structure/other_formats.h"
+#include "host/structure/trajectory.h"
 
 namespace potmap {
 namespace {
@@ -111,8 +113,8 @@ std::size_t StructureText::choose(const std::vector<std::string>& names, std::st
   const std::string& block = options.block;
   if (block.empty()) {
     if (names.size() > 1)
-      notices.push_back(note("{} holds {} {}s; using the first. Choose another with 'block'{}.", name, names.size(),
-                             kind, either(" (--block)")));
+      notices.push_back(note("{} holds {} {}s; using the first. Choose another with 'block'{}{}.", name, names.size(),
+                             kind, either(" (--block)"), kind == "frame" ? ", or take their mean with 'frames'" : ""));
     return 0;
   }
   const std::optional<std::int64_t> number = parse_integer(block);
@@ -131,6 +133,9 @@ StructureFormat structure_format(const std::filesystem::path& path, std::string_
   if (lines.size() >= 5 && starts_with_numbers(lines[1], 1) && starts_with_numbers(lines[2], 3) &&
       starts_with_numbers(lines[3], 3) && starts_with_numbers(lines[4], 3))
     return StructureFormat::poscar;
+  const std::string start = lowercase(trim(head).substr(0, 1 << 12));
+  if (start.starts_with("item:")) return StructureFormat::lammps_dump;
+  if (contains_any(start, {"atom types"}) && contains_any(start, {"xlo", "avec"})) return StructureFormat::lammps_data;
   if (has_cif_line(head)) return StructureFormat::cif;
   if (other_format(path, head)) return StructureFormat::unknown;
   if (const std::string_view body = trim(text); parse_integer(body.substr(0, body.find('\n'))))
@@ -146,16 +151,33 @@ StructureFormat structure_format(const std::filesystem::path& path, std::string_
 Structure parse_structure(const StructureText& source) {
   const StructureFormat format = structure_format(source.name, source.text);
   if (format == StructureFormat::unknown) refuse_other_format(source.name, source.text);
-  return (format == StructureFormat::cif      ? read_cif
-          : format == StructureFormat::poscar ? read_poscar
-                                              : read_xyz)(source);
+  constexpr std::array readers{read_cif, read_poscar, read_xyz, read_lammps_data, read_lammps_dump};
+  return readers[static_cast<int>(format) - 1](source);
+}
+
+bool is_streamed(const std::filesystem::path& path, const ReadOptions& options) {
+  constexpr int usual_packing = 4;
+  std::error_code unknown;
+  const std::uintmax_t bytes =
+      std::filesystem::file_size(path, unknown) * (without_gz(path) == path ? 1 : usual_packing);
+  return options.frames || (!unknown && bytes > limits::structure_bytes && FrameTexts::can_read(path));
 }
 
 Structure read_structure(const std::filesystem::path& path, const ReadOptions& options, const std::string& where,
                          Notices& notices) {
   if (is_binary_format(path)) refuse_other_format(path, "");
+  if (options.frames && !options.block.empty())
+    refuse(where, "'block' takes one frame, and 'frames' the mean of several. Keep one of the two.");
+  if (is_streamed(path, options))
+    return (options.frames ? read_trajectory : read_one_frame)(path, options, where, notices);
   return parse_structure(
       {path.string(), plain_spacing(read_text(path, limits::structure_bytes, where)), options, notices});
+}
+
+void Snapshot::resize(std::size_t count, Parts parts, bool has_charges) {
+  names.resize(count);
+  positions.resize(parts == Parts::positions ? count : 0);
+  charges.resize(has_charges ? count : 0);
 }
 
 Structure structure_of(const Cell& cell) {
@@ -193,6 +215,37 @@ Vec3 read_three(const std::vector<std::string_view>& fields, std::size_t first, 
     vector[axis] = *value;
   }
   return vector;
+}
+
+void split_atom_line(std::string_view text, std::size_t columns, const StructureText& source, std::size_t line,
+                     std::vector<std::string_view>& fields) {
+  fields.clear();
+  const auto is_space = [](char letter) { return letter == ' ' || letter == '\t'; };
+  for (const auto* end = text.begin(); fields.size() < columns;) {
+    const auto* first = std::find_if_not(end, text.end(), is_space);
+    if (first == text.end())
+      refuse(source.line(line), "the line has {} columns, not {}. The file may be truncated; restore it.",
+             fields.size(), columns);
+    end = std::find_if(first, text.end(), is_space);
+    fields.emplace_back(first, end);
+  }
+}
+
+Vec3 read_position(const std::vector<std::string_view>& fields, const std::array<std::size_t, 3>& columns,
+                   const StructureText& source, std::size_t line) {
+  Vec3 position;
+  for (int axis = 0; axis < 3; ++axis) {
+    position[axis] = parse_number(fields[columns[axis]]).value_or(2 * limits::coordinate);
+    if (std::abs(position[axis]) > limits::coordinate)
+      refuse(source.line(line), "found '{}' in a position. Give three finite numbers.", excerpt(fields[columns[axis]]));
+  }
+  return position;
+}
+
+std::int64_t read_id(std::string_view field, const StructureText& source, std::size_t line) {
+  const std::optional<std::int64_t> id = parse_integer(field);
+  if (!id) refuse(source.line(line), "found '{}' for an atom's id. Give a whole number.", excerpt(field));
+  return *id;
 }
 
 void check_ion_count(double count, const std::string& where) {

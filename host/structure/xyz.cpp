@@ -60,7 +60,7 @@ Layout parse_layout(std::string_view properties, const std::string& where) {
       if (first_column.contains(name)) return first_column[name];
     return std::nullopt;
   };
-  const auto species = first_of({"species", "element", "symbols", "z", "numbers"}),
+  const auto species = first_of({"species", "element", "symbols", "z", "numbers", "type"}),
              position = first_of({"pos", "positions"});
   if (!species || !position) refuse(where, "Properties names no species or no positions. Include species:S:1:pos:R:3.");
   layout.species = *species;
@@ -78,14 +78,6 @@ void refuse_hidden_occupancies(std::string_view json, const std::string& where) 
       refuse(where,
              "some sites are partly occupied, and this file lists only their main atoms. Use the CIF that it was made "
              "from.");
-}
-
-/// VEC1, VEC2 and VEC3, or Tv, name the periodic lattice vectors on lines like an atom's.
-bool is_lattice_line(std::string_view line) {
-  line = trim(line);
-  if (line.size() < 2 || (line[1] != 'v' && line[1] != 'V' && line[0] != 'v' && line[0] != 'V')) return false;
-  const std::string word = lowercase(line.substr(0, std::min<std::size_t>(5, line.find_first_of(" \t"))));
-  return word == "tv" || word == "vec1" || word == "vec2" || word == "vec3";
 }
 
 void read_pbc(std::string_view value, Structure& structure) {
@@ -169,7 +161,10 @@ std::vector<XyzFrame> find_frames(const std::vector<std::string_view>& lines, co
     check_ion_count(static_cast<double>(*count), source.line(line));
     frames.push_back({line, line + *count + 2});
     line += *count + 1;
-    if (line >= lines.size())
+    if (line >= lines.size() && frames.size() > 1) {
+      source.notices.push_back(warning(source.name, "frame {} is cut short, and is left out.", frames.size()));
+      frames.pop_back();
+    } else if (line >= lines.size())
       refuse(source.line(lines.size() - 1),
              "the file ends before the last of a frame's {} atoms. It is truncated; restore it.", *count);
   }
@@ -177,12 +172,16 @@ std::vector<XyzFrame> find_frames(const std::vector<std::string_view>& lines, co
   return frames;
 }
 
-Occupant read_atom(const std::vector<std::string_view>& fields, const Layout& layout, std::string where) {
+Occupant read_atom(const std::vector<std::string_view>& fields, const Layout& layout, const ReadOptions& options,
+                   std::string where) {
   if (fields.size() < layout.count)
     refuse(where, "the line has {} columns, not {}. The file may be truncated; restore it.", fields.size(),
            layout.count);
   const std::string_view name = fields[layout.species];
   const std::int64_t number = std::isalpha(static_cast<unsigned char>(name[0])) ? 0 : parse_integer(name).value_or(0);
+  if (const auto type = options.types.find(std::string(name)); type != options.types.end())
+    return {type->second, type->second, 1, {}, std::move(where)};
+  if (!options.types.empty() && number > 0) refuse(where, "'types' has no element for the type {}. Add one.", number);
   const std::optional<std::string> element =
       number >= 1 && number <= 118 ? element_symbol(static_cast<int>(number)) : leading_element(name);
   if (!element) refuse(where, "'{}' is not an element. Name each atom by its symbol.", excerpt(name));
@@ -199,7 +198,7 @@ void warn_of_type_numbers(const std::vector<std::string_view>& lines, const std:
   std::set<std::int64_t> numbers;
   for (const std::size_t line : atom_lines) {
     const std::optional<std::int64_t> number = parse_integer(split(lines[line])[layout.species]);
-    if (!number || layout.has_atomic_numbers) return;
+    if (!number || layout.has_atomic_numbers || !source.options.types.empty()) return;
     numbers.insert(*number);
   }
   if (numbers.empty() || *numbers.rbegin() > std::max(most_types, std::ssize(numbers))) return;
@@ -208,7 +207,7 @@ void warn_of_type_numbers(const std::vector<std::string_view>& lines, const std:
   });
   source.notices.push_back(warning(source.line(atom_lines.front()),
                                    "the atoms have numbers in place of elements, and potmap takes {}. If those are the "
-                                   "numbers of types, write each element's symbol instead.",
+                                   "numbers of types, write each element's symbol instead, or give 'types'.",
                                    show_list(taken)));
 }
 
@@ -221,31 +220,75 @@ ChargeColumn named_column(const std::string& name, const std::string& where) {
        "initial_charge"});
 }
 
+/// A frame's cell and columns, and the lines that hold its atoms.
+struct XyzHeader {
+  XyzHeader(const std::vector<std::string_view>& lines, const XyzFrame& frame, const StructureText& source) {
+    cell.where = source.line(frame.start + 1);
+    Pairs pairs = parse_pairs(lines[frame.start + 1]);
+    take_chargemol_cell(lines[frame.start + 1], pairs);
+    if (pairs.contains("properties")) layout = parse_layout(pairs["properties"], cell.where);
+    if (!layout.occupancy && pairs["occupancy"].find("_JSON") != std::string_view::npos)
+      refuse_hidden_occupancies(pairs["occupancy"], cell.where);
+    for (const auto& [name, field] : layout.others) columns.push_back(named_column(name, cell.where));
+    std::vector<Vec3> vectors;
+    for (std::size_t line = frame.start + 2; line < frame.end; ++line)
+      if (is_lattice_line(lines[line]))
+        vectors.push_back(read_three(split(lines[line]), 1, source.line(line), "a lattice vector"));
+      else if (!trim(lines[line]).empty() || !is_lattice_line(lines[frame.end - 1]))
+        atom_lines.push_back(line);
+    read_cell(pairs, vectors, cell);
+    if (pairs.contains("origin") && values_of(pairs["origin"]).size() == 3) origin = values_of(pairs["origin"]);
+  }
+
+  Structure cell;
+  std::vector<std::string_view> origin{"0", "0", "0"};  ///< of the box, as OVITO writes it
+  Layout layout;
+  std::vector<ChargeColumn> columns;  ///< one for each of the layout's others
+  std::vector<std::size_t> atom_lines;
+};
+
 }  // namespace
+
+bool is_lattice_line(std::string_view line) {
+  line = trim(line);
+  if (line.size() < 2 || (line[1] != 'v' && line[1] != 'V' && line[0] != 'v' && line[0] != 'V')) return false;
+  const std::string word = lowercase(line.substr(0, std::min<std::size_t>(5, line.find_first_of(" \t"))));
+  return word == "tv" || word == "vec1" || word == "vec2" || word == "vec3";
+}
+
+Snapshot xyz_snapshot(const StructureText& frame, Snapshot::Parts parts) {
+  const std::vector<std::string_view> lines = split_lines(frame.text);
+  const XyzHeader header(lines, {0, lines.size()}, frame);
+  const Layout& layout = header.layout;
+  Snapshot atoms{header.cell.has_lattice ? std::optional(header.cell.lattice) : std::nullopt,
+                 read_three(header.origin, 0, header.cell.where, "Origin"), header.cell.periodic};
+  const auto charges = std::ranges::min_element(header.columns, {}, &ChargeColumn::kind);
+  const bool has_charges = charges != header.columns.end() && charges->kind <= ChargeColumn::Kind::known;
+  atoms.resize(header.atom_lines.size(), parts, has_charges);
+  const std::size_t columns = has_charges || parts == Snapshot::Parts::positions ? layout.count : layout.species + 1;
+  parallel_ranges(header.atom_lines.size(), [&](std::size_t first, std::size_t end) {
+    std::vector<std::string_view> fields;
+    for (std::size_t atom = first; atom < end; ++atom) {
+      const std::size_t line = header.atom_lines[atom], x = layout.position;
+      split_atom_line(lines[line], std::max(columns, parts == Snapshot::Parts::positions ? x + 3 : 0), frame, line,
+                      fields);
+      atoms.names[atom] = fields[layout.species];
+      if (has_charges) atoms.charges[atom] = fields[layout.others[charges - header.columns.begin()].second];
+      if (parts == Snapshot::Parts::positions)
+        atoms.positions[atom] = read_position(fields, {x, x + 1, x + 2}, frame, line);
+    }
+  });
+  return atoms;
+}
 
 Structure read_xyz(const StructureText& source) {
   const std::vector<std::string_view> lines = split_lines(source.text);
   const std::vector<XyzFrame> frames = find_frames(lines, source);
-  const XyzFrame frame = frames[source.choose(std::vector<std::string>(frames.size()), "frame")];
-  Structure structure;
-  structure.where = source.line(frame.start + 1);
-  Pairs pairs = parse_pairs(lines[frame.start + 1]);
-  take_chargemol_cell(lines[frame.start + 1], pairs);
-  const Layout layout = pairs.contains("properties") ? parse_layout(pairs["properties"], structure.where) : Layout{};
-  if (!layout.occupancy && pairs["occupancy"].find("_JSON") != std::string_view::npos)
-    refuse_hidden_occupancies(pairs["occupancy"], structure.where);
-
-  std::vector<ChargeColumn> columns;
-  columns.reserve(layout.others.size());
-  for (const auto& [name, field] : layout.others) columns.push_back(named_column(name, structure.where));
-  std::vector<std::size_t> atom_lines;
-  std::vector<Vec3> vectors;
-  for (std::size_t line = frame.start + 2; line < frame.end; ++line)
-    if (is_lattice_line(lines[line]))
-      vectors.push_back(read_three(split(lines[line]), 1, source.line(line), "a lattice vector"));
-    else if (!trim(lines[line]).empty() || !is_lattice_line(lines[frame.end - 1]))
-      atom_lines.push_back(line);
-  read_cell(pairs, vectors, structure);
+  XyzHeader header(lines, frames[source.choose(std::vector<std::string>(frames.size()), "frame")], source);
+  Structure structure = std::move(header.cell);
+  const Layout& layout = header.layout;
+  const std::vector<std::size_t>& atom_lines = header.atom_lines;
+  std::vector<ChargeColumn>& columns = header.columns;
 
   const WideBasis reciprocal = dual(widen(structure.lattice));
   structure.sites.resize(atom_lines.size());
@@ -255,7 +298,8 @@ Structure read_xyz(const StructureText& source) {
     for (std::size_t atom = first; atom < end; ++atom) {
       const std::vector<std::string_view> fields = split(lines[atom_lines[atom]]);
       StructureSite& site = structure.sites[atom];
-      const Occupant& occupant = site.occupants.emplace_back(read_atom(fields, layout, source.line(atom_lines[atom])));
+      const Occupant& occupant =
+          site.occupants.emplace_back(read_atom(fields, layout, source.options, source.line(atom_lines[atom])));
       const Vec3 position = read_three(fields, layout.position, occupant.where, "a position");
       site.at = narrow(fractionalize(widen(position), reciprocal));
       for (std::size_t n = 0; n < columns.size(); ++n) columns[n].values[atom] = fields[layout.others[n].second];

@@ -61,6 +61,20 @@ bool removes_ion_in(const RepeatedIons& ions, const Box& box) {
   });
 }
 
+/// A cut or a defect would have to be found anew in each frame, and reduced units would differ among them.
+void check_frames(const Problem& problem) {
+  for (const BodySpec& body : problem.bodies) {
+    if (!body.cell.frames) continue;
+    if (body.has_shape() || !body.defects.empty() || problem.bodies.size() > 1 || problem.summation)
+      refuse(
+          body.cell.frames->where,
+          "a mean over frames takes the atoms as the trajectory has them, so it has no shape, defects, other parts or "
+          "summation. For a slab, give 'periodic'; or choose one frame with 'block'.");
+    if (body.units != Units::volt)
+      refuse(body.cell.frames->where, "frames have no one bond length to measure by. Use 'units: volt'.");
+  }
+}
+
 }  // namespace
 
 Model::Model(std::shared_ptr<const Solid> solid, double tolerance, std::optional<Summation> summation, Notices& notices,
@@ -141,6 +155,7 @@ void Model::check_grid(const Grid& grid, const std::string& what, Notices& notic
 }
 
 SharedModel make_model(Problem problem, Notices& notices, Scrutiny scrutiny) {
+  check_frames(problem);
   auto solid = std::make_shared<const Solid>(make_solid(std::move(problem.bodies), problem.tolerance, notices));
   warn_of_crowding(*solid, notices);
   try {

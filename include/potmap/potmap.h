@@ -19,6 +19,13 @@ const char* version();
 /// Hears each notice, on the thread that made the call.
 using Listener = std::function<void(const Notice&)>;
 
+/// Frames of a trajectory, counted from 1, with both ends. By default all.
+struct FrameRange {
+  std::int64_t from = 1;
+  std::optional<std::int64_t> to{};
+  std::int64_t step = 1;
+};
+
 struct CrystalSettings {
   std::map<std::string, double> charges;  ///< by element or site label
   bool neutralize = false;
@@ -47,6 +54,13 @@ struct CrystalSettings {
   /// For the clearance: "ionic" or "vdw", or else a radius for each element. Without either, they are 0.
   std::string radii{};
   std::map<std::string, double> radii_by_element{};
+  /// A charge for each atom, in the structure's order: as a list, or in Bader's ACF.dat, Chargemol's file or a column.
+  std::vector<double> charges_by_atom{};
+  std::filesystem::path charges_file{};
+  /// Each element's electrons in the calculation, where those numbers count electrons.
+  std::map<std::string, double> valence{};
+  std::map<std::string, std::string> types{};  ///< the element of each type, for a file that has type numbers
+  std::optional<FrameRange> frames{};          ///< the potential is the mean of those of these frames
 };
 
 struct ComputeSettings {
@@ -64,6 +78,12 @@ struct Atom {
   Triple fractional{};
   std::optional<double> charge;
   double occupancy = 1;
+};
+
+/// Where the atoms are in one frame of a trajectory.
+struct Configuration {
+  std::array<Triple, 3> lattice{};
+  std::vector<Triple> fractional{};
 };
 
 /// The half-space h x + k y + l z <= at. For a cut without `at`, the best termination is chosen.
@@ -132,11 +152,34 @@ struct Shaping {
   std::optional<std::vector<std::int64_t>> upright{};
 };
 
+/// How to read a LOCPOT, cube or XSF file.
+struct GridSettings {
+  std::string as{};    ///< "potential" or "electron-energy"; by default what the format or the values show
+  std::string unit{};  ///< "volt", "hartree" or "rydberg"; by default the format's
+};
+
 struct AverageSettings {
   std::vector<std::int64_t> miller{};            ///< by default a shaped crystal's own face, or else (0 0 1)
   std::optional<std::array<double, 2>> range{};  ///< by default one repeat of the bulk, or through all faces
   std::optional<std::int64_t> points{};
   std::optional<double> window{};  ///< by default one repeat of the layers
+  std::filesystem::path grid{};    ///< a DFT program's potential, whose own mean is given beside ours
+  GridSettings grid_holds{};
+};
+
+/// For the quadrupole coupling. Both are by element or site label.
+struct Nuclei {
+  std::map<std::string, double> quadrupole{};   ///< the moments, in barn
+  std::map<std::string, double> sternheimer{};  ///< the factors gamma; 0 for a nucleus without one
+};
+
+struct CrystalFieldSettings {
+  std::string site{};                  ///< a site label or an element
+  std::optional<Triple> at{};          ///< or else any point
+  std::vector<std::int64_t> z{}, x{};  ///< directions in the cell; by default the crystal's own axes
+  std::optional<double> within{};      ///< sum only the ions that are so near
+  std::string ion{};                   ///< as in "Yb3+"
+  std::optional<Triple> radial{};      ///< <r^2>, <r^4> and <r^6> in powers of bohr, with any shielding
 };
 
 /// A crystal with its shape and defects. It never changes, and is cheap to copy. It keeps its latest charge tables, up
@@ -150,6 +193,10 @@ class Crystal {
   static Crystal from_atoms(const std::array<Triple, 3>& lattice, const std::vector<Atom>& atoms,
                             const std::array<bool, 3>& periodic = {true, true, true},
                             const CrystalSettings& settings = {});
+  /// The mean over frames, or over those that the settings choose. The atoms' own positions are not used.
+  static Crystal from_frames(const std::vector<Configuration>& frames, const std::vector<Atom>& atoms,
+                             const std::array<bool, 3>& periodic = {true, true, true},
+                             const CrystalSettings& settings = {});
 
   /// Keeps h x + k y + l z <= at. Without `at`, a termination with no dipole is chosen.
   [[nodiscard]] Crystal cut(const std::vector<std::int64_t>& miller, std::optional<double> at = {},
@@ -185,7 +232,10 @@ class Crystal {
                 const ComputeSettings& settings = {}) const;
   /// The ions of the cell; of a shaped crystal, those `within` that distance of its surface, edge or defects.
   [[nodiscard]] SitePotentials sites(int derivatives = 0, const ComputeSettings& settings = {},
-                                     std::optional<double> within = {}) const;
+                                     std::optional<double> within = {}, const Nuclei& nuclei = {}) const;
+  /// The potential of all other ions about one point, in solid harmonics.
+  [[nodiscard]] CrystalField crystal_field(const CrystalFieldSettings& what,
+                                           const ComputeSettings& settings = {}) const;
 
   /// The potential is harmonic, so all of these are saddles.
   [[nodiscard]] std::vector<SpecialPoint> zero_field(const ComputeSettings& settings = {}) const;
@@ -228,6 +278,7 @@ class Crystal {
     std::string job;  ///< with the maps of the job that was loaded
     std::vector<std::string> notices;
     std::vector<std::filesystem::path> inputs;  ///< the files that it was read from, which `write` will not replace
+    std::vector<Configuration> frames{};        ///< those that came from arrays
   };
   [[nodiscard]] Saved saved() const;
   static Crystal restored(const Saved& saved);
@@ -287,7 +338,7 @@ std::string draft_job(const std::filesystem::path& structure, const std::vector<
 MapCheck check_map(const std::filesystem::path& map, std::int64_t samples = 200, ComputeSettings settings = {});
 
 struct ExportSettings {
-  std::string format{};    ///< "cube", "xsf", "locpot" or "csv"; by default after the file's name
+  std::string format{};    ///< "cube", "xsf", "locpot", "dx" or "csv"; by default after the file's name
   std::string as{};        ///< "potential", or "electron-energy", which is minus that
   std::string unit{};      ///< "volt" or "hartree"; by default the job's
   bool upright = false;    ///< turn the volume so that its first axis is along x, and its second in the xy plane
@@ -328,6 +379,18 @@ struct ViewSettings {
 /// .pvsm its state. Without a file, ParaView opens on the scene, and this returns once it is closed.
 SceneReport view_map(const std::filesystem::path& map, const std::filesystem::path& file = {},
                      const ViewSettings& view = {}, const ComputeSettings& settings = {});
+
+struct FitSettings {
+  std::string by = "element";  ///< or "symmetry", "atom": which atoms share a charge
+  /// Points within these are left out. An element without one has its van der Waals radius.
+  std::map<std::string, double> radii{};
+  GridSettings holds{};
+  std::optional<std::array<bool, 3>> periodic{};  ///< in the calculation; by default all axes
+  std::filesystem::path output{};                 ///< an extended XYZ file to write the atoms and their charges to
+};
+
+/// The charges, neutral in all, that match a DFT program's potential best by least squares.
+Fit fit_charges(const std::filesystem::path& grid, const FitSettings& fit = {}, const ComputeSettings& settings = {});
 
 /// A stored map, open for reading. Values are read only when they are asked for.
 class MapFile {

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <filesystem>
+#include <map>
 #include <optional>
 #include <string>
 #include <tuple>
@@ -75,6 +76,10 @@ struct SitePotentials {
   /// Of a particle; or what islands, pits and single defects add to the crystal's. Nothing if there are none.
   std::optional<double> net_charge{};
   std::string particle_formula{};  ///< of a finite solid, with all of its ions: "Ca13F24"
+  /// With the gradient: the unit vectors of Vxx, Vyy and Vzz, which are right-handed.
+  std::vector<std::array<Triple, 3>> principal_axes{};
+  /// If any moment was given: e Q Vzz (1 - gamma) / h in MHz, for the sites that have one.
+  std::vector<std::optional<double>> quadrupole_couplings{};
 };
 
 /// The distinct places at which a face can be cut, the best first.
@@ -163,6 +168,52 @@ struct Average {
   std::vector<double> macroscopic;  ///< the running mean of that over the window
   Triple normal{};
   double window = 0;
+  /// If a DFT grid was given: its own two means, as a potential, with `grid_offset` added so that the zeros agree.
+  std::vector<double> grid_potential{}, grid_macroscopic{};
+  std::optional<double> grid_offset{};
+};
+
+/// The potential about a point is the sum of value r^l C_lm, where m < 0 stands for the sine.
+struct CrystalField {
+  struct Coefficient {
+    int l = 0, m = 0;
+    double value = 0;
+    double error = 0;  ///< a bound
+    /// By element. Where those sums do not converge each by itself, "beyond" holds all ions past `shared_within`.
+    std::map<std::string, double> shares{};
+  };
+  /// In meV.
+  struct Parameter {
+    int l = 0, m = 0;
+    double value = 0;
+  };
+  Triple position{};
+  std::string site;  ///< the element of the ion there; empty if there is none
+  std::array<Triple, 3> axes{};
+  std::string symmetry;  ///< the point group, as in "-3m (D3d)"
+  std::vector<Coefficient> coefficients;
+  std::optional<double> shared_within{};
+  std::vector<Parameter> stevens{}, wybourne{};
+  std::optional<Triple> radial{};
+  std::string radial_source{};
+};
+
+/// Charges that were fitted to a DFT potential. Each list has an entry for each atom. Lengths are in angstrom, and
+/// potentials in volts.
+struct Fit {
+  std::vector<std::string> elements;
+  std::vector<double> charges;
+  std::vector<double> errors;  ///< standard errors, with the likeness of neighbouring points' residuals allowed for
+  std::vector<int> groups;     ///< the first atom that has the same charge
+  std::vector<Triple> positions;
+  std::array<Triple, 3> lattice{};
+  std::array<bool, 3> periodic{};  ///< as a job should take the atoms
+  std::map<std::string, double> radii;
+  std::int64_t points = 0;
+  double rms = 0, spread = 0;          ///< of the residual, and of the grid about its mean
+  std::optional<double> rms_formal{};  ///< with oxidation states, if the bonding tells them
+  double constant = 0;                 ///< the grid's potential less that of the charges
+  std::string as, unit;                ///< what the grid was taken to hold
 };
 
 /// What a stored map is, but for its values and ions.
@@ -289,6 +340,11 @@ struct Unpacked<Face::Termination> {
 };
 
 template <>
+struct Unpacked<Average> {
+  using Of = Average;
+  static constexpr std::tuple members{&Of::height, &Of::potential, &Of::macroscopic, &Of::normal, &Of::window};
+};
+template <>
 struct Unpacked<BatchReport> {
   static constexpr std::tuple members{&BatchReport::maps, &BatchReport::side_errors};
 };
@@ -325,6 +381,10 @@ struct std::tuple_size<potmap::Face::Termination> : potmap::detail::UnpackedSize
 template <std::size_t Index>
 struct std::tuple_element<Index, potmap::Face::Termination>
     : potmap::detail::UnpackedElement<Index, potmap::Face::Termination> {};
+template <>
+struct std::tuple_size<potmap::Average> : potmap::detail::UnpackedSize<potmap::Average> {};
+template <std::size_t Index>
+struct std::tuple_element<Index, potmap::Average> : potmap::detail::UnpackedElement<Index, potmap::Average> {};
 template <>
 struct std::tuple_size<potmap::BatchReport> : potmap::detail::UnpackedSize<potmap::BatchReport> {};
 template <std::size_t Index>

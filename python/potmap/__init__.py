@@ -25,6 +25,8 @@ from ._results import (
     StepEdge,
     Termination,
 )
+from ._simulations import Fit, fit
+from ._spectroscopy import CrystalField
 from ._stored import LazyArray, Map, Picture
 from ._stored import open as open
 
@@ -35,10 +37,12 @@ __all__ = [
     "Compute",
     "Conventions",
     "Crystal",
+    "CrystalField",
     "Defect",
     "Devices",
     "Estimate",
     "Extremes",
+    "Fit",
     "Gpu",
     "GpuCheck",
     "GpuTrial",
@@ -59,6 +63,7 @@ __all__ = [
     "devices",
     "draft_job",
     "estimate",
+    "fit",
     "madelung",
     "run",
 ]

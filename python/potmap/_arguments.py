@@ -10,12 +10,16 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import by_name, instance, items, reals, text, wrong_kind
+from ._checks import by_name, instance, items, numbers, reals, text, wrong_kind
 from ._core import InputError
 
 Units = Literal["volt", "reduced"]
 Smearing = float | Mapping[str, float] | None
 PathLike = str | os.PathLike[str]
+Charges = Mapping[str, float] | ArrayLike | PathLike | None
+Periodic = str | Sequence[bool]
+GridSign = Literal["potential", "electron-energy"]
+GridUnit = Literal["volt", "hartree", "rydberg"]
 
 
 @dataclass(frozen=True)
@@ -126,6 +130,9 @@ class CrystalOptions(TypedDict, total=False):
     smearing: Smearing
     omit: str | Sequence[str]
     radii: Literal["ionic", "vdw"] | Mapping[str, float]
+    periodic: Periodic | None
+    valence: Mapping[str, float]
+    frames: Literal["all"] | Mapping[str, int] | None
 
 
 class FileOptions(CrystalOptions, total=False):
@@ -133,6 +140,7 @@ class FileOptions(CrystalOptions, total=False):
 
     block: int | str
     charge_column: int | str
+    types: Mapping[int, str] | Mapping[str, str]
 
 
 class PlotOptions(TypedDict, total=False):
@@ -165,10 +173,44 @@ def plot_keys(options: Mapping[str, Any]) -> dict[str, Any]:
     return keys
 
 
+def periodic_flags(periodic: object) -> list[bool]:
+    """From three flags, or from the names of the axes, as in "x,y" or "none"."""
+    if not isinstance(periodic, str):
+        return [bool(flag) for flag in numbers(items(periodic, "periodic", "three flags"), "periodic", (3,))]
+    letters = set() if periodic.lower() == "none" else set(periodic.lower())
+    if not periodic or letters - set("xyzabc, "):
+        raise InputError(f"periodic: found '{periodic}'. Give three flags, or the axes as in 'x,y'.")
+    return [bool(letters & set(names)) for names in ("xa", "yb", "zc")]
+
+
+def _charge_keys(charges: object) -> dict[str, Any]:
+    if charges is None or isinstance(charges, Mapping):
+        return {"charges": charges}
+    if isinstance(charges, str | os.PathLike):
+        return {"charges_file": charges}
+    if not (each := reals(charges, "charges")):
+        raise InputError("charges: the list is empty. Give one for each atom.")
+    return {"charges_by_atom": each}
+
+
+def _frame_keys(frames: object) -> dict[str, Any]:
+    if isinstance(frames, str) and frames == "all":
+        return {}
+    if not isinstance(frames, Mapping) or frames.keys() - {"from", "to", "step"}:
+        raise wrong_kind(frames, "frames", "'all', or a dict such as {'from': 1, 'to': 100, 'step': 5}")
+    return dict(frames)
+
+
 def crystal_keys(options: Mapping[str, Any], known: type, charges: object, **fixed: Any) -> dict[str, Any]:
     """As the core names them. It checks their values."""
     _require_known(options, known)
-    keys = {**options, **fixed, "charges": charges}
+    keys = {**options, **fixed, **_charge_keys(charges)}
+    for name, convert in (("periodic", periodic_flags), ("frames", _frame_keys)):
+        keys[name] = None if keys.get(name) is None else convert(keys[name])
+    if "types" in keys:
+        if not isinstance(keys["types"], Mapping):
+            raise wrong_kind(keys["types"], "types", "a dict such as {1: 'Li', 2: 'O'}")
+        keys["types"] = {str(number): text(element, "types") for number, element in keys["types"].items()}
     units = text(keys.pop("units", "volt"), "units")
     if units not in ("volt", "reduced"):
         raise InputError(f"units: '{units}' is not a choice. Use volt or reduced.")

@@ -6,7 +6,7 @@ import atexit
 import copyreg
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -77,8 +77,8 @@ def call(function: Callable[_Arguments, _Result], *arguments: _Arguments.args, *
         _gate.leave(ticket)
 
 
-def restored(job: str, notices: list[str], inputs: list[Path]) -> _core.Crystal:
-    return call(_core.Crystal.restored, job, [os.fsencode(notice) for notice in notices], inputs)
+def restored(job: str, notices: list[str], inputs: list[Path], frames: Sequence[dict[str, Any]] = ()) -> _core.Crystal:
+    return call(_core.Crystal.restored, job, [os.fsencode(notice) for notice in notices], inputs, list(frames))
 
 
 def _pickled(crystal: _core.Crystal) -> tuple[Any, ...]:

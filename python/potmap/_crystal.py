@@ -16,11 +16,14 @@ from numpy.typing import ArrayLike
 
 from . import _checks, _core
 from ._arguments import (
+    Charges,
     Compute,
     CrystalOptions,
     Defect,
     Disc,
     FileOptions,
+    GridSign,
+    GridUnit,
     Particle,
     PathLike,
     PlotOptions,
@@ -34,7 +37,7 @@ from ._arguments import (
     particle_keys,
     upright_keys,
 )
-from ._atoms import AtomRow, Charges, ase_charges, from_atoms, refuse_ase_occupancies
+from ._atoms import of_arrays, of_ase, of_pymatgen
 from ._calls import call
 from ._checks import (
     Array,
@@ -67,6 +70,7 @@ from ._results import (
     Termination,
     made,
 )
+from ._spectroscopy import CrystalField, crystal_field_of
 from ._stored import Map
 
 if TYPE_CHECKING:
@@ -78,9 +82,9 @@ _QUANTITIES = ("potential", "field", "gradient")
 class Crystal:
     """A crystal, perhaps cut. It never changes.
 
-    Charges are a mapping by element or site label, or one number for each atom. Without them, they come from the
-    source, or else from the oxidation states that the bonding leaves no doubt about. Every from_ method also takes
-    these keywords:
+    Charges are a mapping by element or site label, one number for each atom, or a file of those, such as Bader's
+    ACF.dat. Without them, they come from the source, or else from the oxidation states that the bonding leaves no
+    doubt about. Every from_ method also takes these keywords:
 
     neutralize  spreads a net charge evenly over the ions
     background  cancels a net charge by a uniform one
@@ -91,6 +95,9 @@ class Crystal:
     smearing    makes each ion a Gaussian cloud, of one width or of one for each element or site label
     omit        leaves out these elements or site labels, and a background takes up their charge
     radii       for the clearance: "ionic", "vdw", or one for each element
+    periodic    three flags, or the axes along which the cell repeats, as in "x,y"
+    valence     each element's electrons, where the charges count electrons
+    frames      of a trajectory, whose mean is taken: "all", or {"from": 1, "to": 100, "step": 5}, with both ends
     """
 
     def __init__(self, core: _core.Crystal, notices_given: int = 0) -> None:
@@ -105,12 +112,13 @@ class Crystal:
     def from_file(
         cls,
         path: PathLike,
-        charges: Mapping[str, float] | None = None,
+        charges: Charges = None,
         **options: Unpack[FileOptions],
     ) -> Crystal:
-        """From a CIF, POSCAR or extended XYZ file, a preset's name, or a job file with its shape and defects.
+        """From a CIF, POSCAR, extended XYZ or LAMMPS file, a preset's name, or a job file with its shape and defects.
 
-        block chooses one structure of the file, and charge_column the column that holds the charges.
+        block chooses one structure of the file, and charge_column the column that holds the charges. types gives
+        the elements of a file that has type numbers.
         """
         return cls(call(_core.Crystal.load, _checks.path(path, "path"), crystal_keys(options, FileOptions, charges)))
 
@@ -121,16 +129,13 @@ class Crystal:
         elements: Sequence[str],
         fractional: ArrayLike,
         charges: Charges = None,
-        *,
-        periodic: Sequence[bool] = (True, True, True),
         **options: Unpack[CrystalOptions],
     ) -> Crystal:
-        """From lattice vectors in angstrom, one a row, and fractional positions."""
-        listed = list(elements) if isinstance(elements, str) else items(elements, "elements", "symbols")
-        symbols = [text(str(element), "elements") for element in listed]
-        positions = numbers(fractional, "fractional", (len(symbols), 3)).tolist()
-        atoms: list[AtomRow] = [(symbol, at, None, 1.0) for symbol, at in zip(symbols, positions, strict=True)]
-        return cls(from_atoms(lattice, atoms, periodic, charges, options))
+        """From lattice vectors in angstrom, one a row, and fractional positions.
+
+        Positions of shape (frames, atoms, 3) give the mean over those frames. The lattice may then be one for each.
+        """
+        return cls(of_arrays(lattice, elements, fractional).crystal(charges, options))
 
     @classmethod
     def from_ase(
@@ -139,20 +144,11 @@ class Crystal:
         charges: Charges = None,
         **options: Unpack[CrystalOptions],
     ) -> Crystal:
-        """From an ASE Atoms, with its pbc and its charges. Its open axes are not unwrapped, unless asked."""
-        if not all(hasattr(atoms, name) for name in ("cell", "pbc", "symbols")):
-            raise wrong_kind(atoms, "atoms", "an ase.Atoms")
-        lattice = np.array(atoms.cell.complete())
-        lattice[~np.any(atoms.cell.array, axis=1) & ~atoms.pbc] *= 4096  # a missing vector wraps nothing
-        if np.any(~np.any(atoms.cell.array, axis=1) & atoms.pbc):
-            raise InputError("atoms: a periodic axis has no cell vector. Set the cell, or pbc.")
-        refuse_ase_occupancies(atoms)
-        own = ase_charges(atoms)
-        rows: list[AtomRow] = [
-            (symbol, at.tolist(), float(charge) if own.any() else None, 1.0)
-            for symbol, at, charge in zip(atoms.symbols, atoms.positions @ np.linalg.inv(lattice), own, strict=True)
-        ]
-        return cls(from_atoms(lattice, rows, atoms.pbc, charges, options, unwrap_unasked=False))
+        """From an ASE Atoms, with its pbc and its charges; or the mean over a list of them.
+
+        The axes that its pbc calls open are not unwrapped, unless asked.
+        """
+        return cls(of_ase(atoms).crystal(charges, options))
 
     @classmethod
     def from_pymatgen(
@@ -161,19 +157,8 @@ class Crystal:
         charges: Charges = None,
         **options: Unpack[CrystalOptions],
     ) -> Crystal:
-        """From a pymatgen Structure, with its oxidation states. A disordered site gets its mean charge."""
-        if not all(hasattr(structure, name) for name in ("lattice", "sites")):
-            raise wrong_kind(structure, "structure", "a pymatgen Structure; a Molecule has get_boxed_structure")
-        rows: list[AtomRow] = [
-            (species.symbol, site.frac_coords.tolist(), getattr(species, "oxi_state", None), float(share))
-            for site in structure
-            for species, share in site.species.items()
-        ]
-        if not any(charge for _, _, charge, _ in rows):  # zeros stand for unknown
-            rows = [(element, at, None, share) for element, at, _, share in rows]
-        return cls(
-            from_atoms(structure.lattice.matrix, rows, structure.lattice.pbc, charges, options, unwrap_unasked=False)
-        )
+        """From a pymatgen Structure or Slab, with its oxidation states. A disordered site gets its mean charge."""
+        return cls(of_pymatgen(structure).crystal(charges, options))
 
     def cut(
         self,
@@ -353,16 +338,42 @@ class Crystal:
         forces: bool = False,
         gradient: bool = False,
         within: float | None = None,
+        quadrupole: Mapping[str, float] | None = None,
+        sternheimer: Mapping[str, float] | float | None = None,
     ) -> Sites:
-        """The ions of the cell in the order given; for a shaped crystal, those `within` of its surface or defects."""
+        """The ions of the cell in the order given; for a shaped crystal, those `within` of its surface or defects.
+
+        quadrupole has nuclear moments in barn, by element or site label, and sternheimer their factors gamma.
+        """
+        if sternheimer is not None and not isinstance(sternheimer, Mapping):
+            sternheimer = dict.fromkeys(quadrupole or [""], sternheimer)
+        nuclei = {"quadrupole": quadrupole, "sternheimer": sternheimer}
         order = max(2 * flag(gradient, "gradient"), int(flag(forces, "forces")))
-        found = call(self._core.sites, order, real_or_none(within, "within"), compute_keys(compute))
+        found = call(self._core.sites, order, real_or_none(within, "within"), nuclei, compute_keys(compute))
         found |= found["values"] | (found["bulk"] or {})
         found["forces"] = found["charges"][:, None] * found["field"].reshape(-1, 3) if forces else None
         found["gradient"] = found["gradient"].reshape(-1, 6)
-        for name in ("gradient", "principal_values", "asymmetries", "distances"):
+        arrays = "principal_axes", "quadrupole_couplings"
+        found |= {name: np.array(found[name], dtype=np.float64) for name in arrays}
+        for name in ("gradient", "principal_values", "asymmetries", "distances", *arrays):
             found[name] = found[name] if len(found[name]) else None
         return made(Sites, found)
+
+    def crystal_field(
+        self,
+        site: str = "",
+        *,
+        at: ArrayLike | None = None,
+        z: Sequence[int] = (),
+        x: Sequence[int] = (),
+        within: float | None = None,
+        ion: str = "",
+        radial: ArrayLike | None = None,
+        compute: Compute | None = None,
+    ) -> CrystalField:
+        """Does what 'potmap crystal-field' does, for a site label or element, or at any point."""
+        what = {"site": site, "at": at, "z": z, "x": x, "within": within, "ion": ion, "radial": radial}
+        return crystal_field_of(call(self._core.crystal_field, what, compute_keys(compute)))
 
     def zero_field(self, compute: Compute | None = None) -> list[SpecialPoint]:
         """The points at which the field vanishes. Between point charges, all are saddles."""
@@ -387,11 +398,20 @@ class Crystal:
         range: ArrayLike | None = None,
         points: int | None = None,
         window: float | None = None,
+        grid: PathLike | None = None,
+        holds: GridSign | None = None,
+        unit: GridUnit | None = None,
         compute: Compute | None = None,
     ) -> Average:
-        """The exact mean over planes: for one repeat of a bulk crystal, or through a surface or slab."""
-        what = {"miller": miller, "range": range, "points": points, "window": window}
-        return Average(**call(self._core.average, what, compute_keys(compute)), _crystal=self._core)
+        """The exact mean over planes: for one repeat of a bulk crystal, or through a surface or slab.
+
+        grid is a LOCPOT, cube or XSF file, whose own mean is then given too. holds and unit are as in potmap.fit.
+        """
+        what: dict[str, Any] = {"miller": miller, "range": range, "points": points, "window": window}
+        what |= {"grid_holds": {"as": holds or "", "unit": unit or ""}} | ({} if grid is None else {"grid": grid})
+        found = call(self._core.average, what, compute_keys(compute))
+        absent = dict.fromkeys(("grid_potential", "grid_macroscopic") if grid is None else ())
+        return Average(**found | absent, _crystal=self._core)
 
     def table(self, compute: Compute | None = None) -> PointCharges:
         """Charges that give the potential over the maps of the job that was loaded, or else over the cell."""

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from . import _core
-from ._arguments import Compute, FileOptions, PathLike, compute_keys, crystal_keys
+from ._arguments import Charges, Compute, FileOptions, PathLike, compute_keys, crystal_keys
 from ._calls import call
 from ._checks import indices, items, path
 from ._results import Estimate
@@ -50,7 +50,7 @@ def estimate(
 def draft_job(
     structure: PathLike,
     miller: Sequence[int] = (),
-    charges: Mapping[str, float] | None = None,
+    charges: Charges = None,
     *,
     folder: PathLike = ".",
     upright: bool = False,

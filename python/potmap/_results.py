@@ -114,7 +114,8 @@ class Sites(Brief):
     surface_energy is Coulomb's, per area, for a flat face or a slab of whole repeats. forces are charge times field.
     groups has the first site that is equivalent to each, and distances its depth, or its distance from the nearest
     edge or defect. madelung, space_group and formula_units are those of a bulk crystal. net_charge is that of a
-    particle, or what islands, pits and single defects add.
+    particle, or what islands, pits and single defects add. principal_axes has the unit vectors of Vxx, Vyy and Vzz as
+    its rows. quadrupole_couplings are in MHz, and NaN for a site without a moment.
     """
 
     elements: list[str]
@@ -135,6 +136,8 @@ class Sites(Brief):
     space_group: str | None = None
     formula_units: int | None = None
     net_charge: float | None = None
+    principal_axes: Array | None = field(default=None, repr=False)
+    quadrupole_couplings: Array | None = None
 
     def _repr_html_(self) -> str:
         """A row for each group of equivalent sites, up to a page of them."""
@@ -200,7 +203,10 @@ class Extremes(Brief):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Average(Brief):
-    """The mean potential over planes, and its running mean over the window. Heights are along the unit normal."""
+    """The mean potential over planes, and its running mean over the window. Heights are along the unit normal.
+
+    A DFT grid's own two means have grid_offset added, so that their zero agrees with ours.
+    """
 
     height: Array
     potential: Array
@@ -208,10 +214,14 @@ class Average(Brief):
     normal: list[float]
     window: float
     _crystal: _core.Crystal = field(repr=False)
+    grid_potential: Array | None = None
+    grid_macroscopic: Array | None = None
+    grid_offset: float | None = None
 
     def write(self, file: PathLike) -> None:
         """As CSV, or as a graph in PNG, PDF or SVG."""
-        call(self._crystal.write_average, vars(self), path(file, "file"))
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        call(self._crystal.write_average, given, path(file, "file"))
 
     def _repr_png_(self) -> bytes:
         with tempfile.TemporaryDirectory() as folder:

@@ -168,7 +168,7 @@ class Map:
         self,
         file: PathLike,
         *,
-        format: Literal["", "cube", "xsf", "locpot", "csv"] = "",
+        format: Literal["", "cube", "xsf", "locpot", "dx", "csv"] = "",
         as_: Literal["", "potential", "electron-energy"] = "",
         unit: Literal["", "volt", "hartree"] = "",
         upright: bool = False,
