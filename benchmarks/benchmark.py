@@ -16,6 +16,7 @@ from many_cores import cores
 from maps import interrupts, maps, parts, scaling
 from peers import fft, peers
 from releases import before
+from simulations import fit, frames
 from sweep import sweep
 
 
@@ -43,6 +44,8 @@ COMPARISONS: Parts = {
         distant_defects,
         clearance,
         forces,
+        frames,
+        fit,
         peers,
     )
 }

@@ -67,7 +67,8 @@ class Atoms:
         unwrap = self.unwrap_unasked or (all(own) and not all(asked))
         keys = crystal_keys(options, CrystalOptions, charges, unwrap_unasked=unwrap)
         if self.frames:
-            return call(_core.Crystal.from_frames, *map(np.ascontiguousarray, self.frames), self.rows, own, keys)
+            lattices, positions = (np.ascontiguousarray(each) for each in self.frames)
+            return call(_core.Crystal.from_frames, lattices, positions, self.rows, own, keys)
         return call(_core.Crystal.from_atoms, numbers(self.lattice, "lattice", (3, 3)).tolist(), self.rows, own, keys)
 
 

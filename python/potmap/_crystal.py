@@ -410,8 +410,9 @@ class Crystal:
         what: dict[str, Any] = {"miller": miller, "range": range, "points": points, "window": window}
         what |= {"grid_holds": {"as": holds or "", "unit": unit or ""}} | ({} if grid is None else {"grid": grid})
         found = call(self._core.average, what, compute_keys(compute))
-        absent = dict.fromkeys(("grid_potential", "grid_macroscopic") if grid is None else ())
-        return Average(**found | absent, _crystal=self._core)
+        if grid is None:
+            found |= {"grid_potential": None, "grid_macroscopic": None}
+        return Average(**found, _crystal=self._core)
 
     def table(self, compute: Compute | None = None) -> PointCharges:
         """Charges that give the potential over the maps of the job that was loaded, or else over the cell."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def fit(
     compute: Compute | None = None,
 ) -> Fit:
     """Does what 'potmap fit' does for a LOCPOT, cube or XSF file. holds is its --as, and output its -o."""
-    keys = {"by": by, "radii": radii, "holds": {"as": holds or "", "unit": unit or ""}}
+    keys: dict[str, Any] = {"by": by, "radii": radii, "holds": {"as": holds or "", "unit": unit or ""}}
     keys |= {"periodic": None if periodic is None else periodic_flags(periodic)}
     found = call(
         _core.fit, path(grid, "grid"), keys | ({} if output is None else {"output": output}), compute_keys(compute)

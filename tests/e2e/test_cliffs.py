@@ -109,7 +109,9 @@ def test_no_listed_extreme_is_a_saddle(potmap):
             nearest = offsets[range(300), np.linalg.norm(offsets, axis=2).argmin(axis=1)]
             near += nearest * (1.3 / np.linalg.norm(nearest, axis=1, keepdims=True) - 1)
             allowed = near[np.linalg.norm(near[:, None] - atoms, axis=2).min(axis=1) > 1.3 - 1e-12]
-            assert max(sign * np.array(probe(potmap, job, allowed)[0]["potential"])) < sign * extreme["potential"] + 1e-7
+            assert (
+                max(sign * np.array(probe(potmap, job, allowed)[0]["potential"])) < sign * extreme["potential"] + 1e-7
+            )
 
 
 DEEP_STEP = {

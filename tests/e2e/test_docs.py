@@ -59,8 +59,8 @@ def test_page(potmap, page):
 
 def test_every_command_has_an_example_that_runs(potmap):
     shutil.copytree(CONFIGS, "configs")
-    commands = re.findall(r"^  ([a-z]+)  ", potmap("--help").stdout, re.MULTILINE)
-    assert len(commands) == 15
+    commands = re.findall(r"^  ([a-z-]+)  ", potmap("--help").stdout, re.MULTILINE)
+    assert len(commands) == 17
     for command in commands:
         shell(re.search(rf"Example:\s+(potmap {command}\b.*)", potmap(command, "--help").stdout)[1])
 

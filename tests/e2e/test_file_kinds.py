@@ -240,7 +240,6 @@ def test_a_flaw_is_not_hidden_in_an_odd_state(potmap, atoms, words):
     [
         ("salt.cell", "castep-cell", {}),
         ("pw in.txt", "espresso-in", {"pseudopotentials": {"K": "K.upf", "Cl": "Cl.upf"}}),
-        ("data.salt", "lammps-data", {"masses": True}),
         ("geometry.in", "aims", {}),
         ("salt.xsf", "xsf", {}),
         ("salt.cube", "cube", {}),

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import ase.io
+import gridData
 import numpy as np
 import potmap
 import pytest
@@ -123,3 +124,14 @@ def test_pyscfs_energy_settles_as_the_tolerance_tightens():
     assert abs(coarse - finest) < 10 * 1e-4
     assert abs(fine - finest) < 10 * 1e-7
     assert np.all(charges * [1, -1, 1, -1] > 1.4)  # the embedding keeps the cluster ionic
+
+
+@pytest.mark.parametrize("units", ["volt", "reduced"])
+def test_griddataformats_reads_opendx(units):
+    crystal, in_volts = (potmap.Crystal.from_file("rutile", units=each) for each in (units, "volt"))
+    stored = crystal.save_map("m.h5", origin=[0.11, -0.2, 0.3], axes=np.diag([1, 1.5, 2]), points=[5, 7, 4])
+    grid = gridData.Grid(str(stored.export("m.dx", unit="volt")))
+    assert grid.grid.shape == (5, 7, 4)
+    nodes = np.array(list(grid.centers()))
+    np.testing.assert_allclose(nodes[0], np.array([0.11, -0.2, 0.3]) * in_volts.lattice[0, 0] / crystal.lattice[0, 0])
+    np.testing.assert_allclose(grid.grid.ravel(), in_volts.potential(nodes), rtol=1e-8, atol=1e-8)
