@@ -17,6 +17,17 @@ std::vector<double> clearance_on(const Grid& grid, Cell cell, const std::map<std
   return Clearance(solid, {.by_element = radii}).on(grid);
 }
 
+/// What is added to van der Waals's radii, in angstrom. An anion's electrons reach well beyond those, so it is 1 where
+/// that leaves a quarter of the points. It is negative only to leave a twentieth.
+double usual_margin(std::vector<double> clearance) {
+  const auto leaving_one_in = [&](std::ptrdiff_t count) {
+    const auto edge = clearance.begin() + std::ssize(clearance) / count;
+    std::nth_element(clearance.begin(), edge, clearance.end(), std::greater());
+    return std::floor(*edge * 100) / 100;
+  };
+  return std::min(std::clamp(leaving_one_in(4), 0.0, 1.0), leaving_one_in(20));
+}
+
 }  // namespace
 
 FitPoints points_to_fit(const DftGrid& dft, const Cell& cell, const std::optional<GridVacuum>& vacuum,
@@ -35,18 +46,15 @@ FitPoints points_to_fit(const DftGrid& dft, const Cell& cell, const std::optiona
   const std::vector<double> clearance = clearance_on(dft.grid, cell, points.radii);
   double least_clearance = 1e-9;  // so that no point is on an ion
   if (radii.empty()) {
-    constexpr std::ptrdiff_t one_in = 20;
-    std::vector<double> ranked = clearance;
-    const auto edge = ranked.begin() + std::ssize(ranked) / one_in;
-    std::nth_element(ranked.begin(), edge, ranked.end(), std::greater());
-    if (const double cut = std::ceil(-*edge * 100) / 100; cut > 0) {
-      least_clearance -= cut;
-      for (auto& [element, radius] : points.radii) radius = std::max(0.0, radius - cut);
+    const double margin = usual_margin(clearance);
+    least_clearance += margin;
+    for (auto& [element, radius] : points.radii) radius = std::max(0.0, radius + margin);
+    if (margin < 0) {
       notices.push_back(
           warning(cell.where,
                   "few points lie outside the van der Waals radii, so all radii are cut by {:g} A. The "
                   "points then lie among the electrons, and the charges depend on {}. A slab's vacuum tells more.",
-                  cut, option("radii")));
+                  -margin, option("radii")));
     }
   }
   points.is_used.resize(clearance.size());

@@ -38,18 +38,26 @@ std::optional<std::pair<std::int64_t, std::int64_t>> jump_between(const std::vec
   if (rises.size() < 3) return std::nullopt;
   const double usual = median_of(rises);
   for (double& rise : rises) rise = std::abs(rise - usual);
-  // The electrons' tails fall away from both ends.
-  auto low = rises.begin(), high = rises.end() - 1;
-  while (low<high&& * low> * (low + 1)) ++low;
-  while (low<high&& * high> * (high - 1)) --high;
-  const auto peak = std::max_element(low, high + 1);
-  constexpr double least_jump = 1e-4, clearly = 8, faded = 0.002;  // the first in volts
-  const double noise = median_of(rises), level = std::max(faded * *peak, clearly * noise);
-  if (*peak < std::max(least_jump, clearly * noise)) return std::nullopt;
-  auto before = peak, after = peak;
-  while (before > low && *(before - 1) > level) --before;
-  while (after<high&&*(after + 1)> level) ++after;
-  return std::pair(first + (before - rises.begin()), first + (after - rises.begin()) + 1);
+  // The electrons' tails fall away from both ends, with a ripple from plane to plane. A jump has a lull on either side.
+  const auto lull_between = [&](std::size_t begin, std::size_t end) {
+    std::pair lull(never, begin);
+    for (std::size_t n = begin; n + 1 < end; ++n) lull = std::min(lull, {std::max(rises[n], rises[n + 1]), n});
+    return lull;
+  };
+  constexpr double least_jump = 1e-4, clearly = 8, over_lulls = 3, faded = 0.002;  // the first in volts
+  const double noise = median_of(rises);
+  std::optional<std::size_t> peak;
+  for (std::size_t n = 0; n < rises.size(); ++n)
+    if (rises[n] > (peak ? rises[*peak] : std::max(least_jump, clearly * noise)) &&
+        rises[n] > over_lulls * std::max(lull_between(0, n).first, lull_between(n + 1, rises.size()).first))
+      peak = n;
+  if (!peak) return std::nullopt;
+  const double level = std::max(faded * rises[*peak], clearly * noise);
+  const std::size_t low = lull_between(0, *peak).second, high = lull_between(*peak + 1, rises.size()).second;
+  std::size_t before = *peak, after = *peak;
+  while (before > low + 1 && rises[before - 1] > level) --before;
+  while (after < high && rises[after + 1] > level) ++after;
+  return std::pair(first + static_cast<std::int64_t>(before), first + static_cast<std::int64_t>(after) + 1);
 }
 
 /// Most atoms keep their coordinates.
