@@ -107,7 +107,9 @@ void warn_of_torn_groups(const Solid& solid, const std::vector<PlacedIon>& clust
     return BondingAtom{atomic_number(ion.element), solid.length_unit * narrow(ion.position - ball.centre)};
   });
   const double side = 2 * (reach * solid.length_unit + longest_bond);
-  const Bonds bonds = covalent_bonds(Neighbourhood({{{side, 0, 0}, {0, side, 0}, {0, 0, side}}}, std::move(atoms)));
+  const Neighbourhood neighbourhood({{{side, 0, 0}, {0, side, 0}, {0, 0, side}}}, std::move(atoms));
+  Bonds bonds = covalent_bonds(neighbourhood);
+  if (solid.first().crystal.metal_groups) add_metal_tetrahedra(neighbourhood, bonds);
 
   const IonFinder in_cluster(cluster, solid.resolution()), in_caps(capped, solid.resolution());
   std::array<std::set<std::string>, 2> torn;  // by the cluster, and by the caps

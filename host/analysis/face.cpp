@@ -33,6 +33,7 @@ class CutEnergies {
     BodySpec spec{body_.spec.cell, body_.units, {cut}};
     spec.cell.background = false;
     spec.layer_gap = body_.spec.layer_gap;
+    spec.metal_groups = body_.spec.metal_groups;
     Notices said_before;
     const SharedModel model = make_model({{std::move(spec)}, tolerance_, {}}, said_before);
     const std::vector<Wide3> periods = model->solid().periods();
@@ -110,6 +111,7 @@ std::vector<StepEdge> step_edges_of(const Body& body, const Int3& miller, const 
   constexpr std::size_t most_listed = 12;
   BodySpec spec{body.spec.cell, body.units, {{miller, {}, option("miller"), false, true}}};
   spec.layer_gap = body.spec.layer_gap;
+  spec.metal_groups = body.spec.metal_groups;
   Notices said_before;
   const CutBody flat({std::move(spec), limits::tightest_tolerance, said_before}, said_before);
   const StepChoices choices(flat, {.along = along, .where = either("--step", "along")}, notices);

@@ -137,6 +137,31 @@ Bonds covalent_bonds(const Neighbourhood& atoms) {
   return bonds;
 }
 
+bool add_metal_tetrahedra(const Neighbourhood& atoms, Bonds& bonds) {
+  constexpr std::array metals{23, 24, 25, 42, 43, 44, 74, 75, 76};  // V, Cr, Mn, Mo, Tc, Ru, W, Re and Os
+  constexpr double longest_bond = 1.9, nearest_other = 2.3;         // in angstrom
+  std::vector<std::pair<int, std::vector<Contact>>> tetrahedra;
+  std::vector<int> centres_of(bonds.size());
+  for (int atom = 0; atom < atoms.size(); ++atom) {
+    if (std::ranges::count(metals, atoms[atom].element) == 0) continue;
+    std::vector<Contact> corners = atoms.within(atom, nearest_other);
+    const auto is_corner = [&](const Contact& each) {
+      return atoms[each.to].element == oxygen && norm(each.offset) < longest_bond && bonds[each.to].empty();
+    };
+    if (corners.size() != 4 || !std::ranges::all_of(corners, is_corner)) continue;
+    for (const Contact& corner : corners) ++centres_of[corner.to];
+    tetrahedra.emplace_back(atom, std::move(corners));
+  }
+  std::erase_if(tetrahedra, [&](const auto& each) {
+    return std::ranges::any_of(each.second, [&](const Contact& corner) { return centres_of[corner.to] > 1; });
+  });
+  for (const auto& [metal, corners] : tetrahedra) {
+    bonds[metal] = corners;
+    for (const Contact& corner : corners) bonds[corner.to].push_back({metal, -corner.offset});
+  }
+  return !tetrahedra.empty();
+}
+
 std::vector<CovalentGroup> covalent_groups(const Bonds& bonds) {
   std::vector<CovalentGroup> groups;
   std::vector<bool> seen(bonds.size());

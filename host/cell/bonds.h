@@ -57,6 +57,10 @@ class Neighbourhood {
 /// For each atom, its bonds to nonmetals if it is one itself. Hydrogen has at most one.
 Bonds covalent_bonds(const Neighbourhood& atoms);
 
+/// Adds the bonds of tungstate and its like: a metal in a tight tetrahedron of oxygens that belong to no other group.
+/// Returns whether there was any.
+bool add_metal_tetrahedra(const Neighbourhood& atoms, Bonds& bonds);
+
 /// Atoms that covalent bonds hold together: carbonate, water, an organic ion, or all of quartz.
 struct CovalentGroup {
   std::vector<int> atoms;

@@ -2,8 +2,11 @@
 #include "host/cell/miller.h"
 
 #include <algorithm>
+#include <cctype>
 #include <numeric>
+
 #include "host/base/limits.h"
+#include "host/base/text.h"
 #include "host/cell/symmetry.h"
 
 namespace potmap {
@@ -58,6 +61,19 @@ std::optional<Int3> indices_on_axes(const Int3& miller, const Basis& from, const
 }
 
 }  // namespace
+
+void refuse_joined_indices(std::string_view word, const std::string& where, std::string_view pattern,
+                           std::string_view separator) {
+  std::vector<std::string> indices(1);
+  for (const char letter : word) {
+    if (letter == '-' || std::isdigit(static_cast<unsigned char>(letter))) indices.back() += letter;
+    if (std::isdigit(static_cast<unsigned char>(letter))) indices.emplace_back();
+  }
+  indices.pop_back();
+  if (indices.size() != 3 && indices.size() != 4) indices = {"1", "1", "0"};
+  refuse(where, "found '{}'. Give three or four separate indices, as in {}.", excerpt(word),
+         fmt::format(fmt::runtime(pattern), fmt::join(indices, separator)));
+}
 
 Int3 miller_indices(const std::vector<std::int64_t>& indices, const Cell& cell, const std::string& where,
                     Notices& notices) {

@@ -5,6 +5,10 @@
 
 namespace potmap {
 
+/// Refuses a word such as "1-10", and shows it parted: the indices stand for {} in `pattern`.
+[[noreturn]] void refuse_joined_indices(std::string_view word, const std::string& where, std::string_view pattern,
+                                        std::string_view separator);
+
 /// The three indices in this cell of a plane given by three, or by the four of hexagonal axes.
 Int3 miller_indices(const std::vector<std::int64_t>& indices, const Cell& cell, const std::string& where,
                     Notices& notices);

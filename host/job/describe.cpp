@@ -56,6 +56,7 @@ std::string upright_text(const std::optional<Upright>& upright) {
 std::string shape_text(const BodySpec& spec) {
   std::string text = spec.has_shape() ? "shape:\n" + feature_text(spec.feature) : "";
   if (spec.layer_gap && !text.empty()) text += fmt::format("  layer_gap: {}\n", yaml_number(*spec.layer_gap));
+  if (spec.metal_groups && !text.empty()) text += fmt::format("  metal_groups: {}\n", *spec.metal_groups);
   if (!spec.cuts.empty()) text += "  cuts:\n";
   for (const HalfSpace& cut : spec.cuts) text += fmt::format("    - {}\n", half_space(cut));
   if (!spec.carve.empty()) text += "  carve:\n";

@@ -74,6 +74,9 @@ void read_feature(const Node& shape, const Cell& cell, BodySpec& spec, Notices& 
 }  // namespace
 
 std::vector<std::int64_t> read_indices(const Node& node, std::int64_t largest) {
+  if (const Node first = node.is_list() && node.list().size() == 1 ? node.list().front() : node;
+      !first.is_list() && !first.is_mapping() && !first.is_null())
+    refuse_joined_indices(first.text(), node.where(), node.key() + ": [{}]", ", ");
   return mapped(node.list(3, 4), [&](const Node& index) { return index.integer(-largest, largest); });
 }
 
@@ -138,9 +141,10 @@ std::vector<Variant<BodySpec>> read_shape(const Node& job, const Cell& cell, Not
   spec.upright = read_upright(job.find("upright"), cell, notices);
   const std::optional<Node> shape = job.find("shape");
   if (!shape || shape->is_null()) return {{spec, ""}};
-  shape->allow_keys({"cuts", "carve", "step", "island", "pit", "particle", "layer_gap"});
+  shape->allow_keys({"cuts", "carve", "step", "island", "pit", "particle", "layer_gap", "metal_groups"});
   read_feature(*shape, cell, spec, notices);
   if (const auto gap = shape->find("layer_gap")) spec.layer_gap = gap->number(rounded_layer_gap, 1);
+  if (const auto groups = shape->find("metal_groups")) spec.metal_groups = groups->boolean();
 
   const std::vector<Node> cuts =
       shape->find("cuts") ? shape->find("cuts")->list(0, limits::planes) : std::vector<Node>{};

@@ -10,14 +10,17 @@
 namespace potmap {
 namespace {
 
-std::vector<std::set<SiteBond>> bonds_between_sites(const CutCrystal& crystal) {
+/// With the bonds alone.
+Groups bonded_sites(const CutCrystal& crystal) {
   const Motif& motif = crystal.motif;
   const Wide angstrom = crystal.length_unit;
   std::vector<BondingAtom> atoms = mapped(motif.sites, [&](const Site& site) {
     return BondingAtom{atomic_number(crystal.element(site)), narrow(angstrom * motif.position(site, {}))};
   });
   const WideBasis lattice{angstrom * motif.lattice[0], angstrom * motif.lattice[1], angstrom * motif.lattice[2]};
-  const Bonds contacts = covalent_bonds(Neighbourhood(narrow(lattice), std::move(atoms)));
+  const Neighbourhood neighbourhood(narrow(lattice), std::move(atoms));
+  Bonds contacts = covalent_bonds(neighbourhood);
+  const bool has_metal_groups = crystal.metal_groups && add_metal_tetrahedra(neighbourhood, contacts);
 
   std::vector<std::set<SiteBond>> bonds(contacts.size());
   for (int from = 0; from < std::ssize(contacts); ++from)
@@ -27,7 +30,8 @@ std::vector<std::set<SiteBond>> bonds_between_sites(const CutCrystal& crystal) {
       bonds[from].insert({to, cell});
       bonds[to].insert({from, -cell});
     }
-  return bonds;
+  return {std::move(bonds), std::vector<bool>(contacts.size()), std::vector<int>(contacts.size()), nullptr,
+          has_metal_groups};
 }
 
 }  // namespace
@@ -36,7 +40,7 @@ std::vector<std::set<SiteBond>> bonds_between_sites(const CutCrystal& crystal) {
 // cells is bonded to its own copy, so the group has no end.
 Groups groups_of(const CutCrystal& crystal) {
   const std::vector<Site>& sites = crystal.motif.sites;
-  Groups groups{bonds_between_sites(crystal), std::vector<bool>(sites.size()), std::vector<int>(sites.size()), nullptr};
+  Groups groups = bonded_sites(crystal);
   std::vector<WideFractional> centres(sites.size());
   std::vector<std::optional<Int3>> cells(sites.size());
   bool any_finite = false;

@@ -21,6 +21,7 @@ struct Groups {
   std::vector<bool> in_network;           ///< its bonds lead on for ever, as in quartz
   std::vector<int> first_member;          ///< of its finite group; the site itself if it is in none
   GroupCentres centres;                   ///< null if there is no finite group
+  bool has_metal_groups = false;
 };
 
 Groups groups_of(const CutCrystal& crystal);

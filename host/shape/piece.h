@@ -67,6 +67,7 @@ struct CutCrystal : Scale {
   std::string where;                  ///< of the cell
   Wide background = 0;                ///< the charge per volume of a uniform cloud
   double layer_gap = 0;               ///< the narrowest that parts two layers
+  bool metal_groups = true;           ///< tungstate and its like count as groups
 
   [[nodiscard]] const std::string& element(const Site& site) const { return elements[site.ion]; }
   [[nodiscard]] PlacedIon ion_at(const Wide3& position, std::size_t site, double charge) const {

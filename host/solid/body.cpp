@@ -79,6 +79,7 @@ CutCrystal uncut_crystal(const Scale& scale, Motif motif, const BodySpec& spec) 
   const Cell& cell = spec.cell;
   CutCrystal crystal{scale, std::move(motif), {}, mapped(cell.ions, &Ion::element), cell.where};
   crystal.layer_gap = spec.layer_gap.value_or(usual_layer_gap) / crystal.length_unit;
+  crystal.metal_groups = spec.metal_groups.value_or(true);
   if (cell.background && !is_neutral(cell))
     for (const Site& site : crystal.motif.sites) crystal.background -= site.charge / crystal.motif.volume();
   else if (cell.periodic_axes() > 0)

@@ -108,6 +108,7 @@ struct BodySpec {
   Feature feature{};
   std::optional<Upright> upright{};
   Radii radii{};
+  std::optional<bool> metal_groups{};  ///< by default true
 
   [[nodiscard]] bool has_feature() const { return !std::holds_alternative<std::monostate>(feature); }
   /// Whether it is more than the crystal of its file, defects apart.

@@ -138,7 +138,8 @@ void require_one_order(const Shape& shape) {
 }
 
 Shape make_shape(const UncutBody& body, BodySpec& spec, Notices& notices) {
-  const Groups groups = spec.cuts.empty() && spec.carve.empty() ? Groups{} : groups_of(body.crystal);
+  const Groups groups = spec.has_shape() ? groups_of(body.crystal) : Groups{};
+  if (groups.has_metal_groups) spec.metal_groups = true;  // so that the stored job says so; see StoredMap::job
   Shape shape;
   for (HalfSpace& cut : spec.cuts) {
     if (!cut.at) choose_termination(body, groups, cut, notices);

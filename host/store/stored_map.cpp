@@ -98,9 +98,12 @@ Job StoredMap::job() const {
   Notices unused;
   std::vector<Job> jobs = parse_jobs(job_text(), path_.string() + ":/job", {}, unused);
   file_.check(jobs.size() == 1 && jobs[0].maps.size() == 1 && !jobs[0].maps[0].spec.axes.empty() ? 0 : -1);
-  // A stored job names its gap wherever that matters. One that does not is from a release whose layers had no
-  // thickness.
-  for (BodySpec& body : jobs[0].problem.bodies) body.layer_gap = body.layer_gap.value_or(rounded_layer_gap);
+  // A stored job names these two wherever they matter. One that does not is from a release whose layers had no
+  // thickness, and whose groups had no metal.
+  for (BodySpec& body : jobs[0].problem.bodies) {
+    body.layer_gap = body.layer_gap.value_or(rounded_layer_gap);
+    body.metal_groups = body.metal_groups.value_or(false);
+  }
   return std::move(jobs[0]);
 }
 

@@ -46,7 +46,8 @@ int species_of(BallAndStick& model, const std::string& name, Colour colour) {
 void add_atoms(const std::vector<PlacedIon>& ions, const std::vector<bool>& inside, const Neighbourhood& atoms,
                const Subject& subject, BallAndStick& model) {
   constexpr double longest_ionic = 3.9;  // in angstrom
-  const Bonds covalent = covalent_bonds(atoms);
+  Bonds covalent = covalent_bonds(atoms);
+  add_metal_tetrahedra(atoms, covalent);
   std::vector<std::optional<int>> ball_of(ions.size());
   for (int n = 0; n < atoms.size(); ++n) {
     const bool is_ligand = ions[n].charge < 0 || atoms[n].element == hydrogen;
