@@ -47,6 +47,34 @@ class Copies {
   Wide3 up_;
 };
 
+/// The copies of one ion, or of one whole group. The first `count` of them are taken.
+struct DiscCopies {
+  std::vector<Copies::Copy> copies;
+  Wide charge = 0;
+};
+
+/// Where a ring of equally near copies is only partly taken, takes those that leave the disc the least dipole.
+void balance_rims(std::vector<DiscCopies>& sublattices, std::size_t count, Wide bond) {
+  Wide3 dipole;
+  for (const auto& [copies, charge] : sublattices)
+    for (const Copies::Copy& copy : std::span(copies).first(count)) dipole += charge * copy.offset;
+  for (bool has_gained = true; std::exchange(has_gained, false);)
+    for (DiscCopies& sublattice : sublattices) {
+      std::vector<Copies::Copy>& copies = sublattice.copies;
+      const auto is_on_rim = [&](std::size_t n) {
+        return n < copies.size() && std::abs(norm(copies[n].offset) - norm(copies[count - 1].offset)) < 1e-6L * bond;
+      };
+      for (std::size_t taken = count - 1; is_on_rim(taken); --taken)
+        for (std::size_t left = count; is_on_rim(left); ++left) {
+          const Wide3 swapped = dipole + sublattice.charge * (copies[left].offset - copies[taken].offset);
+          if (norm(swapped) > norm(dipole) - 1e-3L * bond) continue;
+          std::swap(copies[taken], copies[left]);
+          dipole = swapped;
+          has_gained = true;
+        }
+    }
+}
+
 }  // namespace
 
 FiniteIons disc_ions(CutBody& body, const DiscSpec& disc, Notices& notices) {
@@ -65,9 +93,18 @@ FiniteIons disc_ions(CutBody& body, const DiscSpec& disc, Notices& notices) {
   const auto anchor = [&](const Terraces::Change& each) {
     return anchor_of(motif, terraces.groups, each.site, each.cell);
   };
-  const auto within =
-      mapped(terraces.changes, [&](const auto& each) { return copies.within(anchor(each), disc.radius); });
-  const std::size_t count = std::ranges::min(mapped(within, [](const auto& list) { return list.size(); }));
+  std::vector<Wide3> anchors;
+  std::vector<DiscCopies> sublattices;
+  std::vector<std::size_t> sublattice_of;
+  for (const Terraces::Change& change : terraces.changes) {
+    const auto is_own = [&, own = anchor(change)](const Wide3& other) { return norm(other - own) < body.resolution(); };
+    sublattice_of.push_back(std::ranges::find_if(anchors, is_own) - anchors.begin());
+    if (sublattice_of.back() == anchors.size())
+      sublattices.push_back({copies.within(anchors.emplace_back(anchor(change)), disc.radius)});
+    sublattices[sublattice_of.back()].charge += change.gain();
+  }
+  const std::size_t count =
+      std::ranges::min(mapped(sublattices, [](const DiscCopies& each) { return each.copies.size(); }));
   if (count == 0) {
     const Wide ample = norm(motif.periods_in(terraces.top().miller)[1]);
     Wide needed = 0;
@@ -79,13 +116,14 @@ FiniteIons disc_ions(CutBody& body, const DiscSpec& disc, Notices& notices) {
            what, static_cast<double>(std::ceil(100 * needed) / 100));
   }
 
+  balance_rims(sublattices, count, body.bond);
   FiniteIons ions;
   std::vector<PlacedIon>&of_upper = disc.is_island ? ions.added : ions.removed,
   &of_lower = disc.is_island ? ions.removed : ions.added;
-  for (std::size_t n = 0; n < within.size(); ++n) {
+  for (std::size_t n = 0; n < terraces.changes.size(); ++n) {
     throw_if_cancelled();
     const Terraces::Change& change = terraces.changes[n];
-    for (const Copies::Copy& copy : std::span(within[n]).first(count)) {
+    for (const Copies::Copy& copy : std::span(sublattices[sublattice_of[n]].copies).first(count)) {
       const Wide3 position = motif.position(motif.sites[change.site], change.cell + copy.shift);
       of_upper.push_back(crystal.ion_at(position, change.site, change.upper));
       if (change.lower) of_lower.push_back(crystal.ion_at(position, change.site, *change.lower));
