@@ -76,12 +76,16 @@ struct InLatticePlane {
   std::vector<std::int64_t> miller;
   std::optional<MapCentre> through;
   std::array<double, 2> size;
+  std::vector<std::int64_t> along;  ///< the first side; by default the plane's shortest period
+};
+struct AroundSolid {
+  double margin;
 };
 
 /// An entry of a job's `maps`. Unless it gives its axes, they and its origin follow from the solid.
 struct MapEntry {
   MapSpec spec;
-  std::variant<ByAxes, ByCells, AboveSurface, SideView, InLatticePlane> place;
+  std::variant<ByAxes, ByCells, AboveSurface, SideView, InLatticePlane, AroundSolid> place;
   std::vector<double> spacing;  ///< for each axis, in place of its points
   std::string place_where, grid_where;
 

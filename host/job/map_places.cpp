@@ -23,7 +23,7 @@ void fit_points(MapSpec& map, const std::vector<double>& spacing) {
 class MapPlacer {
  public:
   MapPlacer(const MapEntry& entry, const Solid& solid, Notices& notices)
-      : map_(entry.spec), where_(entry.place_where), body_(solid.first()), notices_(notices) {}
+      : map_(entry.spec), where_(entry.place_where), solid_(solid), body_(solid.first()), notices_(notices) {}
 
   std::vector<MapSpec> operator()(const ByAxes& /*axes*/) const { return {map_}; }
 
@@ -67,10 +67,33 @@ class MapPlacer {
 
   std::vector<MapSpec> operator()(const InLatticePlane& plane) const {
     const Int3 miller = miller_indices(plane.miller, body_.spec.cell, where_, notices_);
-    const std::array<Wide3, 2> sides = sides_in(*body_.plane(miller, 0, where_));
+    const SharedPlane face = body_.plane(miller, 0, where_);
+    std::array<Wide3, 2> sides = sides_in(*face);
+    if (!plane.along.empty()) {
+      const Int3 along = direction_indices(plane.along, body_.spec.cell, where_, notices_);
+      require_in_face(along, miller, body_.spec.cell, where_);
+      sides[0] = unit(combine(along, body_.lattice));
+      sides[1] = cross(unit(face->normal), sides[0]);
+    }
     note_conventional_indices(miller, body_.spec.cell, notices_);
     const std::vector<Wide3> axes{Wide{plane.size[0]} * sides[0], Wide{plane.size[1]} * sides[1]};
     return {spanning(centre_of(plane.through) - (axes[0] + axes[1]) / 2, axes)};
+  }
+
+  /// Along x, y and z of the job.
+  std::vector<MapSpec> operator()(const AroundSolid& around) const {
+    std::vector<Wide3> positions;
+    for (const Body& body : solid_.bodies)
+      if (body.form() == Form::finite && body.changes)
+        for (const PlacedIon& ion : body.changes->added) positions.push_back(body.frame.to_solid(ion.position));
+    if (positions.empty())
+      refuse(where_, "'around' needs a particle or a cluster. For a surface use 'above', and for the bulk 'cells'.");
+    const Box box = box_around(positions).grown(around.margin);
+    const Vec3 size = narrow(box.high - box.low);
+    MapSpec map = map_;
+    map.origin = narrow(box.low);
+    map.axes = {{size.x, 0, 0}, {0, size.y, 0}, {0, 0, size.z}};
+    return {map};
   }
 
  private:
@@ -113,6 +136,7 @@ class MapPlacer {
 
   const MapSpec& map_;
   const std::string& where_;
+  const Solid& solid_;
   const Body& body_;
   Notices& notices_;
 };

@@ -9,9 +9,9 @@
 namespace potmap {
 namespace {
 
-const std::vector<std::string> map_keys{"name",     "origin",    "axes",        "points",     "spacing",
-                                        "endpoint", "precision", "compression", "quantities", "above",
-                                        "side",     "plane",     "cells",       "preview",    "view"};
+const std::vector<std::string> map_keys{"name",      "origin",      "axes",       "points", "spacing", "endpoint",
+                                        "precision", "compression", "quantities", "above",  "side",    "plane",
+                                        "cells",     "preview",     "view",       "around"};
 
 void read_storage(const Node& node, MapSpec& map) {
   if (const auto endpoint = node.find("endpoint")) map.endpoint = endpoint->boolean();
@@ -83,18 +83,20 @@ SideView read_side(const Node& node) {
 }
 
 InLatticePlane read_plane(const Node& node) {
-  node.allow_keys({"miller", "through", "size"});
+  node.allow_keys({"miller", "through", "size", "along"});
+  const std::optional<Node> along = node.find("along");
   return {read_indices(node.at("miller", "[1, 1, 0]"), limits::miller_index), read_centre(node.find("through")),
-          read_size(node.at("size", "[20, 20]"))};
+          read_size(node.at("size", "[20, 20]")), along ? read_indices(*along) : std::vector<std::int64_t>{}};
 }
 
 /// Returns the number of the map's axes.
 std::size_t read_place(const Node& node, MapEntry& entry) {
   std::vector<Node> ways;
-  for (const char* key : {"axes", "above", "side", "plane", "cells"})
+  for (const char* key : {"axes", "above", "side", "plane", "cells", "around"})
     if (const std::optional<Node> way = node.find(key)) ways.push_back(*way);
   if (ways.size() != 1)
-    refuse(node.where(), "a map needs exactly one of 'axes', 'above', 'side', 'plane' and 'cells'. Keep one.");
+    refuse(node.where(),
+           "a map needs exactly one of 'axes', 'above', 'side', 'plane', 'cells' and 'around'. Keep one.");
   const Node& way = ways.front();
   const std::string key = lowercase(way.key());
   entry.place_where = way.where();
@@ -111,6 +113,10 @@ std::size_t read_place(const Node& node, MapEntry& entry) {
     const std::vector<double> cells = mapped(way.list(3, 3), read_extent);
     entry.place = ByCells{{cells[0], cells[1], cells[2]}, origin.has_value()};
     entry.spec.endpoint = false;
+    return 3;
+  }
+  if (key == "around") {
+    entry.place = AroundSolid{read_length(way)};
     return 3;
   }
   if (key == "above") return entry.place.emplace<AboveSurface>(read_above(way)).thickness ? 3 : 2;
