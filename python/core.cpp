@@ -343,6 +343,10 @@ NB_MODULE(_core, module) {
   crystal.def("ions_near", [](const Crystal& self, const Triple& centre, double radius) {
     return waiting([&] { return self.ions_near(centre, radius); });
   });
+  crystal.def("feature", [](const Crystal& self) { return waiting([&] { return self.feature(); }); });
+  crystal.def("stoichiometric_radii", [](const Crystal& self, const Triple& centre, double within) {
+    return waiting([&] { return self.stoichiometric_radii(centre, within); });
+  });
   add_crystal_makers(crystal);
   add_crystal_sums(crystal);
   add_crystal_files(crystal);

@@ -9,6 +9,7 @@
 #include "host/analysis/levels.h"
 #include "host/analysis/slab_repeat.h"
 #include "host/base/limits.h"
+#include "host/base/lists.h"
 #include "host/base/quadrature.h"
 #include "host/cell/lattice.h"
 #include "host/cell/miller.h"
@@ -59,15 +60,17 @@ class Layers {
 
   [[nodiscard]] Wide repeat() const { return stacks_.front().spacing(); }
 
-  /// The heights of its faces' outermost ions, and of its repeated defects.
+  /// The heights of its faces' outermost ions.
+  [[nodiscard]] std::vector<Wide> faces() const { return ends_of(stacks_.front()); }
+  /// Of a half-infinite crystal: whether the normal points into its vacuum.
+  [[nodiscard]] bool faces_up() const {
+    const Stack& stack = stacks_.front();
+    return std::isfinite(stack.levels_of(stack.intervals().front()).second) == (dot(stack.up(), up_) > 0);
+  }
+  /// Those of its faces, and of its repeated defects.
   [[nodiscard]] std::vector<Wide> landmarks() const {
     std::vector<Wide> heights;
-    for (const Stack& stack : stacks_)
-      for (const Stack::Interval& interval : stack.intervals()) {
-        const auto [low, high] = stack.levels_of(interval);
-        for (const Wide level : {low, high})
-          if (std::isfinite(level)) heights.push_back(base_ + level * stack.spacing() * dot(stack.up(), up_));
-      }
+    for (const Stack& stack : stacks_) append(heights, ends_of(stack));
     return heights;
   }
 
@@ -102,6 +105,16 @@ class Layers {
     Wide height, density;
     Cloud cloud;
   };
+
+  [[nodiscard]] std::vector<Wide> ends_of(const Stack& stack) const {
+    std::vector<Wide> heights;
+    for (const Stack::Interval& interval : stack.intervals()) {
+      const auto [low, high] = stack.levels_of(interval);
+      for (const Wide level : {low, high})
+        if (std::isfinite(level)) heights.push_back(base_ + level * stack.spacing() * dot(stack.up(), up_));
+    }
+    return heights;
+  }
 
   [[nodiscard]] IonLists ions_of(const Piece& piece, const std::vector<Wide3>& periods, Wide low, Wide high) const {
     const Repeat repeat({periods[0], periods[1], up_}, 2);
@@ -214,6 +227,22 @@ Int3 indices_in_motif(const Body& body, const Wide3& normal) {
   return *indices;
 }
 
+/// The running mean in the middle of a slab or far under a surface, less the vacuum's level on the normal's side.
+std::optional<double> step_from_vacuum(const Body& body, const Layers& layers, double window) {
+  const std::vector<Wide> faces = layers.faces();
+  if (faces.empty() || faces.size() > 2) return std::nullopt;
+  const Wide clear = window + 2 * layers.repeat() * (faces.size() == 1) + body.bond +
+                     cloud_reach * body.spec.smearing.widest().width();
+  const auto [low, high] = std::ranges::minmax(layers.landmarks());
+  const auto means_at = [&](Wide height) {
+    Average one{{static_cast<double>(height)}, {0}, {0}, {}, window};
+    layers.add_to(one);
+    return one.macroscopic.front();
+  };
+  if (faces.size() == 2) return means_at((faces[0] + faces[1]) / 2) - means_at(high + clear);
+  return (layers.faces_up() ? 1 : -1) * (means_at(low - clear) - means_at(high + clear));
+}
+
 Average average_of_solid(const Model& model, const AverageSettings& request, Notices& notices) {
   require_planes(model);
   const Solid& solid = model.solid();
@@ -243,6 +272,8 @@ Average average_of_solid(const Model& model, const AverageSettings& request, Not
     average.height.push_back(std::lerp(range[0], range[1], static_cast<double>(n) / static_cast<double>(points - 1)));
   average.potential = average.macroscopic = std::vector<double>(points);
   for (const Layers& layers : bodies) layers.add_to(average);
+  if (bodies.size() == 1 && first.form() == Form::surface)
+    average.vacuum_step = step_from_vacuum(first, bodies.front(), average.window);
   return average;
 }
 
@@ -254,6 +285,7 @@ Average planar_average(const Model& model, const AverageSettings& request, Notic
   const std::optional<Frames>& frames = model.solid().frames();
   if (!frames) return mean;
   mean.potential = mean.macroscopic = std::vector<double>(mean.height.size());
+  if (mean.vacuum_step) mean.vacuum_step = 0;
   const Wide3 normal = widen(vector_of(mean.normal));
   for_each_term(model, [&](const FrameModel& frame) {
     const Wide3 own_normal = unit(combine(normal, dual(frame.strain)));
@@ -267,6 +299,7 @@ Average planar_average(const Model& model, const AverageSettings& request, Notic
                                           std::ssize(mean.height),
                                           own_height(mean.window) - own_height(0)},
                                          said_before);
+    if (mean.vacuum_step) *mean.vacuum_step += own.vacuum_step.value_or(0) / static_cast<double>(frames->count());
     for (std::size_t n = 0; n < mean.height.size(); ++n) {
       mean.potential[n] += own.potential[n] / static_cast<double>(frames->count());
       mean.macroscopic[n] += own.macroscopic[n] / static_cast<double>(frames->count());

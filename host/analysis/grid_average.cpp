@@ -7,6 +7,7 @@
 #include "host/analysis/average.h"
 #include "host/analysis/grid_vacuum.h"
 #include "host/analysis/levels.h"
+#include "host/base/lists.h"
 
 namespace potmap {
 namespace {
@@ -75,9 +76,9 @@ void add_grid_average(Average& average, const Model& model, DftGrid dft, Notices
   double offset = -per_volt * profile.mean();
   if (body.form() == Form::surface) {
     constexpr double beyond_electrons = 5;  // in angstrom
-    double top = -never;
-    for (const StructureSite& site : dft.atoms.sites)
-      top = std::max(top, dot(orthogonalize(site.at, dft.atoms.lattice), up) / solid.length_unit + base);
+    const auto [bottom, top] = std::ranges::minmax(mapped(dft.atoms.sites, [&](const StructureSite& site) {
+      return dot(orthogonalize(site.at, dft.atoms.lattice), up) / solid.length_unit + base;
+    }));
     const double last =
         per_height > 0 ? static_cast<double>(dft.grid.points[axis] - 1 - (vacuum ? vacuum->jump_planes : 0)) : 0;
     const double height =
@@ -85,6 +86,10 @@ void add_grid_average(Average& average, const Model& model, DftGrid dft, Notices
     Notices said_before;
     offset = planar_average(model, {{}, {{height, height + 1}}, 2, average.window}, said_before).potential.front() -
              per_volt * profile.at(place_of(height));
+    if (vacuum)
+      average.grid_vacuum_step =
+          per_volt * (profile.running_mean(place_of((bottom + top) / 2), average.window * std::abs(per_height)) -
+                      profile.at(place_of(height)));
   }
   average.grid_offset = offset;
   for (const double height : average.height) {

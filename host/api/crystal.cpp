@@ -6,11 +6,13 @@
 #include "host/analysis/face.h"
 #include "host/analysis/levels.h"
 #include "host/analysis/remarks.h"
+#include "host/analysis/stoichiometry.h"
 #include "host/api/call.h"
 #include "host/api/shaping.h"
 #include "host/base/limits.h"
 #include "host/cell/miller.h"
 #include "host/job/sections.h"
+#include "host/solid/features.h"
 #include "host/structure/trajectory.h"
 
 namespace potmap {
@@ -234,13 +236,30 @@ AtomList Crystal::atoms(std::optional<double> within) const {
   return call(nullptr, {}, [&](Notices&) { return atoms_of(data_->model->solid(), data_->maps, within); });
 }
 
+constexpr double widest_sphere = 30;  // in bonds
+
 std::vector<PointIon> Crystal::ions_near(const Triple& centre, double radius) const {
-  constexpr double most_bonds = 30;
   const Solid& solid = data_->model->solid();
   const std::string name = either("exclude", "radius");
   return call(nullptr, {}, [&](Notices&) {
     return as_point_ions(solid.ions_near(widen(checked(centre, either("exclude", "centre"))),
-                                         checked(radius, 0, most_bonds * solid.bond, name)));
+                                         checked(radius, 0, widest_sphere * solid.bond, name)));
+  });
+}
+
+Triple Crystal::feature() const {
+  const Body& body = data_->model->solid().first();
+  const std::optional<Wide3> middle = middle_of_features(body);
+  if (!middle)
+    refuse("", "the solid has no step, island, pit or single defect for 'feature'. Give a position instead.");
+  return triple_of(body.frame.to_solid(*middle));
+}
+
+std::vector<double> Crystal::stoichiometric_radii(const Triple& centre, double within) const {
+  const Solid& solid = data_->model->solid();
+  return call(nullptr, {}, [&](Notices&) {
+    return potmap::stoichiometric_radii(solid, widen(checked(centre, "centre")),
+                                        checked(within, 0, widest_sphere * solid.bond, "within"));
   });
 }
 

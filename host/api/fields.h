@@ -33,7 +33,8 @@ POTMAP_FIELDS(Extremes, highest, lowest);
 POTMAP_FIELDS(PointIon, element, charge, position);
 POTMAP_FIELDS(PointCharges, positions, charges, elements, centre, radius, error, summary, excluded, capped,
               cluster_charge);
-POTMAP_FIELDS(Average, height, potential, macroscopic, normal, window, grid_potential, grid_macroscopic, grid_offset);
+POTMAP_FIELDS(Average, height, potential, macroscopic, normal, window, grid_potential, grid_macroscopic, grid_offset,
+              vacuum_step, grid_vacuum_step);
 POTMAP_FIELDS(CrystalField::Coefficient, l, m, value, error, shares);
 POTMAP_FIELDS(CrystalField::Parameter, l, m, value);
 POTMAP_FIELDS(CrystalField, position, site, axes, symmetry, coefficients, shared_within, stevens, wybourne, radial,

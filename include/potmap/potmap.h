@@ -246,6 +246,10 @@ class Crystal {
 
   /// The nearest first.
   [[nodiscard]] std::vector<PointIon> ions_near(const Triple& centre, double radius) const;
+  /// The middle of the first part's step, island, pit, particle and single defects.
+  [[nodiscard]] Triple feature() const;
+  /// Radii up to `within` whose spheres hold the crystal's formula. A single defect counts as the site that it is on.
+  [[nodiscard]] std::vector<double> stoichiometric_radii(const Triple& centre, double within) const;
   /// All ions of a finite solid. Of any other, those `within` that distance of its features, and of the maps of the job
   /// that was loaded.
   [[nodiscard]] AtomList atoms(std::optional<double> within = {}) const;

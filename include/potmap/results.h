@@ -171,6 +171,8 @@ struct Average {
   /// If a DFT grid was given: its own two means, as a potential, with `grid_offset` added so that the zeros agree.
   std::vector<double> grid_potential{}, grid_macroscopic{};
   std::optional<double> grid_offset{};
+  /// Of one slab or surface: the running mean in its middle or its depth, less the level of the vacuum above it.
+  std::optional<double> vacuum_step{}, grid_vacuum_step{};
 };
 
 /// The potential about a point is the sum of value r^l C_lm, where m < 0 stands for the sine.

@@ -249,6 +249,15 @@ class Crystal:
         """The nearest first."""
         return Ions(*call(self._core.ions_near, triple(centre, "centre"), real(radius, "radius")), _source=self._core)
 
+    def stoichiometric_radii(self, centre: ArrayLike, within: float = 8) -> list[float]:
+        """Radii for ions_near that give the crystal's formula. A single defect counts as the site that it is on."""
+        radii = call(self._core.stoichiometric_radii, triple(centre, "centre"), real(within, "within"))
+        return [float(radius) for radius in radii]
+
+    def feature(self) -> Array:
+        """The middle of the step, island, pit, particle and single defects."""
+        return np.array(call(self._core.feature))
+
     @property
     def conventions(self) -> Conventions:
         found = call(self._core.conventions)

@@ -205,7 +205,8 @@ class Extremes(Brief):
 class Average(Brief):
     """The mean potential over planes, and its running mean over the window. Heights are along the unit normal.
 
-    A DFT grid's own two means have grid_offset added, so that their zero agrees with ours.
+    A DFT grid's own two means have grid_offset added, so that their zero agrees with ours. vacuum_step is the running
+    mean in the middle of a slab, or deep under a surface, less the level of the vacuum above.
     """
 
     height: Array
@@ -217,6 +218,8 @@ class Average(Brief):
     grid_potential: Array | None = None
     grid_macroscopic: Array | None = None
     grid_offset: float | None = None
+    vacuum_step: float | None = None
+    grid_vacuum_step: float | None = None
 
     def write(self, file: PathLike) -> None:
         """As CSV, or as a graph in PNG, PDF or SVG."""
