@@ -75,4 +75,13 @@ std::string process_scope() {
   return scope;
 }
 
+std::string program_file() {
+#ifdef POTMAP_LINUX
+  std::error_code unknown;
+  return std::filesystem::read_symlink("/proc/self/exe", unknown).string();
+#else
+  return {};
+#endif
+}
+
 }  // namespace potmap::os

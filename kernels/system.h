@@ -23,4 +23,7 @@ int write_back(int descriptor, std::int64_t offset, std::int64_t bytes, bool wai
 /// A word that is the same for processes that see each other's ids: those of one machine and one container.
 std::string process_scope();
 
+/// The file of the running program; empty if that is not known.
+std::string program_file();
+
 }  // namespace potmap::os

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "host/base/limits.h"
 #include "host/base/lists.h"
 #include "host/shape/stack.h"
 
@@ -87,7 +88,8 @@ Levels levels_of(const Model& model) {
     return is_rounding(level) ? 0 : static_cast<double>(level) * solid.coulomb();
   };
   const auto shown = [&](Wide level) {
-    return fmt::format("{:.12g}{}", in_units(level), solid.units == Units::volt ? " V" : "");
+    const bool is_dust = std::abs(in_units(level)) < limits::tightest_tolerance * solid.potential();
+    return fmt::format("{:.12g}{}", is_dust ? 0 : in_units(level), solid.units == Units::volt ? " V" : "");
   };
   const std::optional<double> vacuum = is_rounding(above) ? std::nullopt : std::optional(in_units(above));
   const std::string sentence =
@@ -99,9 +101,11 @@ Levels levels_of(const Model& model) {
   return {LevelBelow{in_bulk ? "bulk_offset" : "vacuum_level_below", in_units(below), sentence}, vacuum};
 }
 
-std::string shape_in_words(const Solid& solid) {
-  if (solid.bodies.size() > 1) return fmt::format("{} parts", solid.bodies.size());
-  const BodySpec& spec = solid.first().spec;
+}  // namespace
+
+std::string shape_in_words(const std::vector<BodySpec>& bodies) {
+  if (bodies.size() > 1) return fmt::format("{} parts", bodies.size());
+  const BodySpec& spec = bodies.front();
   std::vector<std::string> faces, extras;
   faces.reserve(spec.cuts.size());
   for (const HalfSpace& cut : spec.cuts) faces.push_back(show_miller(cut.miller));
@@ -120,8 +124,6 @@ std::string shape_in_words(const Solid& solid) {
          (extras.empty() ? "" : ", with " + show_list(extras));
 }
 
-}  // namespace
-
 Conventions conventions_of(const Model& model) {
   const Solid& solid = model.solid();
   const Levels levels = levels_of(model);
@@ -135,7 +137,7 @@ Conventions conventions_of(const Model& model) {
           zero_of_potential(model),
           levels.below,
           solid.has_background(),
-          shape_in_words(solid),
+          shape_in_words(mapped(solid.bodies, &Body::spec)),
           levels.vacuum};
 }
 

@@ -9,6 +9,9 @@ namespace potmap {
 /// The units, the zero of potential, and the level far below a surface or slab.
 Conventions conventions_of(const Model& model);
 
+/// "cut along (1 0 4), with 1 removed ion"
+std::string shape_in_words(const std::vector<BodySpec>& bodies);
+
 /// Those levels by the names that files and JSON give them.
 std::vector<std::pair<std::string, double>> named_levels(const Conventions& conventions);
 

@@ -16,7 +16,7 @@ namespace potmap {
 
 LineStream::LineStream(const std::filesystem::path& path, std::string_view where)
     : file_(gzopen(path.c_str(), "rbe"), gzclose), name_(path.string()) {
-  if (!file_) refuse(where, "cannot read {}: {}. Check the path.", name_, std::strerror(errno));
+  if (!file_) refuse_unreadable(name_, where);
   if (std::error_code unknown; !std::filesystem::is_regular_file(path, unknown))
     refuse(where, "{} is a folder or a pipe, and frames are read more than once. Name a file.", name_);
   InputLog::add(path);

@@ -119,6 +119,14 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 
 }  // namespace
 
+void refuse_unreadable(const std::string& name, std::string_view where) {
+  const std::string cause = std::strerror(errno);
+  std::error_code unknown;
+  const bool is_example = name.starts_with("configs/") && !std::filesystem::exists("configs", unknown);
+  refuse(where, "cannot read {}: {}. {}", name, cause,
+         is_example ? "'potmap examples' copies the manual's examples into this folder." : "Check the path.");
+}
+
 std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes, std::string_view where) {
   const std::string name = path.string();
   const auto too_large = [&] {
@@ -128,7 +136,7 @@ std::string read_text(const std::filesystem::path& path, std::int64_t max_bytes,
   std::error_code unknown;
   if (std::filesystem::is_directory(path, unknown)) refuse(where, "{} is a folder. Name a file in it.", name);
   std::ifstream file(path, std::ios::binary);
-  if (!file) refuse(where, "cannot read {}: {}. Check the path.", name, std::strerror(errno));
+  if (!file) refuse_unreadable(name, where);
   InputLog::add(path);
   const auto size = std::filesystem::file_size(path, unknown);
   const bool oversized = !unknown && std::cmp_greater(size, max_bytes);

@@ -45,6 +45,9 @@ std::optional<std::int64_t> parse_integer(std::string_view text);
 /// With the fewest digits that give the same double. YAML 1.1 readers take 1e-12 for text, so that becomes 1.0e-12.
 std::string yaml_number(double value);
 
+/// With the cause that errno has.
+[[noreturn]] void refuse_unreadable(const std::string& name, std::string_view where);
+
 /// "Did you mean 'x'?" if one choice is a near miss of `word`, or else the list of the choices.
 std::string suggest(std::string_view word, const std::vector<std::string>& choices);
 

@@ -3,27 +3,54 @@
 
 #include "host/api/call.h"
 #include "host/base/error.h"
+#include "host/base/lists.h"
 #include "host/base/text.h"
 #include "host/cli/commands.h"
+#include "host/cli/completion.h"
+#include "host/cli/console.h"
 #include "host/cli/flag_values.h"
 #include "host/job/sections.h"
 
 namespace potmap::cli {
 namespace {
 
+/// Keeps the help within 80 columns.
+class HelpLayout : public CLI::Formatter {
+ public:
+  HelpLayout() { label("SUBCOMMAND", "COMMAND"); }
+
+  std::string make_subcommand(const CLI::App* command) const override {
+    return entry(command->get_name(), command->get_description(), 17);
+  }
+  std::string make_option(const CLI::Option* option, bool is_positional) const override {
+    const std::string value = is_positional || option->get_type_size() == 0 ? "" : " " + option->get_type_name();
+    return entry(make_option_name(option, is_positional) + value, option->get_description(), 26);
+  }
+
+ private:
+  static std::string entry(const std::string& name, const std::string& description, std::size_t column) {
+    const bool fits = name.size() + 4 <= column;
+    return (fits ? "" : "  " + name + '\n') +
+           wrapped(fmt::format("  {:<{}}{}", fits ? name : "", column - 2, description), column);
+  }
+};
+
 class CommandLine {
  public:
   explicit CommandLine(Arguments& arguments) : a_(arguments) {
     app_.set_version_flag("--version", "potmap " POTMAP_VERSION);
-    app_.footer("'potmap COMMAND --help' shows a command's options, and an example.");
+    app_.formatter(std::make_shared<HelpLayout>());
+    app_.footer("To begin: 'potmap examples', and then 'potmap run configs/nacl_001.yaml'.");
     app_.require_subcommand(0, 1);
-    add_maps();
-    add_points();
-    add_crystals();
-    add_files();
+    add_map_commands();
+    add_picture_commands();
+    add_analyses();
+    add_model_commands();
+    add_helpers();
   }
 
   Command parse(int argc, char** argv) {
+    require_separate_indices({argv, argv + argc});
     try {
       app_.parse(argc, argv);
     } catch (const CLI::Success& request) {
@@ -33,15 +60,61 @@ class CommandLine {
       if (!app_.get_subcommands().empty())
         refuse("", "{}. See 'potmap {} --help'.", error.what(), app_.get_subcommands().front()->get_name());
     }
-    if (!app_.get_subcommands().empty()) return commands_.at(app_.get_subcommands().front()->get_name());
-    std::vector<std::string> names;
-    for (const auto& entry : commands_) names.push_back(entry.first);
-    if (argc < 2) refuse("", "a command is missing. Use {}; 'potmap --help' explains them.", show_list(names, "or"));
-    refuse("", "'{}' is not a command. {}", excerpt(argv[1]), suggest(argv[1], names));
+    a_.program = argv[0];
+    const std::string name = app_.get_subcommands().empty() ? "" : app_.get_subcommands().front()->get_name();
+    if (name.empty() && argc > 1) refuse_command(argv[1]);
+    if (name == "completion") print(completion_script(words(), shells[choice_of(a_.input, shells, "SHELL")]));
+    if (name.empty() || name == "help") print_help(a_.input);
+    return name.empty() ? nullptr : commands_.at(name);
   }
 
  private:
-  void add_maps() {
+  inline static const std::vector<std::string> shells{"bash", "zsh"};
+
+  [[nodiscard]] std::vector<std::string> names() const {
+    return mapped(commands_, [](const auto& entry) { return entry.first; });
+  }
+  [[noreturn]] void refuse_command(const std::string& word) const {
+    refuse("", "'{}' is not a command. {}", excerpt(word), suggest(word, names()));
+  }
+
+  void print_help(const std::string& command) {
+    if (!command.empty() && !commands_.contains(command)) refuse_command(command);
+    app_.clear();  // or it would give the help of 'help'
+    print(command.empty() ? app_.help() : app_.get_subcommand(command)->help("potmap"));
+  }
+
+  /// What may follow each command.
+  [[nodiscard]] std::vector<CommandWords> words() const {
+    return mapped(names(), [&](const std::string& name) {
+      CommandWords command{name,
+                           {},
+                           name == "help"         ? names()
+                           : name == "completion" ? shells
+                                                  : std::vector<std::string>{}};
+      for (const CLI::Option* option : app_.get_subcommand(name)->get_options()) {
+        const std::string kind = option->get_type_name();
+        std::vector<std::string> choices;
+        if (kind.find('|') != std::string::npos)
+          for (const std::string_view word : split(kind, "|"))
+            if (lowercase(word) == word && word.find('=') == std::string::npos) choices.emplace_back(word);
+        for (const std::string& flag : option->get_lnames())
+          if (!option->get_group().empty()) command.flags.push_back({"--" + flag, choices});
+      }
+      return command;
+    });
+  }
+
+  void add_map_commands() {
+    group_ = "Making maps";
+    start("init", init, "Write a commented job for a structure file",
+          "init configs/calcite.cif --miller 1 0 4 --upright -o out/calcite.yaml");
+    crystal_input("STRUCTURE", "A structure file or a preset");
+    add("--miller", {"miller", "Map above this face, instead of the bulk"}, a_.miller);
+    flag("--upright", a_.crystal.upright, "Give the job that face's frame, with z along its normal");
+    text("-o,--output", a_.output, "The job file (default: the standard output)", "FILE");
+    flag("--force", a_.force, "Replace an existing file");
+
     start("run", run, "Compute the maps of one or more jobs", "run configs/nacl_volume.yaml -o out");
     command_->add_option("JOB", a_.jobs, "Job files")->required();
     text("-o,--output", a_.output, "Folder for the maps (default: one named after each job)", "DIR");
@@ -55,11 +128,72 @@ class CommandLine {
     command_->add_option("--samples", a_.samples, "Points to recompute (default 200)")->check(CLI::Range(1, 1'000'000));
     show_engine_options();
 
-    start("devices", devices, "List the CPU and the GPUs", "devices");
-    flag("--test", a_.test, "Compare every GPU kernel with the CPU, and time both");
+    start("info", info, "Describe a stored map", "info out/cell.h5");
+    input("MAP", "A map's .h5 file");
+    flag("--job", a_.job, "Print the job that makes this map again");
   }
 
-  void add_points() {
+  void add_picture_commands() {
+    group_ = "Pictures and files for other programs";
+    start("plot", plot, "Draw a map as a PNG, PDF or SVG",
+          "plot out/cell.h5 --slice k=0 --contours 10 -o out/picture.pdf");
+    input("MAP", "A map's .h5 file");
+    text("-o,--output", a_.output, "The picture (default: a PNG beside the map)", "FILE");
+    bind(a_.plot);
+
+    start("view", view, "Open a map in ParaView on a finished scene, or save its picture or state",
+          "view out/cell.h5 --scene slices -o out/scene.png");
+    input("MAP", "A map's .h5 file");
+    text("-o,--output", a_.output, "A .png picture, or a .pvsm state (default: open ParaView)", "FILE");
+    bind(a_.view);
+
+    start("export", export_map, "Write a map as a Gaussian cube, XSF, LOCPOT, OpenDX or CSV file",
+          "export out/cell.h5 -o out/cell.cube");
+    input("MAP", "A map's .h5 file");
+    text("-o,--output", a_.output, "The file to write (default: beside the map)", "FILE");
+    bind(a_.exporting);
+
+    start("atoms", atoms, "The ions that a job really has, as extended XYZ",
+          "atoms configs/calcite_step.yaml -o out/step.xyz");
+    crystal_input();
+    face_options();
+    add("--within",
+        {.name = "within",
+         .help = "Unless the solid is finite: how far from its maps and features to go (default: 8 A)",
+         .low = 0,
+         .high = 1e6},
+        a_.within);
+    text("-o,--output", a_.output, "The file to write (default: the standard output)", "FILE");
+
+    start("table", table, "Write the charge table, or an embedding around a cluster",
+          "table MgO --exclude 0,0,0,2.2 --tolerance 1e-6 -o out/embedding.pc");
+    crystal_input();
+    text("-o,--output", a_.output, "The file to write", "FILE")->required();
+    text("--exclude", a_.exclude,
+         "Leave out a cluster: a sphere about a point or the job's defects, or a points or XYZ file of its ions",
+         "X,Y,Z,R|feature,R|FILE");
+    add("--margin",
+        {.name = "margin",
+         .help = "How far beyond the cluster the tolerance must hold (default: d)",
+         .low = 0.01,
+         .high = 100},
+        a_.margin);
+    add("--cap",
+        {.name = "cap",
+         .help = "Mark the cations this near to the cluster for pseudopotentials, and make the whole neutral",
+         .low = 0,
+         .high = 100},
+        a_.cap);
+    add("--format",
+        {.name = "format",
+         .help = "Default: orca for .pc, extxyz for .extxyz; with --cap, extxyz for .xyz and orca-input for .inp; else "
+                 "xyzq",
+         .choices = "xyzq|orca|extxyz|orca-input"},
+        a_.format);
+  }
+
+  void add_analyses() {
+    group_ = "Numbers";
     start("probe", probe, "The potential at one point, or at a list of them",
           "probe configs/nacl_001.yaml --points configs/points.csv --field");
     crystal_input();
@@ -89,13 +223,6 @@ class CommandLine {
         a_.within);
     show_engine_options();
 
-    start("crystal-field", crystal_field, "The potential about a site in harmonics, and a rare earth's parameters",
-          "crystal-field fluorite --site Ca --ion Yb3+");
-    crystal_input();
-    face_options();
-    bind(a_.crystal_field);
-    flag("--all", a_.all, "Also print the terms that are zero");
-
     start("extrema", extrema, "Points of zero field, and the highest and lowest potential",
           "extrema configs/rutile_110.yaml --height 2");
     crystal_input();
@@ -121,31 +248,27 @@ class CommandLine {
     bind(a_.average);
     bind(a_.average.grid_holds);
     flag("--upright", a_.crystal.upright, "Cut the crystal along --miller, and average through that surface");
-  }
 
-  void add_crystals() {
+    start("crystal-field", crystal_field, "The potential about a site in harmonics, and a rare earth's parameters",
+          "crystal-field fluorite --site Ca --ion Yb3+");
+    crystal_input();
+    face_options();
+    bind(a_.crystal_field);
+    flag("--all", a_.all, "Also print the terms that are zero");
+
     start("madelung", madelung, "Madelung constants by the paper's repeat units",
           "madelung NaCl --dimension 2 --site surface --shells 30");
     input("CRYSTAL", "NaCl or CsCl");
     bind(a_.madelung);
+  }
 
+  void add_model_commands() {
+    group_ = "Choosing a model";
     start("surfaces", surfaces, "The distinct terminations of a face, and their Tasker types",
           "surfaces fluorite --miller 1 1 1");
     crystal_input();
     add("--miller", {"miller", "The face: H K L, or H K I L"}, a_.miller)->required();
     add("--step", {"step", "List the edges of a step along this direction: U V W, or U V T W"}, a_.step);
-
-    start("atoms", atoms, "The ions that a job really has, as extended XYZ",
-          "atoms configs/calcite_step.yaml -o out/step.xyz");
-    crystal_input();
-    face_options();
-    add("--within",
-        {.name = "within",
-         .help = "Unless the solid is finite: how far from its maps and features to go (default: 8 A)",
-         .low = 0,
-         .high = 1e6},
-        a_.within);
-    text("-o,--output", a_.output, "The file to write (default: the standard output)", "FILE");
 
     start("fit", fit, "The charges that best match a DFT program's potential",
           "fit configs/lif_001.cube -o out/fitted.xyz");
@@ -154,62 +277,25 @@ class CommandLine {
     bind(a_.fit.holds);
     text("-o,--output", a_.output, "Write the atoms and their charges as extended XYZ", "FILE");
     show_engine_options();
-
-    start("init", init, "Write a commented job for a structure file",
-          "init configs/calcite.cif --miller 1 0 4 --upright -o out/calcite.yaml");
-    crystal_input("STRUCTURE", "A structure file or a preset");
-    add("--miller", {"miller", "Map above this face, instead of the bulk"}, a_.miller);
-    flag("--upright", a_.crystal.upright, "Give the job that face's frame, with z along its normal");
-    text("-o,--output", a_.output, "The job file (default: the standard output)", "FILE");
-    flag("--force", a_.force, "Replace an existing file");
   }
 
-  void add_files() {
-    start("table", table, "Write the charge table, or an embedding around a cluster",
-          "table MgO --exclude 0,0,0,2.2 --tolerance 1e-6 -o out/embedding.pc");
-    crystal_input();
-    text("-o,--output", a_.output, "The file to write", "FILE")->required();
-    text("--exclude", a_.exclude, "Leave out a cluster: a sphere, or a points or XYZ file of its ions", "X,Y,Z,R|FILE");
-    add("--margin",
-        {.name = "margin",
-         .help = "How far beyond the cluster the tolerance must hold (default: d)",
-         .low = 0.01,
-         .high = 100},
-        a_.margin);
-    add("--cap",
-        {.name = "cap",
-         .help = "Mark the cations this near to the cluster for pseudopotentials, and make the whole neutral",
-         .low = 0,
-         .high = 100},
-        a_.cap);
-    add("--format",
-        {.name = "format",
-         .help = "Default: orca for .pc, extxyz for .extxyz; with --cap, extxyz for .xyz and orca-input for .inp; else "
-                 "xyzq",
-         .choices = "xyzq|orca|extxyz|orca-input"},
-        a_.format);
+  void add_helpers() {
+    group_ = "Getting started";
+    start("examples", examples, "Copy the manual's examples into a folder 'configs'", "examples -o out");
+    text("-o,--output", a_.output, "Where to put that folder (default: here)", "DIR");
 
-    start("plot", plot, "Draw a map as a PNG, PDF or SVG",
-          "plot out/cell.h5 --slice k=0 --contours 10 -o out/picture.pdf");
-    input("MAP", "A map's .h5 file");
-    text("-o,--output", a_.output, "The picture (default: a PNG beside the map)", "FILE");
-    bind(a_.plot);
+    start("devices", devices, "List the CPU and the GPUs", "devices");
+    flag("--test", a_.test, "Compare every GPU kernel with the CPU, and time both");
 
-    start("view", view, "Open a map in ParaView on a finished scene, or save its picture or state",
-          "view out/cell.h5 --scene slices -o out/scene.png");
-    input("MAP", "A map's .h5 file");
-    text("-o,--output", a_.output, "A .png picture, or a .pvsm state (default: open ParaView)", "FILE");
-    bind(a_.view);
+    start("completion", nullptr, "Print the script that lets bash or zsh complete potmap's words", "completion bash");
+    input("SHELL", "bash or zsh. In its startup file, write: eval \"$(potmap completion SHELL)\"");
 
-    start("export", export_map, "Write a map as a Gaussian cube, XSF, LOCPOT, OpenDX or CSV file",
-          "export out/cell.h5 -o out/cell.cube");
-    input("MAP", "A map's .h5 file");
-    text("-o,--output", a_.output, "The file to write (default: beside the map)", "FILE");
-    bind(a_.exporting);
+    start("help", nullptr, "Show a command's options, and an example", "help probe");
+    command_->add_option("COMMAND", a_.input, "By default, all are listed");
   }
 
   void start(const std::string& name, Command command, const std::string& summary, const std::string& example) {
-    command_ = app_.add_subcommand(name, summary)->footer("Example:\n  potmap " + example);
+    command_ = app_.add_subcommand(name, summary)->group(group_)->footer("Example:\n  potmap " + example);
     commands_[name] = command;
     flag("--json", a_.json, "Print the result as one JSON object");
     flag("-q,--quiet", a_.quiet, "Print no notes or progress");
@@ -262,7 +348,11 @@ class CommandLine {
     } else if constexpr (std::same_as<Value, std::optional<int>> || std::same_as<Value, std::optional<std::int64_t>>) {
       return command_->add_option_function<typename Value::value_type>(flags, set, declared.help);
     } else if constexpr (std::same_as<Value, std::vector<std::int64_t>>) {  // Miller indices
-      return command_->add_option(flags, member, declared.help)->delimiter(',')->expected(3, 4)->allow_extra_args();
+      return command_->add_option(flags, member, declared.help)
+          ->delimiter(',')
+          ->expected(3, 4)
+          ->allow_extra_args()
+          ->type_name(flags == "--miller" ? "H K L" : "U V W");
     } else if constexpr (std::same_as<Value, std::vector<int>> || std::same_as<Value, std::vector<double>>) {
       return command_->add_option(flags, member, declared.help)->delimiter(',')->allow_extra_args(false);
     } else if constexpr (std::same_as<Value, std::optional<std::string>>) {
@@ -337,6 +427,7 @@ class CommandLine {
 
   Arguments& a_;
   CLI::App app_{"Maps of the electrostatic potential in and above ionic crystals.", "potmap"};
+  std::string group_;
   CLI::App* command_ = nullptr;
   std::vector<CLI::Option*> engine_options_;
   std::map<std::string, Command> commands_;

@@ -11,10 +11,11 @@ namespace potmap::cli {
 
 /// Everything that a command line can say. Each command reads its own part.
 struct Arguments {
+  std::string program;  ///< as it was called
   std::vector<std::string> jobs;
   std::string input, output, points;
   bool json = false, quiet = false, csv = false;
-  bool dry_run = false, force = false, alone = false, test = false, all = false;
+  bool dry_run = false, force = false, alone = false, test = false, all = false, job = false;
   bool field = false, gradient = false;
   ComputeSettings compute;
   RunSettings run;
@@ -58,9 +59,11 @@ int plot(const Arguments& arguments);
 int view(const Arguments& arguments);
 int export_map(const Arguments& arguments);
 int init(const Arguments& arguments);
+int info(const Arguments& arguments);
+int examples(const Arguments& arguments);
 int devices(const Arguments& arguments);
 
-/// Returns the command to run, or nothing if help or the version was asked for and printed.
+/// Returns the command to run, or nothing if help, the version or a completion script was asked for and printed.
 Command parse_command_line(int argc, char** argv, Arguments& arguments);
 
 }  // namespace potmap::cli

@@ -59,6 +59,19 @@ void Caller::print_notices() {
   notices_.clear();
 }
 
+std::string wrapped(std::string_view text, std::size_t indent) {
+  constexpr std::size_t width = 80;
+  std::string lines, line(text.substr(0, text.find_last_not_of(' ') + 1));
+  while (line.size() > width) {
+    std::size_t end = line.rfind(' ', width);
+    if (end == std::string::npos || end <= indent) end = line.find(' ', width);
+    if (end == std::string::npos) break;
+    lines += line.substr(0, end) + '\n';
+    line = std::string(indent, ' ') + line.substr(line.find_first_not_of(' ', end));
+  }
+  return lines + line + '\n';
+}
+
 std::string columns(const Triple& v, int width, int decimals) {
   std::string text;
   for (const double value : v)
@@ -79,7 +92,8 @@ void add_zero(Json& json, const Conventions& conventions) {
 
 void print_zero(const Conventions& conventions) {
   const auto& level = conventions.level_below;
-  print(fmt::format("Zero of potential: {}{}\n", conventions.zero_of_potential, level ? "; " + level->sentence : ""));
+  print(wrapped(
+      fmt::format("Zero of potential: {}{}", conventions.zero_of_potential, level ? "; " + level->sentence : "")));
 }
 
 }  // namespace potmap::cli

@@ -41,6 +41,8 @@ class Caller {
   Notices notices_;
 };
 
+/// As lines of at most 80 columns, broken at spaces. All but the first are indented.
+std::string wrapped(std::string_view text, std::size_t indent = 2);
 /// Three columns of this width and these decimals, without negative zeros.
 std::string columns(const Triple& v, int width = 11, int decimals = 5);
 /// The decimals that a tolerance makes good in a potential.

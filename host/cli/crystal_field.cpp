@@ -1,5 +1,6 @@
 // The command `potmap crystal-field`.
 #include <algorithm>
+#include <span>
 
 #include "host/cli/console.h"
 
@@ -9,18 +10,23 @@ using Coefficient = CrystalField::Coefficient;
 
 void print_coefficients(const CrystalField& field, const std::vector<Coefficient>& shown,
                         const Conventions& conventions) {
+  constexpr std::size_t side_by_side = 4;
   print(fmt::format(
-      "\nCoefficients in {}, with each element's share{}\n{:>2}{:>4}{:>19}{:>9}",
-      conventions.reduced_units ? "reduced units" : "V/A^l",
-      field.shared_within ? fmt::format(" out to {:.4g} {}", *field.shared_within, length_name(conventions)) : "", "l",
-      "m", "value", "error"));
-  for (const auto& entry : field.coefficients.front().shares) print(fmt::format("{:>11}", entry.first));
-  for (const auto& [l, m, value, error, shares] : shown) {
-    print(fmt::format("\n{:>2}{:>4}{:>19.{}f}{:>9.0e}", l, m, std::abs(value) > error ? value : 0,
-                      good_decimals(conventions) + 1, error));
-    for (const auto& entry : shares) print(fmt::format("{:>11.4g}", std::abs(entry.second) > error ? entry.second : 0));
+      "\nCoefficients in {}, with each element's share{}\n", conventions.reduced_units ? "reduced units" : "V/A^l",
+      field.shared_within ? fmt::format(" out to {:.4g} {}", *field.shared_within, length_name(conventions)) : ""));
+  std::vector<std::string> names;
+  for (const auto& entry : field.coefficients.front().shares) names.push_back(entry.first);
+  for (std::size_t first = 0; first == 0 || first < names.size(); first += side_by_side) {
+    const auto some = std::span(names).subspan(first, std::min(side_by_side, names.size() - first));
+    print(fmt::format("{:>2}{:>4}{:>19}{:>9}{:>11}\n", "l", "m", "value", "error", fmt::join(some, "")));
+    for (const Coefficient& term : shown) {
+      const auto unless_zero = [&](double value) { return std::abs(value) > term.error ? value : 0; };
+      print(fmt::format("{:>2}{:>4}{:>19.{}f}{:>9.0e}", term.l, term.m, unless_zero(term.value),
+                        good_decimals(conventions) + 1, term.error));
+      for (const std::string& name : some) print(fmt::format("{:>11.4g}", unless_zero(term.shares.at(name))));
+      print("\n");
+    }
   }
-  print("\n");
 }
 
 void print_parameters(const CrystalField& field, const std::vector<Coefficient>& shown) {

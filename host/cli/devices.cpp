@@ -57,15 +57,15 @@ class DeviceReport {
   void add(const GpuTrial& trial) {
     Json& tests = json_["gpus"][trial.device]["tests"];
     if (tests.empty())
-      say(fmt::format("\n{:<24}{:>9}{:>10}{:>10}{:>11}{:>22}", fmt::format("GPU {}", trial.device), "points", "GPU, ms",
-                      "CPU, ms", "CPU / GPU", "difference / allowed"));
+      say(fmt::format("\n{:<24}{:>9}{:>10}{:>10}{:>11}{:>16}", fmt::format("GPU {}", trial.device), "points", "GPU, ms",
+                      "CPU, ms", "CPU / GPU", "error / allowed"));
     Json entry{{"sum", trial.sum}, {"quantity", trial.quantity}, {"points", trial.points}, {"ok", trial.error.empty()}};
     const std::string start = fmt::format("{:<14}{:<10}{:>9}", trial.sum, trial.quantity, trial.points);
     if (trial.error.empty()) {
       entry.update({{"gpu_seconds", trial.gpu_seconds},
                     {"cpu_seconds", trial.cpu_seconds},
                     {"difference_over_allowed", trial.difference_over_allowed}});
-      say(fmt::format("{}{:>10.1f}{:>10.1f}{:>11.2f}{:>22.1e}", start, 1e3 * trial.gpu_seconds, 1e3 * trial.cpu_seconds,
+      say(fmt::format("{}{:>10.1f}{:>10.1f}{:>11.2f}{:>16.1e}", start, 1e3 * trial.gpu_seconds, 1e3 * trial.cpu_seconds,
                       trial.cpu_seconds / trial.gpu_seconds, trial.difference_over_allowed));
     } else {
       entry["error"] = trial.error;

@@ -31,14 +31,12 @@ class Report {
 
  private:
   Json add(const std::string& title, const std::vector<SpecialPoint>& points, bool saddles) {
-    text_ += fmt::format("\n{}\n{:>11}{:>11}{:>11}{:>17}  {:<14}{}\n", title, "x", "y", "z", "potential", "nearest ion",
-                         saddles ? "curvatures" : "");
-
+    text_ += fmt::format("\n{}\n{:>11}{:>11}{:>11}{:>17}  nearest ion\n", title, "x", "y", "z", "potential");
     for (const SpecialPoint& point : points) {
       const double potential = std::abs(point.potential) < 5e-10 ? 0 : point.potential;
-      text_ += fmt::format("{}{:>17.9f}  {:<2} at {:<8.4f}{}{}\n", columns(point.position), potential, point.nearest,
-                           point.distance, saddles ? columns(point.curvatures, 10, 4) : "",
-                           point.degenerate ? "  degenerate" : "");
+      text_ += fmt::format("{}{:>17.9f}  {:<2} at {:.4f}{}\n", columns(point.position), potential, point.nearest,
+                           point.distance, point.degenerate ? "  degenerate" : "");
+      if (saddles) text_ += fmt::format("{:>44}{}\n", "curvatures", columns(point.curvatures, 10, 4));
     }
     if (points.empty()) text_ += "  none found\n";
     return as_json(points);

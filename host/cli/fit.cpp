@@ -10,8 +10,8 @@ namespace {
 void print_fit(const Fit& fit) {
   const auto radii =
       mapped(fit.radii, [](const auto& each) { return fmt::format("{} {:g}", each.first, each.second); });
-  print(fmt::format("Fitted to the {} in {}, at {} points\nRadii in A: {}\n\n", fit.as, fit.unit, fit.points,
-                    fmt::join(radii, ", ")));
+  print(fmt::format("Fitted to the {} in {}, at {} points\n", fit.as, fit.unit, fit.points));
+  print(wrapped(fmt::format("Radii in A: {}", fmt::join(radii, ", "))) + '\n');
   print(fmt::format("{:>6}  {:<8}{:>6}{:>12}{:>10}\n", "atom", "element", "count", "charge", "error"));
   for (int n = 0; n < std::ssize(fit.groups); ++n)
     if (fit.groups[n] == n)

@@ -5,6 +5,7 @@
 
 #include "host/base/lists.h"
 #include "host/base/text.h"
+#include "host/cell/miller.h"
 #include "host/charges/charges.h"
 
 namespace potmap::cli {
@@ -63,6 +64,18 @@ Triple triple_in(const std::vector<std::string>& words, const std::string& flag)
   if (numbers.size() != 3 || !numbers[0] || !numbers[1] || !numbers[2])
     refuse(flag, "found '{}'. Give three numbers, as in {} 0 0 2.5.", excerpt(text), flag);
   return {numbers[0].value(), numbers[1].value(), numbers[2].value()};
+}
+
+void require_separate_indices(const std::vector<std::string>& words) {
+  for (std::size_t n = 0; n < words.size(); ++n) {
+    const std::size_t equals = words[n].find('=');
+    const std::string flag = words[n].substr(0, equals);
+    const std::size_t next = equals == std::string::npos ? n + 2 : n + 1;
+    if ((flag != "--miller" && flag != "--step" && flag != "--z" && flag != "--x") || next > words.size()) continue;
+    const std::string value = equals == std::string::npos ? words[n + 1] : words[n].substr(equals + 1);
+    const bool goes_on = next < words.size() && parse_integer(words[next].substr(0, words[next].find(',')));
+    if (!goes_on && value.find(',') == std::string::npos) refuse_joined_indices(value, flag, flag + " {}", " ");
+  }
 }
 
 void take_charges_flag(const std::string& text, CrystalSettings& settings) {

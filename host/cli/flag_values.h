@@ -17,6 +17,9 @@ FrameRange frame_range_in(const std::string& text);
 /// Three numbers, in one word or several.
 Triple triple_in(const std::vector<std::string>& words, const std::string& flag);
 
+/// Refuses "--miller 111", before the parser takes the words after it for indices too.
+void require_separate_indices(const std::vector<std::string>& words);
+
 /// Those by name, a list, or the name of a file.
 void take_charges_flag(const std::string& text, CrystalSettings& settings);
 

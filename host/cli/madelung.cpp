@@ -23,7 +23,8 @@ int madelung(const Arguments& arguments) {
   }
   print(fmt::format("{:.15f}\n", result.constant));
   if (arguments.quiet) return 0;
-  print(fmt::format("Madelung constant of {} in {}D, {}: {}\n", name, request.dimension, request.site, convention));
+  print(wrapped(
+      fmt::format("Madelung constant of {} in {}D, {}: {}", name, request.dimension, request.site, convention)));
   print(result.error
             ? fmt::format("Converged with {} at {} shells; error estimate {:.0e}\n", unit, result.shells, *result.error)
             : fmt::format("The finite sum of {} over {} shells of a {}\n", unit, result.shells, request.growth));

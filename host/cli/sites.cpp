@@ -85,41 +85,56 @@ Json summary_as_json(const SitePotentials& sites, const Conventions& conventions
   return json;
 }
 
-void print_rows(const SitePotentials& sites, int decimals, const Arguments& arguments) {
-  print(fmt::format("{:<8}{:>6}{:>10}{}{:>11}{:>11}{:>11}{:>19}{}{}\n", "site", "count", "charge",
-                    is_whole(sites) ? "" : fmt::format("{:>10}", distance_name(sites)), "x", "y", "z", "potential",
-                    arguments.field ? fmt::format("{:>13}{:>13}{:>13}", "Ex", "Ey", "Ez") : "",
-                    arguments.gradient ? fmt::format("{:>13}{:>13}{:>13}{:>9}", "Vxx", "Vyy", "Vzz", "eta") : ""));
-  std::vector<int> counts(sites.groups.size());
-  for (const int group : sites.groups) ++counts[group];
-  for (std::size_t n = 0; n < counts.size(); ++n) {
-    if (counts[n] == 0) continue;
+/// A table with a row for the first of each group of equivalent sites.
+template <class Cells>
+void print_by_site(const SitePotentials& sites, const std::string& heading, const Cells& cells_of) {
+  print(fmt::format("\n{:<7}{}\n", "site", heading));
+  for (std::size_t n = 0; n < sites.groups.size(); ++n) {
+    if (std::cmp_not_equal(sites.groups[n], n)) continue;
     if (sites.selection == Selection::parts && (n == 0 || sites.parts[n] != sites.parts[n - 1]))
       print(fmt::format("part {}\n", sites.parts[n] + 1));
-    print(fmt::format("{:<8}{:>6}{:>+10.5g}{}{}{:>19.{}f}{}{}\n", sites.labels[n], counts[n], sites.charges[n],
-                      is_whole(sites) ? "" : fmt::format("{:10.4f}", sites.distances[n]), columns(sites.positions[n]),
-                      sites.values.potential[n], decimals, arguments.field ? columns(field_at(sites, n), 13, 7) : "",
-                      arguments.gradient
-                          ? columns(sites.principal_values[n], 13, 7) + fmt::format("{:9.5f}", sites.asymmetries[n])
-                          : ""));
+    print(fmt::format("{:<7}{}\n", sites.labels[n], cells_of(n)));
   }
 }
 
-/// For the first of each group of equivalent sites.
+void print_potentials(const SitePotentials& sites, int decimals) {
+  std::vector<int> counts(sites.groups.size());
+  for (const int group : sites.groups) ++counts[group];
+  const std::string distance = is_whole(sites) ? "" : fmt::format("{:>9}", distance_name(sites));
+  print_by_site(
+      sites,
+      fmt::format("{:>5}{:>10}{}{:>10}{:>10}{:>10}{:>19}", "count", "charge", distance, "x", "y", "z", "potential"),
+      [&](std::size_t n) {
+        return fmt::format("{:>5}{:>+10.5g}{}{}{:>19.{}f}", counts[n], sites.charges[n],
+                           is_whole(sites) ? "" : fmt::format("{:9.4f}", sites.distances[n]),
+                           columns(sites.positions[n], 10), sites.values.potential[n], decimals);
+      });
+}
+
+void print_fields(const SitePotentials& sites) {
+  print_by_site(sites, fmt::format("{:>8}{:>8}{:>8}{:>13}{:>13}{:>13}", "x", "y", "z", "Ex", "Ey", "Ez"),
+                [&](std::size_t n) { return columns(sites.positions[n], 8, 2) + columns(field_at(sites, n), 13, 7); });
+}
+
 void print_tensors(const SitePotentials& sites) {
+  print_by_site(sites, fmt::format("{:>8}{:>8}{:>8}{:>13}{:>13}{:>13}{:>9}", "x", "y", "z", "Vxx", "Vyy", "Vzz", "eta"),
+                [&](std::size_t n) {
+                  return fmt::format("{}{}{:9.5f}", columns(sites.positions[n], 8, 2),
+                                     columns(sites.principal_values[n], 13, 7), sites.asymmetries[n]);
+                });
   const bool has_couplings = !sites.quadrupole_couplings.empty();
-  print(fmt::format("\n{:<8}{:>27}{:>27}{}\n", "site", "axis of Vzz", "axis of Vxx",
-                    has_couplings ? "     Cq (MHz)" : ""));
-  for (std::size_t n = 0; n < sites.groups.size(); ++n) {
-    if (std::cmp_not_equal(sites.groups[n], n)) continue;
+  const auto axes_and_coupling = [&](std::size_t n) {
     const double coupling = has_couplings ? sites.quadrupole_couplings[n].value_or(NAN) : NAN;
     const bool vanishes = std::abs(sites.principal_values[n][2]) < 5e-8,
                is_axial = vanishes || sites.asymmetries[n] < 5e-6;
     const std::string any = fmt::format("{:>27}", "any");
-    print(fmt::format("{:<8}{}{}{}\n", sites.labels[n], vanishes ? any : columns(sites.principal_axes[n][2], 9),
-                      is_axial ? any : columns(sites.principal_axes[n][0], 9),
-                      std::isnan(coupling) ? "" : fmt::format("{:13.6f}", vanishes ? 0 : coupling)));
-  }
+    return fmt::format("{}{}{}", vanishes ? any : columns(sites.principal_axes[n][2], 9),
+                       is_axial ? any : columns(sites.principal_axes[n][0], 9),
+                       std::isnan(coupling) ? "" : fmt::format("{:13.6f}", vanishes ? 0 : coupling));
+  };
+  print_by_site(sites,
+                fmt::format("{:>27}{:>27}{}", "axis of Vzz", "axis of Vxx", has_couplings ? "     Cq (MHz)" : ""),
+                axes_and_coupling);
 }
 
 Nuclei nuclei_in(const Arguments& arguments) {
@@ -151,8 +166,8 @@ void print_energies(const SitePotentials& sites, const Conventions& conventions)
   if (!bulk) return;
   energy("Energy per formula unit", sites.energy / bulk->formula_units);
   const int digits = static_cast<int>(std::lround(-std::log10(conventions.tolerance)));
-  print(fmt::format("Madelung constant: {:.{}f}\n  ({}, {:.10g} A)\n", bulk->madelung, digits, convention,
-                    conventions.shortest_distance * conventions.length_unit));
+  print(fmt::format("Madelung constant: {:.{}f}\n", bulk->madelung, digits));
+  print(wrapped(fmt::format("  ({}, {:.10g} A)", convention, conventions.shortest_distance * conventions.length_unit)));
   if (bulk->madelung_per_charge_product && *bulk->madelung_per_charge_product != bulk->madelung)
     print(fmt::format("  divided by |z+ z-|, as many tables give it: {:.{}f}\n", *bulk->madelung_per_charge_product,
                       digits));
@@ -162,12 +177,14 @@ void print_table(const SitePotentials& sites, const Conventions& conventions, co
   const bool volt = !conventions.reduced_units;
   const std::array selections{"the cell as given", "the whole cluster", "one repeat of the surface, layer by layer",
                               "near the edge, corner or defects", "those that each part would list alone"};
-  print(fmt::format("{}: {} sites, {}{}\n", conventions.formula, sites.charges.size(),
-                    selections[static_cast<int>(sites.selection)], sites.bulk ? space_group_phrase(*sites.bulk) : ""));
-  print(fmt::format("Units: {}{}{}\n\n", units_phrase(!volt, conventions.length_unit),
-                    volt && arguments.field ? ", fields in V/A" : "",
-                    volt && arguments.gradient ? ", gradients in V/A^2 = 1e20 V/m^2" : ""));
-  print_rows(sites, good_decimals(conventions), arguments);
+  print(wrapped(fmt::format("{}: {} sites, {}{}", conventions.formula, sites.charges.size(),
+                            selections[static_cast<int>(sites.selection)],
+                            sites.bulk ? space_group_phrase(*sites.bulk) : "")));
+  print(wrapped(fmt::format("Units: {}{}{}", units_phrase(!volt, conventions.length_unit),
+                            volt && arguments.field ? ", fields in V/A" : "",
+                            volt && arguments.gradient ? ", gradients in V/A^2 = 1e20 V/m^2" : "")));
+  print_potentials(sites, good_decimals(conventions));
+  if (arguments.field) print_fields(sites);
   if (arguments.gradient) print_tensors(sites);
   print("\n");
   print_zero(conventions);

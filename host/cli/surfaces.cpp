@@ -13,19 +13,20 @@ using Terminations = std::vector<Face::Termination>;
 void print_rows(const Terminations& terminations, const Conventions& conventions) {
   const std::string length = length_name(conventions);
   const double to_shown_energy = conventions.reduced_units ? 1 : joules_per_square_metre;
-  print(fmt::format("{:>12}{:>8}{:>10}{:>14}{:>18}{:>14}{:>10}{:>16}  top layers (charge per surface cell)\n", "at",
-                    "Tasker", "gap", "bonds broken", fmt::format("dipole (e/{})", length), "compensation", "coverage",
-                    conventions.reduced_units ? "energy" : "energy (J/m^2)"));
+  constexpr const char* row = "{:>11}{:>8}{:>8}{:>8}{:>11}{:>14}{:>10}{:>10}\n";
+  print(fmt::format(row, "", "Tasker", "", "bonds", "dipole", "", "", "energy"));
+  print(fmt::format(row, "at", "type", "gap", "broken", fmt::format("(e/{})", length), "compensation", "coverage",
+                    conventions.reduced_units ? "(reduced)" : "(J/m^2)"));
   for (const Face::Termination& cut : terminations) {
     const std::vector<std::string> layers = mapped(
         cut.layers, [](const Face::Layer& layer) { return fmt::format("{} ({:+.4g})", layer.ions, layer.charge); });
     const bool polar = cut.tasker == 3;
-    print(fmt::format("{:>12}{:>8}{:>10.4f}{:>14}{:>18}{:>14}{:>10}{:>16}  {}\n", cut.at, cut.tasker, cut.gap,
-                      cut.bonds_broken, polar ? fmt::format("polar {:+.4g}", cut.dipole) : "none",
+    print(fmt::format(row, cut.at, cut.tasker, fmt::format("{:.4f}", cut.gap), cut.bonds_broken,
+                      polar ? fmt::format("{:+.4g}", cut.dipole) : "none",
                       polar ? fmt::format("{:+.4g}", cut.compensation) : "-",
                       polar ? fmt::format("{:.4g}", cut.coverage) : "-",
-                      cut.surface_energy ? fmt::format("{:.4f}", to_shown_energy * *cut.surface_energy) : "-",
-                      fmt::join(layers, " | ")));
+                      cut.surface_energy ? fmt::format("{:.4f}", to_shown_energy * *cut.surface_energy) : "-"));
+    print(wrapped(fmt::format("{:>30} {}", "top layers:", fmt::join(layers, " | ")), 31));
   }
 }
 
@@ -39,22 +40,28 @@ void print_table(const Face& face, const Conventions& conventions) {
     print_rows(face.whole_terminations, conventions);
   }
   print(
-      "\nTasker type 1 has neutral layers; 2 has charged layers and no dipole; 3 is polar.\n"
-      "For type 3, 'compensate: true' puts the compensation on the outermost layer; the coverage is its share of that "
-      "layer.\n"
-      "Charges and covalent bonds are counted per primitive surface cell. The energy is Coulomb's, of rigid ions.\n");
+      "\nTasker type 1 has neutral layers; 2 has charged layers and no dipole; 3 is\n"
+      "polar. For type 3, 'compensate: true' puts the compensation on the outermost\n"
+      "layer; the coverage is its share of that layer. Charges and covalent bonds are\n"
+      "counted per primitive surface cell. The energy is Coulomb's, of rigid ions.\n");
 }
 
 void print_edges(const std::vector<StepEdge>& edges, const Arguments& arguments, const Conventions& conventions) {
-  print(fmt::format("{} ({}): a step along [{}], {:.6g} {} high, under the cut {}\n\n{:>10}{:>14}  carve\n",
-                    conventions.formula, fmt::join(arguments.miller, " "), fmt::join(arguments.step, " "),
-                    edges.front().height, length_name(conventions), edges.front().cut, "charge", "bonds broken"));
-  for (const StepEdge& edge : edges)
-    print(fmt::format("{:>10}{:>14}  {}\n", edge.charge == 0 ? "none" : fmt::format("{:+.4g}", edge.charge),
-                      edge.bonds_broken, edge.carve));
+  print(wrapped(fmt::format("{} ({}): a step along [{}], {:.6g} {} high, under the cut {}", conventions.formula,
+                            fmt::join(arguments.miller, " "), fmt::join(arguments.step, " "), edges.front().height,
+                            length_name(conventions), edges.front().cut)));
+  print(fmt::format("\n{:>8}{:>14}  carve\n", "charge", "bonds broken"));
+  for (const StepEdge& edge : edges) {
+    std::string carve = edge.carve;  // a line for each side, which YAML reads as they stand
+    for (std::size_t end = 0; (end = carve.find("}, ", end)) != std::string::npos;)
+      carve.replace(end += 2, 1, '\n' + std::string(26, ' '));
+    print(fmt::format("{:>8}{:>14}  {}\n", edge.charge == 0 ? "none" : fmt::format("{:+.4g}", edge.charge),
+                      edge.bonds_broken, carve));
+  }
   print(
-      "\n'step' takes the first. Seen from above along the step, the lower terrace is on the right.\n"
-      "Charges and bonds are per period of the step. Bonds join cations to their nearest anions.\n");
+      "\n'step' takes the first. Seen from above along the step, the lower terrace is on\n"
+      "the right. Charges and bonds are per period of the step. Bonds join cations to\n"
+      "their nearest anions.\n");
 }
 
 }  // namespace

@@ -147,6 +147,8 @@ Title Subject::title(const Grid& grid) const {
   if (has_face) title.rest += fmt::format(" ({})", typeset(body.shape.cuts.front()->given_miller));
   if (solid_.form() == Form::finite) title.rest += " particle";
   if (!body.spec.cell.omitted.names.empty()) title.rest += ", without " + show_list(body.spec.cell.omitted.names);
+  if (const std::optional<Frames>& frames = solid_.frames())
+    title.rest += fmt::format(", mean of {} frames", frames->count());
   if (grid.dimensions() != 2) return title;
 
   if (const std::optional<Surface> surface = surface_along(frame[0], frame[1])) {
