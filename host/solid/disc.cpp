@@ -41,6 +41,14 @@ class Copies {
     return copies;
   }
 
+  /// The shift that makes one anchor of another, if it is a copy of that.
+  [[nodiscard]] std::optional<Int3> shift_between(const Wide3& from, const Wide3& to) const {
+    const WideBasis& lattice = crystal_.motif.lattice;
+    const Int3 shift = nearest_integers(narrow(project(dual(lattice), to - from)));
+    const Wide miss = norm(from + combine(shift, lattice) - to) + std::abs(dot(to - from, up_));
+    return miss < crystal_.resolution() ? std::optional(shift) : std::nullopt;
+  }
+
  private:
   const CutCrystal& crystal_;
   IntBasis basis_;
@@ -49,15 +57,21 @@ class Copies {
 
 /// The copies of one ion, or of one whole group. The first `count` of them are taken.
 struct DiscCopies {
+  struct Member {
+    Terraces::Change change;
+    Int3 cell;  ///< in which it has this anchor
+  };
+  Wide3 anchor;
   std::vector<Copies::Copy> copies;
+  std::vector<Member> members{};
   Wide charge = 0;
 };
 
 /// Where a ring of equally near copies is only partly taken, takes those that leave the disc the least dipole.
 void balance_rims(std::vector<DiscCopies>& sublattices, std::size_t count, Wide bond) {
   Wide3 dipole;
-  for (const auto& [copies, charge] : sublattices)
-    for (const Copies::Copy& copy : std::span(copies).first(count)) dipole += charge * copy.offset;
+  for (const DiscCopies& each : sublattices)
+    for (const Copies::Copy& copy : std::span(each.copies).first(count)) dipole += each.charge * copy.offset;
   for (bool has_gained = true; std::exchange(has_gained, false);)
     for (DiscCopies& sublattice : sublattices) {
       std::vector<Copies::Copy>& copies = sublattice.copies;
@@ -93,15 +107,16 @@ FiniteIons disc_ions(CutBody& body, const DiscSpec& disc, Notices& notices) {
   const auto anchor = [&](const Terraces::Change& each) {
     return anchor_of(motif, terraces.groups, each.site, each.cell);
   };
-  std::vector<Wide3> anchors;
   std::vector<DiscCopies> sublattices;
-  std::vector<std::size_t> sublattice_of;
   for (const Terraces::Change& change : terraces.changes) {
-    const auto is_own = [&, own = anchor(change)](const Wide3& other) { return norm(other - own) < body.resolution(); };
-    sublattice_of.push_back(std::ranges::find_if(anchors, is_own) - anchors.begin());
-    if (sublattice_of.back() == anchors.size())
-      sublattices.push_back({copies.within(anchors.emplace_back(anchor(change)), disc.radius)});
-    sublattices[sublattice_of.back()].charge += change.gain();
+    const Wide3 own = anchor(change);
+    const auto found = std::ranges::find_if(
+        sublattices, [&](const DiscCopies& each) { return copies.shift_between(own, each.anchor).has_value(); });
+    DiscCopies& sublattice = found != sublattices.end()
+                                 ? *found
+                                 : sublattices.emplace_back(DiscCopies{own, copies.within(own, disc.radius)});
+    sublattice.members.push_back({change, change.cell + copies.shift_between(own, sublattice.anchor).value()});
+    sublattice.charge += change.gain();
   }
   const std::size_t count =
       std::ranges::min(mapped(sublattices, [](const DiscCopies& each) { return each.copies.size(); }));
@@ -120,15 +135,15 @@ FiniteIons disc_ions(CutBody& body, const DiscSpec& disc, Notices& notices) {
   FiniteIons ions;
   std::vector<PlacedIon>&of_upper = disc.is_island ? ions.added : ions.removed,
   &of_lower = disc.is_island ? ions.removed : ions.added;
-  for (std::size_t n = 0; n < terraces.changes.size(); ++n) {
-    throw_if_cancelled();
-    const Terraces::Change& change = terraces.changes[n];
-    for (const Copies::Copy& copy : std::span(sublattices[sublattice_of[n]].copies).first(count)) {
-      const Wide3 position = motif.position(motif.sites[change.site], change.cell + copy.shift);
-      of_upper.push_back(crystal.ion_at(position, change.site, change.upper));
-      if (change.lower) of_lower.push_back(crystal.ion_at(position, change.site, *change.lower));
+  for (const DiscCopies& sublattice : sublattices)
+    for (const auto& [change, cell] : sublattice.members) {
+      throw_if_cancelled();
+      for (const Copies::Copy& copy : std::span(sublattice.copies).first(count)) {
+        const Wide3 position = motif.position(motif.sites[change.site], cell + copy.shift);
+        of_upper.push_back(crystal.ion_at(position, change.site, change.upper));
+        if (change.lower) of_lower.push_back(crystal.ion_at(position, change.site, *change.lower));
+      }
     }
-  }
   if (disc.is_island) crystal.base = terraces.lower;
   return ions;
 }
