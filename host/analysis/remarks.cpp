@@ -12,6 +12,15 @@
 namespace potmap {
 namespace {
 
+/// That of a neutral one, unless it is too small to show in a map.
+std::string words_on_dipole(const Body& body) {
+  Wide3 dipole;
+  if (body.changes)
+    body.changes->for_each([&](const PlacedIon& ion, int sign) { dipole += Wide{sign * ion.charge} * ion.position; });
+  if (norm(dipole) < 0.1L * body.bond) return "";
+  return fmt::format(" and a dipole of {:.3g} e {}", static_cast<double>(norm(dipole)), body.length_name());
+}
+
 void note_finite_part(const Body& body, const std::string& part, Notices& notices) {
   const std::optional<FiniteContent> content = finite_content({&body, 1});
   const BodySpec& spec = body.spec;
@@ -28,7 +37,7 @@ void note_finite_part(const Body& body, const std::string& part, Notices& notice
   const bool has_defects = std::ranges::any_of(spec.defects, [](const Defect& each) { return each.repeat.empty(); });
   notices.push_back(note("{}{}, {}.", has_defects ? "with its defects, " : "", what,
                          content->net_charge == 0
-                             ? "with no net charge"
+                             ? "with no net charge" + words_on_dipole(body)
                              : fmt::format("with a net charge of {:+.6g} e", content->net_charge)));
 }
 

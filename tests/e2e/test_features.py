@@ -4,6 +4,7 @@ import itertools
 from pathlib import Path
 
 import ase.io
+import h5py
 import numpy as np
 import pytest
 import yaml
@@ -217,3 +218,48 @@ def test_atoms_lists_the_surface_under_a_high_map_in_angstrom(potmap):
     assert distances[distances > 0].min() == pytest.approx(5.463 * np.sqrt(3) / 4, abs=1e-3)
     assert "warning: no ion" in potmap("atoms", job, "--within", 1).stderr
     potmap.refuses("atoms", job, "-o", job, words=["job.yaml"])
+
+
+def test_an_islands_rim_has_the_least_dipole_and_a_note_gives_it(potmap):
+    """The circle holds 12 of each F and 13 Ca. One Ca of the outer ring is left out, and nothing can cancel that."""
+    job = FLUORITE | {"shape": FLUORITE["shape"] | {"island": {"radius": 6.8}}}
+    atoms = Atoms(potmap, job, "--within", 10)
+    own = atoms.positions[:, 2] > -2
+    dipole = np.linalg.norm(atoms.charges[own] @ atoms.positions[own])
+    assert dipole == pytest.approx(2 * 5.463 * 1.5**0.5, abs=1e-9)
+    assert f"a dipole of {dipole:.3g} e A" in potmap("atoms", "job.yaml").stderr
+
+
+def test_a_ring_that_is_partly_taken_is_taken_evenly(potmap):
+    """On rock salt (001), this circle has more ions of one sign, and a ring of them on its rim."""
+    job = {"crystal": {"preset": "NaCl"}, "units": "reduced", "upright": [1, 0, 0]}
+    atoms = Atoms(potmap, job | {"shape": {"cuts": [{"miller": [0, 0, 1]}], "island": {"radius": 2.3}}}, "--within", 4)
+    own = atoms.positions[:, 2] > -0.5
+    assert own.sum() == 18
+    assert np.linalg.norm(atoms.charges[own] @ atoms.positions[own]) < 1.01  # no three of that ring add up to less
+
+
+def test_a_map_around_a_particle_has_its_margin(potmap):
+    job = {"crystal": {"preset": "rutile"}, "shape": {"particle": {"radius": 7, "centre": [30, 0, 1]}}}
+    positions = Atoms(potmap, job).positions
+    potmap("run", write_job(job, {"name": "m", "around": 3, "points": 4}), "-o", ".")
+    stored = yaml.safe_load(read("m.h5", "job"))["maps"][0]
+    assert_within(stored["origin"], positions.min(axis=0) - 3, atol=1e-12)
+    assert_within(stored["axes"], np.diag(np.ptp(positions, axis=0) + 6), atol=1e-12)
+    potmap.refuses("run", write_job(FLUORITE, {"name": "m", "around": 3, "points": 4}), words=["'around'", "'above'"])
+
+
+@pytest.mark.parametrize("whole", [True, False])
+def test_molybdate_is_a_group_unless_the_job_says_otherwise(potmap, whole):
+    shape = {"particle": {"radius": 8}} | ({} if whole else {"metal_groups": False})
+    job = {"crystal": {"file": str(CONFIGS / "recipes" / "powellite.cif")}, "shape": shape}
+    counts, _ = Atoms(potmap, job).neighbours("Mo", "O", 2)
+    assert (set(counts) == {4}) == whole
+    potmap("run", write_job(job, {"name": "m", "around": 1, "points": 3}), "-o", ".")
+    assert potmap.json("check", "m.h5")["ok"]
+    if not whole:  # as releases stored it that knew no such groups
+        with h5py.File("m.h5", "r+") as file:
+            text = file.pop("job")[()].decode()
+            assert "metal_groups" in text
+            file["job"] = text.replace("  metal_groups: false\n", "")
+        assert potmap.json("check", "m.h5")["ok"]
