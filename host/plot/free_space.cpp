@@ -4,22 +4,20 @@
 #include <algorithm>
 
 namespace potmap {
-namespace {
 
-std::optional<Int3> omitted_site_near(const Subject& subject, const Grid& grid, const Int3& middle) {
-  const Wide3 centre = grid.position(middle);
+std::vector<Int3> omitted_sites_on(const Subject& subject, const Grid& grid) {
+  const Wide3 centre = grid.position(grid.points / std::int64_t{2});
   std::vector<MarkedSite> sites =
       subject.marked_sites(box_around({centre}).grown(half_diagonal(subject.solid().lattice())));
   std::ranges::stable_sort(sites, {}, [&](const MarkedSite& site) { return norm(site.ion.position - centre); });
+  std::vector<Int3> indices;
   for (const MarkedSite& site : sites) {
     const Int3 index = nearest_integers(project(dual(grid.steps), narrow(site.ion.position) - grid.origin));
     if (site.kind == MarkedSite::Kind::omitted && largest(-index) <= 0 && largest(index - grid.points) < 0)
-      return index;
+      indices.push_back(index);
   }
-  return std::nullopt;
+  return indices;
 }
-
-}  // namespace
 
 double free_from(std::span<const double> clearances, const Solid& solid) {
   const double enough = (solid.form() == Form::bulk ? 1.2 : 0.6) / solid.length_unit;
@@ -52,7 +50,7 @@ Int3 point_to_slice_through(const Subject& subject, const Grid& grid) {
   const Int3 middle = grid.points / std::int64_t{2};
   if (solid.periods().size() < 3) return middle;
 
-  if (const std::optional<Int3> site = omitted_site_near(subject, grid, middle)) return *site;
+  if (const std::vector<Int3> sites = omitted_sites_on(subject, grid); !sites.empty()) return sites.front();
 
   // About one cell around the middle is searched, at points that include the middle.
   const WideBasis lattice = solid.lattice();

@@ -22,6 +22,9 @@ std::vector<double> free_values(std::span<const double> values, std::span<const 
 /// The limits for such values. Beyond both lie poles, so they are even about zero unless the values keep far from it.
 Limits limits_between_poles(std::vector<double> free);
 
+/// The grid points at the omitted sites of about one cell around a volume's middle, the nearest first.
+std::vector<Int3> omitted_sites_on(const Subject& subject, const Grid& grid);
+
 /// The grid point that the slices of a volume go through unless others are asked for. In a perfect bulk crystal it is
 /// the omitted site, or else the pore or large hole, that is nearest to the middle. Otherwise it is the
 /// middle.

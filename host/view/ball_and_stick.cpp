@@ -88,12 +88,13 @@ void mark_sites(const Subject& subject, const std::vector<MarkedSite>& sites, Ba
   }
 }
 
-/// Drops those of which every ball was marked as something else.
+/// Drops the species that no ball has, and keeps the order of the others.
 void drop_unused_species(BallAndStick& model) {
   const std::vector<BallAndStick::Species> all = std::exchange(model.species, {});
-  for (auto* balls : {&model.balls, &model.sites})
-    for (BallAndStick::Ball& ball : *balls)
-      ball.species = species_of(model, all[ball.species].name, all[ball.species].colour);
+  for (int old = 0; old < std::ssize(all); ++old)
+    for (auto* balls : {&model.balls, &model.sites})
+      for (BallAndStick::Ball& ball : *balls)
+        if (ball.species == old) ball.species = species_of(model, all[old].name, all[old].colour);
 }
 
 }  // namespace
@@ -134,6 +135,8 @@ BallAndStick ball_and_stick(const Subject& subject, const Region& region, Notice
     ions.clear();
   }
 
+  // So that all pictures of a crystal have their legend in one order.
+  for (const Ion& ion : solid.first().spec.cell.ions) species_of(model, ion.element, subject.colour_of(ion.element));
   if (!ions.empty()) add_atoms(ions, inside, without_images(ions, box, solid.length_unit), subject, model);
   std::vector<MarkedSite> sites = subject.marked_sites(box);
   std::erase_if(sites, [&](const MarkedSite& site) { return !region.holds(narrow(site.ion.position), margin); });

@@ -9,6 +9,7 @@
 #include "host/cell/lattice.h"
 #include "host/plot/free_space.h"
 #include "host/plot/marks.h"
+#include "host/view/channels.h"
 
 namespace potmap {
 namespace {
@@ -235,17 +236,20 @@ class SceneMaker {
     scene_.scale.limits = limits_for({lowest - pad, highest + pad}, 0);
   }
 
-  /// A little past the potential of the worst of them, so that the isosurface holds them, and the paths between them.
+  /// A little past the potential of the worst of them, and of the bottleneck on the way from one through the volume.
   [[nodiscard]] std::optional<double> level_around_omitted_sites(std::vector<double>& free) const {
-    const Grid& grid = scene_.grid;
+    const std::vector<Int3> sites = omitted_sites_on(subject_, scene_.grid);
+    if (sites.empty()) return std::nullopt;
+    const Int3& points = scene_.grid.points;
     const double sign = scene_.encloses_lower ? 1 : -1, range = quantile(free, 0.95) - quantile(free, 0.05);
-    std::optional<double> worst;
-    for (const MarkedSite& site : subject_.marked_sites(box_around(grid.corners()).grown(solid_.resolution()))) {
-      const Int3 at = nearest_integers(project(dual(grid.steps), narrow(site.ion.position) - grid.origin));
-      if (site.kind != MarkedSite::Kind::omitted || largest(-at) > 0 || largest(at - grid.points) >= 0) continue;
-      worst = std::max(sign * scene_.potential[flatten(at, grid.points)], worst.value_or(-HUGE_VAL));
-    }
-    return worst ? std::optional(rounded_to(sign * (*worst + 0.1 * range), range)) : std::nullopt;
+    std::vector<double> energies = mapped(scene_.potential, [&](double potential) { return sign * potential; });
+    double level =
+        std::ranges::max(mapped(sites, [&](const Int3& at) { return energies[flatten(at, points)]; })) + 0.1 * range;
+    for (std::size_t n = 0; n < energies.size(); ++n)
+      if (scene_.clearance[n] < scene_.free_from) energies[n] = HUGE_VAL;
+    if (const std::optional<double> bottleneck = percolation_level(energies, points, sites.front()))
+      level = std::max(level, *bottleneck + 0.05 * range);
+    return rounded_to(sign * level, range);
   }
 
   /// The one at the map's first corner, if it is no larger than the map.

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import CONFIGS, SURFACE, above_rock_salt, need, pvpython, write_job
+from helpers import CONFIGS, SURFACE, above_rock_salt, need, pvpython, read, write_job
 from matplotlib.image import imread
+from scipy.ndimage import label
 from scipy.spatial.distance import cdist
 
 PLANE = {"name": "plane", "above": {"height": 1, "cells": [2, 2]}, "points": 41}
@@ -81,7 +82,21 @@ def test_without_options_the_holes_and_channels_show(potmap, paraview):
     )
     assert np.mean(from_axis[:, [0, 2, 3, 4, 5]].min(axis=1) < 2.2) > 0.85
     assert np.histogram(at[from_axis[:, 5] < 1.5, 1], 6, (0, 1))[0].all()  # it runs all along b
-    assert sorted(channels["legend"][0]) == ["Fe", "Li site", "O", "P"]
+    assert channels["legend"][0] == ["Fe", "P", "O", "Li site"]
+
+
+def test_the_default_level_opens_a_way_through_the_cell(potmap, paraview):
+    """In a NASICON the sites are deep pockets, with high passes between them."""
+    job = {"crystal": {"file": str(CONFIGS / "recipes" / "ltp.cif"), "omit": ["Li"]}, "radii": "ionic"}
+    cell = {"name": "m", "cells": [1, 1, 1], "spacing": 0.2, "quantities": ["clearance"]}
+    potmap("run", write_job(job, cell, tolerance=1e-4))
+    (level,) = potmap.json("view", "job/m.h5", *SMALL, "-o", "m.png")["levels"]
+
+    def crosses(level):
+        regions, _ = label((read("job/m.h5") < level) & (read("job/m.h5", "clearance") > 0.2))
+        return any(np.intersect1d(regions.take(0, axis), regions.take(-1, axis)).any() for axis in range(3))
+
+    assert [crosses(level - 2), crosses(level)] == [False, True]
 
 
 def test_a_batch_draws_scenes_that_fill_their_frame(potmap, paraview):
