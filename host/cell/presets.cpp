@@ -68,25 +68,35 @@ const std::vector<Preset>& presets() {
   return all;
 }
 
+const Preset* preset_named(std::string_view name) {
+  for (const Preset& preset : presets())
+    for (const std::string& alias : preset.names)
+      if (lowercase(alias) == lowercase(trim(name))) return &preset;
+  return nullptr;
+}
+
 }  // namespace
 
 std::vector<std::string> preset_names() {
   return mapped(presets(), [](const Preset& preset) { return preset.names.front(); });
 }
 
+bool is_preset(std::string_view name) { return preset_named(name) != nullptr; }
+
+std::string advice_on_presets(std::string_view name) {
+  return suggest(name, preset_names()) + " Any other crystal needs its CIF, POSCAR or XYZ file.";
+}
+
 Cell preset_cell(const std::string& name, const std::string& where) {
-  for (const Preset& preset : presets())
-    for (const std::string& alias : preset.names) {
-      if (lowercase(alias) != lowercase(trim(name))) continue;
-      Cell cell;
-      cell.where = where;
-      cell.lattice = lattice_from_parameters(preset.lengths, {90, 90, preset.gamma}, where);
-      for (const Species& species : preset.species)
-        for (const Vec3& site : species.sites)
-          cell.ions.push_back({species.element, species.element, species.charge, as_fractional(site), where});
-      return cell;
-    }
-  refuse(where, "there is no preset '{}'. {}", excerpt(name), suggest(name, preset_names()));
+  const Preset* preset = preset_named(name);
+  if (!preset) refuse(where, "there is no preset '{}'. {}", excerpt(name), advice_on_presets(name));
+  Cell cell;
+  cell.where = where;
+  cell.lattice = lattice_from_parameters(preset->lengths, {90, 90, preset->gamma}, where);
+  for (const Species& species : preset->species)
+    for (const Vec3& site : species.sites)
+      cell.ions.push_back({species.element, species.element, species.charge, as_fractional(site), where});
+  return cell;
 }
 
 }  // namespace potmap

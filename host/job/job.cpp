@@ -195,14 +195,10 @@ std::vector<Job> parse_jobs(const std::string& text, const fs::path& file, const
 }
 
 Job read_one(const fs::path& file, const CrystalSettings& options, Notices& notices) {
-  const std::vector<std::string> presets = preset_names();
-  const auto named = [&](const std::string& preset) { return lowercase(preset) == lowercase(file.string()); };
-  if (std::error_code unknown;
-      !fs::is_regular_file(file, unknown) && std::any_of(presets.begin(), presets.end(), named))
+  if (std::error_code unknown; !fs::is_regular_file(file, unknown) && is_preset(file.string()))
     return {file, bulk_problem(structure_of(preset_cell(file.string(), file.string())), options, notices), {}};
   if (std::error_code unknown; !fs::exists(file, unknown) && !file.has_parent_path() && !file.has_extension())
-    refuse("", "'{}' is neither a file nor a preset. {} Any other crystal needs its CIF, POSCAR or XYZ file.",
-           excerpt(file.string()), suggest(file.string(), presets));
+    refuse("", "'{}' is neither a file nor a preset. {}", excerpt(file.string()), advice_on_presets(file.string()));
   if (is_binary_format(file)) refuse_other_format(file, "");
   if (const std::string ending = lowercase(without_gz(file).extension().string());
       ending != ".yaml" && ending != ".yml" && ending != ".json" && is_streamed(file, read_options_in(options)))
