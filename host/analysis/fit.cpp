@@ -206,16 +206,7 @@ void warn_of_doubts(const Fit& fit, const DftGrid& dft, const SignEvidence& evid
         largest(fit.charges), fit.unit, option("unit")));
 }
 
-}  // namespace
-
-void convert_to_volts(DftGrid& dft, std::optional<GridUnit> unit) {
-  dft.states_unit = dft.states_unit || unit;
-  dft.unit = unit.value_or(dft.unit);
-  const double factor = std::array{1.0, hartree, hartree / 2}[static_cast<int>(dft.unit)];
-  for (double& value : dft.values) value *= factor;
-}
-
-Fit fit_to(Engine& engine, DftGrid dft, const FitRequest& request, Notices& notices) {
+Fit fit_as_asked(Engine& engine, DftGrid dft, const FitRequest& request, Notices& notices) {
   dft.atoms.periodic = request.periodic.value_or(dft.atoms.periodic);
   dft.atoms.wrapped = {};
   const std::optional<GridVacuum> vacuum = begin_in_vacuum(dft);
@@ -262,6 +253,44 @@ Fit fit_to(Engine& engine, DftGrid dft, const FitRequest& request, Notices& noti
   fit.unit = std::array{"volt", "hartree", "rydberg"}[static_cast<int>(dft.unit)];
   warn_of_doubts(fit, dft, evidence, dft.states_unit, notices);
   return fit;
+}
+
+/// A cube does not say whether its calculation was periodic. If the atoms keep clear of its faces, both are tried.
+bool is_of_lone_molecule(Engine& engine, const DftGrid& dft, FitRequest request) {
+  constexpr double least_margin = 1.2, clearly_less = 0.7;  // the first in angstrom
+  const Basis across = dual(dft.atoms.lattice);
+  const Fractional start = fractionalize(dft.grid.origin, across);
+  for (const StructureSite& site : dft.atoms.sites)
+    for (int axis = 0; axis < 3; ++axis)
+      if (!dft.atoms.periodic[axis] ||
+          std::abs(site.at[axis] - start[axis] - 0.5) > 0.5 - least_margin * norm(across[axis]))
+        return false;
+  request.sign = GridSign::potential;  // either leaves the same
+  const auto share_left = [&](bool periodic) {
+    request.periodic = {periodic, periodic, periodic};
+    Notices unheard;
+    const Fit fit = fit_as_asked(engine, dft, request, unheard);
+    return fit.rms / fit.spread;
+  };
+  return share_left(false) < clearly_less * share_left(true);
+}
+
+}  // namespace
+
+void convert_to_volts(DftGrid& dft, std::optional<GridUnit> unit) {
+  dft.states_unit = dft.states_unit || unit;
+  dft.unit = unit.value_or(dft.unit);
+  const double factor = std::array{1.0, hartree, hartree / 2}[static_cast<int>(dft.unit)];
+  for (double& value : dft.values) value *= factor;
+}
+
+Fit fit_to(Engine& engine, DftGrid dft, const FitRequest& request, Notices& notices) {
+  if (!request.periodic && is_of_lone_molecule(engine, dft, request)) {
+    dft.atoms.periodic = {};
+    notices.push_back(
+        note("the grid matches its atoms alone, without periodic copies. {} says otherwise.", option("periodic")));
+  }
+  return fit_as_asked(engine, std::move(dft), request, notices);
 }
 
 }  // namespace potmap

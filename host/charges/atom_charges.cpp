@@ -53,21 +53,46 @@ ChargeRows xyz_rows(const StructureText& source) {
   return rows;
 }
 
-/// One number on each line, under any heading; or all on one line. A name or an index may stand before each.
+using ChargeFields = std::vector<std::string_view>;
+
+bool reads_as_number(std::string_view field) { return parse_number(field).has_value(); }
+
+/// Of a line of several fields: that under the heading "charge", or else the only number beside names and an index.
+std::optional<std::string_view> charge_among(ChargeFields fields, const ChargeFields& heading, std::int64_t row) {
+  for (std::size_t n = 0; n < heading.size() && heading.size() == fields.size(); ++n)
+    if (const std::string name = lowercase(heading[n]); name == "q" || name == "charge" || name == "charges")
+      return fields[n];
+  if (const std::optional<std::int64_t> index = parse_integer(fields[0]); index == row || index == row + 1)
+    fields.erase(fields.begin());
+  return std::any_of(fields.begin(), fields.end() - 1, reads_as_number) ? std::nullopt : std::optional(fields.back());
+}
+
+/// One charge on each line, under any heading; or all on one line.
 ChargeRows column_rows(const std::vector<std::string_view>& lines, const StructureText& source) {
-  std::vector<std::pair<std::size_t, std::vector<std::string_view>>> filled;
-  for (std::size_t line = 0; line < lines.size(); ++line)
-    if (auto fields = split(lines[line].substr(0, lines[line].find('#')), " \t,;\"[]"); !fields.empty())
-      if (!filled.empty() || parse_number(fields.back())) filled.emplace_back(line, std::move(fields));
+  std::vector<std::pair<std::size_t, ChargeFields>> filled;
+  ChargeFields heading;
+  for (std::size_t line = 0; line < lines.size(); ++line) {
+    ChargeFields fields = split(lines[line].substr(0, lines[line].find('#')), " \t,;\"[]");
+    if (fields.empty()) continue;
+    const bool is_row = reads_as_number(fields.back()) ||
+                        (fields.size() == heading.size() && std::ranges::any_of(fields, reads_as_number));
+    if (filled.empty() && !is_row)
+      heading = std::move(fields);
+    else
+      filled.emplace_back(line, std::move(fields));
+  }
   ChargeRows rows;
   for (const auto& [line, fields] : filled) {
-    const std::int64_t index = parse_integer(fields[0]).value_or(-1) - std::ssize(rows.numbers);
-    const bool is_named =
-        fields.size() == 2 && (!parse_number(fields[0]) || (filled.size() > 1 && (index == 0 || index == 1)));
-    if (filled.size() > 1 && fields.size() > 1 && !is_named)
-      refuse(source.line(line), "the line has {} fields. Give one charge on each line, with a decimal point.",
-             fields.size());
-    for (std::size_t n = is_named; n < fields.size(); ++n) rows.numbers.push_back(number_at(fields[n], source, line));
+    if (fields.size() == 1 || filled.size() == 1) {
+      for (const std::string_view field : fields) rows.numbers.push_back(number_at(field, source, line));
+      continue;
+    }
+    const std::optional<std::string_view> charge = charge_among(fields, heading, std::ssize(rows.numbers));
+    if (!charge)
+      refuse(source.line(line),
+             "the line has several numbers. Give one charge on each line, with a decimal point, or head its column "
+             "'charge'.");
+    rows.numbers.push_back(number_at(*charge, source, line));
   }
   return rows;
 }

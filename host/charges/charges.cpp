@@ -297,7 +297,8 @@ Cell assign_charges(Structure structure, const std::vector<GivenCharge>& given, 
             structure.wrapped,  net_charge == NetCharge::background};
   if (!structure.has_lattice && cell.periodic_axes() > 0)
     refuse(cell.where,
-           "the file has no Lattice. Add one, or set 'periodic: [false, false, false]' for a finite cluster.");
+           "the file has no Lattice. Add one, or for a finite cluster set 'periodic: [false, false, false]'{}.",
+           either(" (--periodic none)"));
   if (structure.sites.empty()) refuse(cell.where, "the crystal has no ions. List at least a cation and an anion.");
   check_lattice(cell.lattice, cell.where);
   merge_split_sites(structure, notices);

@@ -95,7 +95,7 @@ template <>
 inline constexpr auto members<FitSettings> = std::tuple{
     POTMAP_OPTION(FitSettings, by, .help = "Which atoms share a charge (default: element)",
                   .choices = "element|symmetry|atom"),
-    POTMAP_OPTION(FitSettings, radii, .help = "Leave out the points within these (default: van der Waals radii)",
+    POTMAP_OPTION(FitSettings, radii, .help = "Leave out the points within these (default: van der Waals radii plus up to 1 A)",
                   .value = "H=1.443,O=1.75", .low = 0, .high = limits::radius),
     POTMAP_OPTION(FitSettings, periodic, .help = "The axes along which the calculation repeats (default: all)",
                   .value = "x,y|none"),

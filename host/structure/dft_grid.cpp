@@ -200,6 +200,20 @@ void drop_repeated_ends(DftGrid& found) {
   found.values.resize(product(points));
 }
 
+/// Unless it is given the spans, ASE writes n points of a periodic cell with a span of (n + 1) / n cells.
+void mend_spans_of_ase(DftGrid& found, const std::string& where, Notices& notices) {
+  Basis steps;
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto n = static_cast<double>(found.grid.points[axis]);
+    steps[axis] = found.atoms.lattice[axis] / n;
+    if (n < 2 || norm((n - 1) * found.grid.steps[axis] - (n + 1) * steps[axis]) > 1e-5) return;
+  }
+  found.grid.steps = steps;
+  notices.push_back(warning(where,
+                            "the grid's spans are longer than the cell, in the way that ASE writes them. It is "
+                            "read as one cell without its far faces."));
+}
+
 DftGrid read_xsf(const StructureText& source) {
   GridText text(source);
   DftGrid found;
@@ -231,6 +245,7 @@ DftGrid read_xsf(const StructureText& source) {
     grid.steps[axis] = span / std::max(1.0, static_cast<double>(grid.points[axis] - 1));
     if (!has_lattice) found.atoms.lattice[axis] = span + grid.steps[axis];
   }
+  if (has_lattice) mend_spans_of_ase(found, text.where(), source.notices);
   found.values = text.values(grid.points);
   enter_grid_atoms(atoms, found.atoms);
   drop_repeated_ends(found);

@@ -42,6 +42,8 @@ FILES = {
     "DDEC6": (ddec(), {}),
     "column": ("# by hand\r\ncharge\r\n" + "".join(f"{q}\r\n" for q in OWN), {}),
     "numbered column": ("".join(f"{n},{q}\n" for n, q in enumerate(OWN, 1)), {}),
+    "named column": ("".join(f"{n + 1} {ATOMS.symbols[n]} {q}\n" for n, q in enumerate(OWN)), {}),
+    "table": ("id,Charge,spin,atom\n" + "".join(f"{n + 7},{q},0.5,X\n" for n, q in enumerate(OWN)), {}),
     "row": (" ".join(map(str, OWN)), {}),
 }
 
@@ -77,6 +79,8 @@ def test_charges_that_cannot_be_right(potmap):
     Path("few.txt").write_text("1\n-1\n0\n")
     Path("other.xyz").write_text(ddec().replace("Mg", "Ca"))
     potmap.refuses("sites", "POSCAR", "--charges", "few.txt", words=["few.txt", "3 charges for 8 atoms"])
+    Path("commas.txt").write_text("".join(f"{q}\n".replace(".", ",") for q in OWN))
+    potmap.refuses("sites", "POSCAR", "--charges", "commas.txt", words=["commas.txt:", "decimal point"])
     potmap.refuses("sites", "POSCAR", "--charges", "ACF.dat", words=["valence of Mg", "--valence"])
     potmap.refuses("sites", "POSCAR", "--charges", "ACF.dat", "--valence", "Mg=2,O=6", words=["-24", "'valence'"])
     potmap.refuses("sites", "POSCAR", "--charges", "other.xyz", words=["atom 1 is Ca"])

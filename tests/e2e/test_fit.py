@@ -40,6 +40,23 @@ def test_known_charges_in_each_format_and_sign(potmap, write, sign):
     )
 
 
+def test_an_xsf_file_with_the_spans_that_ase_writes(potmap):
+    BULK.write("ase.xsf", data=smeared_potential(BULK, BY_ELEMENT, SHAPE))
+    assert potmap.json("fit", "ase.xsf", *RADII)["charges"] == pytest.approx(BY_ELEMENT, abs=1e-5)
+
+
+@pytest.mark.parametrize("periodic", [False, True])
+def test_a_molecule_alone_or_in_a_periodic_box(potmap, periodic):
+    water = ase.Atoms("OH2", [[4.1, 4.2, 4.3], [4.1, 4.96, 3.7], [4.1, 3.44, 3.7]], cell=[8, 9, 8.5], pbc=True)
+    charges, shape = np.array([-0.8, 0.4, 0.4]), (17, 18, 19)
+    points = np.indices(shape).transpose(1, 2, 3, 0) / shape @ water.cell[:]
+    alone = VOLT * (1 / np.linalg.norm(points[..., None, :] - water.positions, axis=-1)) @ charges
+    found = potmap.json(
+        "fit", write_cube("w.cube", water, smeared_potential(water, charges, shape) if periodic else alone)
+    )
+    assert (found["charges"], found["periodic"]) == (pytest.approx(charges, abs=1e-6), [periodic] * 3)
+
+
 def test_the_errors_are_the_scatter_under_noise(potmap):
     potential, random = smeared_potential(BULK, BY_ATOM, SHAPE), np.random.default_rng(1)
     grids = (write_locpot("LOCPOT", BULK, potential + random.normal(0, 0.5, SHAPE)) for _ in range(20))
@@ -122,3 +139,15 @@ def test_grids_that_cannot_be_fitted(potmap):
     potmap.refuses("fit", "short", words=["truncated"])
     potmap.refuses("fit", CONFIGS / "ceria.cif", words=["not a LOCPOT"])
     assert "--unit" in potmap("fit", write_cube("volts.cube", BULK, 27.2 * potential), *RADII).stderr
+
+
+def test_a_relaxed_slab_from_plane_waves_with_its_bader_charges(potmap):
+    """The fit knows nothing of Bader's analysis, yet for so ionic a crystal they agree."""
+    folder = CONFIGS / "recipes" / "cao_001"
+    bader = 10 - np.loadtxt(folder / "ACF.dat", skiprows=2, max_rows=5)[:, 4]
+    assert potmap.json("fit", folder / "LOCPOT")["charges"][0] == pytest.approx(bader.mean(), abs=0.05)
+
+    slab = folder / "CONTCAR", "--periodic", "x,y", "--charges", folder / "ACF.dat", "--valence", "Ca=10,O=6"
+    found = potmap.json("average", *slab, "--grid", folder / "LOCPOT", "--window", 2.5)
+    energy = np.loadtxt(folder / "LOCPOT", skiprows=20).reshape(144, -1).mean(axis=1)  # a plane every 1/6 A
+    assert found["grid_vacuum_step"] == pytest.approx(energy[131] - energy[65:80].mean(), abs=2e-3)
