@@ -165,8 +165,8 @@ void note_vacuum_in_cell(const Body& body, const Layers& layers, Notices& notice
   if (gap > least_vacuum * body.bond)
     notices.push_back(
         note("the cell has {:.3g} {} of vacuum, and the running mean is over all of the cell. For a slab, "
-             "set {} to the repeat of its layers, or give it 'periodic' in a job.",
-             static_cast<double>(gap), body.length_name(), option("window")));
+             "set {} to the repeat of its layers, or open its axis with {}.",
+             static_cast<double>(gap), body.length_name(), option("window"), option("periodic")));
 }
 
 Wide default_window(const Body& body, const Layers& layers, Notices& notices) {

@@ -56,12 +56,13 @@ std::vector<double> offer_stoichiometric_radii(const Crystal& crystal, const Sph
     if (formula == own) return all;
     offers.push_back(fmt::format("{} ({})", radius, formula));
   }
+  const std::string verdict = fmt::format("the cluster {}, with any vacant sites, is not stoichiometric", own);
   notices.push_back(
       offers.empty()
-          ? note("the cluster {} is not stoichiometric, nor is any sphere about this centre up to a radius "
-                 "of {:.3g}. A centre of lower symmetry gives more choice.",
-                 own, reach)
-          : note("the cluster {} is not stoichiometric. These radii give one: {}.", own, show_list(offers, "or")));
+          ? note("{}, nor is any sphere about this centre up to a radius of {:.3g}. A centre of lower symmetry gives "
+                 "more choice.",
+                 verdict, reach)
+          : note("{}. These radii give one: {}.", verdict, show_list(offers, "or")));
   return all;
 }
 
@@ -99,7 +100,7 @@ int table(const Arguments& arguments) {
     add_zero(json, crystal.conventions());
     print_json(json);
   } else if (!arguments.quiet) {
-    print(fmt::format("{}: {}\n", arguments.output, table.summary));
+    print(wrapped(fmt::format("{}: {}", arguments.output, table.summary)));
   }
   return 0;
 }

@@ -16,7 +16,7 @@ CONFIGS, DATA = ROOT / "configs", ROOT / "tests" / "data"
 VOLT = 14.399645468667815
 MADELUNG = 1.747564594633182191  # OEIS A085469
 
-REQUIRABLE = {"gpu", "emulator", "paraview", "mpi", "mount", "reference"}
+REQUIRABLE = {"gpu", "emulator", "paraview", "mpi", "mount", "reference", "zsh"}
 
 SALT = {"crystal": {"preset": "NaCl"}, "units": "reduced"}
 SURFACE = {**SALT, "shape": {"cuts": [{"miller": [0, 0, 1], "at": 0}]}}

@@ -40,6 +40,10 @@ def test_a_compensated_face_levels_off_at_the_bulks_offset(potmap):
     offset = -VOLT * 2 * np.pi * 2 / (3**0.5 / 4 * a**2) * (a / 3**0.5) / 4
     assert (found["macroscopic"][0], found["bulk_offset"]) == pytest.approx((offset, offset), abs=1e-11)
     assert found["potential"][-1] == found["macroscopic"][-1] == 0
+    for miller in ([1, 1, 1], [-1, -1, -1]):
+        assert potmap.json("average", "job.yaml", "--miller", *miller)["vacuum_step"] == pytest.approx(
+            offset, abs=1e-11
+        )
 
 
 SMEARED = {
@@ -123,6 +127,7 @@ def test_a_slab_from_a_file_finds_the_repeat_of_its_layers(potmap):
     assert np.interp(11.3, found["height"], found["macroscopic"]) == pytest.approx(
         -2 * np.pi * VOLT * second_moment, abs=1e-11
     )
+    assert found["vacuum_step"] == pytest.approx(-2 * np.pi * VOLT * second_moment, abs=1e-11)
 
 
 def test_files_and_refusals(potmap):

@@ -79,7 +79,7 @@ def test_exports_and_damage(potmap):
         np.testing.assert_allclose(read_cube(file)["data"].T, stored, rtol=0, atol=1e-13)
     potmap("export", "job/m.h5", "-o", "c.csv")
     np.testing.assert_array_equal(np.genfromtxt("c.csv", delimiter=",", names=True)["clearance"], stored.ravel())
-    potmap.refuses("export", "job/m.h5", "-o", "LOCPOT", "--quantity", "clearance", words=["cube or XSF"])
+    potmap.refuses("export", "job/m.h5", "-o", "LOCPOT", "--quantity", "clearance", words=["cube, XSF or OpenDX"])
 
     data = bytearray(Path("job/m.h5").read_bytes())
     data[data.index(stored.tobytes())] ^= 1

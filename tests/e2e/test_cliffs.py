@@ -4,6 +4,7 @@ import os
 import pty
 import signal
 import subprocess
+from functools import partial
 
 import numpy as np
 import pytest
@@ -130,7 +131,10 @@ def test_a_dry_run_says_what_it_leaves_to_the_real_one(potmap):
 
 def test_long_work_shows_on_a_terminal_and_stops(potmap):
     ours, theirs = pty.openpty()
-    with subprocess.Popen(potmap.command("sites", write_problem(DEEP_STEP)), stderr=theirs) as process:
+    heeding = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job starts with it ignored
+    with subprocess.Popen(
+        potmap.command("sites", write_problem(DEEP_STEP)), stderr=theirs, preexec_fn=heeding
+    ) as process:
         os.close(theirs)
         shown = os.read(ours, 200)
         process.send_signal(signal.SIGINT)

@@ -5,7 +5,7 @@ from pathlib import Path
 import ase.io
 import numpy as np
 import pytest
-from helpers import CONFIGS, MADELUNG, VOLT
+from helpers import CONFIGS, MADELUNG, VOLT, write_problem
 
 SPACING = 2.1056  # of the MgO preset
 MG_O6 = "table", "MgO", "--exclude", "0,0,0,2.2"
@@ -61,3 +61,25 @@ def test_the_plain_formats_stay_and_say_what_they_lack(potmap):
     potmap.refuses("table", "MgO", "--format", "orca-input", "-o", "e.inp", words=["--exclude"])
     potmap.refuses(*MG_O6, "--charges", "Mg=1.7,O=-1.7", "--cap", 3, "-o", "part.inp", words=["-8.5", "whole number"])
     assert not list(Path().glob("part.*"))
+
+
+def test_the_radii_that_are_offered_are_all_the_stoichiometric_ones(potmap):
+    perfect = {"crystal": {"preset": "rutile"}, "upright": True, "shape": {"cuts": [{"miller": [1, 1, 0]}]}}
+    job = write_problem(perfect | {"defects": [{"remove": {"element": "O", "layer": 2}}]}, "vacancy.yaml")
+    command = "table", job, "--tolerance", 1e-4, "-o", "e.xyz", "--exclude"
+    offered = potmap.json(*command, "feature,2.2")["stoichiometric_radii"]
+
+    whole, holed = (potmap.json("atoms", each, "--within", 14) for each in (write_problem(perfect), job))
+    gaps = np.linalg.norm(np.array(whole["positions"])[:, None] - holed["positions"], axis=2).min(axis=1)
+    vacancy = min(np.array(whole["positions"])[gaps > 1], key=np.linalg.norm)
+    distances = np.linalg.norm(whole["positions"] - vacancy, axis=1)
+    charges = np.array(whole["charges"])
+    reach = 2.2 + 3 * 1.948
+    right = {
+        (distances < r + 1e-4).sum() for r in distances[distances < reach] if not charges[distances < r + 1e-4].sum()
+    }
+    assert [(distances < radius).sum() for radius in offered] == sorted(right) != []
+
+    assert f"These radii give one: {offered[0]} (Ti" in potmap(*command, "feature,2.2").stderr
+    assert "stoichiometric" not in potmap(*command, f"feature,{offered[0]}").stderr
+    potmap.refuses("table", "MgO", "--exclude", "feature,3", "-o", "e.xyz", words=["'feature'", "position"])

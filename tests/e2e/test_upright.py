@@ -185,6 +185,7 @@ def test_probe_takes_points_on_the_command_line(potmap):
             [[0, -6, 0], [0, 0, 5]],
         ),
         ({"plane": {"miller": [0, 0, 1], "through": [1, 1, -3], "size": [4, 6]}}, [-1, -2, -3], [[4, 0, 0], [0, 6, 0]]),
+        ({"plane": {"miller": [0, 0, 1], "along": [0, 1, 0], "size": [4, 6]}}, [3, -2, 0], [[0, 4, 0], [-6, 0, 0]]),
     ],
 )
 def test_maps_are_placed_by_their_middle(potmap, place, origin, axes):
