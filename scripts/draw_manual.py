@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -20,8 +21,8 @@ OPTIONS = {"lifepo4_channels": ["--slice", "c=0.5"]}
 INTRODUCTION = """\
 # Gallery
 
-The first map of each example job, as `potmap plot` draws it. `potmap run configs/NAME.yaml` computes one, and
-`scripts/draw_manual.py` makes this page. [Pictures](pictures.md#scenes-in-paraview) has scenes in ParaView.
+The first map of each example job, as `potmap plot` draws it. `potmap run configs/NAME.yaml` computes one.
+[Pictures](pictures.md#scenes-in-paraview) has scenes in ParaView.
 
 | Job | Map |
 | --- | --- |
@@ -74,6 +75,20 @@ def draw_scenes(potmap: Path, folder: Path) -> None:
             save_small(Path(work, f"{name}.view.png"), folder / f"{name}.png", 720)
 
 
+def draw_recipes(potmap: Path, folder: Path) -> None:
+    """A job's first line names its file. The picture recipes/A-B is the file A/B that the recipe makes."""
+    page = (ROOT / "docs" / "recipes.md").read_text()
+    folder.mkdir(exist_ok=True)
+    environment = os.environ | {"PATH": f"{potmap.resolve().parent}{os.pathsep}{os.environ['PATH']}"}
+    with tempfile.TemporaryDirectory() as work:
+        for job in re.findall(r"^```yaml\n(.*?)^```", page, re.MULTILINE | re.DOTALL):
+            Path(work, job.split()[1]).write_text(job)
+        for command in ["potmap examples", *re.findall(r"^\$ (.*)", page, re.MULTILINE)]:
+            subprocess.run(command, shell=True, check=True, cwd=work, env=environment)
+        for name in re.findall(r"\]\(recipes/([^)]*)", page):
+            save_small(Path(work, name.replace("-", "/", 1)), folder / name, 720)
+
+
 def draw_taper(file: Path) -> None:
     """Rock salt in reduced units: the weight, and the error at an ion with it and with a sharp sphere."""
     madelung, beta, start = 1.747564594633182, 28, 1.5
@@ -111,7 +126,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--potmap", type=Path, default=ROOT / "build" / "potmap")
     parser.add_argument("--docs", type=Path, default=ROOT / "docs", help="the folder to write to")
-    parser.add_argument("--scenes", action="store_true", help="also those of ParaView, which must be installed")
+    parser.add_argument("--scenes", action="store_true", help="also the scenes and recipes, which need ParaView")
     arguments = parser.parse_args()
     folder = arguments.docs / "gallery"
     folder.mkdir(parents=True, exist_ok=True)
@@ -127,6 +142,7 @@ def main() -> None:
     draw_taper(folder / "taper.png")
     if arguments.scenes:
         draw_scenes(arguments.potmap, arguments.docs / "scenes")
+        draw_recipes(arguments.potmap, arguments.docs / "recipes")
 
 
 if __name__ == "__main__":

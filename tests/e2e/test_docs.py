@@ -10,14 +10,17 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import BUILD, CONFIGS, ROOT
+from helpers import BUILD, CONFIGS, ROOT, need
 from matplotlib.image import imread
+from PIL import Image
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", ROOT / "benchmarks" / "README.md", *sorted(DOCS.glob("*.md"))]
+RECIPES = (DOCS / "recipes.md").read_text().split("\n## ")[1:]
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+def blocks(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
 def shell(line):
@@ -38,18 +41,41 @@ def run_session(block):
             assert line == "..." or line in printed, f"{command}: {line}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if page.name != "recipes.md"], ids=lambda path: path.name)
 def test_page(potmap, page):
     shutil.copytree(CONFIGS, "configs")
-    for block in blocks(page, "yaml"):
+    for block in blocks(page.read_text(), "yaml"):
         Path("job.yaml").write_text(block)
         shell("potmap run job.yaml" if "maps:" in block else "potmap sites job.yaml")
-    for block in blocks(page, "sh"):
-        for line in block.splitlines():
-            if line.startswith("potmap "):
-                shell(line)
-    for block in blocks(page, "console"):
-        run_session(block)
+    for block in re.finditer(r"^```(sh|console)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL):
+        if block[1] == "console":
+            run_session(block[2])
+        for line in re.findall(r"^potmap .*", block[2], re.MULTILINE) if block[1] == "sh" else []:
+            shell(line)
+
+
+@pytest.mark.parametrize("recipe", RECIPES, ids=lambda text: text.partition("\n")[0])
+def test_recipe(potmap, recipe):
+    """A job's first line names its file. The picture recipes/A-B is the file A/B that the recipe makes."""
+    jobs, sessions = blocks(recipe, "yaml"), blocks(recipe, "console")
+    if re.search(r"view:|potmap view", "".join(jobs + sessions)):
+        need("paraview", shutil.which("pvpython") and shutil.which("xvfb-run"))
+    assert sum(job.count("\n") - 1 for job in jobs) + sum(each.count("$ ") for each in sessions) <= 12
+    potmap("examples")
+    for job in jobs:
+        Path(job.split()[1]).write_text(job)
+    for session in sessions:
+        run_session(session)
+    pictures = re.findall(r"\]\(recipes/([^)]*)", recipe)
+    assert pictures
+    for name in pictures:
+        kept = Image.open(DOCS / "recipes" / name).convert("RGB")
+        made = Image.open(name.replace("-", "/", 1)).convert("RGB").resize(kept.size, Image.Resampling.LANCZOS)
+        assert np.abs(np.subtract(made, kept, dtype=float)).mean() < 0.02 * 255, name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
+def test_links(page):
     for link, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text()):
         target = page.parent / (link or page.name)
         assert target.exists(), link
@@ -59,8 +85,9 @@ def test_page(potmap, page):
 
 def test_every_command_has_an_example_that_runs(potmap):
     shutil.copytree(CONFIGS, "configs")
-    commands = re.findall(r"^  ([a-z-]+)  ", potmap("--help").stdout, re.MULTILINE)
-    assert len(commands) == 17
+    commands = re.findall(r"^  ([a-z][a-z-]+)  ", potmap("--help").stdout, re.MULTILINE)
+    assert len(commands) == 21
+    shell("potmap run configs/nacl_volume.yaml -o out")
     for command in commands:
         shell(re.search(rf"Example:\s+(potmap {command}\b.*)", potmap(command, "--help").stdout)[1])
 

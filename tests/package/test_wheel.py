@@ -45,3 +45,13 @@ def test_every_bundled_library_has_its_notice():
     packages = dict(re.findall(r"(\S+) is from (\S+)", notices["README"].read_text()))
     assert set(packages) == {file.name for file in FILES if file.parts[0] == "potmap.libs"}
     assert {"libcairo2", "libgomp1"} <= set(packages.values()) <= set(notices)
+
+
+def test_the_module_runs_the_command_which_finds_its_examples_and_manual(tmp_path):
+    as_module = [sys.executable, "-m", "potmap"]
+    subprocess.run([*as_module, "examples"], cwd=tmp_path, env={}, check=True)
+    assert command("sites", "configs/recipes/lihof4.cif", folder=tmp_path).startswith("LiHoF4")
+    assert subprocess.run([*as_module, "sites", "nothing"], cwd=tmp_path, env={}).returncode == 2
+    for page in (PREFIX / "share/doc/potmap").rglob("*.md"):
+        for link in re.findall(r"\]\((?!http|#)([^)#]*)", page.read_text()):
+            assert (page.parent / link).exists(), (page.name, link)
