@@ -68,7 +68,12 @@ std::optional<std::string_view> charge_among(ChargeFields fields, const ChargeFi
 }
 
 /// One charge on each line, under any heading; or all on one line.
-ChargeRows column_rows(const std::vector<std::string_view>& lines, const StructureText& source) {
+ChargeRows column_rows(const StructureText& source) {
+  std::string text = source.text;
+  const std::string_view last_line = trim(text).substr(trim(text).rfind('\n') + 1);
+  if (last_line.find_first_of(";\t") != std::string_view::npos && last_line.find('.') == std::string_view::npos)
+    std::ranges::replace(text, ',', '.');  // something else parts the columns, so those are decimal commas
+  const std::vector<std::string_view> lines = split_lines(text);
   std::vector<std::pair<std::size_t, ChargeFields>> filled;
   ChargeFields heading;
   for (std::size_t line = 0; line < lines.size(); ++line) {
@@ -105,7 +110,7 @@ ChargeRows rows_in(const AtomCharges& given, Notices& notices) {
   const std::string head = lowercase(source.text.substr(0, 400));
   if (contains_any(head, {"min dist", "min_dist", "atomic vol"})) return bader_rows(lines, source);
   const bool is_xyz = lines.size() > 2 && parse_integer(lines[0]) && split(lines[2]).size() >= 4;
-  return is_xyz ? xyz_rows(source) : column_rows(lines, source);
+  return is_xyz ? xyz_rows(source) : column_rows(source);
 }
 
 /// For each site, the row at its place; nothing unless each has its own.

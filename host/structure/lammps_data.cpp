@@ -37,6 +37,9 @@ std::int64_t read_data_header(const std::vector<DataLine>& header, const Structu
   for (const auto& [index, fields, comment] : header) {
     const std::string last = lowercase(fields.back()), where = source.line(index);
     if (fields.size() == 2 && last == "atoms") atoms = parse_integer(fields[0]).value_or(0);
+    constexpr std::array of_box{"xhi", "yhi", "zhi", "yz", "avec", "bvec", "cvec", "origin"};
+    if (fields.size() > 1 && parse_number(fields[1]) && std::ranges::count(of_box, last) == 0)
+      refuse(where, "these numbers are no part of the box. End the line with its keywords, such as 'xy xz yz'.");
     if (last == "yz") {
       const Vec3 tilts = read_three(fields, 0, where, "the tilts");
       std::tie(rows[1].x, rows[2].x, rows[2].y) = std::tuple(tilts.x, tilts.y, tilts.z);

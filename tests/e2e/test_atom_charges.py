@@ -44,6 +44,7 @@ FILES = {
     "numbered column": ("".join(f"{n},{q}\n" for n, q in enumerate(OWN, 1)), {}),
     "named column": ("".join(f"{n + 1} {ATOMS.symbols[n]} {q}\n" for n, q in enumerate(OWN)), {}),
     "table": ("id,Charge,spin,atom\n" + "".join(f"{n + 7},{q},0.5,X\n" for n, q in enumerate(OWN)), {}),
+    "decimal commas": ("".join(f"{n};{q}\n".replace(".", ",") for n, q in enumerate(OWN, 1)), {}),
     "row": (" ".join(map(str, OWN)), {}),
 }
 
@@ -100,6 +101,12 @@ def test_a_lammps_data_file(potmap, style, named):
     right = mean_by_ewald([ATOMS]) if style == "atomic" else right_potentials(OWN)
     np.testing.assert_allclose(found["potential"], right, atol=1e-10)
     assert ("by their masses" in said) != named
+
+
+def test_a_damaged_line_of_a_data_files_box(potmap):
+    ase.io.write("data.oxide", ATOMS, format="lammps-data", masses=True)
+    Path("data.oxide").write_text(Path("data.oxide").read_text().replace("xy xz yz", "xy xz y"))
+    potmap.refuses("sites", "data.oxide", words=["data.oxide:", "xy xz yz"])
 
 
 def test_types_without_elements(potmap):
