@@ -103,7 +103,9 @@ void multiply(const Product& product) {
   int row = 0;
   if constexpr (width == 8)  // with vectors this wide come 32 registers
     for (; row + 8 <= p.rows; row += 8) multiply_rows<8>(p, row);
+  for (; row + 6 <= p.rows && p.rows - row != 8; row += 6) multiply_rows<6>(p, row);
   for (; row + 4 <= p.rows; row += 4) multiply_rows<4>(p, row);
+  for (; row + 2 <= p.rows; row += 2) multiply_rows<2>(p, row);
   for (; row < p.rows; ++row) multiply_rows<1>(p, row);
 }
 
