@@ -8,7 +8,8 @@ function(compile_by_folder target)
     cmake_path(GET folder FILENAME group)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${group}")
     # Under the sanitizers, optimizing these would take far longer than it saves.
-    if(POTMAP_SANITIZE AND group MATCHES "^(structure|charges|job|analysis|store|plot|view|export|batch|api|cli|unit)$")
+    if(POTMAP_SANITIZE AND group MATCHES
+       "^(structure|charges|job|analysis|fit|spectroscopy|store|plot|view|export|batch|api|cli|unit)$")
       set(unit ${CMAKE_CURRENT_BINARY_DIR}/CMakeFiles/${target}.dir/Unity/unity_${group}_cxx.cxx)
       set_source_files_properties(${unit} PROPERTIES COMPILE_OPTIONS -O0)
     endif()

@@ -1,5 +1,6 @@
 # Everything but the command line and the public interface. Whatever links it also names a GPU backend.
-set(folders base cell shape solid structure charges job table mesh tree device map analysis store plot view export batch)
+set(folders base cell shape solid structure charges job table mesh tree device map analysis fit spectroscopy store plot view
+  export batch)
 list(TRANSFORM folders APPEND /*.cpp OUTPUT_VARIABLE patterns)
 file(GLOB host_sources CONFIGURE_DEPENDS ${patterns})
 add_library(potmap_host STATIC ${host_sources})

@@ -2,14 +2,11 @@
 #include <algorithm>
 
 #include "host/analysis/average.h"
-#include "host/analysis/crystal_field.h"
 #include "host/analysis/embedding.h"
 #include "host/analysis/extrema.h"
-#include "host/analysis/grid_average.h"
 #include "host/analysis/levels.h"
 #include "host/analysis/madelung.h"
 #include "host/analysis/point_charges.h"
-#include "host/analysis/quadrupole.h"
 #include "host/analysis/remarks.h"
 #include "host/analysis/sites.h"
 #include "host/api/call.h"
@@ -17,9 +14,12 @@
 #include "host/base/lists.h"
 #include "host/base/text.h"
 #include "host/cell/miller.h"
+#include "host/fit/grid_average.h"
 #include "host/map/mean_sums.h"
 #include "host/map/values.h"
 #include "host/solid/clearance.h"
+#include "host/spectroscopy/crystal_field.h"
+#include "host/spectroscopy/quadrupole.h"
 
 namespace potmap {
 namespace {

@@ -1,10 +1,10 @@
 // DFT grids: fitting charges to them, and reading them as potentials.
 #include "host/api/fit.h"
 
-#include "host/analysis/fit.h"
-#include "host/analysis/fit_sign.h"
 #include "host/api/call.h"
 #include "host/export/charge_files.h"
+#include "host/fit/fit.h"
+#include "host/fit/fit_sign.h"
 #include "host/job/sections.h"
 
 namespace potmap {

@@ -1,7 +1,7 @@
 // Point charges that match a DFT program's potential.
 #pragma once
 
-#include "host/analysis/grid_vacuum.h"
+#include "host/fit/grid_vacuum.h"
 #include "host/map/engine.h"
 
 namespace potmap {

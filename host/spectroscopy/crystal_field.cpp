@@ -1,20 +1,20 @@
 // A charge table gives the potential throughout a ball, so the series of its charges is that of the solid. An error e
 // on a sphere of radius d puts at most sqrt(2 l + 1) e / d^l into a coefficient.
-#include "host/analysis/crystal_field.h"
+#include "host/spectroscopy/crystal_field.h"
 
 #include <algorithm>
 #include <set>
 
 #include "host/analysis/levels.h"
 #include "host/analysis/point_charges.h"
-#include "host/analysis/rare_earths.h"
-#include "host/analysis/site_symmetry.h"
-#include "host/analysis/solid_harmonics.h"
 #include "host/base/lists.h"
 #include "host/base/text.h"
 #include "host/cell/miller.h"
 #include "host/cell/symmetry.h"
 #include "host/solid/selection.h"
+#include "host/spectroscopy/rare_earths.h"
+#include "host/spectroscopy/site_symmetry.h"
+#include "host/spectroscopy/solid_harmonics.h"
 
 namespace potmap {
 namespace {

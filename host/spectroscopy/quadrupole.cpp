@@ -1,5 +1,5 @@
 // Cq = e Q Vzz (1 - gamma) / h.
-#include "host/analysis/quadrupole.h"
+#include "host/spectroscopy/quadrupole.h"
 
 #include <algorithm>
 

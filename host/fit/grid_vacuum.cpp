@@ -1,5 +1,5 @@
 // In the vacuum the planar mean is a straight line, but for a dipole correction's jump.
-#include "host/analysis/grid_vacuum.h"
+#include "host/fit/grid_vacuum.h"
 
 #include <algorithm>
 

@@ -1,12 +1,10 @@
 // The potential is linear in the charges, so each unknown is the factor of one map. That is the map of a unit charge on
 // one group of atoms and the opposite charge on the largest group, so that any sum of them is neutral.
-#include "host/analysis/fit.h"
+#include "host/fit/fit.h"
 
 #include <algorithm>
 #include <numeric>
 
-#include "host/analysis/fit_points.h"
-#include "host/analysis/fit_sign.h"
 #include "host/analysis/levels.h"
 #include "host/base/least_squares.h"
 #include "host/base/limits.h"
@@ -14,6 +12,8 @@
 #include "host/base/units.h"
 #include "host/cell/symmetry.h"
 #include "host/charges/charges.h"
+#include "host/fit/fit_points.h"
+#include "host/fit/fit_sign.h"
 #include "host/map/values.h"
 
 namespace potmap {

@@ -1,13 +1,13 @@
 // Between its planes, the grid's mean is taken to be straight.
-#include "host/analysis/grid_average.h"
+#include "host/fit/grid_average.h"
 
 #include <algorithm>
 #include <numeric>
 
 #include "host/analysis/average.h"
-#include "host/analysis/grid_vacuum.h"
 #include "host/analysis/levels.h"
 #include "host/base/lists.h"
+#include "host/fit/grid_vacuum.h"
 
 namespace potmap {
 namespace {

@@ -1,11 +1,11 @@
 // An electron's energy is minus the potential. Wybourne's parameters are its terms in the shell's mean r^l, and
 // Stevens's those of the operator equivalents.
-#include "host/analysis/rare_earths.h"
+#include "host/spectroscopy/rare_earths.h"
 
-#include "host/analysis/solid_harmonics.h"
 #include "host/base/text.h"
 #include "host/base/units.h"
 #include "host/cell/elements.h"
+#include "host/spectroscopy/solid_harmonics.h"
 #include "host/structure/structure.h"
 
 namespace potmap {

@@ -1,5 +1,5 @@
 // Finds the clearance on the grid, and the likeness of neighbouring residuals.
-#include "host/analysis/fit_points.h"
+#include "host/fit/fit_points.h"
 
 #include <algorithm>
 

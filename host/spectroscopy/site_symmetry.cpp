@@ -1,5 +1,5 @@
 // An operation is fixed by where it takes two ions, and by its hand. The numbers of each kind name the group.
-#include "host/analysis/site_symmetry.h"
+#include "host/spectroscopy/site_symmetry.h"
 
 #include <algorithm>
 #include <map>

@@ -1,5 +1,5 @@
 // By the recurrence in l, with the factor sin^m(theta) in the power of x + iy.
-#include "host/analysis/solid_harmonics.h"
+#include "host/spectroscopy/solid_harmonics.h"
 
 #include <complex>
 #include <utility>

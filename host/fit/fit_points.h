@@ -1,7 +1,7 @@
 // The points of a DFT grid that a fit uses.
 #pragma once
 
-#include "host/analysis/grid_vacuum.h"
+#include "host/fit/grid_vacuum.h"
 
 namespace potmap {
 

@@ -1,5 +1,5 @@
 // There are two witnesses: the potential rises toward every nucleus, and cations are positive.
-#include "host/analysis/fit_sign.h"
+#include "host/fit/fit_sign.h"
 
 #include <numeric>
 #include <set>
