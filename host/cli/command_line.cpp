@@ -1,4 +1,4 @@
-// All commands and options. CLI11 is slow to compile, so it stays in this one file.
+// All commands and options. CLI11 is slow to compile, so no other source file includes it.
 #include <CLI/CLI.hpp>
 
 #include "host/api/call.h"
@@ -8,32 +8,11 @@
 #include "host/cli/commands.h"
 #include "host/cli/completion.h"
 #include "host/cli/console.h"
-#include "host/cli/flag_values.h"
-#include "host/job/sections.h"
+#include "host/cli/flag_binding.h"
+#include "host/cli/help_layout.h"
 
 namespace potmap::cli {
 namespace {
-
-/// Keeps the help within 80 columns.
-class HelpLayout : public CLI::Formatter {
- public:
-  HelpLayout() { label("SUBCOMMAND", "COMMAND"); }
-
-  std::string make_subcommand(const CLI::App* command) const override {
-    return entry(command->get_name(), command->get_description(), 17);
-  }
-  std::string make_option(const CLI::Option* option, bool is_positional) const override {
-    const std::string value = is_positional || option->get_type_size() == 0 ? "" : " " + option->get_type_name();
-    return entry(make_option_name(option, is_positional) + value, option->get_description(), 26);
-  }
-
- private:
-  static std::string entry(const std::string& name, const std::string& description, std::size_t column) {
-    const bool fits = name.size() + 4 <= column;
-    return (fits ? "" : "  " + name + '\n') +
-           wrapped(fmt::format("  {:<{}}{}", fits ? name : "", column - 2, description), column);
-  }
-};
 
 class CommandLine {
  public:
@@ -321,80 +300,7 @@ class CommandLine {
 
   template <class Value>
   CLI::Option* add(const std::string& flags, const Declaration& declared, Value& member) {
-    const auto set = [&member](const auto& value) { member = value; };
-    if constexpr (std::same_as<Value, bool>) {
-      return command_->add_flag(flags, member, declared.help);
-    } else if constexpr (std::same_as<Value, std::string>) {
-      if (!declared.choices) return text(flags, member, declared.help, declared.value);
-      const auto take = [&member, flags, words = choices_of(declared)](const std::string& word) {
-        member = words[choice_of(word, words, flags)];
-      };
-      CLI::Option* added =
-          command_->add_option_function<std::string>(flags, take, declared.help)->type_name(declared.choices);
-      return declared.alone ? added->expected(0, 1)->default_str(declared.alone) : added;
-    } else if constexpr (std::same_as<Value, std::optional<double>>) {
-      const auto take = [&member, flags, declared](const std::string& word) {
-        member = parse_number(word);
-        if (!member || *member < declared.low || *member > declared.high)
-          refuse(flags, "found '{}'. Give a number from {:g} to {:g}.", excerpt(word), declared.low, declared.high);
-      };
-      CLI::Option* added = command_->add_option_function<std::string>(flags, take, declared.help)->type_name("NUMBER");
-      return declared.alone ? added->expected(0, 1)->default_str(declared.alone) : added;
-    } else if constexpr (std::same_as<Value, int>) {
-      const auto take = [&member, declared](int value) { check_option(member = value, declared); };
-      return command_->add_option_function<int>(flags, take, declared.help);
-    } else if constexpr (std::same_as<Value, std::optional<std::array<double, 2>>>) {
-      return command_->add_option_function<std::array<double, 2>>(flags, set, declared.help)->type_name("LOW HIGH");
-    } else if constexpr (std::same_as<Value, std::optional<int>> || std::same_as<Value, std::optional<std::int64_t>>) {
-      return command_->add_option_function<typename Value::value_type>(flags, set, declared.help);
-    } else if constexpr (std::same_as<Value, std::vector<std::int64_t>>) {  // Miller indices
-      return command_->add_option(flags, member, declared.help)
-          ->delimiter(',')
-          ->expected(3, 4)
-          ->allow_extra_args()
-          ->type_name(flags == "--miller" ? "H K L" : "U V W");
-    } else if constexpr (std::same_as<Value, std::vector<int>> || std::same_as<Value, std::vector<double>>) {
-      return command_->add_option(flags, member, declared.help)->delimiter(',')->allow_extra_args(false);
-    } else if constexpr (std::same_as<Value, std::optional<std::string>>) {
-      return command_->add_option_function<std::string>(flags, set, declared.help)->type_name(declared.value);
-    } else if constexpr (std::same_as<Value, std::vector<std::string>>) {
-      return command_->add_option(flags, member, declared.help)
-          ->delimiter(',')
-          ->allow_extra_args(false)
-          ->type_name(declared.value);
-    } else if constexpr (std::same_as<Value, std::optional<std::array<int, 2>>>) {
-      return command_->add_option_function<std::array<int, 2>>(flags, set, declared.help)->type_name("W H");
-    } else if constexpr (std::same_as<Value, std::optional<Triple>>) {
-      const auto take = [&member, flags](const std::vector<std::string>& words) { member = triple_in(words, flags); };
-      return command_->add_option_function<std::vector<std::string>>(flags, take, declared.help)
-          ->type_size(1, 3)
-          ->expected(1)
-          ->allow_extra_args(false)
-          ->type_name(declared.value);
-    } else {
-      const auto take = [&member, flags, declared](const std::string& word) {
-        member = value_of<Value>(word, flags, declared);
-      };
-      return command_->add_option_function<std::string>(flags, take, declared.help)->type_name(declared.value);
-    }
-  }
-
-  /// Of a flag whose value is one word with parts.
-  template <class Value>
-  static Value value_of(const std::string& word, const std::string& flags, const Declaration& declared) {
-    if constexpr (std::same_as<Value, std::map<std::string, double>>) {
-      return numbers_by_name(word, flags, fmt::format("a number for each name, as in {}", declared.value));
-    } else if constexpr (std::same_as<Value, std::map<std::string, std::string>>) {
-      return words_by_name(word, flags, fmt::format("one for each, as in {}", declared.value));
-    } else if constexpr (std::same_as<Value, std::optional<std::array<bool, 3>>>) {
-      return periodic_axes_in(word, flags);
-    } else if constexpr (std::same_as<Value, std::optional<FrameRange>>) {
-      return frame_range_in(word);
-    } else if constexpr (std::same_as<Value, std::filesystem::path>) {
-      return word;
-    } else {
-      throw std::logic_error("no flag has this type");
-    }
+    return add_flag_for(*command_, flags, declared, member);
   }
 
   void derivative_flags(const std::string& gradient_help) {
