@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from ase import Atom, io
+from ase import data, io
 
 FOLDER = Path(__file__).resolve().parent.parent / "configs" / "recipes"
 # The charge, and D, a, r0 and C for the pair with oxygen, in eV and angstrom.
@@ -46,7 +46,7 @@ def main() -> None:
     commands = START
     for kind, (element, (charge, depth, stiffness, length, repulsion)) in enumerate(IONS.items(), 1):
         sigma = 10  # with so large a sigma, Lennard-Jones's attraction is nothing beside its repulsion
-        commands += f"set type {kind} charge {charge}\nmass {kind} {Atom(element).mass}\n"
+        commands += f"set type {kind} charge {charge}\nmass {kind} {data.atomic_masses[data.atomic_numbers[element]]}\n"
         commands += f"pair_coeff {kind} 4 morse {depth} {stiffness} {length}\n"
         commands += f"pair_coeff {kind} 4 lj/cut {repulsion / 4 / sigma**12} {sigma}\n"
     with tempfile.TemporaryDirectory() as work:
