@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from calls import calls, extrema, kernels
-from cliffs import cluster_sites, distant_defects, open_maps, open_sites, pores, shapes
+from cliffs import cluster_sites, distant_defects, open_maps, open_sites, pores, shapes, terminations
 from gpu_work import gpu_work
 from harness import BUILD, Benchmark, output_of, table
 from large_cells import clearance, forces, large, mesh, sites
@@ -41,6 +41,7 @@ COMPARISONS: Parts = {
         open_sites,
         open_maps,
         cluster_sites,
+        terminations,
         distant_defects,
         clearance,
         forces,

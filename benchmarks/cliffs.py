@@ -94,22 +94,33 @@ def cluster_sites(bench: Benchmark) -> None:
         ratio_row(what.format(tolerance), f"{ours:.1f} and {theirs:.1f} s; {memory:.0f} MB", ours / theirs, 0.5)
 
 
+def terminations(bench: Benchmark) -> None:
+    command = BUILD / "potmap", "surfaces", "--miller", 0, 0, 1, "--json"
+    files = [bench.salt_file((cells, cells, cells)) for cells in (13, 28)]
+    (few, _), (many, _) = bench.side_by_side(*(partial(bench.timed, *command, file) for file in files), rounds=3)
+    ratio_row("`surfaces` on 175,616 ions, against 17,576", f"{many:.2f} and {few:.2f} s", many / few, 12)
+
+
 def distant_defects(bench: Benchmark) -> None:
     vacancies = [{"remove": {"element": "Na", "near": [place] * 3}} for place in (0, 22.56)]
-    jobs = [bench.save(f"vacancies-{n}", {"crystal": {"preset": "NaCl"}, "defects": vacancies[:n]}) for n in (1, 2)]
     command = BUILD / "potmap", "extrema", "--backend", bench.backend
-    (one, _), (two, _) = bench.side_by_side(*(partial(bench.timed, *command, job) for job in jobs))
-    ratio_row("`extrema` with two distant vacancies, against one", f"{two:.2f} and {one:.2f} s", two / one, 3)
+    for tolerance in TOLERANCES:
+        bulk = {"crystal": {"preset": "NaCl"}, "tolerance": tolerance}
+        jobs = [bench.save(f"vacancies-{n}", bulk | {"defects": vacancies[:n]}) for n in (1, 2)]
+        (one, _), (two, _) = bench.side_by_side(*(partial(bench.timed, *command, job) for job in jobs), rounds=3)
+        what = f"`extrema` with two distant vacancies at {tolerance:g}, against one"
+        ratio_row(what, f"{two:.2f} and {one:.2f} s", two / one, 3)
 
 
 def pores(bench: Benchmark, structure: Path) -> None:
     """The target is that for Cu-BTC."""
     volume = {"name": "m", "cells": [1, 1, 1], "points": 106}
-    job = bench.save("framework", {"crystal": {"file": str(structure)}, "maps": [volume]})
-    search = partial(bench.timed, BUILD / "potmap", "extrema", job, "--clearance", 2.5, "--backend", bench.backend)
-    (whole, _), (seconds, _) = bench.side_by_side(partial(bench.run, job), search)
-    what = f"`extrema --clearance 2.5` on {structure.stem}, against its 106^3 map"
-    ratio_row(what, f"{seconds:.2f} and {whole:.2f} s", seconds / whole, 15)
+    for tolerance in TOLERANCES:
+        job = bench.save("framework", {"crystal": {"file": str(structure)}, "tolerance": tolerance, "maps": [volume]})
+        search = partial(bench.timed, BUILD / "potmap", "extrema", job, "--clearance", 2.5, "--backend", bench.backend)
+        (whole, _), (seconds, _) = bench.side_by_side(partial(bench.run, job), search)
+        what = f"`extrema --clearance 2.5` on {structure.stem} at {tolerance:g}, against its 106^3 map"
+        ratio_row(what, f"{seconds:.2f} and {whole:.2f} s", seconds / whole, 15)
 
 
 def charged_rows() -> dict[str, Json]:
@@ -126,4 +137,8 @@ def charged_rows() -> dict[str, Json]:
         },
     }
     maps = [{"name": "m", "above": {"height": 2, "size": 20}, "points": 81}]
-    return {title: {**solid, "maps": maps} for title, solid in shapes_by_title.items()}
+    return {
+        f"{title} at {tolerance:g}": {**solid, "tolerance": tolerance, "maps": maps}
+        for title, solid in shapes_by_title.items()
+        for tolerance in TOLERANCES
+    }
