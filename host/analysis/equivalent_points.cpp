@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "host/base/lists.h"
+#include "host/cell/bins.h"
 #include "kernels/parallel.h"
 
 namespace potmap {

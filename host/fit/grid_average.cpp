@@ -86,6 +86,15 @@ void add_grid_average(Average& average, const Model& model, DftGrid dft, Notices
     Notices said_before;
     offset = planar_average(model, {{}, {{height, height + 1}}, 2, average.window}, said_before).potential.front() -
              per_volt * profile.at(place_of(height));
+    constexpr double most_field = 0.02, apart = 0.5;  // in V/A and angstrom
+    if (const double field =
+            (profile.at(place_of(height - apart / solid.length_unit)) - profile.at(place_of(height))) / apart;
+        std::abs(field) > most_field)
+      notices.push_back(
+          warning(option("grid"),
+                  "the grid's vacuum has a field of {:.2g} V/A, so it has no level, and its zero and step "
+                  "depend on where they are taken. Repeat the calculation with a dipole correction, or more vacuum.",
+                  field));
     if (vacuum)
       average.grid_vacuum_step =
           per_volt * (profile.running_mean(place_of((bottom + top) / 2), average.window * std::abs(per_height)) -

@@ -2,6 +2,7 @@
 #include "host/fit/grid_vacuum.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "host/base/lists.h"
 
@@ -40,7 +41,7 @@ std::optional<std::pair<std::int64_t, std::int64_t>> jump_between(const std::vec
   for (double& rise : rises) rise = std::abs(rise - usual);
   // The electrons' tails fall away from both ends, with a ripple from plane to plane. A jump has a lull on either side.
   const auto lull_between = [&](std::size_t begin, std::size_t end) {
-    std::pair lull(never, begin);
+    std::pair lull(HUGE_VAL, begin);
     for (std::size_t n = begin; n + 1 < end; ++n) lull = std::min(lull, {std::max(rises[n], rises[n + 1]), n});
     return lull;
   };

@@ -1,7 +1,7 @@
 // A nucleus's quadrupole coupling, from the field gradient at its site.
 #pragma once
 
-#include "host/shape/ions.h"
+#include "host/shape/piece.h"
 #include "potmap/potmap.h"
 
 namespace potmap {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "host/shape/ions.h"
+#include "host/shape/piece.h"
 
 namespace potmap {
 

@@ -216,10 +216,11 @@ void warn_of_stray_vectors(const Lines& lines, const PoscarHeader& header, const
   if (count == 0) return;
   const std::vector<std::string_view> fields = lines.peek(first);
   if (std::ranges::all_of(fields, [](std::string_view field) { return parse_integer(field).value_or(0) > 1; }))
-    return source.notices.push_back(warning(source.line(lines.position() + first),
-                                            "only the atoms of this file are read. Its grid of {} values is not used: "
-                                            "potmap gives the potential of point charges.",
-                                            fmt::join(fields, " x ")));
+    return source.notices.push_back(
+        warning(source.line(lines.position() + first),
+                "only the atoms of this file are read. Its grid of {} values is not used in the crystal, "
+                "whose potential is that of point charges. 'fit' reads such a grid, and so does 'average' with {}.",
+                fmt::join(fields, " x "), option("grid")));
   if (count == header.ions()) return;
   source.notices.push_back(warning(
       source.line(lines.position() + first),

@@ -81,6 +81,8 @@ def test_a_polar_slab_with_and_without_a_dipole_correction(potmap, lift, jump_wi
     )
     assert found["charges"] == pytest.approx(SLAB_CHARGES, abs=1e-5)
     assert found["periodic"] == [True, True, jump_width is None]
+    said = potmap("average", "slab.xyz", "--periodic", "x,y", "--grid", "LOCPOT", "--window", 2.1).stderr
+    assert ("vacuum has a field" in said) == (jump_width is None)
     if jump_width is not None:
         mean = potmap.json("average", "slab.xyz", "--grid", "LOCPOT", "--window", 2.1, "--points", 41)
         beyond = np.abs(np.array(mean["height"]) - np.mean(mean["height"]))
