@@ -73,7 +73,7 @@ std::int64_t count_wrong_clearances(const Solid& solid, const std::vector<double
 
 /// A trajectory may have moved along with the map. Returns why it cannot be had; nothing if it can, or there is none.
 std::string find_trajectory(std::optional<Frames>& frames, const std::filesystem::path& map) {
-  const std::string lost = frames ? why_unavailable(*frames) : "";
+  std::string lost = frames ? why_unavailable(*frames) : "";
   if (!frames || lost.empty() || frames->file.empty()) return lost;
   const std::filesystem::path folder = std::filesystem::absolute(map).parent_path();
   for (const std::filesystem::path& near : {folder, folder.parent_path()}) {

@@ -38,7 +38,8 @@ struct Arguments {
   std::optional<double> within, margin, cap, clearance, height;
   std::int64_t samples = 200;
 
-  [[nodiscard]] int derivatives() const { return gradient ? 2 : field ? 1 : 0; }
+  [[nodiscard]] bool has_gradient() const { return gradient || !nuclei.quadrupole.empty(); }
+  [[nodiscard]] int derivatives() const { return has_gradient() ? 2 : field ? 1 : 0; }
 };
 
 /// Each returns the exit status.

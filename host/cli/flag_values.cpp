@@ -81,13 +81,14 @@ void require_separate_indices(const std::vector<std::string>& words) {
 void take_charges_flag(const std::string& text, CrystalSettings& settings) {
   const std::string plain = plain_spacing(text);
   const std::vector<std::optional<double>> numbers = mapped(split(plain, ", []"), parse_number);
-  std::error_code unknown;
-  if (std::filesystem::is_regular_file(text, unknown)) {
+  const bool is_list =
+      numbers.size() > 1 && std::ranges::all_of(numbers, [](const auto& each) { return each.has_value(); });
+  const bool looks_like_path =
+      text.find_first_of("=:") == std::string::npos && text.find_first_of("./") != std::string::npos;
+  if (std::error_code unknown; std::filesystem::is_regular_file(text, unknown) || (looks_like_path && !is_list)) {
     settings.charges_file = text;
-  } else if (numbers.size() > 1 && std::ranges::all_of(numbers, [](const auto& each) { return each.has_value(); })) {
+  } else if (is_list) {
     settings.charges_by_atom = mapped(numbers, [](const std::optional<double>& each) { return each.value_or(0); });
-  } else if (text.find_first_of("=:") == std::string::npos && text.find_first_of("./") != std::string::npos) {
-    settings.charges_file = text;  // which is then said to be missing
   } else {
     for (const GivenCharge& given : parse_charges(text))
       if (!settings.charges.emplace(given.key, given.charge).second)

@@ -60,7 +60,8 @@ void print_description(const Json& map) {
   const char* length = text("units") == "volt" ? "A" : "d";
   entry("Map", text("name"));
   entry("Solid", text("formula") + ": " + text("shape"));
-  if (map.contains("frames") && map["frames"]["file"] != "") entry("Frames", map["frames"]["file"].get<std::string>());
+  if (const auto file = map.value("frames", Json::object()).value("file", std::string()); !file.empty())
+    entry("Frames", file);
   entry("Origin", fmt::format("{} {}", columns(map["origin"].get<Triple>()), length));
   for (int axis = 0; axis < 3; ++axis)
     if (const auto count = map["points"][axis].get<std::int64_t>(); count > 1)

@@ -55,7 +55,7 @@ void append_site(std::string& text, const SitePotentials& sites, std::size_t n, 
   if (!is_whole(sites)) add(distance_name(sites), sites.distances[n]);
   if (sites.selection == Selection::parts) add("part", sites.parts[n] + 1);
   if (arguments.field) add("field", field_at(sites, n));
-  if (arguments.gradient) {
+  if (arguments.has_gradient()) {
     add("gradient", of_point(sites.values, quantity_of(Order::gradient), n));
     add("principal_values", sites.principal_values[n]);
     add("asymmetry", sites.asymmetries[n]);
@@ -182,10 +182,10 @@ void print_table(const SitePotentials& sites, const Conventions& conventions, co
                             sites.bulk ? space_group_phrase(*sites.bulk) : "")));
   print(wrapped(fmt::format("Units: {}{}{}", units_phrase(!volt, conventions.length_unit),
                             volt && arguments.field ? ", fields in V/A" : "",
-                            volt && arguments.gradient ? ", gradients in V/A^2 = 1e20 V/m^2" : "")));
+                            volt && arguments.has_gradient() ? ", gradients in V/A^2 = 1e20 V/m^2" : "")));
   print_potentials(sites, good_decimals(conventions));
   if (arguments.field) print_fields(sites);
-  if (arguments.gradient) print_tensors(sites);
+  if (arguments.has_gradient()) print_tensors(sites);
   print("\n");
   print_zero(conventions);
   print_energies(sites, conventions);
@@ -193,9 +193,7 @@ void print_table(const SitePotentials& sites, const Conventions& conventions, co
 
 }  // namespace
 
-int sites(const Arguments& given) {
-  Arguments arguments = given;
-  arguments.gradient = given.gradient || !given.nuclei.quadrupole.empty();
+int sites(const Arguments& arguments) {
   Caller caller(arguments);
   const Crystal crystal = caller.load();
   const SitePotentials result =

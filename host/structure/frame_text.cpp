@@ -54,11 +54,11 @@ bool FrameTexts::can_read(const std::filesystem::path& path) {
 }
 
 bool FrameTexts::frame_follows() {
-  std::size_t blanks = 0;
-  while (lines_.peek(blanks) && trim(lines_.peek(blanks).value_or("")).empty()) ++blanks;
-  if (!lines_.peek(blanks)) return false;
+  std::size_t empty_lines = 0;
+  while (lines_.peek(empty_lines) && trim(lines_.peek(empty_lines).value_or("")).empty()) ++empty_lines;
+  if (!lines_.peek(empty_lines)) return false;
   std::string skipped;
-  return format_ == StructureFormat::poscar || lines_.take(blanks, skipped);  // whose comment may be blank
+  return format_ == StructureFormat::poscar || lines_.take(empty_lines, skipped);  // whose comment may be blank
 }
 
 std::optional<StructureText> FrameTexts::next() {

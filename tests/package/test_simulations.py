@@ -90,7 +90,8 @@ def test_a_fit_and_the_grids_own_mean():
     assert found.holds == "electron-energy"
     mean = Crystal.from_file("fitted.xyz", smearing=0.25).average(grid="LOCPOT", points=27)
     assert mean.grid_potential == pytest.approx(mean.potential, abs=1e-4)
-    assert "grid_potential" in mean.write("mean.csv").read_text()
+    mean.write("mean.csv")
+    assert "grid_potential" in Path("mean.csv").read_text()
 
 
 def test_a_cubic_crystal_field_has_stevens_ratios():
