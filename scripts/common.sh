@@ -9,6 +9,7 @@ build_packages=(
   zlib1g-dev fonts-dejavu-core
 )
 test_packages=(libgtest-dev python3-venv poppler-utils)
+lint_packages=(git clang-format clang-tidy shellcheck libbenchmark-dev python3-dev)
 
 # Installs the Debian packages that are missing. On any other system it names them, and leaves the finding to CMake.
 require() {

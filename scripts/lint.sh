@@ -5,7 +5,7 @@ set -euo pipefail
 source "$(dirname "$0")/common.sh"
 cd "$root"
 
-require "${build_packages[@]}" "${test_packages[@]}" git clang-format clang-tidy shellcheck libbenchmark-dev python3-dev
+require "${build_packages[@]}" "${test_packages[@]}" "${lint_packages[@]}"
 python_tools test
 python_tools lint
 
