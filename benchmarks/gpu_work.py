@@ -15,7 +15,6 @@ from harness import BUILD, Benchmark, output_of, row, table
 from jobs import CASES, SURFACE, WITH_VACANCY
 
 FULL_LAUNCH = 256  # thread blocks
-KERNELS = ("q/r", "softened", "complement", "adding slices", "along an axis", "within a box", "from a mesh")
 QUANTITIES = {"1": "potential", "4": "field", "10": "gradient", None: "any"}
 
 
@@ -91,6 +90,13 @@ def busiest_loop(code: str) -> list[str]:
     return max(bodies, key=lambda body: sum("RSQ" in text for text in body))
 
 
+def kernel_names() -> list[str]:
+    """In the order of their enum, as the machine code knows them by number only."""
+    header = (BUILD.parent / "kernels" / "cuda" / "launch.h").read_text()
+    members = header.partition("enum class Kernel")[2].partition("};")[0]
+    return [name.replace("_", " ") for name in re.findall(r"^  (\w+)", members, re.MULTILINE)]
+
+
 def machine_code(cuobjdump: Path) -> None:
     os.environ["PATH"] += os.pathsep + str(cuobjdump.parent)  # for nvdisasm
     usage = defaultdict(list)
@@ -106,8 +112,9 @@ def machine_code(cuobjdump: Path) -> None:
     table(
         "Kernel", "Quantity", "Most registers", "Most stack", "FP64 instructions a term", "All instructions", "Branches"
     )
-    matches = (match for name in usage if (match := re.search(r"_kernelI(?:Li(\d+)E)?LN\w+KernelE(\d)", name)))
-    for match in sorted(matches, key=lambda match: (match[2], int(match[1] or 0))):
+    kernels = kernel_names()
+    matches = (match for name in usage if (match := re.search(r"_kernelI(?:Li(\d+)E)?LN\w+KernelE(\d+)", name)))
+    for match in sorted(matches, key=lambda match: (int(match[2]), int(match[1] or 0))):
         per_term = ["", "", ""]
         if match[2] == "0" and match.string in code:
             loop = busiest_loop(code[match.string])
@@ -117,7 +124,7 @@ def machine_code(cuobjdump: Path) -> None:
             )
             per_term = [f"{count / terms:.3g}" for count in counts]
         most = np.max(usage[match.string], axis=0)
-        row(KERNELS[int(match[2])], QUANTITIES[match[1]], *map(str, most), *per_term)
+        row(kernels[int(match[2])], QUANTITIES[match[1]], *map(str, most), *per_term)
 
 
 def gpu_work(bench: Benchmark) -> None:
