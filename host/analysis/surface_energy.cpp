@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <complex>
+#include <numbers>
 
 #include "host/base/limits.h"
 #include "host/base/quadrature.h"
@@ -68,45 +69,80 @@ class Column {
   Wide3 step_;
 };
 
+/// Charges on one side of a face, as the waves of the surface lattice see them.
+class WaveSources {
+ public:
+  struct Source {
+    double distance;  // from the face
+    double u, v;      // fractions of the surface cell
+    double charge;
+  };
+
+  static Source source(const Column& column, const Wide3& at, Wide distance, double charge) {
+    const auto fraction = [&](int axis) {
+      const Wide turns = dot(column.to_cell()[axis], at);
+      return static_cast<double>(turns - std::rint(turns));
+    };
+    return {static_cast<double>(distance), fraction(0), fraction(1), charge};
+  }
+
+  /// q exp(i G.rho - G z), for the wave G of these indices and this length.
+  static std::complex<double> term(const Source& source, const Int3& index, double length) {
+    const double turns = static_cast<double>(index.x) * source.u + static_cast<double>(index.y) * source.v;
+    return source.charge *
+           std::polar(std::exp(-length * source.distance), 2 * std::numbers::pi * (turns - std::rint(turns)));
+  }
+
+  explicit WaveSources(std::vector<Source> sources) : nearest_first_(std::move(sources)) {
+    std::ranges::stable_sort(nearest_first_, {}, &Source::distance);
+  }
+
+  /// The sum of the terms of the sources within this distance. A short wave reaches only a few of them.
+  [[nodiscard]] std::complex<double> amplitude(const Int3& index, double length, double reach) const {
+    std::complex<double> sum;
+    for (const Source& each : nearest_first_) {
+      if (each.distance >= reach) break;
+      sum += term(each, index, length);
+    }
+    return sum;
+  }
+
+ private:
+  std::vector<Source> nearest_first_;
+};
+
 /// The bare sum of q q' / r between the half crystal and one column of the ions above `beyond`. With rho
 /// along the face and z across it, each wave G of the surface lattice adds
 ///   2 pi / (A G) * [sum below of q exp(-i G.rho + G z)] * [sum above of q' exp(i G.rho' - G z')],
 /// and each of the two sums is a geometric series over the repeats.
 Wide far_interaction(const Body& body, const Stack& stack, const Column& column, const Heights& parting, Wide beyond,
                      double tolerance) {
-  using Complex = std::complex<double>;
   const Wide3& up = stack.up();
   const Wide face = stack.levels_of(stack.intervals()[0]).second * stack.spacing();
-  const Wide decays = std::log(1 / tolerance) + 5, largest = decays / (beyond - face);
-  const auto term = [&](const Wide3& wave, Wide depth, const Wide3& at) {
-    const Wide turns = dot(wave, at) / (2 * wide_pi);
-    return std::polar(std::exp(static_cast<double>(-norm(wave) * depth)),
-                      static_cast<double>(2 * wide_pi * (turns - std::rint(turns))));
-  };
-  std::vector<std::pair<Wide3, Wide3>> nearest;  // for each site: its top copy below, and its lowest above
-  for (const Site& site : body.crystal.motif.sites)
-    nearest.emplace_back(column.first_above(site, parting[nearest.size()]) - column.step(),
-                         column.first_above(site, beyond));
+  const double gap = static_cast<double>(beyond - face), decays = std::log(1 / tolerance) + 5, largest = decays / gap;
+  std::vector<WaveSources::Source> top_copies_below, lowest_copies_above;
+  for (const Site& site : body.crystal.motif.sites) {
+    const Wide3 lower = column.first_above(site, parting[body.crystal.motif.index_of(site)]) - column.step();
+    const Wide3 upper = column.first_above(site, beyond);
+    top_copies_below.push_back(WaveSources::source(column, lower, face - dot(lower, up), site.charge));
+    lowest_copies_above.push_back(WaveSources::source(column, upper, dot(upper, up) - face, site.charge));
+  }
+  const WaveSources below(std::move(top_copies_below)), above(std::move(lowest_copies_above));
+  const WaveSources::Source one_repeat = WaveSources::source(column, column.step(), stack.spacing(), 1);
 
   const std::vector<Wide3> periods = body.periods();
   const Int3 most = nearest_integers(largest / (2 * wide_pi) * Wide3{norm(periods[0]), norm(periods[1]), 0});
   Wide sum = 0;
   for (Int3 index{0, -most.y, 0}; index.x <= most.x; ++index.x)
     for (index.y = -most.y; index.y <= most.y; ++index.y) {
-      const Wide3 wave = 2 * wide_pi * combine(index, column.to_cell());
-      if (index <= Int3{} || norm(wave) > largest) continue;  // each wave stands for its opposite too
+      const auto length = static_cast<double>(norm(2 * wide_pi * combine(index, column.to_cell())));
+      if (index <= Int3{} || length > largest) continue;  // each wave stands for its opposite too
       throw_if_cancelled();
-      const Wide reach = decays / norm(wave) - (beyond - face);
-      Complex below, above;
-      for (std::size_t n = 0; n < nearest.size(); ++n) {
-        const auto& [lower, upper] = nearest[n];
-        const double q = body.crystal.motif.sites[n].charge;
-        if (const Wide depth = face - dot(lower, up); depth < reach) below += q * term(-wave, depth, lower);
-        if (const Wide height = dot(upper, up) - face; height - (beyond - face) < reach)
-          above += q * term(wave, height, upper);
-      }
-      const Complex series = 1.0 / (1.0 - term(wave, stack.spacing(), column.step()));
-      sum += 4 * wide_pi / (stack.area() * norm(wave)) * (below * above * series * series).real();
+      const double reach = decays / length;
+      const std::complex<double> across =
+          std::conj(below.amplitude(index, length, reach - gap)) * above.amplitude(index, length, reach);
+      const std::complex<double> series = 1.0 / (1.0 - WaveSources::term(one_repeat, index, length));
+      sum += 4 * wide_pi / (stack.area() * length) * (across * series * series).real();
     }
   return sum;
 }
