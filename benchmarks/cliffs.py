@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import sys
 from functools import partial
@@ -95,10 +96,21 @@ def cluster_sites(bench: Benchmark) -> None:
 
 
 def terminations(bench: Benchmark) -> None:
+    """The displacements leave the first two cells polar. Only a face that is not polar gets an energy."""
     command = BUILD / "potmap", "surfaces", "--miller", 0, 0, 1, "--json"
-    files = [bench.salt_file((cells, cells, cells)) for cells in (13, 28)]
-    (few, _), (many, _) = bench.side_by_side(*(partial(bench.timed, *command, file) for file in files), rounds=3)
-    ratio_row("`surfaces` on 175,616 ions, against 17,576", f"{many:.2f} and {few:.2f} s", many / few, 12)
+    files = [bench.salt_file(repeats) for repeats in ((12, 12, 12), (24, 24, 30), (13, 13, 13))]
+    with_energy = [
+        any(cut["surface_energy"] is not None for cut in json.loads(output_of(*command, file))["terminations"])
+        for file in files
+    ]
+    if with_energy != [False, False, True]:
+        raise RuntimeError("these cells no longer give the work that the rows name")
+    few, many, costly = (
+        seconds for seconds, _ in bench.side_by_side(*(partial(bench.timed, *command, f) for f in files), rounds=3)
+    )
+    ratio_row("`surfaces` on 138,240 ions, against 13,824", f"{many:.2f} and {few:.2f} s", many / few, 12)
+    what = "`surfaces` on 17,576 ions with an energy, against 13,824 without"
+    row(what, f"{costly:.2f} and {few:.2f} s", f"{costly / few:.0f}", "", "")
 
 
 def distant_defects(bench: Benchmark) -> None:

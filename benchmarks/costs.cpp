@@ -157,9 +157,9 @@ class Report {
             std::fill_n(memory.reserve(doubles), doubles, 1.0);
           }));
 
-    const auto with_terms = [](const ParticleMesh& split, const SharedCharges& charges) {
+    const auto with_terms = [](const std::vector<Softening>& softenings, const SharedCharges& charges) {
       double seconds = 0;
-      for (const Softening& softening : split.terms) {
+      for (const Softening& softening : softenings) {
         Plan plan = square_plan(Order::potential, charges);
         plan.softenings = {softening};
         plan.steps[0].terms.softening = 0;
@@ -168,12 +168,13 @@ class Report {
       return seconds;
     };
     const ParticleMesh split = mesh_of(31, Cloud::point());
+    const std::vector of_point{split.terms.front()};  // the other term is for removed ions
     const double near = pairs * cost::near_term(beta, Order::potential);
-    terms("near_term", "ions within the cutoff", near, with_terms(split, random_charges(plan_charges, 4)));
+    terms("near_term", "ions within the cutoff", near, with_terms(of_point, random_charges(plan_charges, 4)));
     terms("cloud_over_near_term", "clouds", cost::cloud_over_near_term * near,
-          with_terms(mesh_of(31, Cloud::of_width(1)), random_charges(plan_charges, 4)));
+          with_terms(mesh_of(31, Cloud::of_width(1)).terms, random_charges(plan_charges, 4)));
     terms("row_tried", "ions beyond the cutoff", cost::row_tried * plan_side * 100 * plan_charges,
-          with_terms(split, random_charges(100 * plan_charges, 4, 100)));
+          with_terms(of_point, random_charges(100 * plan_charges, 4, 100)));
     Plan reading = square_plan(Order::potential, random_charges(0, 1));
     reading.mesh = split.mesh;
     reading.steps[0] = Step::from_mesh(reading.steps[0], {});
