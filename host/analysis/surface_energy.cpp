@@ -7,6 +7,7 @@
 
 #include "host/base/limits.h"
 #include "host/base/quadrature.h"
+#include "host/cell/fractional.h"
 #include "host/cell/lattice.h"
 #include "host/cell/repeat.h"
 #include "host/map/sums.h"
@@ -74,21 +75,17 @@ class WaveSources {
  public:
   struct Source {
     double distance;  // from the face
-    double u, v;      // fractions of the surface cell
+    Fractional at;    // in the surface cell
     double charge;
   };
 
   static Source source(const Column& column, const Wide3& at, Wide distance, double charge) {
-    const auto fraction = [&](int axis) {
-      const Wide turns = dot(column.to_cell()[axis], at);
-      return static_cast<double>(turns - std::rint(turns));
-    };
-    return {static_cast<double>(distance), fraction(0), fraction(1), charge};
+    return {static_cast<double>(distance), narrow(nearest_image(fractionalize(at, column.to_cell()))), charge};
   }
 
   /// q exp(i G.rho - G z), for the wave G of these indices and this length.
   static std::complex<double> term(const Source& source, const Int3& index, double length) {
-    const double turns = static_cast<double>(index.x) * source.u + static_cast<double>(index.y) * source.v;
+    const double turns = phase_of(index, source.at);
     return source.charge *
            std::polar(std::exp(-length * source.distance), 2 * std::numbers::pi * (turns - std::rint(turns)));
   }
